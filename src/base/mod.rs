@@ -1,0 +1,34 @@
+//! The vocabulary of every stage: names, source text, spans and problems with the input.
+//!
+//! Imports no other module.
+
+mod name;
+mod problem;
+mod source;
+
+pub(crate) use name::Name;
+pub(crate) use problem::{Problem, ProblemKind};
+pub(crate) use source::{Encoding, FileId, Place, Source, Span};
+
+pub(crate) type Map<K, V> = rustc_hash::FxHashMap<K, V>;
+pub(crate) type Set<K> = rustc_hash::FxHashSet<K>;
+
+/// Declares a typed index into an arena.
+macro_rules! id_type {
+    ($(#[$doc:meta])* $name:ident) => {
+        $(#[$doc])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        pub(crate) struct $name(pub(crate) u32);
+
+        impl $name {
+            pub(crate) const fn new(index: usize) -> Self {
+                Self(index as u32)
+            }
+
+            pub(crate) const fn index(self) -> usize {
+                self.0 as usize
+            }
+        }
+    };
+}
+pub(crate) use id_type;
