@@ -147,6 +147,8 @@ pub(crate) struct Routine {
 #[derive(Debug, Default)]
 pub(crate) struct Keywords {
     pub note: Option<Span>,
+    /// With its message. The compilers want `note` before it, and `require` after it.
+    pub obsolete: Option<Span>,
     pub require: Option<Span>,
     pub local: Option<Span>,
     /// `do`, `once`, `deferred`, `external` or `attribute`.

@@ -1,5 +1,89 @@
 //! Eiffel text to syntax trees.
 //!
+//! The `scanner` cuts the text into tokens, and `context` settles those whose meaning depends on
+//! their neighbours. pest matches `grammar.pest` against their `outline`, and `build` turns the match
+//! into an [`ast`].
+//!
 //! Imports `base`. Knows no class but the one it is reading.
 
 pub(crate) mod ast;
+mod build;
+mod context;
+mod error;
+mod literal;
+mod operator;
+mod outline;
+mod scanner;
+#[cfg(test)]
+mod tests;
+mod token;
+
+use pest::Parser;
+
+use crate::base::{FileId, Place, Problem, ProblemKind};
+use error::{Error, Fault};
+use outline::Outline;
+use token::{Kind, Token};
+
+/// How deep expressions, compounds and types may lie within one another. `grammar.pest` enforces it.
+pub(crate) const MAX_NESTING: usize = 512;
+
+/// How many operators, qualified calls and brackets an expression may chain, counting those of the
+/// expressions around it. With [`MAX_NESTING`], it bounds the height of a tree.
+pub(crate) const MAX_CHAIN: usize = 50_000;
+
+/// Spans, and places in the outline, are 32 bits wide.
+const MAX_FILE_BYTES: usize = 256 << 20;
+
+#[derive(pest_derive::Parser)]
+#[grammar = "grammar.pest"]
+struct Grammar;
+
+/// The classes of a file, or its first syntax error.
+///
+/// Input near the limits needs a stack of some tens of megabytes.
+pub(crate) fn parse(file: FileId, text: &str) -> Result<Vec<ast::Class>, Problem> {
+    if text.len() > MAX_FILE_BYTES {
+        let place = Place { file, span: Default::default() };
+        let message = format!("the file is larger than {} MiB", MAX_FILE_BYTES >> 20);
+        return Err(Problem::new(ProblemKind::Syntax, Some(place), "", message));
+    }
+    let mut tokens = scanner::scan(text);
+    context::settle(text, &mut tokens);
+    parse_any_era(text, &mut tokens).map_err(|error| error.to_problem(file, text, &tokens))
+}
+
+/// Some words are keywords to one compiler and names to another. While the text does not parse, this
+/// makes a name of the word that lets it get furthest.
+fn parse_any_era(text: &str, tokens: &mut Vec<Token>) -> Result<Vec<ast::Class>, Error> {
+    let mut error = match parse_tokens(text, tokens) {
+        Ok(classes) => return Ok(classes),
+        Err(error) => error,
+    };
+    while !error.is_limit() {
+        let read = &tokens[..=error.token];
+        let mut best = None;
+        for &word in Kind::UNRESERVED.iter().filter(|&&word| read.iter().any(|token| token.kind == word)) {
+            let renamed = context::with_name(tokens, word);
+            match parse_tokens(text, &renamed) {
+                Ok(classes) => return Ok(classes),
+                Err(later) if later.token > error.token => (error, best) = (later, Some(renamed)),
+                Err(_) => {}
+            }
+        }
+        let Some(best) = best else { break };
+        *tokens = best;
+    }
+    Err(error)
+}
+
+fn parse_tokens(text: &str, tokens: &[Token]) -> Result<Vec<ast::Class>, Error> {
+    let outline = Outline::new(tokens);
+    // The grammar matches everything, so pest fails only if the thread's stack runs out.
+    let pairs = Grammar::parse(Rule::file, outline.as_str()).map_err(|_| Error { token: 0, fault: Fault::NoStack })?;
+    if pairs.clone().next_back().is_some_and(|last| last.as_rule() == Rule::complete) {
+        build::classes(text, tokens, &outline, pairs)
+    } else {
+        Err(Error::first_in(pairs, &outline))
+    }
+}

@@ -1,0 +1,47 @@
+//! Types, and lists of typed names.
+
+use super::{Builder, Children, Pair, Result, Rule, each, expected};
+use crate::syntax::ast::{Entity, Type};
+
+impl Builder<'_> {
+    pub(super) fn ty(&self, pair: Pair) -> Result<Type> {
+        let rule = pair.as_rule();
+        let mut parts = self.children(pair);
+        if rule == Rule::like_type {
+            let base = self.optional_type(&mut parts)?.map(Box::new);
+            return Ok(Type::Like { base, path: self.feature_names(parts).collect() });
+        }
+        let name = self.upper(parts.start);
+        let labelled = self.entities(parts.all_of(Rule::entities))?;
+        if labelled.is_empty() {
+            let actuals = each(parts, |actual| self.ty(actual))?;
+            let is_tuple = name.name == "TUPLE";
+            Ok(if is_tuple { Type::Tuple { labels: Box::default(), actuals } } else { Type::Named { name, actuals } })
+        } else if name.name == "TUPLE" {
+            let labels = labelled.iter().map(|entity| entity.name.name).collect();
+            Ok(Type::Tuple { labels, actuals: labelled.into_iter().map(|entity| entity.ty).collect() })
+        } else {
+            Err(expected("`TUPLE` before labels", parts.start))
+        }
+    }
+
+    pub(super) fn optional_type(&self, parts: &mut Children) -> Result<Option<Type>> {
+        let ty = parts.take_if(|rule| matches!(rule, Rule::named_type | Rule::like_type | Rule::bit_type));
+        ty.map(|ty| self.ty(ty)).transpose()
+    }
+
+    pub(super) fn formal_arguments(&self, parts: &mut Children) -> Result<Box<[Entity]>> {
+        parts.optional(Rule::formal_arguments).map_or(Ok(Box::default()), |list| self.entities(list.into_inner()))
+    }
+
+    pub(super) fn entities<'i>(&self, groups: impl Iterator<Item = Pair<'i>>) -> Result<Box<[Entity]>> {
+        let mut entities = Vec::with_capacity(groups.size_hint().0);
+        for group in groups {
+            let mut parts = group.into_inner();
+            let Some(ty) = parts.next_back() else { continue };
+            let types = std::iter::repeat_n(self.ty(ty)?, parts.len());
+            entities.extend(parts.zip(types).map(|(name, ty)| Entity { name: self.name(&name), ty }));
+        }
+        Ok(entities.into())
+    }
+}
