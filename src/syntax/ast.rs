@@ -335,7 +335,7 @@ pub(crate) enum ExprKind {
         operator: Ident,
         operand: Box<Expr>,
     },
-    /// Also `=`, `/=`, `~` and `/~`, whose Unicode spellings are changed to these.
+    /// Also `=`, `/=`, `~` and `/~`. The compilers have no Unicode spellings of these: `≠` is a free operator.
     Binary {
         operator: Ident,
         left: Box<Expr>,

@@ -4,25 +4,16 @@ use super::scanner::is_line_end;
 use super::token::{Kind, Token};
 
 /// Makes names of the keywords that can only be names where they stand, and marks joined tokens.
-///
-/// To the compilers, the `(` of `f (a) (b)` starts a new instruction or assertion; to the standard, it
-/// applies `f (a)`. It is joined if it is on the same line and `(b)` is not itself a target.
 pub(super) fn settle(text: &str, tokens: &mut [Token]) {
-    let mut open = Vec::new();
+    let mut parentheses = Parentheses::default();
     let mut previous = Token { kind: Kind::Eof, span: Default::default() };
     for index in 0..tokens.len() - 1 {
         let (token, next) = (tokens[index], tokens[index + 1].kind);
         let on_same_line = || !text[previous.span.end as usize..token.span.start as usize].bytes().any(is_line_end);
         match token.kind {
-            Kind::LeftParenthesis => {
-                let follows_value =
-                    matches!(previous.kind, Kind::RightParenthesis | Kind::RightBracket | Kind::Result | Kind::Current);
-                open.push((follows_value && on_same_line()).then_some(index));
-            }
+            Kind::LeftParenthesis => parentheses.open(index, previous.kind, on_same_line),
             Kind::RightParenthesis => {
-                if let Some(Some(left)) = open.pop()
-                    && !matches!(next, Kind::Dot | Kind::LeftBracket)
-                {
+                if let Some(left) = parentheses.close(next) {
                     tokens[left].kind = Kind::JoinedParenthesis;
                 }
             }
@@ -30,15 +21,51 @@ pub(super) fn settle(text: &str, tokens: &mut [Token]) {
                 tokens[index].kind = Kind::JoinedPrecursor;
             }
             kind if is_name(previous.kind, kind, next) => tokens[index].kind = Kind::Name,
-            _ => {}
+            kind => parentheses.pass(previous.kind, kind),
         }
         previous = tokens[index];
     }
 }
 
-/// The tokens, with every `word` as a name.
-pub(super) fn with_name(tokens: &[Token], word: Kind) -> Vec<Token> {
-    tokens.iter().map(|&token| if token.kind == word { Token { kind: Kind::Name, ..token } } else { token }).collect()
+/// To the compilers, the second `(` of `f (a) (b)` starts a new instruction or assertion; to the standard,
+/// it applies `f (a)`. It is joined only on the same line, and where the compilers' reading is impossible:
+/// not between assertions, and not if `(b)` is itself a target.
+#[derive(Default)]
+struct Parentheses {
+    /// Each open parenthesis, with its index if it may be joined.
+    open: Vec<Option<usize>>,
+    /// How many were open where the current list of assertions began.
+    assertions: Option<usize>,
+}
+
+impl Parentheses {
+    fn open(&mut self, index: usize, previous: Kind, on_same_line: impl Fn() -> bool) {
+        let after_value =
+            matches!(previous, Kind::RightParenthesis | Kind::RightBracket | Kind::Result | Kind::Current);
+        let may_join = after_value && self.assertions != Some(self.open.len()) && on_same_line();
+        self.open.push(may_join.then_some(index));
+    }
+
+    /// The index of the matching `(`, if that is joined.
+    fn close(&mut self, next: Kind) -> Option<usize> {
+        self.open.pop()?.filter(|_| !matches!(next, Kind::Dot | Kind::LeftBracket))
+    }
+
+    fn pass(&mut self, previous: Kind, kind: Kind) {
+        match kind {
+            Kind::Require | Kind::Ensure | Kind::Invariant | Kind::Check => self.assertions = Some(self.open.len()),
+            Kind::Then if matches!(previous, Kind::And | Kind::Ensure) => {}
+            Kind::Do | Kind::Once | Kind::Attribute | Kind::Rescue => self.assertions = None,
+            Kind::Then | Kind::Until | Kind::Loop | Kind::End => self.assertions = None,
+            _ => {}
+        }
+    }
+}
+
+/// The tokens, with these keywords as names.
+pub(super) fn with_names(tokens: &[Token], words: &[Kind]) -> Vec<Token> {
+    let rename = |&token: &Token| if words.contains(&token.kind) { Token { kind: Kind::Name, ..token } } else { token };
+    tokens.iter().map(rename).collect()
 }
 
 /// Compilers in transition took a word as a keyword in one place and as a name in the next.

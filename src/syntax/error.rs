@@ -4,7 +4,7 @@ use pest::iterators::Pairs;
 
 use super::outline::Outline;
 use super::token::{Kind, Token};
-use super::{MAX_CHAIN, MAX_NESTING, Rule};
+use super::{MAX_CHAIN, MAX_NESTING, MAX_TYPE_COPIES, Rule};
 use crate::base::{FileId, Name, Place, Problem, ProblemKind};
 
 /// How many characters of a token a message quotes.
@@ -22,6 +22,7 @@ pub(super) enum Fault {
     Expected(&'static str),
     TooDeep,
     TooLong,
+    TooManyCopies,
     NoStack,
 }
 
@@ -46,6 +47,7 @@ impl Error {
         let message = match (self.fault, token.kind) {
             (Fault::TooDeep, _) => format!("nested more than {MAX_NESTING} levels deep"),
             (Fault::TooLong, _) => format!("a chain of more than {MAX_CHAIN} operators and calls"),
+            (Fault::TooManyCopies, _) => format!("types shared by several names have over {MAX_TYPE_COPIES} parts"),
             (Fault::NoStack, _) => "nested too deeply for this thread's stack".to_owned(),
             (_, Kind::UnterminatedString) => "unterminated string".to_owned(),
             (_, Kind::BadCharacter) => "malformed character constant".to_owned(),

@@ -32,6 +32,10 @@ pub(crate) const MAX_NESTING: usize = 512;
 /// expressions around it. With [`MAX_NESTING`], it bounds the height of a tree.
 pub(crate) const MAX_CHAIN: usize = 50_000;
 
+/// How many nodes a file may copy in giving each name of `a, b: T` its own type. Labelled tuples nest,
+/// so a short text could otherwise double its tree at each level.
+const MAX_TYPE_COPIES: usize = 1_000_000;
+
 /// Spans, and places in the outline, are 32 bits wide.
 const MAX_FILE_BYTES: usize = 256 << 20;
 
@@ -41,7 +45,7 @@ struct Grammar;
 
 /// The classes of a file, or its first syntax error.
 ///
-/// Input near the limits needs a stack of some tens of megabytes.
+/// Input near the limits needs far more stack than a thread has by default.
 pub(crate) fn parse(file: FileId, text: &str) -> Result<Vec<ast::Class>, Problem> {
     if text.len() > MAX_FILE_BYTES {
         let place = Place { file, span: Default::default() };
@@ -54,7 +58,7 @@ pub(crate) fn parse(file: FileId, text: &str) -> Result<Vec<ast::Class>, Problem
 }
 
 /// Some words are keywords to one compiler and names to another. While the text does not parse, this
-/// makes a name of the word that lets it get furthest.
+/// makes names of the words that let it get furthest.
 fn parse_any_era(text: &str, tokens: &mut Vec<Token>) -> Result<Vec<ast::Class>, Error> {
     let mut error = match parse_tokens(text, tokens) {
         Ok(classes) => return Ok(classes),
@@ -63,8 +67,9 @@ fn parse_any_era(text: &str, tokens: &mut Vec<Token>) -> Result<Vec<ast::Class>,
     while !error.is_limit() {
         let read = &tokens[..=error.token];
         let mut best = None;
-        for &word in Kind::UNRESERVED.iter().filter(|&&word| read.iter().any(|token| token.kind == word)) {
-            let renamed = context::with_name(tokens, word);
+        let choices = Kind::UNRESERVED.chunks(1).chain([Kind::YOUNG]);
+        for words in choices.filter(|words| read.iter().any(|token| words.contains(&token.kind))) {
+            let renamed = context::with_names(tokens, words);
             match parse_tokens(text, &renamed) {
                 Ok(classes) => return Ok(classes),
                 Err(later) if later.token > error.token => (error, best) = (later, Some(renamed)),

@@ -33,8 +33,6 @@ fn standard(symbols: &str) -> Option<Kind> {
         "∨" | "∨…" => Some(Kind::Or),
         "⊻" => Some(Kind::Xor),
         "⇒" => Some(Kind::Implies),
-        "≠" => Some(Kind::NotEqual),
-        "≁" => Some(Kind::NotTilde),
         _ => None,
     })
 }
@@ -55,14 +53,18 @@ fn symbols_end(rest: &str) -> usize {
     rest.len()
 }
 
-/// The length of an operator such as `#plus`, which is one only if a space and an operand follow.
+/// The length of an operator such as `#?`, or such as `#plus` if a space and an operand follow.
 fn old_free_operator(rest: &str, symbols: usize) -> Option<usize> {
     let bytes = rest.as_bytes();
     let bytes = &bytes[..bytes.len().min(MAX_OPERATOR_BYTES)];
     if !matches!(bytes, [b'#' | b'|' | b'&', ..] | [b'@', b'@' | b'#' | b'|' | b'&', ..]) {
         return None;
     }
-    let end = run(bytes, symbols, |byte| is_word_byte(byte) || b"@#|&<>=+*/\\^~!?:$".contains(&byte));
+    let is_symbol = |byte| b"@#|&<>=+*/\\^~!?:".contains(&byte);
+    let end = run(bytes, symbols, |byte| is_word_byte(byte) || is_symbol(byte));
+    if symbols < end && run(bytes, symbols, is_symbol) == end {
+        return Some(end);
+    }
     let operand = run(bytes, end, |byte| byte == b' ' || byte == b'\t');
     let word = bytes.get(operand..run(bytes, operand, is_word_byte))?;
     let is_operand = match word {
@@ -80,14 +82,14 @@ fn first_of_several(symbols: &str, touches_operand: bool) -> Option<(Kind, usize
         let after_arrays = others.trim_start_matches("<<");
         let opens_operand = matches!(after_arrays, "" | "-" | "+" | "¬" | "@" | "∀" | "∃");
         let is_apart = match kind {
-            Kind::ForAll | Kind::Exists | Kind::Bar | Kind::Repeat | Kind::RepeatEnd => true,
+            Kind::ForAll | Kind::Exists | Kind::Bar | Kind::Repeat | Kind::RepeatEnd => !others.starts_with(first),
             Kind::LeftArray => opens_operand || after_arrays.starts_with(">>"),
             Kind::RightArray => {
                 let after = others.trim_start_matches(">>");
-                matches!(after, "" | "=" | "/=" | "~" | "/~" | "@" | "⟲")
+                matches!(after, "" | "@" | "⟲") || ["=", "/=", "~", "/~"].iter().any(|&sign| after.starts_with(sign))
             }
             Kind::Bang | Kind::Arrow => others == "!",
-            Kind::Equal | Kind::NotEqual => opens_operand || after_arrays == ">>",
+            Kind::Equal | Kind::NotEqual | Kind::Tilde | Kind::NotTilde => opens_operand || after_arrays == ">>",
             _ => opens_operand && touches_operand && (first != others || kind == Kind::Not),
         };
         is_apart.then_some((kind, length))

@@ -121,4 +121,8 @@ impl Kind {
         Self::Strip,
         Self::Unique,
     ];
+
+    /// The keywords that the compilers before the standard did not have.
+    pub(super) const YOUNG: &[Self] =
+        &[Self::Across, Self::Assign, Self::Attached, Self::Attribute, Self::Detachable, Self::Note, Self::Some];
 }

@@ -80,8 +80,6 @@ impl Builder<'_> {
         let name = match (self.kind(tokens.start), tokens.len()) {
             (Kind::And, 2) => Name::new("and then"),
             (Kind::Or, 2) => Name::new("or else"),
-            (Kind::NotEqual, _) => Name::new("/="),
-            (Kind::NotTilde, _) => Name::new("/~"),
             _ => Name::lower(self.token_text(tokens.start)),
         };
         let operator = Ident { name, span: self.span(operator) };

@@ -65,18 +65,22 @@ impl Builder<'_> {
     fn call_or_assignment(&self, mut parts: Children) -> Result<InstructionKind> {
         let designator = parts.required()?;
         let after = self.extent(&designator).end;
+        let last = designator.clone().into_inner().next_back().map(|last| last.as_rule());
         let target = self.expression(designator)?;
-        let is_call = matches!(target.kind, ExprKind::Call { .. } | ExprKind::Static { .. });
-        let is_variable = matches!(target.kind, ExprKind::Result | ExprKind::Bracket { .. });
+        let (is_call, is_variable) = match (last, &target.kind) {
+            (Some(Rule::call), ExprKind::Call { arguments, .. }) => (true, arguments.is_empty()),
+            (Some(Rule::member | Rule::application | Rule::static_call), _) => (true, true),
+            (Some(Rule::precursor), _) => (true, false),
+            (Some(Rule::result | Rule::bracket), _) => (false, true),
+            _ => (false, false),
+        };
         match parts.next() {
-            None if is_call || matches!(target.kind, ExprKind::Precursor { .. }) => Ok(InstructionKind::Call(target)),
+            None if is_call => Ok(InstructionKind::Call(target)),
             None if is_variable => Err(expected("`:=` or `.`", after)),
-            Some(attempt) if attempt.as_rule() == Rule::attempt && (is_call || is_variable) => {
+            Some(attempt) if is_variable && attempt.as_rule() == Rule::attempt => {
                 Ok(InstructionKind::Attempt { target, source: self.next_expression(&mut self.children(attempt))? })
             }
-            Some(source) if is_call || is_variable => {
-                Ok(InstructionKind::Assign { target, source: self.expression(source)? })
-            }
+            Some(source) if is_variable => Ok(InstructionKind::Assign { target, source: self.expression(source)? }),
             _ => Err(expected("`.`", after)),
         }
     }

@@ -24,7 +24,7 @@ type Pairs<'a> = pest::iterators::Pairs<'a, Rule>;
 type Result<T> = std::result::Result<T, Error>;
 
 pub(super) fn classes(text: &str, tokens: &[Token], outline: &Outline, file: Pairs) -> Result<Vec<Class>> {
-    let builder = Builder { text, tokens, outline, chain: Cell::new(0) };
+    let builder = Builder { text, tokens, outline, chain: Cell::new(0), type_copies: Cell::new(0) };
     file.filter(|pair| pair.as_rule() == Rule::class).map(|pair| builder.class(pair)).collect()
 }
 
@@ -34,6 +34,7 @@ struct Builder<'a> {
     outline: &'a Outline,
     /// The links in the chains of all the open expressions.
     chain: Cell<usize>,
+    type_copies: Cell<usize>,
 }
 
 impl Builder<'_> {

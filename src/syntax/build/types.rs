@@ -1,6 +1,7 @@
 //! Types, and lists of typed names.
 
-use super::{Builder, Children, Pair, Result, Rule, each, expected};
+use super::{Builder, Children, Error, Fault, Pair, Result, Rule, each, expected};
+use crate::syntax::MAX_TYPE_COPIES;
 use crate::syntax::ast::{Entity, Type};
 
 impl Builder<'_> {
@@ -39,9 +40,23 @@ impl Builder<'_> {
         for group in groups {
             let mut parts = group.into_inner();
             let Some(ty) = parts.next_back() else { continue };
-            let types = std::iter::repeat_n(self.ty(ty)?, parts.len());
+            let (token, ty) = (self.first(&ty), self.ty(ty)?);
+            if parts.len() > 1 {
+                self.type_copies.set(self.type_copies.get().saturating_add(size(&ty).saturating_mul(parts.len() - 1)));
+                if self.type_copies.get() > MAX_TYPE_COPIES {
+                    return Err(Error { token, fault: Fault::TooManyCopies });
+                }
+            }
+            let types = std::iter::repeat_n(ty, parts.len());
             entities.extend(parts.zip(types).map(|(name, ty)| Entity { name: self.name(&name), ty }));
         }
         Ok(entities.into())
+    }
+}
+
+fn size(ty: &Type) -> usize {
+    1 + match ty {
+        Type::Named { actuals, .. } | Type::Tuple { actuals, .. } => actuals.iter().map(size).sum(),
+        Type::Like { base, path } => base.as_deref().map_or(0, size) + path.len(),
     }
 }
