@@ -147,6 +147,8 @@ pub(crate) struct Routine {
 #[derive(Debug, Default)]
 pub(crate) struct Keywords {
     pub note: Option<Span>,
+    /// With its message. The compilers want `note` before it, and `require` after it.
+    pub obsolete: Option<Span>,
     pub require: Option<Span>,
     pub local: Option<Span>,
     /// `do`, `once`, `deferred`, `external` or `attribute`.
@@ -333,7 +335,7 @@ pub(crate) enum ExprKind {
         operator: Ident,
         operand: Box<Expr>,
     },
-    /// Also `=`, `/=`, `~` and `/~`, whose Unicode spellings are changed to these.
+    /// Also `=`, `/=`, `~` and `/~`. The compilers have no Unicode spellings of these: `≠` is a free operator.
     Binary {
         operator: Ident,
         left: Box<Expr>,
