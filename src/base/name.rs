@@ -2,7 +2,8 @@
 
 use std::fmt;
 
-/// An interned string. It hashes and sorts by its text, so no order depends on which thread met it first.
+/// An interned string. It sorts by its text. Its hash differs between runs, so no result may depend on
+/// the order of a map keyed by names.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Name(ustr::Ustr);
 

@@ -11,12 +11,14 @@ mod build;
 mod context;
 mod error;
 mod literal;
+pub(crate) mod notation;
 mod operator;
 mod outline;
 mod scanner;
 #[cfg(test)]
 mod tests;
 mod token;
+mod walk;
 
 use pest::Parser;
 
@@ -24,6 +26,7 @@ use crate::base::{FileId, Place, Problem, ProblemKind};
 use error::{Error, Fault};
 use outline::Outline;
 use token::{Kind, Token};
+pub(crate) use walk::{Node, note_values};
 
 /// How deep expressions, compounds and types may lie within one another. `grammar.pest` enforces it.
 pub(crate) const MAX_NESTING: usize = 512;

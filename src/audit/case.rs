@@ -1,0 +1,136 @@
+//! One routine in one class: the unit that is held against a frame.
+
+use super::{Auditor, Rule, rules};
+use crate::base::{Map, Place};
+use crate::effects::{Access, Unit};
+use crate::frames::{Declared, Location, Subject, TraceStep, Verdict};
+use crate::ir::Assumption;
+use crate::project::Role;
+use crate::system::{ClassId, FeatureId, Member};
+
+pub(crate) struct Case<'a> {
+    pub member: &'a Member,
+    pub declared: Declared<'a>,
+    /// The classes in which the routine behaves, and is specified, alike.
+    pub classes: Vec<ClassId>,
+}
+
+impl Case<'_> {
+    pub(crate) fn class(&self) -> ClassId {
+        self.declared.scope.class
+    }
+}
+
+/// What a clause would have to say to allow a write.
+#[derive(Clone, Debug)]
+pub(crate) enum Fix {
+    Query(Subject),
+    Location(String),
+}
+
+/// A finding before it is known in which class to report it.
+#[derive(Clone, Debug)]
+pub(crate) struct Fault {
+    pub rule: Rule,
+    pub subject: String,
+    pub message: String,
+    pub help: Option<String>,
+    pub clause: Option<Place>,
+    pub write: Option<(Location, Fix)>,
+    pub trace: Vec<TraceStep>,
+}
+
+/// A case's writes, sorted by verdict.
+pub(super) struct Judged<'e> {
+    pub missing: Vec<&'e Access>,
+    pub changes: Vec<(Subject, &'e Access)>,
+    pub undecided: Vec<(&'static str, &'e Access)>,
+    pub assumptions: &'e [Assumption],
+}
+
+impl<'a> Auditor<'a> {
+    /// The cases of a routine's text, or `None` if it is nothing to the selected classes.
+    pub(super) fn cases_of(&self, feature: FeatureId) -> Option<Vec<Case<'a>>> {
+        let (frames, system) = (self.frames, self.frames.system);
+        let origin = system.feature(feature);
+        let own = system.member(origin.member);
+        let is_reported = system.class(origin.class).role == Role::Reported;
+        if !is_reported
+            && frames.declared(origin.class, own, self.overlay).is_none_or(|declared| declared.clauses.is_empty())
+        {
+            return None;
+        }
+        let effective =
+            system.descendants(origin.class, true).iter().copied().filter(|&class| !system.is_deferred(class));
+        let effective: Vec<ClassId> = effective.filter(|&class| system.class(class).role != Role::Kernel).collect();
+        let versions = |&class: &ClassId| {
+            let members = system.version(class, own.seed()).into_iter().chain(system.replicas(class, own.seed()));
+            members.filter(|member| member.feature == feature && !member.is_deferred).map(move |member| (class, member))
+        };
+        let mut users: Vec<(ClassId, &Member)> = effective.iter().flat_map(versions).collect();
+        users.extend((effective.is_empty() && !own.is_deferred).then_some((origin.class, own)));
+        users.sort_by_key(|&(class, _)| class != origin.class);
+        if !self.selection.has(origin.class, own.name) {
+            users.retain(|&(class, _)| is_reported || system.class(class).role == Role::Reported);
+            let selected: Vec<_> =
+                users.iter().copied().filter(|&(class, member)| self.selection.has(class, member.name)).collect();
+            // Other heirs matter only to say whose a fault is.
+            if selected.is_empty()
+                || (self.selection.is_partial && self.group(selected).iter().all(|case| self.faults(case).is_empty()))
+            {
+                return None;
+            }
+        }
+        Some(self.group(users))
+    }
+
+    fn group(&self, users: Vec<(ClassId, &'a Member)>) -> Vec<Case<'a>> {
+        let frames = self.frames;
+        let mut cases: Vec<Case> = Vec::new();
+        let mut is_specified = Map::default();
+        let mut positions: Map<(_, Unit), usize> = Map::default();
+        for (class, member) in users {
+            let context = (std::ptr::from_ref(member), frames.has_own_specification(class).then_some(class));
+            let declared = || frames.declared(class, member, self.overlay);
+            if !*is_specified.entry(context).or_insert_with(|| declared().is_some()) {
+                continue;
+            }
+            let position = *positions.entry((context, frames.engine.unit(class, member))).or_insert(cases.len());
+            match cases.get_mut(position) {
+                Some(case) => case.classes.push(class),
+                None => cases.extend(declared().map(|declared| Case { member, declared, classes: vec![class] })),
+            }
+        }
+        cases
+    }
+
+    pub(crate) fn faults(&self, case: &Case) -> Vec<Fault> {
+        self.faults_of(&case.declared, &self.frames.engine.effects(case.class(), case.member))
+    }
+
+    pub(crate) fn faults_of(&self, declared: &Declared, effects: &crate::effects::Effects) -> Vec<Fault> {
+        let mut judged = Judged {
+            missing: Vec::new(),
+            changes: Vec::new(),
+            undecided: Vec::new(),
+            assumptions: &effects.assumptions,
+        };
+        for access in
+            effects.accesses.iter().filter(|access| !access.is_restored || declared.dialect.counts_restored_writes())
+        {
+            match self.frames.judge(declared, &access.into()) {
+                Verdict::Allowed => {}
+                Verdict::Missing => judged.missing.push(access),
+                Verdict::Changes(subjects) => {
+                    judged.changes.extend(subjects.into_iter().map(|subject| (subject, access)))
+                }
+                Verdict::Undecided(reason) => judged.undecided.push((reason, access)),
+            }
+        }
+        judged.changes.sort_by_cached_key(|(subject, access)| {
+            (subject.text.clone(), !subject.is_sure, access.trace.steps().count())
+        });
+        judged.changes.dedup_by(|a, b| a.0.text == b.0.text);
+        rules::about_writes(self.frames, declared, &judged)
+    }
+}

@@ -1,0 +1,106 @@
+//! Findings: what every command reports.
+
+use super::{Fault, Rule};
+use crate::base::{Name, Place, Problem, ProblemKind};
+use crate::frames::{Dialect, TraceStep};
+use crate::system::{ClassId, FeatureId, System};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Severity {
+    Note,
+    Warning,
+    Error,
+}
+
+impl Severity {
+    pub(crate) fn as_str(self) -> &'static str {
+        match self {
+            Self::Note => "note",
+            Self::Warning => "warning",
+            Self::Error => "error",
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Finding {
+    pub rule: Rule,
+    pub severity: Severity,
+    /// Empty, like `feature`, for a finding about the input.
+    pub class: Name,
+    pub feature: Name,
+    /// The class reported on and the routine's text.
+    pub routine: Option<(ClassId, FeatureId)>,
+    pub subject: String,
+    /// `None` for a path that could not be read.
+    pub place: Option<Place>,
+    pub message: String,
+    pub help: Option<String>,
+    /// The clause or item concerned.
+    pub clause: Option<Place>,
+    pub trace: Vec<TraceStep>,
+}
+
+impl Finding {
+    pub(crate) fn new(rule: Rule, subject: String, place: Option<Place>, message: String) -> Self {
+        let (class, feature) = Default::default();
+        Self {
+            rule,
+            severity: rule.severity(),
+            class,
+            feature,
+            routine: None,
+            subject,
+            place,
+            message,
+            help: None,
+            clause: None,
+            trace: Vec::new(),
+        }
+    }
+
+    pub(crate) fn of_problem(problem: &Problem) -> Self {
+        let rule = match problem.kind {
+            ProblemKind::Syntax => Rule::SyntaxError,
+            ProblemKind::Input => Rule::InputError,
+            ProblemKind::UnknownClass => Rule::UnknownClass,
+            ProblemKind::DuplicateClass => Rule::DuplicateClass,
+            ProblemKind::MissingLibrary => Rule::MissingLibrary,
+        };
+        Self::new(rule, problem.subject.clone(), problem.place, problem.message.clone())
+    }
+
+    pub(super) fn of_fault(
+        system: &System,
+        class: ClassId,
+        name: Name,
+        feature: FeatureId,
+        place: Place,
+        fault: Fault,
+        dialect: Dialect,
+    ) -> Self {
+        let Fault { rule, subject, message, help, clause, trace, .. } = fault;
+        let class_name = system.class(class).name;
+        let severity = if rule == Rule::ImpureQuery && dialect.forbids_impure_queries() {
+            Severity::Error
+        } else {
+            rule.severity()
+        };
+        let found = Self::new(rule, subject, Some(place), format!("{class_name}.{name} {message}"));
+        Self {
+            severity,
+            class: class_name,
+            feature: name,
+            routine: Some((class, feature)),
+            help,
+            clause,
+            trace,
+            ..found
+        }
+    }
+
+    /// Whether it says that part of the job was left undone.
+    pub(crate) fn is_fatal(&self) -> bool {
+        matches!(self.rule, Rule::SyntaxError | Rule::InputError)
+    }
+}

@@ -1,0 +1,116 @@
+//! Holds declared frames against inferred ones.
+//!
+//! Imports `frames` and the stages before it. Knows the rules, and no output format.
+
+mod attribution;
+mod case;
+mod finding;
+mod rules;
+
+use rayon::prelude::*;
+
+use crate::base::Set;
+use crate::effects::Progress;
+use crate::frames::{Basis, Frames, Overlay, Selection};
+use crate::project::Role;
+use crate::system::{ClassId, FeatureId};
+
+pub(crate) use case::{Case, Fault, Fix};
+pub(crate) use finding::{Finding, Severity};
+pub(crate) use rules::Rule;
+
+/// What the audit made of one routine.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Status {
+    Unspecified,
+    Proved,
+    Unproved,
+    Faulty,
+}
+
+pub(crate) struct Outcome {
+    pub feature: FeatureId,
+    pub basis: Option<Basis>,
+    pub status: Status,
+}
+
+#[derive(Default)]
+pub(crate) struct Audit {
+    pub findings: Vec<Finding>,
+    /// For each selected routine, in the class that holds its text.
+    pub outcomes: Vec<Outcome>,
+}
+
+pub(crate) struct Auditor<'a> {
+    pub frames: &'a Frames<'a>,
+    pub selection: &'a Selection,
+    pub overlay: &'a Overlay,
+}
+
+impl<'a> Auditor<'a> {
+    pub(crate) fn run(&self, progress: Progress) -> Audit {
+        let system = self.frames.system;
+        let cases = self.cases(progress);
+        let audited: Vec<(Vec<Finding>, Outcome)> =
+            cases.par_iter().map(|(feature, cases)| self.audit(*feature, cases)).collect();
+        let mut audit = Audit::default();
+        for (findings, outcome) in audited {
+            audit.findings.extend(findings);
+            let feature = system.feature(outcome.feature);
+            audit.outcomes.extend(self.selection.has(feature.class, feature.name.name).then_some(outcome));
+        }
+        audit
+    }
+
+    /// The routines that may give a finding in a selected class, each with its cases summarised.
+    pub(crate) fn cases(&self, progress: Progress) -> Vec<(FeatureId, Vec<Case<'a>>)> {
+        let system = self.frames.system;
+        let mut seen = Set::default();
+        let mut classes: Vec<ClassId> = self.selection.classes().filter(|&class| seen.insert(class)).collect();
+        let mut next = 0;
+        while let Some(&class) = classes.get(next) {
+            classes.extend(
+                system.class(class).parents.iter().map(|parent| parent.class).filter(|&parent| seen.insert(parent)),
+            );
+            next += 1;
+        }
+        classes.retain(|&class| system.class(class).role != Role::Kernel);
+        let features = classes.into_iter().flat_map(|class| system.features_of(class));
+        let features: Vec<FeatureId> = features.filter(|&feature| system.is_routine(feature)).collect();
+        let cases: Vec<_> =
+            features.into_par_iter().filter_map(|feature| Some((feature, self.cases_of(feature)?))).collect();
+        let routines: Vec<_> =
+            cases.iter().flat_map(|(_, cases)| cases).map(|case| (case.class(), case.member)).collect();
+        self.frames.engine.prepare(&routines, progress);
+        cases
+    }
+
+    /// The findings about the selected routines' clauses themselves.
+    pub(crate) fn clause_findings(&self) -> Vec<Finding> {
+        let routines = self.selection.routines(self.frames.system, false);
+        routines.par_iter().flat_map_iter(|(_, member)| rules::about_clause(self, member.feature)).collect()
+    }
+
+    fn audit(&self, feature: FeatureId, cases: &[Case]) -> (Vec<Finding>, Outcome) {
+        let system = self.frames.system;
+        let origin = system.feature(feature);
+        let faults: Vec<Vec<Fault>> = cases.iter().map(|case| self.faults(case)).collect();
+        let mut findings = attribution::findings(self, feature, cases, faults);
+        if self.selection.has(origin.class, origin.name.name) {
+            findings.extend(rules::about_clause(self, feature));
+        }
+        let is_faulty = |finding: &Finding| finding.rule.is_fault();
+        if findings.iter().any(is_faulty) {
+            findings.retain(|finding| finding.rule != Rule::Unproved);
+        }
+        let own = self.frames.declared(origin.class, system.member(origin.member), self.overlay);
+        let basis = own.as_ref().or(cases.first().map(|case| &case.declared)).map(|declared| declared.basis);
+        let status = match () {
+            _ if findings.iter().any(is_faulty) => Status::Faulty,
+            _ if findings.iter().any(|finding| finding.rule == Rule::Unproved) => Status::Unproved,
+            _ if basis.is_some() => Status::Proved,
+            _ => Status::Unspecified,
+        };
+        (findings, Outcome { feature, basis, status })
+    }
+}

@@ -1,0 +1,24 @@
+//! The body writes something that the declared frame does not allow.
+//!
+//! Clients reason that whatever a frame leaves out stays as it was, so their proofs and tests are
+//! wrong. The subject is the item to add: a model query where the class has a model, otherwise
+//! the location.
+//!
+//! ```eiffel
+//! withdraw (n: INTEGER)
+//!     note
+//!         modify: balance
+//!     do
+//!         balance := balance - n
+//!         operations := operations + 1 -- Not in the frame.
+//!     end
+//! ```
+//!
+//! Add the item, or stop writing it. `eiframe annotate` adds it for you.
+
+use crate::frames::Basis;
+
+pub(super) fn words(subject: &str, basis: Basis) -> (String, &'static str) {
+    let frame = if basis == Basis::Default { "the frame that it has by default" } else { "its frame" };
+    (format!("modifies `{subject}`, which {frame} does not allow"), "or stop writing it")
+}

@@ -1,0 +1,151 @@
+//! The rules, one file each. A file's opening comment is the rule's documentation.
+
+mod duplicate_class;
+mod impure_query;
+mod input_error;
+mod missing_library;
+mod missing_modifies;
+mod possibly_modifies;
+mod syntax_error;
+mod unknown_class;
+mod unknown_name;
+mod unnecessary_modifies;
+mod unproved;
+mod widened_frame;
+
+use super::case::Judged;
+use super::{Auditor, Fault, Finding, Fix, Severity};
+use crate::effects::Access;
+use crate::frames::{Basis, Declared, Frames, Item, Location, Scope};
+use crate::system::FeatureId;
+
+macro_rules! rules {
+    ($($rule:ident $name:literal $severity:ident $file:literal,)*) => {
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        pub(crate) enum Rule { $($rule),* }
+
+        impl Rule {
+            pub(crate) const ALL: &[Self] = &[$(Self::$rule),*];
+
+            pub(crate) fn name(self) -> &'static str {
+                match self { $(Self::$rule => $name),* }
+            }
+
+            pub(crate) fn severity(self) -> Severity {
+                match self { $(Self::$rule => Severity::$severity),* }
+            }
+
+            fn source(self) -> &'static str {
+                match self { $(Self::$rule => include_str!($file)),* }
+            }
+        }
+    };
+}
+
+rules! {
+    MissingModifies "missing-modifies" Error "missing_modifies.rs",
+    PossiblyModifies "possibly-modifies" Warning "possibly_modifies.rs",
+    UnnecessaryModifies "unnecessary-modifies" Warning "unnecessary_modifies.rs",
+    ImpureQuery "impure-query" Warning "impure_query.rs",
+    WidenedFrame "widened-frame" Warning "widened_frame.rs",
+    UnknownName "unknown-name" Error "unknown_name.rs",
+    Unproved "unproved" Note "unproved.rs",
+    SyntaxError "syntax-error" Error "syntax_error.rs",
+    InputError "input-error" Error "input_error.rs",
+    UnknownClass "unknown-class" Warning "unknown_class.rs",
+    DuplicateClass "duplicate-class" Warning "duplicate_class.rs",
+    MissingLibrary "missing-library" Warning "missing_library.rs",
+}
+
+impl Rule {
+    pub(crate) fn named(name: &str) -> Option<Self> {
+        Self::ALL.iter().copied().find(|rule| rule.name().eq_ignore_ascii_case(&name.replace('_', "-")))
+    }
+
+    /// In Markdown. Its first paragraph is one sentence.
+    pub(crate) fn documentation(self) -> String {
+        let lines = self.source().lines().map_while(|line| line.strip_prefix("//!"));
+        lines.flat_map(|line| [line.strip_prefix(' ').unwrap_or(line), "\n"]).collect()
+    }
+
+    /// Whether it says that a routine does not keep to its frame, or that the frame cannot be read.
+    pub(crate) fn is_fault(self) -> bool {
+        matches!(
+            self,
+            Self::MissingModifies | Self::PossiblyModifies | Self::ImpureQuery | Self::UnknownName | Self::SyntaxError
+        )
+    }
+}
+
+/// The faults of one case.
+pub(super) fn about_writes(frames: &Frames, declared: &Declared, judged: &Judged) -> Vec<Fault> {
+    let fault = |rule: Rule, fix: Fix, location: Location, access: &Access| {
+        let subject = match &fix {
+            Fix::Query(subject) => subject.text.clone(),
+            Fix::Location(text) => text.clone(),
+        };
+        let (message, help) = match rule {
+            Rule::ImpureQuery => impure_query::words(&subject),
+            Rule::PossiblyModifies => possibly_modifies::words(&subject, &declared.scope.name(&location)),
+            _ => missing_modifies::words(&subject, declared.basis),
+        };
+        let help = Some(format!("{}, {help}", frames.advice(declared, &subject)));
+        let trace = frames.explain(&declared.scope, &location, &access.trace);
+        Fault {
+            rule,
+            subject,
+            message,
+            help,
+            clause: declared.clauses.first().map(|clause| clause.place),
+            write: Some((location, fix)),
+            trace,
+        }
+    };
+    let rule = |is_sure| match declared.basis {
+        Basis::Purity => Rule::ImpureQuery,
+        _ if is_sure => Rule::MissingModifies,
+        _ => Rule::PossiblyModifies,
+    };
+    let mut faults = Vec::new();
+    for write in declared.scope.writes(&judged.missing) {
+        let access = judged.missing.iter().find(|access| std::sync::Arc::ptr_eq(&access.trace, &write.trace));
+        faults.extend(access.map(|access| fault(rule(true), Fix::Location(write.text), write.location, access)));
+    }
+    for (subject, access) in &judged.changes {
+        faults.push(fault(rule(subject.is_sure), Fix::Query(subject.clone()), (*access).into(), access));
+    }
+    faults.extend(unproved::check(frames, declared, judged));
+    faults
+}
+
+/// The findings about the clause in a routine's own text.
+pub(super) fn about_clause(auditor: &Auditor, feature: FeatureId) -> Vec<Finding> {
+    let (frames, system) = (auditor.frames, auditor.frames.system);
+    let origin = system.feature(feature);
+    if !frames.has_clause(origin.class, feature, auditor.overlay) {
+        return Vec::new();
+    }
+    let scope = Scope::new(system, origin.class, feature);
+    let Some(clause) = frames.clause(&scope, feature, auditor.overlay) else { return Vec::new() };
+    let mut faults = syntax_error::check(&clause);
+    faults.extend(unknown_name::check(&clause));
+    faults.extend(unnecessary_modifies::check(auditor, &clause));
+    faults.extend(widened_frame::check(auditor, &clause));
+    let finding = |fault: Fault| {
+        let place = fault.clause.unwrap_or(clause.place);
+        Finding::of_fault(system, origin.class, origin.name.name, feature, place, fault, frames.dialect(origin.class))
+    };
+    faults.into_iter().map(finding).collect()
+}
+
+fn about_item(rule: Rule, item: &Item, message: String, help: Option<String>) -> Fault {
+    Fault {
+        rule,
+        subject: item.subject.clone(),
+        message,
+        help,
+        clause: Some(item.place),
+        write: None,
+        trace: Vec::new(),
+    }
+}

@@ -1,0 +1,63 @@
+//! A clause names an item that no implementation bound by it can change.
+//!
+//! Clients must assume that the item changes, and so can prove less. Every redefinition in the
+//! system counts as an implementation. A routine that calls unseen code is given the benefit of
+//! the doubt.
+//!
+//! ```eiffel
+//! set_owner (o: PERSON)
+//!     note
+//!         modify: owner, balance -- Nothing here writes `balance`.
+//!     do
+//!         owner := o
+//!     end
+//! ```
+//!
+//! Remove the item, unless it leaves room for heirs that are not written yet.
+//! `eiframe annotate --prune` removes it for you.
+
+use super::{Rule, about_item};
+use crate::audit::{Auditor, Fault};
+use crate::frames::{Clause, Location};
+use crate::ir::AssumptionKind;
+
+pub(super) fn check(auditor: &Auditor, clause: &Clause) -> Vec<Fault> {
+    let (frames, system) = (auditor.frames, auditor.frames.system);
+    let origin = system.feature(clause.feature);
+    let seed = system.member(origin.member).seed();
+    let mut unused: Vec<usize> =
+        (0..clause.items.len()).filter(|&at| frames.can_be_unnecessary(origin.class, &clause.items[at])).collect();
+    let mut classes: Vec<_> =
+        system.descendants(origin.class, true).iter().copied().filter(|&class| !system.is_deferred(class)).collect();
+    classes.extend(classes.is_empty().then_some(origin.class));
+    let versions = classes.into_iter().flat_map(|class| {
+        system.version(class, seed).into_iter().chain(system.replicas(class, seed)).map(move |member| (class, member))
+    });
+    for (class, member) in versions {
+        if unused.is_empty() {
+            break;
+        }
+        let Some(declared) = frames.declared(class, member, auditor.overlay) else { continue };
+        let Some(seen) = frames.clause(&declared.scope, clause.feature, auditor.overlay) else { return Vec::new() };
+        let effects = frames.engine.effects(class, member);
+        if effects
+            .assumptions
+            .iter()
+            .any(|assumption| !matches!(assumption.kind, AssumptionKind::Agent | AssumptionKind::OpenCall))
+        {
+            return Vec::new();
+        }
+        let changed =
+            effects.accesses.iter().filter(|access| !access.is_restored || declared.dialect.counts_restored_writes());
+        let writes: Vec<Location> = changed.map(Location::from).collect();
+        unused.retain(|&at| {
+            seen.items.get(at).is_some_and(|item| !writes.iter().any(|write| frames.concerns(&declared, item, write)))
+        });
+    }
+    let fault = |at: usize| {
+        let item = &clause.items[at];
+        let message = format!("declares `{}`, which no implementation can change", item.subject);
+        about_item(Rule::UnnecessaryModifies, item, message, Some("remove it from the clause".into()))
+    };
+    unused.into_iter().map(fault).collect()
+}

@@ -1,0 +1,48 @@
+//! No fault was found in a frame, but the analysis cannot vouch for it.
+//!
+//! Either the answer rests on an assumption about code that cannot be seen, or a write is known
+//! too vaguely to compare with the frame: a `**`, or an object whose membership of a ghost
+//! collection the text does not decide. The message says which.
+//!
+//! ```eiffel
+//! send
+//!     note
+//!         modify: sent
+//!     do
+//!         log.write ("sent") -- The class of `log` is not in the system.
+//!         sent := sent + 1
+//!     end
+//! ```
+//!
+//! Pass the missing class, or a stub of it, with `--library`. `--fail-on note` makes a build
+//! insist on proof.
+
+use super::Rule;
+use crate::audit::Fault;
+use crate::audit::case::Judged;
+use crate::frames::{Basis, Declared, Frames};
+
+pub(super) fn check(frames: &Frames, declared: &Declared, judged: &Judged) -> Option<Fault> {
+    let (subject, reason, trace) = match (judged.undecided.first(), judged.assumptions) {
+        (Some(&(reason, access)), _) => {
+            let location = access.into();
+            let name = declared.scope.name(&location);
+            (
+                name.clone(),
+                format!("it may write `{name}`, which {reason}"),
+                frames.explain(&declared.scope, &location, &access.trace),
+            )
+        }
+        // A function with no clause has declared nothing to prove.
+        (None, [first, ..]) if declared.basis != Basis::Purity => {
+            (first.subject.to_string(), "it rests on trust".into(), Vec::new())
+        }
+        (None, _) => return None,
+    };
+    let assumed: Vec<String> = judged.assumptions.iter().map(ToString::to_string).collect();
+    let assumed = if assumed.is_empty() { String::new() } else { format!(" (assumed: {})", assumed.join(", ")) };
+    let claim = if declared.basis == Basis::Purity { "to be pure" } else { "to keep to its frame" };
+    let (message, clause) =
+        (format!("is not proved {claim}: {reason}{assumed}"), declared.clauses.first().map(|clause| clause.place));
+    Some(Fault { rule: Rule::Unproved, subject, message, help: None, clause, write: None, trace })
+}

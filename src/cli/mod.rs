@@ -1,0 +1,80 @@
+//! The command line. The only stage that prints, or writes a file.
+//!
+//! Imports every other stage.
+
+mod annotate;
+mod arguments;
+mod check;
+mod console;
+mod files;
+mod infer;
+mod pipeline;
+
+use std::ffi::OsString;
+use std::io::{IsTerminal, Write};
+use std::process::ExitCode;
+
+use clap::Parser;
+
+use arguments::{Arguments, Command};
+use console::{Console, Terminal};
+
+/// Enough for the deepest tree that the parser accepts. Only the pages in use take memory.
+const STACK_BYTES: usize = 512 << 20;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Exit {
+    Clean = 0,
+    Findings = 1,
+    /// The job was not wholly done.
+    Incomplete = 2,
+}
+
+/// Why a command could not go on.
+type Failure = String;
+
+/// Runs the process's own command line, on its own streams.
+pub fn main() -> ExitCode {
+    let terminal = Terminal { out: std::io::stdout().is_terminal(), err: std::io::stderr().is_terminal(), exits: true };
+    ExitCode::from(run_on(std::env::args_os().collect(), &mut std::io::stdout(), &mut std::io::stderr(), terminal))
+}
+
+/// Runs a command line, whose first argument is the program's name, and returns its exit code.
+///
+/// Results go to `out` and logs to `err`. Neither is taken for a terminal.
+pub fn run(
+    arguments: impl IntoIterator<Item = impl Into<OsString>>,
+    out: &mut (dyn Write + Send),
+    err: &mut (dyn Write + Send),
+) -> u8 {
+    run_on(arguments.into_iter().map(Into::into).collect(), out, err, Terminal::default())
+}
+
+fn run_on(
+    arguments: Vec<OsString>,
+    out: &mut (dyn Write + Send),
+    err: &mut (dyn Write + Send),
+    terminal: Terminal,
+) -> u8 {
+    let arguments = match Arguments::try_parse_from(arguments) {
+        Ok(arguments) => arguments,
+        Err(error) if error.use_stderr() => return write!(err, "{error}").map_or(2, |()| 2),
+        Err(help) => return write!(out, "{help}").map_or(0, |()| 0),
+    };
+    let pool = rayon::ThreadPoolBuilder::new()
+        .num_threads(arguments.global.jobs.map_or(0, usize::from))
+        .stack_size(STACK_BYTES)
+        .build();
+    let mut console = Console::new(out, err, terminal, &arguments.global);
+    let done = pool.map_err(|error| format!("cannot start threads: {error}")).and_then(|pool| {
+        pool.install(|| match &arguments.command {
+            Command::Check(check) => check::run(check, &mut console),
+            Command::Infer(infer) => infer::run(infer, &mut console),
+            Command::Annotate(annotate) => annotate::run(annotate, &mut console),
+        })
+    });
+    done.unwrap_or_else(|failure| {
+        console.log(&format!("error: {}\n", crate::report::printable(&failure)));
+        Exit::Incomplete
+    }) as u8
+}

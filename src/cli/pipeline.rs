@@ -1,0 +1,98 @@
+//! The stages that all commands share, from paths to frames.
+
+use std::path::PathBuf;
+
+use super::arguments::{DialectChoice, Input};
+use super::{Console, Exit, Failure};
+use crate::audit::{Finding, Rule};
+use crate::base::Problem;
+use crate::frames::{Dialect, Frames, Selection};
+use crate::ir::Program;
+use crate::project::{self, Project, Request, Role};
+use crate::syntax::ast;
+use crate::{report, system};
+
+/// A project with the classes of each of its inputs.
+pub(super) struct Parsed {
+    pub project: Project,
+    pub classes: Vec<Vec<ast::Class>>,
+    problems: Vec<Problem>,
+}
+
+pub(super) struct Analysed<'a> {
+    pub frames: &'a Frames<'a>,
+    pub selection: Selection,
+    /// About the input.
+    pub findings: Vec<Finding>,
+}
+
+pub(super) fn load(paths: &[PathBuf], input: &Input) -> Project {
+    let paths = if paths.is_empty() { vec![".".into()] } else { paths.to_vec() };
+    project::load(&Request {
+        paths,
+        libraries: input.library.clone(),
+        target: input.target.clone(),
+        variables: input.variable.clone(),
+    })
+}
+
+pub(super) fn parse(mut project: Project, console: &mut Console) -> Parsed {
+    console.stage("read");
+    let mut problems = std::mem::take(&mut project.problems);
+    let classes = system::parse_all(&project, &mut problems);
+    console.stage("parse");
+    Parsed { project, classes, problems }
+}
+
+impl Parsed {
+    pub(super) fn reported_classes(&self) -> usize {
+        let reported = self.project.inputs.iter().zip(&self.classes).filter(|(input, _)| input.role == Role::Reported);
+        reported.map(|(_, classes)| classes.len()).sum()
+    }
+
+    /// The findings about the input so far.
+    pub(super) fn findings(&self) -> Vec<Finding> {
+        let mut findings: Vec<Finding> = self.problems.iter().map(Finding::of_problem).collect();
+        if self.reported_classes() == 0 && !findings.iter().any(Finding::is_fatal) {
+            let first = self.project.sources.first().filter(|source| !source.display_path().starts_with('<'));
+            let path = first.map_or(".".into(), |source| source.display_path());
+            findings.push(Finding::new(Rule::InputError, path, None, "no classes found".into()));
+        }
+        findings
+    }
+
+    /// Builds the system, and lends it to `command`.
+    pub(super) fn analyse<T>(
+        self,
+        input: &Input,
+        console: &mut Console,
+        command: impl FnOnce(Analysed, &mut Console) -> Result<T, Failure>,
+    ) -> Result<T, Failure> {
+        let mut findings = self.findings();
+        let (project, mut problems) = (self.project, Vec::new());
+        let system = system::build(&project, self.classes, &mut problems);
+        findings.extend(problems.iter().map(Finding::of_problem));
+        report::sort(&project, &mut findings);
+        let selection = Selection::new(&system, &input.only).inspect_err(|_| console.log_fatal(&project, &findings))?;
+        let program = Program::new(&system);
+        let dialect = input.dialect.and_then(|choice| match choice {
+            DialectChoice::Auto => None,
+            DialectChoice::Note => Some(Dialect::Note),
+        });
+        let frames = Frames::new(&project, &program, dialect);
+        console.stage("system");
+        let done = command(Analysed { frames: &frames, selection, findings }, console);
+        if console.terminal.exits {
+            // Freeing millions of nodes takes a tenth of the run, just before the process ends.
+            std::mem::forget(frames);
+            std::mem::forget(program);
+            std::mem::forget(system);
+        }
+        done
+    }
+}
+
+/// Whether the input let the job be wholly done.
+pub(super) fn completeness(findings: &[Finding]) -> Exit {
+    if findings.iter().any(Finding::is_fatal) { Exit::Incomplete } else { Exit::Clean }
+}

@@ -1,0 +1,263 @@
+//! The abstract run of one body, from its entry state to its summary.
+
+mod call;
+mod heap;
+mod open;
+mod state;
+mod transfer;
+
+use std::sync::Arc;
+
+use super::component::Recursion;
+use super::diagram::{Callee, Diagram, Folding, NodeId, Root, Step, Values};
+use super::summary::{Budget, Draft, Effect, Notes, OpenCall, Summary};
+use super::trace::{Action, Trace, Witness};
+use super::unit::{Plan, Unit};
+use super::{Access, Effects, Engine, Mode};
+use crate::base::{FileId, Map, Place, Set, Span};
+use crate::ir::{Body, Instruction, Link, Var};
+use crate::system::{ClassId, FeatureId, FieldId, Type};
+use state::State;
+
+/// A body that takes more steps than this is taken to write all that it can reach.
+const MAX_STEPS: usize = 2_000_000;
+
+struct Analysis<'a> {
+    engine: &'a Engine<'a>,
+    plan: &'a Plan,
+    links: &'a [Link],
+    recursion: Option<&'a Recursion>,
+    recursion_folding: Folding,
+    /// The members of the recursion whose summaries were used.
+    recursive_callees: Vec<usize>,
+    /// Whether no caller will come, so that open calls become assumptions.
+    is_closing: bool,
+    diagram: Diagram<'a>,
+    file: Option<FileId>,
+    span: Span,
+    steps: usize,
+    /// Every access to report, on whatever path.
+    touched: Map<(NodeId, FieldId), Arc<Trace>>,
+    /// For traces: the store through which a node was first seen by way of an alias.
+    seen_through_alias: Map<NodeId, Place>,
+    opens: Vec<OpenCall<Values>>,
+    transients: Map<(NodeId, FieldId), Values>,
+    trusted: Set<FieldId>,
+    notes: Notes,
+    /// The last fixpoint of each loop.
+    loops: Map<*const Instruction, State>,
+    /// Within a body that has a rescue clause: the states in which it may fail.
+    failed: Option<State>,
+    retried: Option<State>,
+}
+
+/// The summary of a unit other than a join, and the members of `recursion` that it was made from.
+pub(super) fn summarize(
+    engine: &Engine,
+    recursion: Option<&Recursion>,
+    unit: Unit,
+    plan: &Plan,
+    folding: Folding,
+    budget: Budget,
+) -> (Summary, Vec<usize>) {
+    let system = engine.binder.system;
+    let mut analysis = Analysis::new(engine, plan);
+    (analysis.recursion, analysis.recursion_folding) = (recursion, folding);
+    let exit = match (unit, &plan.synthetic) {
+        (Unit::Body { body, class, .. }, _) => analysis.run_body(engine.binder.program.body(body), class, body.feature),
+        (Unit::Open { class, seed }, _) => {
+            let feature = system.version(class, seed).map(|member| member.feature);
+            let arity = feature.map_or(0, |feature| system.signature(feature).arguments.len());
+            let mut state = analysis.enter(Type::Any, false, vec![Type::Any; arity], 0);
+            let operands: Vec<Values> =
+                [Var::CURRENT].into_iter().chain((0..arity).map(Var::argument)).map(|var| state[var]).collect();
+            let callee =
+                Callee::Feature { class, seed, is_query: feature.is_some_and(|feature| system.is_query(feature)) };
+            state[Var::RESULT] = analysis.leave_open(&mut state, callee, &operands, None);
+            Some(state)
+        }
+        (_, Some(body)) => {
+            analysis.links = &body.links;
+            let state = analysis.enter(Type::Any, false, vec![Type::Any; body.arguments.len()], body.variables);
+            analysis.run(&body.block, state)
+        }
+        (_, None) => None,
+    };
+    let draft = analysis.draft(exit);
+    (draft.finish(&mut analysis.diagram, budget), analysis.recursive_callees)
+}
+
+/// A summary as a final answer for `feature` in `class`, with its open calls resolved or assumed.
+pub(super) fn close(engine: &Engine, summary: &Summary, class: ClassId, feature: FeatureId) -> Effects {
+    close_as(engine, summary, class, feature, !engine.binder.system.is_deferred(class), None)
+}
+
+pub(super) fn close_for_heirs(engine: &Engine, summary: &Summary, class: ClassId, feature: FeatureId) -> Effects {
+    close_as(engine, summary, class, feature, false, None)
+}
+
+pub(super) fn close_fragment(engine: &Engine, body: &Body, plan: &Plan, class: ClassId, feature: FeatureId) -> Effects {
+    let mut analysis = Analysis::new(engine, plan);
+    let exit = analysis.run_body(body, class, feature);
+    let summary = analysis.draft(exit).finish(&mut analysis.diagram, Budget::FULL);
+    close_as(engine, &summary, class, feature, false, Some(body))
+}
+
+fn close_as(
+    engine: &Engine,
+    summary: &Summary,
+    class: ClassId,
+    feature: FeatureId,
+    is_exact: bool,
+    body: Option<&Body>,
+) -> Effects {
+    if summary.opens.is_empty() && summary.effects.iter().all(|effect| effect.witness.0.is_none()) {
+        return Effects { accesses: Vec::new(), assumptions: summary.notes.assumptions.clone() };
+    }
+    let system = engine.binder.system;
+    let plan = Plan::default();
+    let mut analysis = Analysis::new(engine, &plan);
+    analysis.is_closing = true;
+    let declared: Vec<&Type> = match body {
+        Some(body) => body.arguments.iter().map(|(_, ty)| ty).collect(),
+        None => system.signature(feature).arguments.iter().collect(),
+    };
+    let current = system.closed_type(class);
+    let arguments: Vec<Type> = declared.iter().map(|ty| system.view(ty, feature, &current, &current)).collect();
+    let arity = arguments.len();
+    let mut state = analysis.enter(current, is_exact, arguments, 0);
+    let operands = [Var::CURRENT].into_iter().chain((0..arity).map(Var::argument)).map(|var| state[var]).collect();
+    let site = call::Site { summary, id: 0, name: None, operands, is_recursive: false };
+    let exit = analysis.apply(&mut state, site).map(|_| state);
+    let draft = analysis.draft(exit);
+    let access = |effect: Effect<Values>| {
+        let (root, steps) = (analysis.diagram.root_of(effect.node)?, analysis.diagram.path(effect.node));
+        let is_restored = effect.on_return && effect.values == Values::EMPTY && engine.mode == Mode::Writes;
+        Some(Access { root, steps, field: effect.field, is_restored, trace: effect.witness.0? })
+    };
+    Effects { accesses: draft.effects.into_iter().filter_map(access).collect(), assumptions: draft.notes.assumptions }
+}
+
+impl<'a> Analysis<'a> {
+    fn new(engine: &'a Engine<'a>, plan: &'a Plan) -> Self {
+        Self {
+            engine,
+            plan,
+            links: &[],
+            recursion: None,
+            recursion_folding: Folding::None,
+            recursive_callees: Vec::new(),
+            is_closing: false,
+            diagram: Diagram::new(engine.binder.system, true),
+            file: None,
+            span: Span::default(),
+            steps: 0,
+            touched: Map::default(),
+            seen_through_alias: Map::default(),
+            opens: Vec::new(),
+            transients: Map::default(),
+            trusted: Set::default(),
+            notes: Notes::default(),
+            loops: Map::default(),
+            failed: None,
+            retried: None,
+        }
+    }
+
+    fn place(&self) -> Option<Place> {
+        self.file.map(|file| Place { file, span: self.span })
+    }
+
+    fn is_exhausted(&self) -> bool {
+        self.steps > MAX_STEPS
+    }
+
+    fn enter(&mut self, current: Type, is_exact: bool, arguments: Vec<Type>, variables: usize) -> State {
+        let variables = vec![Values::VOID; variables.max(Var::argument(arguments.len()).index())];
+        let mut state = State { variables, ..State::default() };
+        state[Var::CURRENT] = Values::one(self.diagram.root(Root::Current, current, is_exact));
+        state[Var::ONCES] = Values::one(self.diagram.root(Root::Onces, Type::Any, false));
+        for (position, ty) in arguments.into_iter().enumerate() {
+            state[Var::argument(position)] = Values::one(self.diagram.root(Root::Argument(position), ty, false));
+        }
+        state
+    }
+
+    fn run_body(&mut self, body: &'a Body, class: ClassId, feature: FeatureId) -> Option<State> {
+        let system = self.diagram.system;
+        let current = system.closed_type(class);
+        let arguments = body.arguments.iter().map(|(_, ty)| system.view(ty, feature, &current, &current)).collect();
+        (self.file, self.links) = (Some(system.class(system.feature(feature).class).file), &body.links);
+        let state = self.enter(current, false, arguments, body.variables);
+        let exit = self.run(&body.block, state);
+        self.span = system.feature(feature).name.span;
+        exit
+    }
+
+    /// The state after a body that was too costly to follow.
+    fn anything_goes(&mut self) -> State {
+        let mut state = State { variables: vec![Values::VOID; Var::argument(0).index()], ..State::default() };
+        let nodes = (0..self.diagram.len()).map(NodeId::new);
+        let is_given = |node: &NodeId| {
+            self.diagram[*node].depth == 0
+                && self.diagram.root_of(*node).is_some_and(|root| !matches!(root, Root::Open(_)))
+        };
+        let roots: Vec<Values> = nodes.filter(is_given).map(Values::one).collect();
+        (self.opens, self.touched) = Default::default();
+        (self.notes.unsteady, self.notes.reads_onces) = (u64::MAX, true);
+        let anything = self.anything_from(&state, &roots, &Step::Deep);
+        self.store(&mut state, anything, FieldId::ANY, anything, Action::Widened);
+        self.diagram.nodes(anything).into_iter().for_each(|node| self.touch(node, FieldId::ANY, Action::Widened, None));
+        state[Var::RESULT] = anything;
+        state
+    }
+
+    fn draft(&mut self, exit: Option<State>) -> Draft {
+        let exit = if self.is_exhausted() { Some(self.anything_goes()) } else { exit };
+        let mut effects = Vec::new();
+        for (state, cell) in exit.iter().flat_map(|state| state.cells.iter().map(move |cell| (state, cell))) {
+            let is_outside = self.diagram[cell.node].is_outside;
+            if !is_outside && !cell.values.has_objects() {
+                continue;
+            }
+            // An alias that was given its entry value back may have undone this store.
+            let undoes = |other: &state::Cell| {
+                other.may_keep && other.node != cell.node && state.may_alias(&self.diagram, cell.node, other.node)
+            };
+            let may_keep = cell.may_keep
+                || (is_outside && !cell.is_last && state.cells[state.range(cell.field)].iter().any(undoes));
+            let witness = Witness(self.touched.remove(&(cell.node, cell.field)));
+            let (node, field, values, is_last) = (cell.node, cell.field, cell.values, cell.is_last);
+            effects.push(Effect { node, field, values, may_keep, is_last, on_return: true, witness });
+        }
+        for ((node, field), trace) in self.touched.drain() {
+            let witness = Witness(Some(trace));
+            effects.push(Effect {
+                node,
+                field,
+                values: Values::EMPTY,
+                may_keep: true,
+                is_last: false,
+                on_return: false,
+                witness,
+            });
+        }
+        effects.sort_by_key(|effect| (effect.field, effect.node));
+        let mut draft = Draft {
+            effects,
+            result: exit.map(|state| state[Var::RESULT]),
+            opens: std::mem::take(&mut self.opens),
+            transients: self.transients.drain().map(|((node, field), values)| (node, field, values)).collect(),
+            trusted: self.trusted.drain().collect(),
+            notes: std::mem::take(&mut self.notes),
+        };
+        if !draft.opens.is_empty() {
+            // An open call may have been given a site's latest object, which has since become an older one.
+            let nodes = (0..self.diagram.len()).map(NodeId::new).filter(|&node| self.diagram[node].is_single);
+            let aged =
+                nodes.filter_map(|node| Some((node, self.diagram.find(&self.diagram.older_shape(node)?)?))).collect();
+            draft.rename(&mut self.diagram, &aged);
+        }
+        draft
+    }
+}

@@ -1,0 +1,494 @@
+//! Open calls: those on an agent from outside, and those on a target that could be of any class.
+//!
+//! A summary does not say when its open calls ran. So a caller that knows their targets applies
+//! them, and the summary's own stores, in any order and any number of times.
+
+use std::sync::Arc;
+
+use super::Analysis;
+use super::call::{Mapped, Operands, Site};
+use super::state::State;
+use crate::base::{Name, Set};
+use crate::effects::diagram::{Callee, NodeId, OpenKey, Root, Shape, Step, Values};
+use crate::effects::summary::{OpenCall, Summary};
+use crate::effects::trace::{Action, Trace, Witness};
+use crate::effects::unit::Unit;
+use crate::ir::{Assumption, AssumptionKind, Var};
+use crate::system::{ClassKind, FieldId};
+
+/// The sites of resolved callees' fresh nodes lie above those of a body's own links.
+const INSTANCE_SITES: u32 = 1 << 20;
+
+/// A summary at work: the called one, or that of something that an open call turned out to be.
+struct Instance {
+    unit: Option<Unit>,
+    summary: Option<Arc<Summary>>,
+    operands: Operands,
+    map: Vec<Values>,
+    result: Values,
+}
+
+/// A call that stays open.
+struct Remaining {
+    callee: Callee,
+    operands: Operands,
+    witness: Witness,
+}
+
+impl Analysis<'_> {
+    pub(super) fn apply_with_open_calls(
+        &mut self,
+        state: &mut State,
+        site: &Site,
+        mut map: Vec<Values>,
+    ) -> Option<Values> {
+        let summary = site.summary;
+        self.map_paths(state, summary, &mut map, |open| open.is_none());
+        let outer = Instance { unit: None, summary: None, operands: site.operands.clone(), map, result: Values::EMPTY };
+        let mut run = Resolution {
+            site,
+            instances: vec![outer],
+            during: state.clone(),
+            remaining: Vec::new(),
+            stores_references: false,
+        };
+        let folding = self.diagram.folding;
+        for round in 0u32.. {
+            self.fold_in_round(folding, round.saturating_sub(1));
+            if !run.round(self) || self.is_exhausted() {
+                break;
+            }
+        }
+        let Resolution { mut instances, during, remaining, stores_references, .. } = run;
+        let map = std::mem::take(&mut instances[0].map);
+        let resolved = &instances[1..];
+
+        for call in &remaining {
+            self.disturb(state, call.callee);
+        }
+        let mut map = map;
+        if state.is_opened && !stores_references {
+            // Paths that the callee followed after an open call must see what that call may have stored.
+            self.map_paths(state, summary, &mut map, |open| open.is_none());
+        }
+        let inner: Vec<Vec<Mapped>> = resolved
+            .iter()
+            .map(|instance| self.map_effects(instance.summary.as_deref().unwrap_or(summary), &instance.map))
+            .collect();
+        let changed: Set<FieldId> =
+            inner.iter().flatten().filter(|m| self.changes_old_objects(m)).map(|m| m.effect.field).collect();
+        let summaries =
+            || std::iter::once(summary).chain(resolved.iter().filter_map(|instance| instance.summary.as_deref()));
+        let trusted: Set<FieldId> = summaries().flat_map(|summary| &summary.trusted).copied().collect();
+        let is_trusted = |field: &FieldId| {
+            trusted.contains(field)
+                || trusted.contains(&FieldId::ANY)
+                || (*field == FieldId::ANY && !trusted.is_empty())
+        };
+        let interfered = stores_references || changed.iter().any(is_trusted);
+        let mut mapped = self.map_effects(summary, &map);
+        for mapped in
+            mapped.iter_mut().filter(|m| !changed.is_empty() && self.diagram.system.field(m.effect.field).is_scalar)
+        {
+            mapped.values = if mapped.values == Values::EMPTY { Values::EMPTY } else { Values::VOID };
+        }
+        let is_blind = self.may_have_missed_stores(summary, &map, &inner, &changed, &is_trusted);
+
+        self.commit(state, site, &mapped, &map, interfered);
+        for (instance, mapped) in resolved.iter().zip(&inner) {
+            let own = instance.summary.as_deref().unwrap_or(summary);
+            let site = Site { summary: own, operands: instance.operands.clone(), ..*site };
+            self.commit_weakly(state, &site, mapped, &instance.map, interfered);
+        }
+        let mut result = summary.result.as_ref().map(|result| self.map_targets(result, &map));
+        if interfered || !changed.is_empty() {
+            result = result.map(|result| self.diagram.union(result, Values::VOID));
+        }
+        if is_blind {
+            let anything = self.give_up(state, site, summaries().any(|summary| summary.notes.reads_onces));
+            result = result.map(|_| anything);
+        }
+        if !remaining.is_empty() {
+            self.trusted.extend(&trusted);
+            self.keep_transients(state, &during);
+        }
+        for call in remaining {
+            self.settle(state, site, call);
+        }
+        result
+    }
+
+    /// Whether a resolved call's effect can change something that existed before that call.
+    fn changes_old_objects(&self, mapped: &Mapped) -> bool {
+        let is_old = |node: &NodeId| match self.diagram[*node].shape {
+            Shape::Fresh { site, .. } => !(INSTANCE_SITES..u32::MAX - 2).contains(&site),
+            _ => *node != NodeId::VOID,
+        };
+        let is_memo =
+            self.diagram.nodes(mapped.holders).iter().all(|&node| self.diagram[node].shape == Shape::Root(Root::Onces));
+        mapped.values != Values::EMPTY && !is_memo && self.diagram.nodes(mapped.holders).iter().any(is_old)
+    }
+
+    /// Whether the callee may have read a reference field as if the open calls could not have redirected it.
+    fn may_have_missed_stores(
+        &self,
+        summary: &Summary,
+        map: &[Values],
+        inner: &[Vec<Mapped>],
+        changed: &Set<FieldId>,
+        is_trusted: &dyn Fn(&FieldId) -> bool,
+    ) -> bool {
+        let is_reference = |field: FieldId| !self.diagram.system.field(field).is_scalar;
+        let made: Vec<NodeId> = summary
+            .nodes
+            .iter()
+            .zip(map)
+            .filter(|(shape, _)| matches!(shape, Shape::Fresh { .. }))
+            .filter_map(|(_, node)| node.only())
+            .collect();
+        let holds_made = |values: Values| made.iter().any(|&node| self.diagram.contains(values, node));
+        let redirects = inner.iter().flatten().any(|m| {
+            m.values.has_objects()
+                && changed.contains(&m.effect.field)
+                && is_reference(m.effect.field)
+                && is_trusted(&m.effect.field)
+        });
+        // The callee took its own new objects for unreachable, but an open call handed one back.
+        let stores_through_path = summary.effects.iter().any(|effect| {
+            let is_path = !matches!(summary.nodes[effect.node.index()], Shape::Fresh { .. });
+            is_path && is_reference(effect.field) && is_trusted(&effect.field) && holds_made(map[effect.node.index()])
+        });
+        redirects || stores_through_path
+    }
+
+    /// Takes the call to write anything that it can reach.
+    fn give_up(&mut self, state: &mut State, site: &Site, reads_onces: bool) -> Values {
+        let mut sources = site.operands.clone();
+        sources.extend(reads_onces.then(|| state[Var::ONCES]));
+        let anything = self.anything_from(state, &sources, &Step::Deep);
+        self.store(state, anything, FieldId::ANY, anything, Action::Widened);
+        anything
+    }
+
+    /// Commits the effects of a call that may have run any number of times, none included.
+    fn commit_weakly(&mut self, state: &mut State, site: &Site, mapped: &[Mapped], map: &[Values], interfered: bool) {
+        let weak: Vec<_> =
+            mapped.iter().map(|m| crate::effects::summary::Effect { may_keep: true, ..m.effect.clone() }).collect();
+        let weaken = |(effect, mapped): (_, &Mapped)| {
+            let is_scalar = self.diagram.system.field(mapped.effect.field).is_scalar && mapped.values != Values::EMPTY;
+            let values = if is_scalar || mapped.values == Values::EMPTY {
+                mapped.values
+            } else {
+                self.diagram.union(mapped.values, Values::VOID)
+            };
+            Mapped { effect, holders: mapped.holders, values: if is_scalar { Values::VOID } else { values } }
+        };
+        let mapped: Vec<Mapped> = weak.iter().zip(mapped).map(weaken).collect();
+        self.commit(state, site, &mapped, map, interfered && !site.summary.opens.is_empty());
+    }
+
+    /// What the remaining open calls may see, and the state after the call no longer shows.
+    fn keep_transients(&mut self, state: &State, during: &State) {
+        for cell in during.cells.iter().filter(|cell| cell.values.has_objects()) {
+            let after = state.position(cell.node, cell.field).map(|at| state.cells[at].values);
+            if after != Ok(cell.values) && !self.diagram.system.field(cell.field).is_scalar {
+                self.add_transient(cell.node, cell.field, cell.values);
+            }
+        }
+    }
+
+    /// Forgets what an open call may undo. Stores to Current and the arguments outlast a query, on trust.
+    fn disturb(&mut self, state: &mut State, callee: Callee) {
+        if self.is_closing {
+            return;
+        }
+        state.is_opened = true;
+        let diagram = &self.diagram;
+        state.cuts.retain(|&(a, b)| diagram[a].depth == 0 && diagram[b].depth == 0);
+        for cell in &mut state.cells {
+            let node = &diagram[cell.node];
+            if node.is_outside && !diagram.system.field(cell.field).is_scalar && (node.depth > 0 || !callee.is_query())
+            {
+                (cell.may_keep, cell.is_last) = (true, false);
+            }
+        }
+    }
+
+    /// Keeps a call open, or at the top takes it on trust.
+    fn settle(&mut self, state: &mut State, site: &Site, call: Remaining) {
+        let next = call.witness.0.as_ref();
+        let trace = site.name.map(|name| Trace::new(self.place(), Action::Call(name), None, next)).or(call.witness.0);
+        if !self.is_closing {
+            self.leave_open(state, call.callee, &call.operands, trace);
+            return;
+        }
+        let system = self.diagram.system;
+        self.notes.assume(match call.callee {
+            Callee::Agent { is_query } => Assumption {
+                kind: AssumptionKind::Agent,
+                subject: Name::new(if is_query { "FUNCTION.item" } else { "PROCEDURE.call" }),
+            },
+            Callee::Feature { class, seed, .. } => {
+                let name = system.version(class, seed).map(|member| member.name).unwrap_or_default();
+                Assumption {
+                    kind: AssumptionKind::OpenCall,
+                    subject: Name::new(&format!("{}.{name}", system.class(class).name)),
+                }
+            }
+        });
+        if !call.callee.is_query() && self.engine.mode == crate::effects::Mode::Writes {
+            let inside = self.reach(state, call.operands[0], &Step::Inside);
+            for node in self
+                .targets(state, inside, FieldId::ANY)
+                .0
+                .into_iter()
+                .filter(|&node| self.diagram[node].is_outside)
+                .collect::<Vec<_>>()
+            {
+                self.touched.extend(trace.clone().map(|trace| ((node, FieldId::ANY), trace)));
+                self.put(state, node, FieldId::ANY, Values::VOID, false);
+            }
+        }
+    }
+
+    /// Records a call for a caller to resolve, and gives the nodes that stand for its result.
+    pub(super) fn leave_open(
+        &mut self,
+        state: &mut State,
+        callee: Callee,
+        operands: &[Values],
+        trace: Option<Arc<Trace>>,
+    ) -> Values {
+        self.disturb(state, callee);
+        let trace = trace.unwrap_or_else(|| Trace::new(self.place(), Action::Unseen, None, None));
+        for node in self.diagram.nodes(operands[0]).into_iter().filter(|&node| node != NodeId::VOID) {
+            let key = self.open_key(callee, node);
+            let at = self.opens.iter().position(|open| open.key == key).unwrap_or_else(|| {
+                let witness = Witness(Some(trace.clone()));
+                self.opens.push(OpenCall { key, operands: vec![Values::EMPTY; operands.len()], witness });
+                self.opens.len() - 1
+            });
+            let given = std::iter::once(Values::one(node)).chain(operands[1..].iter().copied());
+            for (known, given) in self.opens[at].operands.iter_mut().zip(given) {
+                *known = self.diagram.union(*known, given);
+            }
+        }
+        self.open_result(state, callee, operands)
+    }
+
+    fn open_key(&self, callee: Callee, target: NodeId) -> OpenKey {
+        let first = self.diagram.prefix_at(target, 1).and_then(|node| self.diagram.last_step(node));
+        let anchor = match (self.diagram.root_of(target), first) {
+            _ if matches!(callee, Callee::Feature { .. }) => 0,
+            (Some(Root::Argument(position)), _) => 1 + position as u32,
+            (Some(Root::Current), Some(Step::Field(field))) => 256 + field.0,
+            _ => 0,
+        };
+        OpenKey { callee, anchor }
+    }
+
+    fn open_result(&mut self, state: &State, callee: Callee, operands: &[Values]) -> Values {
+        let system = self.diagram.system;
+        let returns_objects = match callee {
+            Callee::Agent { is_query } => is_query,
+            Callee::Feature { class, seed, .. } => {
+                let result =
+                    system.version(class, seed).and_then(|member| system.signature(member.feature).result.as_ref());
+                result.is_some_and(|ty| !system.is_basic(ty))
+            }
+        };
+        if !returns_objects {
+            return Values::VOID;
+        }
+        if self.is_closing {
+            // A string that describes its target, as `out` gives, is taken to be new.
+            let is_text = matches!(callee, Callee::Feature { class, seed, .. }
+                if system.version(class, seed).and_then(|m| system.signature(m.feature).result.as_ref()).is_some_and(|ty| ty.is_fixed()));
+            return self.anything_from(state, if is_text { &[] } else { operands }, &Step::Inside);
+        }
+        let targets = self.diagram.nodes(operands[0]).into_iter().filter(|&node| node != NodeId::VOID);
+        let keys: Vec<OpenKey> = targets.map(|node| self.open_key(callee, node)).collect();
+        let roots =
+            keys.into_iter().map(|key| self.diagram.node(Shape::Root(Root::Open(key)))).chain([NodeId::VOID]).collect();
+        self.diagram.set(roots)
+    }
+
+    /// What an open call is on one target.
+    fn resolve(&self, callee: Callee, target: NodeId) -> Target {
+        let (binder, system, node) = (&self.engine.binder, self.diagram.system, &self.diagram[target]);
+        let required = match callee {
+            Callee::Agent { .. } => system.known.routine,
+            Callee::Feature { class, .. } => Some(class),
+        };
+        if target == NodeId::VOID || required.is_some_and(|class| !self.diagram.may_be(target, class)) {
+            return Target::Nothing;
+        }
+        let unit = match (callee, node.class) {
+            (_, Some(class)) if system.class(class).kind == ClassKind::Basic => return Target::Nothing,
+            _ if self.engine.base.is_none() => None,
+            (Callee::Agent { .. }, _) => self.diagram.tag(target).and_then(|tag| tag.agent),
+            (Callee::Feature { seed, .. }, Some(class)) => {
+                system.version(class, seed).map(|member| match node.is_exact {
+                    true => binder.member(class, member),
+                    false => binder.dispatch(class, seed, self.diagram[target].shape == Shape::Root(Root::Current)),
+                })
+            }
+            (Callee::Feature { .. }, None) => None,
+        };
+        unit.filter(|unit| !matches!(unit, Unit::Open { .. })).map_or(Target::Open, Target::Unit)
+    }
+}
+
+enum Target {
+    Nothing,
+    Unit(Unit),
+    Open,
+}
+
+/// The fixpoint over a call and all that its open calls turn out to be.
+struct Resolution<'s> {
+    site: &'s Site<'s>,
+    instances: Vec<Instance>,
+    /// Covers every state that the heap passes through during the call.
+    during: State,
+    remaining: Vec<Remaining>,
+    /// Whether a resolved call stores a reference into an object that it did not make.
+    stores_references: bool,
+}
+
+impl Resolution<'_> {
+    /// Says whether another round is needed.
+    fn round(&mut self, analysis: &mut Analysis) -> bool {
+        let before = self.during.clone();
+        let mut has_changed = false;
+        self.remaining.clear();
+        let mut index = 0;
+        while index < self.instances.len() {
+            has_changed |= self.step(analysis, index);
+            index += 1;
+        }
+        let is_inert = self.instances.len() == 1 && !has_changed;
+        has_changed || (!is_inert && before != self.during)
+    }
+
+    fn step(&mut self, analysis: &mut Analysis, index: usize) -> bool {
+        let held = self.instances[index].summary.clone();
+        let summary = held.as_deref().unwrap_or(self.site.summary);
+        let mut map = std::mem::take(&mut self.instances[index].map);
+        let stored_references = self.stores_references;
+        if index > 0 {
+            let id = INSTANCE_SITES + (self.site.id % 4096) * 1024 + index as u32 % 1024;
+            let mut site = Site { summary, id, operands: self.instances[index].operands.clone(), ..*self.site };
+            let opened: Vec<(usize, Values)> =
+                map.iter().copied().enumerate().filter(|(at, _)| is_open_root(&summary.nodes[*at])).collect();
+            map = analysis.map_roots(&mut self.during, &mut site, false);
+            opened.into_iter().for_each(|(at, values)| map[at] = values);
+        }
+        let remaps_all = index > 0 || self.stores_references;
+        analysis.map_paths(&self.during, summary, &mut map, |open| remaps_all || open.is_some());
+        self.store_weakly(analysis, summary, &map, index > 0);
+
+        let mut has_changed = stored_references != self.stores_references;
+        for open in &summary.opens {
+            let operands: Operands = open.operands.iter().map(|operand| analysis.map_targets(operand, &map)).collect();
+            let (result, has_grown) = self.call(analysis, open, operands);
+            has_changed |= has_grown;
+            if let Some(at) = summary.nodes.iter().position(|shape| *shape == Shape::Root(Root::Open(open.key))) {
+                let union = analysis.diagram.union(map[at], result);
+                has_changed |= std::mem::replace(&mut map[at], union) != union;
+            }
+        }
+        let result = summary.result.as_ref().map_or(Values::EMPTY, |result| analysis.map_targets(result, &map));
+        let instance = &mut self.instances[index];
+        let result = analysis.diagram.union(instance.result, result);
+        has_changed |= std::mem::replace(&mut instance.result, result) != result && index > 0 && result.has_objects();
+        instance.map = map;
+        has_changed
+    }
+
+    fn store_weakly(&mut self, analysis: &mut Analysis, summary: &Summary, map: &[Values], is_resolved: bool) {
+        let mut stores = Vec::new();
+        for mapped in analysis.map_effects(summary, map).iter().filter(|mapped| mapped.values.has_objects()) {
+            if !analysis.diagram.system.field(mapped.effect.field).is_scalar {
+                self.stores_references |= is_resolved && analysis.changes_old_objects(mapped);
+                stores.push((mapped.holders, mapped.effect.field, mapped.values));
+            }
+        }
+        stores.extend(
+            summary
+                .transients
+                .iter()
+                .map(|(node, field, values)| (map[node.index()], *field, analysis.map_targets(values, map))),
+        );
+        for (holders, field, values) in stores {
+            for target in analysis.targets(&self.during, holders, field).0 {
+                analysis.put(&mut self.during, target, field, values, false);
+            }
+        }
+    }
+
+    /// One open call: its result so far, and whether it gave an instance new operands.
+    fn call(
+        &mut self,
+        analysis: &mut Analysis,
+        open: &OpenCall<crate::effects::summary::Targets>,
+        operands: Operands,
+    ) -> (Values, bool) {
+        let callee = open.key.callee;
+        let (mut result, mut has_grown) = (Values::VOID, false);
+        let mut unresolved = crate::effects::diagram::Nodes::new();
+        for node in analysis.diagram.nodes(operands[0]) {
+            let unit = match analysis.resolve(callee, node) {
+                Target::Nothing => continue,
+                Target::Open => {
+                    unresolved.push(node);
+                    continue;
+                }
+                Target::Unit(unit) => unit,
+            };
+            let mut given = operands.clone();
+            given[0] = Values::one(node);
+            if matches!(callee, Callee::Agent { .. }) {
+                given.insert(0, analysis.load(&self.during, given[0], FieldId::operand(0)));
+            }
+            let Some(base) = &analysis.engine.base else { continue };
+            let at = match self.instances.iter().position(|instance| instance.unit == Some(unit)) {
+                Some(at) => at,
+                None => {
+                    let summary = base.demand(unit);
+                    analysis.notes.absorb(&summary.notes);
+                    if summary.is_pure() {
+                        continue;
+                    }
+                    let operands = given.iter().map(|_| Values::EMPTY).collect();
+                    self.instances.push(Instance {
+                        unit: Some(unit),
+                        summary: Some(summary),
+                        operands,
+                        map: Vec::new(),
+                        result: Values::EMPTY,
+                    });
+                    self.instances.len() - 1
+                }
+            };
+            for (known, given) in self.instances[at].operands.iter_mut().zip(given) {
+                let union = analysis.diagram.union(*known, given);
+                has_grown |= std::mem::replace(known, union) != union;
+            }
+            result = analysis.diagram.union(result, self.instances[at].result);
+        }
+        if !unresolved.is_empty() {
+            let mut operands = operands;
+            operands[0] = analysis.diagram.set(unresolved);
+            analysis.disturb(&mut self.during, callee);
+            let open_result = analysis.open_result(&self.during, callee, &operands);
+            result = analysis.diagram.union(result, open_result);
+            self.remaining.push(Remaining { callee, operands, witness: open.witness.clone() });
+        }
+        (result, has_grown)
+    }
+}
+
+fn is_open_root(shape: &Shape) -> bool {
+    matches!(shape, Shape::Root(Root::Open(_)))
+}

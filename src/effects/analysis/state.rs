@@ -1,0 +1,148 @@
+//! What is known at one point of a body, and the join of two such states.
+
+use crate::base::Set;
+use crate::effects::diagram::{Diagram, NodeId, Values};
+use crate::ir::Var;
+use crate::system::FieldId;
+
+/// A field of a node that has been stored to.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Cell {
+    pub field: FieldId,
+    pub node: NodeId,
+    /// What was stored, leaving out the field's own entry value.
+    pub values: Values,
+    /// Whether it may hold its entry value, or for a fresh node its default.
+    pub may_keep: bool,
+    /// Whether no alias was stored to since a strong store, so that loads need not look at aliases.
+    pub is_last: bool,
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(super) struct State {
+    pub variables: Vec<Values>,
+    /// Sorted by field, then node.
+    pub cells: Vec<Cell>,
+    /// Pairs of single outside nodes that are different objects, the lesser first.
+    pub cuts: Vec<(NodeId, NodeId)>,
+    /// Whether an open call may have run.
+    pub is_opened: bool,
+}
+
+impl std::ops::Index<Var> for State {
+    type Output = Values;
+
+    fn index(&self, var: Var) -> &Values {
+        &self.variables[var.index()]
+    }
+}
+
+impl std::ops::IndexMut<Var> for State {
+    fn index_mut(&mut self, var: Var) -> &mut Values {
+        &mut self.variables[var.index()]
+    }
+}
+
+impl State {
+    pub(super) fn position(&self, node: NodeId, field: FieldId) -> Result<usize, usize> {
+        self.cells.binary_search_by_key(&(field, node), |cell| (cell.field, cell.node))
+    }
+
+    pub(super) fn range(&self, field: FieldId) -> std::ops::Range<usize> {
+        let first = self.cells.partition_point(|cell| cell.field < field);
+        first..first + self.cells[first..].iter().take_while(|cell| cell.field == field).count()
+    }
+
+    pub(super) fn clear_from(&mut self, live: Var) {
+        self.variables.iter_mut().skip(live.index()).for_each(|values| *values = Values::VOID);
+    }
+
+    pub(super) fn may_alias(&self, diagram: &Diagram, a: NodeId, b: NodeId) -> bool {
+        diagram[a].is_outside
+            && diagram[b].is_outside
+            && !self.cuts.contains(&(a.min(b), a.max(b)))
+            && diagram.are_compatible(a, b)
+    }
+
+    /// The fresh nodes that something refers to.
+    fn referenced(&self, diagram: &Diagram) -> Set<NodeId> {
+        let sets = self.variables.iter().copied().chain(self.cells.iter().map(|cell| cell.values));
+        sets.filter(|values| values.has_objects())
+            .flat_map(|values| diagram.nodes(values))
+            .filter(|&node| !diagram[node].is_outside)
+            .collect()
+    }
+
+    /// Makes this state cover `other` too. Says whether it changed.
+    pub(super) fn join(&mut self, other: &State, diagram: &mut Diagram) -> bool {
+        let mut has_changed = other.is_opened && !self.is_opened;
+        self.is_opened |= other.is_opened;
+        if self.cells != other.cells {
+            let cells = self.joined_cells(other, diagram);
+            has_changed |= cells != self.cells;
+            self.cells = cells;
+        }
+        for (ours, &theirs) in self.variables.iter_mut().zip(&other.variables) {
+            let union = diagram.union(*ours, theirs);
+            has_changed |= std::mem::replace(ours, union) != union;
+        }
+        let cuts = self.cuts.len();
+        self.cuts.retain(|cut| other.cuts.contains(cut));
+        has_changed || cuts != self.cuts.len()
+    }
+
+    fn joined_cells(&self, other: &State, diagram: &mut Diagram) -> Vec<Cell> {
+        let mut cells = Vec::with_capacity(self.cells.len().max(other.cells.len()) + 4);
+        let mut referenced = [None, None];
+        // An object that does not exist on the other path holds no default there.
+        let mut one_sided = |cell: &Cell, lacking: &State, side: usize, diagram: &Diagram| {
+            let node = &diagram[cell.node];
+            let may_keep = cell.may_keep
+                || node.is_outside
+                || referenced[side].get_or_insert_with(|| lacking.referenced(diagram)).contains(&cell.node);
+            Cell { may_keep, is_last: false, ..*cell }
+        };
+        let (mut ours, mut theirs) = (self.cells.iter().peekable(), other.cells.iter().peekable());
+        while let (Some(&a), Some(&b)) = (ours.peek(), theirs.peek()) {
+            let order = (a.field, a.node).cmp(&(b.field, b.node));
+            cells.push(match order {
+                std::cmp::Ordering::Less => one_sided(a, other, 0, diagram),
+                std::cmp::Ordering::Greater => one_sided(b, self, 1, diagram),
+                std::cmp::Ordering::Equal => {
+                    let values = diagram.stored_union(a.field, a.values, b.values);
+                    Cell { values, may_keep: a.may_keep || b.may_keep, is_last: a.is_last && b.is_last, ..*a }
+                }
+            });
+            ours.next_if(|_| order.is_le());
+            theirs.next_if(|_| order.is_ge());
+        }
+        cells.extend(ours.map(|cell| one_sided(cell, other, 0, diagram)));
+        cells.extend(theirs.map(|cell| one_sided(cell, self, 1, diagram)));
+        cells
+    }
+
+    /// Makes the latest object of a site one of its older ones.
+    pub(super) fn age(&mut self, latest: NodeId, older: NodeId, diagram: &mut Diagram) {
+        let sets = self.variables.iter_mut().chain(self.cells.iter_mut().map(|cell| &mut cell.values));
+        for values in sets {
+            if diagram.contains(*values, latest) {
+                *values = diagram.map(*values, |node| if node == latest { older } else { node });
+            }
+        }
+        for cell in self.cells.extract_if(.., |cell| cell.node == latest).collect::<Vec<_>>() {
+            match self.position(older, cell.field) {
+                Ok(at) => self.cells[at].values = diagram.stored_union(cell.field, self.cells[at].values, cell.values),
+                Err(at) => self.cells.insert(at, Cell { node: older, may_keep: true, is_last: false, ..cell }),
+            }
+        }
+    }
+}
+
+/// Joins `state`, where `None` is a point that is never reached, into `into`.
+pub(super) fn join_into(into: &mut Option<State>, state: Option<State>, diagram: &mut Diagram) {
+    match (into.as_mut(), state) {
+        (Some(into), Some(state)) => drop(into.join(&state, diagram)),
+        (None, state) => *into = state,
+        (Some(_), None) => {}
+    }
+}

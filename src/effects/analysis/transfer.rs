@@ -1,0 +1,213 @@
+//! The effect of each instruction on a state.
+
+use super::Analysis;
+use super::state::{State, join_into};
+use crate::effects::Mode;
+use crate::effects::diagram::{Callee, NodeId, Root, Step, Values};
+use crate::effects::trace::Action;
+use crate::effects::unit::Bound;
+use crate::ir::{Block, Instruction, Link, LinkId, Op, Var};
+use crate::system::FieldId;
+
+/// The site that a routine's manifest strings share.
+const STRINGS: u32 = u32::MAX - 2;
+
+impl Analysis<'_> {
+    /// The state after a block, or `None` if its end is never reached.
+    pub(super) fn run(&mut self, block: &Block, mut state: State) -> Option<State> {
+        for instruction in block {
+            if self.is_exhausted() {
+                return None;
+            }
+            self.span = instruction.span;
+            self.steps += 1;
+            state = self.execute(instruction, state)?;
+            self.may_fail(&state);
+        }
+        Some(state)
+    }
+
+    fn execute(&mut self, instruction: &Instruction, mut state: State) -> Option<State> {
+        let values = |state: &State, vars: &[Var]| vars.iter().map(|&var| state[var]).collect::<Vec<_>>();
+        match &instruction.op {
+            Op::Copy { to, from } => state[*to] = state[*from],
+            Op::Load { to, from, field } => state[*to] = self.read(&state, state[*from], *field),
+            Op::Store { target, field, from } => {
+                let (holders, values) = (state[*target], state[*from]);
+                self.store(&mut state, holders, *field, values, Action::Access(*field));
+            }
+            Op::Memoize { target, field, from } => self.memoize(&mut state, *target, *field, *from),
+            Op::CopyFields { to, from, class } => self.copy_fields(&mut state, *to, *from, *class),
+            Op::Create { to, what } => {
+                if let Bound::Object(tag) = self.plan.bounds[what.index()] {
+                    let is_string = matches!(self.links[what.index()], Link::String(_));
+                    let site = if is_string { STRINGS } else { what.0 };
+                    state[*to] = Values::one(self.allocate(&mut state, &mut [], site, tag, !is_string));
+                }
+            }
+            Op::Call(call) => return self.call(call, state),
+            Op::Apply { agent, operands, is_query } => {
+                let operands = values(&state, &[*agent, *operands]);
+                state[Var::RESULT] =
+                    self.leave_open(&mut state, Callee::Agent { is_query: *is_query }, &operands, None);
+            }
+            Op::Choice { branches, live } => return self.choose(branches, *live, state),
+            Op::Loop { head, body, live } => return self.repeat(instruction, head, body, *live, state),
+            Op::Cut(a, b) => self.cut(&mut state, *a, *b),
+            Op::TypeTest { to, from, class } => {
+                let passed = self.diagram.filter(state[*from], |diagram, node| diagram.may_be(node, *class));
+                state[*to] = if passed == Values::EMPTY { Values::VOID } else { passed };
+            }
+            Op::Attempt { body, handler } => return self.attempt(body, handler, state),
+            Op::Retry => {
+                join_into(&mut self.retried, Some(state), &mut self.diagram);
+                return None;
+            }
+            Op::Fail => {
+                self.abandon(&state);
+                return None;
+            }
+            Op::Unseen { to, operands } => {
+                state[*to] = self.anything_from(&state, &values(&state, operands), &Step::Inside)
+            }
+            Op::Havoc { target, operands } => {
+                let (target, operands) = (state[*target], values(&state, operands));
+                self.havoc(&mut state, target, &operands);
+            }
+            Op::Assume(assumption) => self.notes.assume(*assumption),
+        }
+        Some(state)
+    }
+
+    /// A load that the code itself makes.
+    pub(super) fn read(&mut self, state: &State, holders: Values, field: FieldId) -> Values {
+        if self.engine.mode == Mode::Reads {
+            self.targets(state, holders, field)
+                .0
+                .into_iter()
+                .for_each(|node| self.touch(node, field, Action::Access(field), None));
+        }
+        self.load(state, holders, field)
+    }
+
+    /// A global result that is wholly new is as good as one that was there on entry, and needs no edge.
+    fn memoize(&mut self, state: &mut State, target: Var, field: FieldId, from: Var) {
+        let reached = self.reach(state, state[from], &Step::Inside);
+        let holds_old_objects = self.diagram.nodes(reached).iter().any(|&node| self.diagram[node].is_outside);
+        for holder in self.targets(state, state[target], field).0 {
+            if holds_old_objects || self.diagram.root_of(holder) != Some(Root::Onces) {
+                self.put(state, holder, field, state[from], false);
+            }
+        }
+    }
+
+    fn copy_fields(&mut self, state: &mut State, to: Var, from: Var, class: LinkId) {
+        let system = self.diagram.system;
+        let Bound::Object(tag) = self.plan.bounds[class.index()] else { return };
+        let mut fields: Vec<FieldId> = tag.class.map(|class| system.fields_of(class).to_vec()).unwrap_or_default();
+        fields.retain(|&field| system.field(field).owner != system.known.any);
+        if tag.class == system.known.special {
+            fields.extend([FieldId::ITEMS, FieldId::COUNT]);
+        } else if tag.class == system.known.tuple {
+            fields.extend((0..FieldId::POSITIONS).map(FieldId::tuple_item));
+        } else if tag.class.zip(system.known.routine).is_some_and(|(class, routine)| system.inherits(class, routine)) {
+            fields.extend((0..FieldId::POSITIONS).map(FieldId::operand));
+        }
+        let values: Vec<Values> = fields.iter().map(|&field| self.read(state, state[from], field)).collect();
+        for (field, values) in fields.into_iter().zip(values) {
+            self.store(state, state[to], field, values, Action::Access(field));
+        }
+        if let Some(ancestor) = tag.class.and_then(|class| system.class(class).unknown_ancestor) {
+            self.notes
+                .assume(crate::ir::Assumption { kind: crate::ir::AssumptionKind::UnknownClass, subject: ancestor });
+            self.havoc(state, state[to], &[state[from]]);
+        }
+    }
+
+    fn cut(&mut self, state: &mut State, a: Var, b: Var) {
+        let is_stable = |node: &NodeId| {
+            let own = &self.diagram[*node];
+            own.is_single && own.is_outside && (!state.is_opened || own.depth == 0)
+        };
+        if let (Some(a), Some(b)) = (state[a].only().filter(is_stable), state[b].only().filter(is_stable))
+            && a != b
+            && !state.cuts.contains(&(a.min(b), a.max(b)))
+        {
+            state.cuts.push((a.min(b), a.max(b)));
+        }
+    }
+
+    fn choose(&mut self, branches: &[Block], live: Var, state: State) -> Option<State> {
+        let mut joined = None;
+        self.steps += branches.len() * (state.cells.len() / 16);
+        for (branch, state) in branches.iter().zip(std::iter::repeat_n(state, branches.len())) {
+            let mut end = self.run(branch, state);
+            end.iter_mut().for_each(|end| end.clear_from(live));
+            join_into(&mut joined, end, &mut self.diagram);
+        }
+        joined
+    }
+
+    fn repeat(
+        &mut self,
+        instruction: &Instruction,
+        head: &Block,
+        body: &Block,
+        live: Var,
+        mut entry: State,
+    ) -> Option<State> {
+        // An inner loop starts from its last fixpoint, or nested loops would cost exponential time.
+        let key = std::ptr::from_ref(instruction);
+        entry.clear_from(live);
+        if let Some(earlier) = self.loops.remove(&key) {
+            entry.join(&earlier, &mut self.diagram);
+        }
+        let outer = self.diagram.folding;
+        let mut exit = None;
+        for round in 0.. {
+            self.fold_in_round(outer, round);
+            exit = self.run(head, entry.clone());
+            let Some(mut end) = exit.clone().and_then(|state| self.run(body, state)) else { break };
+            end.clear_from(live);
+            self.steps += 1 + end.cells.len() / 4;
+            if !entry.join(&end, &mut self.diagram) || self.is_exhausted() {
+                break;
+            }
+        }
+        self.diagram.folding = outer;
+        self.loops.insert(key, entry);
+        exit
+    }
+
+    fn attempt(&mut self, body: &Block, handler: &Block, mut entry: State) -> Option<State> {
+        let outer = self.diagram.folding;
+        let mut exit = None;
+        for round in 0.. {
+            self.fold_in_round(outer, round);
+            self.failed = Some(entry.clone());
+            exit = self.run(body, entry.clone());
+            if let Some(end) = self.failed.take().and_then(|failed| self.run(handler, failed)) {
+                self.abandon(&end);
+            }
+            if !self.retried.take().is_some_and(|retried| entry.join(&retried, &mut self.diagram))
+                || self.is_exhausted()
+            {
+                break;
+            }
+        }
+        self.diagram.folding = outer;
+        exit
+    }
+
+    /// Lets the enclosing rescue clause, if any, start from `state`.
+    pub(super) fn may_fail(&mut self, state: &State) {
+        if let Some(failed) = &mut self.failed {
+            failed.join(state, &mut self.diagram);
+        }
+    }
+
+    /// Ends a path that does not return.
+    pub(super) fn abandon(&mut self, state: &State) {
+        state.cells.iter().for_each(|cell| self.overwrite(cell, Values::EMPTY, state.is_opened));
+    }
+}

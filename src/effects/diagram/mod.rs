@@ -1,0 +1,282 @@
+//! The nodes of an alias diagram.
+//!
+//! An *outside* node stands for objects that the routine did not create, and is named by the path
+//! that denoted them on entry. Two outside nodes may be one object. A *fresh* node stands for the
+//! latest object of a creation site, or for all its older ones, and is no other node's object.
+
+mod fold;
+mod typing;
+mod values;
+
+use std::sync::Arc;
+
+use super::unit::Unit;
+use crate::base::{Map, id_type};
+use crate::system::{ClassId, FieldId, Seed, System, Type};
+
+pub(super) use fold::Folding;
+pub(super) use values::{Nodes, Values};
+
+id_type!(NodeId);
+
+impl NodeId {
+    /// Void, a basic value, or an object that holds no reference and that nobody else can reach.
+    pub(super) const VOID: Self = Self(0);
+}
+
+/// What is called where a call is left open.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) enum Callee {
+    Agent { is_query: bool },
+    Feature { class: ClassId, seed: Seed, is_query: bool },
+}
+
+impl Callee {
+    pub(super) fn is_query(self) -> bool {
+        matches!(self, Self::Agent { is_query: true } | Self::Feature { is_query: true, .. })
+    }
+}
+
+/// Open calls with one key are taken together. `anchor` tells apart the agents of different arguments or attributes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct OpenKey {
+    pub(super) callee: Callee,
+    pub(super) anchor: u32,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) enum Root {
+    Current,
+    Argument(usize),
+    /// The holder of all once results.
+    Onces,
+    /// What an open call returns. No finished answer has it.
+    Open(OpenKey),
+}
+
+/// Any number of steps through a set of fields.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Star {
+    /// Sorted.
+    pub fields: Arc<[FieldId]>,
+    /// Whether a budget made it, and not a loop or recursion in the code.
+    pub is_coarse: bool,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) enum Step {
+    Field(FieldId),
+    Star(Star),
+    /// Any number of steps through any fields.
+    Deep,
+    /// Like `Deep`, but for unseen code, which is assumed to reach no object by way of an alias.
+    Inside,
+}
+
+impl Step {
+    fn fields(&self) -> &[FieldId] {
+        match self {
+            Self::Field(field) => std::slice::from_ref(field),
+            Self::Star(star) => &star.fields,
+            Self::Deep | Self::Inside => &[],
+        }
+    }
+
+    pub(crate) fn is_unbounded(&self) -> bool {
+        matches!(self, Self::Deep | Self::Inside)
+    }
+}
+
+/// What is known of a fresh object.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(super) struct Tag {
+    /// With no class, the node also stands for all the fresh objects that hang from it.
+    pub class: Option<ClassId>,
+    pub is_exact: bool,
+    pub agent: Option<Unit>,
+    /// Tells apart the objects of one class that a call leaves behind.
+    pub ordinal: u16,
+}
+
+impl Tag {
+    pub(super) const UNKNOWN: Self = Self { class: None, is_exact: false, agent: None, ordinal: 0 };
+
+    pub(super) fn exact(class: ClassId) -> Self {
+        Self { class: Some(class), is_exact: true, ..Self::UNKNOWN }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(super) enum Shape {
+    Void,
+    Root(Root),
+    Fresh { site: u32, tag: Tag, is_single: bool },
+    Step(NodeId, Step),
+}
+
+pub(super) struct Node {
+    pub shape: Shape,
+    /// Whether it stands for at most one object, so that a store to it can be strong.
+    pub is_single: bool,
+    pub is_outside: bool,
+    pub root: NodeId,
+    pub depth: u8,
+    /// The number of steps in its path that are not single fields.
+    wildcards: u8,
+    ty: Type,
+    pub class: Option<ClassId>,
+    pub is_exact: bool,
+}
+
+pub(super) struct Diagram<'a> {
+    pub system: &'a System,
+    nodes: Vec<Node>,
+    ids: Map<Shape, NodeId>,
+    children: Map<(NodeId, FieldId), NodeId>,
+    sets: values::Sets,
+    /// Joining summaries needs no types.
+    is_typed: bool,
+    pub folding: Folding,
+}
+
+impl std::ops::Index<NodeId> for Diagram<'_> {
+    type Output = Node;
+
+    fn index(&self, id: NodeId) -> &Node {
+        &self.nodes[id.index()]
+    }
+}
+
+impl<'a> Diagram<'a> {
+    pub(super) fn new(system: &'a System, is_typed: bool) -> Self {
+        let (ids, children, sets) = Default::default();
+        let mut diagram =
+            Self { system, nodes: Vec::with_capacity(16), ids, children, sets, is_typed, folding: Folding::None };
+        diagram.node(Shape::Void);
+        diagram
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.nodes.len()
+    }
+
+    pub(super) fn find(&self, shape: &Shape) -> Option<NodeId> {
+        match shape {
+            Shape::Step(parent, Step::Field(field)) => self.children.get(&(*parent, *field)).copied(),
+            other => self.ids.get(other).copied(),
+        }
+    }
+
+    pub(super) fn node(&mut self, shape: Shape) -> NodeId {
+        if let Some(id) = self.find(&shape) {
+            return id;
+        }
+        let id = NodeId::new(self.nodes.len());
+        let mut node = Node {
+            shape: shape.clone(),
+            is_single: false,
+            is_outside: false,
+            root: id,
+            depth: 0,
+            wildcards: 0,
+            ty: Type::Any,
+            class: None,
+            is_exact: false,
+        };
+        match &shape {
+            Shape::Void => {}
+            Shape::Root(root) => (node.is_outside, node.is_single) = (true, !matches!(root, Root::Open(_))),
+            Shape::Fresh { tag, is_single, .. } => {
+                (node.class, node.is_exact, node.is_single) = (tag.class, tag.is_exact, *is_single)
+            }
+            Shape::Step(parent, step) => {
+                let above = &self[*parent];
+                node.is_outside = true;
+                node.is_single =
+                    above.is_single && matches!(step, Step::Field(field) if !self.system.field(*field).is_weak);
+                node.root = above.root;
+                node.depth = above.depth.saturating_add(1);
+                node.wildcards = above.wildcards.saturating_add(u8::from(!matches!(step, Step::Field(_))));
+                if self.is_typed {
+                    node.ty = self.step_type(*parent, step);
+                    node.class = self.class_bound(&node.ty);
+                }
+            }
+        }
+        self.nodes.push(node);
+        match shape {
+            Shape::Step(parent, Step::Field(field)) => self.children.insert((parent, field), id),
+            other => self.ids.insert(other, id),
+        };
+        id
+    }
+
+    pub(super) fn root(&mut self, root: Root, ty: Type, is_exact: bool) -> NodeId {
+        let id = self.node(Shape::Root(root));
+        let class = self.class_bound(&ty);
+        let node = &mut self.nodes[id.index()];
+        (node.ty, node.class, node.is_exact) = (ty, class, is_exact);
+        id
+    }
+
+    /// The node for what `node.field` held on entry, if it was ever read.
+    pub(super) fn child(&self, node: NodeId, field: FieldId) -> Option<NodeId> {
+        self.children.get(&(node, field)).copied()
+    }
+
+    pub(super) fn parent(&self, node: NodeId) -> Option<(NodeId, &Step)> {
+        if let Shape::Step(parent, step) = &self[node].shape { Some((*parent, step)) } else { None }
+    }
+
+    pub(super) fn last_step(&self, node: NodeId) -> Option<&Step> {
+        self.parent(node).map(|(_, step)| step)
+    }
+
+    /// A node and its prefixes, longest first.
+    pub(super) fn prefixes(&self, node: NodeId) -> impl Iterator<Item = NodeId> {
+        std::iter::successors(Some(node), |&node| self.parent(node).map(|(parent, _)| parent))
+    }
+
+    pub(super) fn root_of(&self, node: NodeId) -> Option<Root> {
+        if let Shape::Root(root) = self[self[node].root].shape { Some(root) } else { None }
+    }
+
+    pub(super) fn tag(&self, node: NodeId) -> Option<Tag> {
+        if let Shape::Fresh { tag, .. } = self[node].shape { Some(tag) } else { None }
+    }
+
+    /// The node for the older objects of a fresh node's site.
+    pub(super) fn older_shape(&self, node: NodeId) -> Option<Shape> {
+        if let Shape::Fresh { site, tag, .. } = self[node].shape {
+            Some(Shape::Fresh { site, tag, is_single: false })
+        } else {
+            None
+        }
+    }
+
+    pub(super) fn has_wildcard(&self, node: NodeId) -> bool {
+        self[node].wildcards > 0
+    }
+
+    /// Whether every path of `narrow` is one of `wide`.
+    pub(super) fn covers(&self, wide: NodeId, narrow: NodeId) -> bool {
+        if wide == narrow {
+            return true;
+        }
+        if self[wide].root != self[narrow].root || self[wide].wildcards == 0 {
+            return false;
+        }
+        let Some((above, step)) = self.parent(wide) else { return false };
+        let last = self.parent(narrow);
+        match step {
+            Step::Field(_) => last.is_some_and(|(rest, last)| last == step && self.covers(above, rest)),
+            Step::Star(star) => {
+                let is_inner =
+                    |last: &Step| !last.is_unbounded() && last.fields().iter().all(|f| star.fields.contains(f));
+                self.covers(above, narrow) || last.is_some_and(|(rest, last)| is_inner(last) && self.covers(wide, rest))
+            }
+            Step::Inside if last.map(|(_, last)| last) != Some(step) => false,
+            Step::Deep | Step::Inside => self.prefixes(narrow).any(|prefix| self.covers(above, prefix)),
+        }
+    }
+}

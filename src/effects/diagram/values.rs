@@ -1,0 +1,158 @@
+//! Sets of nodes: what a variable or field may hold. They are interned, so states are plain data.
+
+use std::rc::Rc;
+
+use smallvec::{SmallVec, smallvec};
+
+use super::{Diagram, NodeId, Step};
+use crate::base::Map;
+use crate::system::FieldId;
+
+/// A set with more outside nodes than this is coarsened.
+const MAX_NODES: usize = 24;
+
+pub(in crate::effects) type Nodes = SmallVec<[NodeId; 8]>;
+
+/// Even for the set of one node; else an index into the table of sets.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(in crate::effects) struct Values(u32);
+
+impl Values {
+    pub(in crate::effects) const EMPTY: Self = Self(u32::MAX);
+    pub(in crate::effects) const VOID: Self = Self::one(NodeId::VOID);
+
+    pub(in crate::effects) const fn one(node: NodeId) -> Self {
+        Self(node.0 << 1)
+    }
+
+    pub(in crate::effects) fn only(self) -> Option<NodeId> {
+        (self.0 & 1 == 0).then_some(NodeId(self.0 >> 1))
+    }
+
+    pub(in crate::effects) fn has_objects(self) -> bool {
+        self != Self::EMPTY && self != Self::VOID
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Sets {
+    table: Vec<Rc<[NodeId]>>,
+    /// Each sorted list met so far, reduced or not.
+    ids: Map<Rc<[NodeId]>, Values>,
+    unions: Map<(Values, Values), Values>,
+    pub folded: Map<(NodeId, Step), NodeId>,
+}
+
+impl Diagram<'_> {
+    pub(in crate::effects) fn nodes(&self, values: Values) -> Nodes {
+        match values.only() {
+            Some(node) => smallvec![node],
+            None => self.sets.table.get(values.0 as usize >> 1).map_or_else(Nodes::new, |set| Nodes::from_slice(set)),
+        }
+    }
+
+    pub(in crate::effects) fn contains(&self, values: Values, node: NodeId) -> bool {
+        let set = || self.sets.table.get(values.0 as usize >> 1);
+        values.only().map_or_else(|| set().is_some_and(|set| set.binary_search(&node).is_ok()), |only| only == node)
+    }
+
+    pub(in crate::effects) fn set(&mut self, mut nodes: Nodes) -> Values {
+        nodes.sort_unstable();
+        nodes.dedup();
+        match nodes[..] {
+            [] => return Values::EMPTY,
+            [only] => return Values::one(only),
+            _ => {}
+        }
+        if let Some(&known) = self.sets.ids.get(&nodes[..]) {
+            return known;
+        }
+        let given: Rc<[NodeId]> = nodes[..].into();
+        self.reduce(&mut nodes);
+        if nodes.len() > MAX_NODES {
+            self.coarsen(&mut nodes, MAX_NODES / 2);
+            nodes.sort_unstable();
+        }
+        let values = if nodes[..] == given[..] {
+            self.sets.table.push(given.clone());
+            Values((self.sets.table.len() as u32 - 1) << 1 | 1)
+        } else {
+            self.set(nodes)
+        };
+        self.sets.ids.insert(given, values);
+        values
+    }
+
+    /// Whether `wide` makes `narrow` redundant. Of two nodes for the same paths, the lesser by shape stays.
+    pub(in crate::effects) fn subsumes(&self, wide: NodeId, narrow: NodeId) -> bool {
+        wide != narrow
+            && self.covers(wide, narrow)
+            && !(self.covers(narrow, wide) && self.path(narrow) < self.path(wide))
+    }
+
+    pub(in crate::effects) fn path(&self, node: NodeId) -> Vec<Step> {
+        let mut steps: Vec<Step> = self.prefixes(node).filter_map(|prefix| self.last_step(prefix).cloned()).collect();
+        steps.reverse();
+        steps
+    }
+
+    /// Drops the nodes that another one covers.
+    pub(in crate::effects) fn reduce(&self, nodes: &mut Nodes) {
+        let wide: Nodes = nodes.iter().copied().filter(|&node| self.has_wildcard(node)).collect();
+        if !wide.is_empty() {
+            nodes.retain(|node| !wide.iter().any(|&wide| self.subsumes(wide, *node)));
+        }
+    }
+
+    pub(in crate::effects) fn union(&mut self, a: Values, b: Values) -> Values {
+        if a == b || b == Values::EMPTY {
+            return a;
+        }
+        if a == Values::EMPTY {
+            return b;
+        }
+        let key = (a.min(b), a.max(b));
+        if let Some(&known) = self.sets.unions.get(&key) {
+            return known;
+        }
+        let mut nodes = self.nodes(a);
+        nodes.extend(self.nodes(b));
+        let union = self.set(nodes);
+        self.sets.unions.insert(key, union);
+        union
+    }
+
+    pub(in crate::effects) fn filter(&mut self, values: Values, keep: impl Fn(&Self, NodeId) -> bool) -> Values {
+        if let Some(only) = values.only() {
+            return if keep(self, only) { values } else { Values::EMPTY };
+        }
+        let mut nodes = self.nodes(values);
+        let count = nodes.len();
+        nodes.retain(|node| keep(self, *node));
+        if nodes.len() == count { values } else { self.set(nodes) }
+    }
+
+    pub(in crate::effects) fn map(&mut self, values: Values, map: impl Fn(NodeId) -> NodeId) -> Values {
+        let nodes = self.nodes(values);
+        if nodes.iter().all(|&node| map(node) == node) {
+            values
+        } else {
+            self.set(nodes.into_iter().map(map).collect())
+        }
+    }
+
+    /// A basic value is of interest only while it is known to be one particular entry value.
+    pub(in crate::effects) fn as_scalar(&self, values: Values) -> Values {
+        let is_known =
+            values == Values::EMPTY || values.only().is_some_and(|node| self[node].is_single && self[node].is_outside);
+        if is_known { values } else { Values::VOID }
+    }
+
+    /// The union of two sets that `field` may hold.
+    pub(in crate::effects) fn stored_union(&mut self, field: FieldId, a: Values, b: Values) -> Values {
+        match self.system.field(field).is_scalar {
+            true if a != b && a != Values::EMPTY && b != Values::EMPTY => Values::VOID,
+            _ => self.union(a, b),
+        }
+    }
+}

@@ -1,0 +1,135 @@
+//! The change calculus, computed bottom-up on alias diagrams.
+//!
+//! The analysis is flow-, field- and context-sensitive. Each routine gets one summary that is valid
+//! however its arguments are aliased on entry. It is sound for a closed, type-correct, sequential
+//! system whose `/=` assertions hold, under the assumptions that each answer lists:
+//! `docs/soundness.md` has the details.
+//!
+//! Imports `ir` and `system`. Knows no Eiffel syntax, no clause, and no name for a location.
+//! Budgets count nodes and steps, never time, so that every run gives the same answer.
+
+mod analysis;
+mod component;
+mod diagram;
+mod schedule;
+mod summary;
+mod trace;
+mod unit;
+
+use std::sync::{Arc, Mutex, PoisonError};
+
+use crate::ir::{Assumption, Body, Program};
+use crate::system::{ClassId, FeatureId, FieldId, Member};
+use summary::Summary;
+use unit::Binder;
+
+pub(crate) use diagram::{Root, Star, Step};
+pub(crate) use trace::{Action, Trace};
+pub(crate) use unit::Unit;
+
+type Shared<K, V> = dashmap::DashMap<K, V, rustc_hash::FxBuildHasher>;
+
+/// Which accesses an engine reports.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Mode {
+    Writes,
+    Reads,
+}
+
+/// A field of the objects that a path denoted on entry.
+#[derive(Clone, Debug)]
+pub(crate) struct Access {
+    pub root: Root,
+    pub steps: Vec<Step>,
+    pub field: FieldId,
+    /// Whether it provably holds its entry value again on return.
+    pub is_restored: bool,
+    pub trace: Arc<Trace>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Effects {
+    pub accesses: Vec<Access>,
+    pub assumptions: Vec<Assumption>,
+}
+
+/// Told how many summaries are done, and of how many.
+pub(crate) type Progress<'a> = &'a (dyn Fn(usize, usize) + Sync);
+
+pub(crate) struct Engine<'a> {
+    binder: Arc<Binder<'a>>,
+    mode: Mode,
+    summaries: Shared<Unit, Arc<Summary>>,
+    /// Joins over part of a dynamic call's targets, made where a caller knows more than the call site.
+    narrowed: Shared<Unit, Arc<Summary>>,
+    /// Summaries that resolve no open call. A caller resolves its open calls with these, so that
+    /// the call graph need not know which agent or which `is_equal` each call will meet.
+    base: Option<Box<Engine<'a>>>,
+    /// Taken to solve on demand, so that no thread sees half a component.
+    solving: Mutex<()>,
+}
+
+impl<'a> Engine<'a> {
+    pub(crate) fn new(program: &'a Program<'a>) -> Self {
+        Self::layered(Arc::new(Binder::new(program)), Mode::Writes)
+    }
+
+    /// An engine for the same program that reports reads.
+    pub(crate) fn reader(&self) -> Self {
+        Self::layered(self.binder.clone(), Mode::Reads)
+    }
+
+    fn layered(binder: Arc<Binder<'a>>, mode: Mode) -> Self {
+        let new = |base| Self {
+            binder: binder.clone(),
+            mode,
+            summaries: Shared::default(),
+            narrowed: Shared::default(),
+            base,
+            solving: Mutex::new(()),
+        };
+        new(Some(Box::new(new(None))))
+    }
+
+    /// The same for all the classes in which a member behaves alike.
+    pub(crate) fn unit(&self, class: ClassId, member: &Member) -> Unit {
+        self.binder.entry(class, member)
+    }
+
+    /// Summarises, in parallel, these members of these classes and all that they call.
+    pub(crate) fn prepare(&self, routines: &[(ClassId, &Member)], progress: Progress) {
+        use rayon::prelude::*;
+        let units: Vec<Unit> = routines.par_iter().map(|&(class, member)| self.binder.entry(class, member)).collect();
+        schedule::in_parallel(self, &units, progress);
+    }
+
+    /// What a member does on a direct instance of `class`, or on any instance if the class is deferred.
+    pub(crate) fn effects(&self, class: ClassId, member: &Member) -> Effects {
+        analysis::close(self, &self.demand(self.binder.entry(class, member)), class, member.feature)
+    }
+
+    /// What a query or command does on any instance of `class`.
+    pub(crate) fn effects_in_heirs(&self, class: ClassId, member: &Member) -> Effects {
+        let unit = self.binder.dispatch(class, member.seed(), false);
+        analysis::close_for_heirs(self, &self.demand(unit), class, member.feature)
+    }
+
+    /// What a body made from part of `feature` does on a direct instance of `class`.
+    pub(crate) fn effects_of_fragment(&self, class: ClassId, feature: FeatureId, body: &Body) -> Effects {
+        let plan = self.binder.plan_for(body, feature, class, false);
+        plan.callees.iter().for_each(|&callee| drop(self.demand(callee)));
+        analysis::close_fragment(self, body, &plan, class, feature)
+    }
+
+    fn solved(&self, unit: Unit) -> Option<Arc<Summary>> {
+        self.summaries.get(&unit).map(|summary| summary.clone())
+    }
+
+    fn demand(&self, unit: Unit) -> Arc<Summary> {
+        self.solved(unit).unwrap_or_else(|| {
+            let _solving = self.solving.lock().unwrap_or_else(PoisonError::into_inner);
+            schedule::in_sequence(self, unit);
+            self.solved(unit).unwrap_or_default()
+        })
+    }
+}

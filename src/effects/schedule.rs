@@ -1,0 +1,116 @@
+//! Discovers the call graph, and starts each component as soon as its callees are done.
+
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use petgraph::graph::{DiGraph, NodeIndex};
+use rayon::prelude::*;
+
+use super::unit::{Plan, Unit};
+use super::{Engine, Progress, component};
+use crate::base::Map;
+
+/// A strongly connected component of the units that have no summary yet.
+#[derive(Default)]
+struct Job {
+    /// Taken when the job runs, so that plans do not outlive their use.
+    members: Mutex<Vec<(Unit, Plan)>>,
+    waiting_for: AtomicUsize,
+    callers: Vec<usize>,
+}
+
+impl Job {
+    fn run(&self, engine: &Engine, in_parallel: bool) -> usize {
+        let members = self.members.lock().map(|mut members| std::mem::take(&mut *members)).unwrap_or_default();
+        let count = members.len();
+        component::solve(engine, members, in_parallel);
+        count
+    }
+}
+
+pub(super) fn in_sequence(engine: &Engine, root: Unit) {
+    for job in jobs(discover(engine, &[root], false)) {
+        job.run(engine, false);
+    }
+}
+
+pub(super) fn in_parallel(engine: &Engine, roots: &[Unit], progress: Progress) {
+    let units = discover(engine, roots, true);
+    let run = Run { engine, total: units.len(), jobs: jobs(units), done: AtomicUsize::new(0), progress };
+    let ready: Vec<usize> =
+        (0..run.jobs.len()).filter(|&job| run.jobs[job].waiting_for.load(Ordering::Relaxed) == 0).collect();
+    rayon::scope(|scope| ready.into_iter().for_each(|job| run.start(scope, job)));
+}
+
+struct Run<'r, 'a> {
+    engine: &'r Engine<'a>,
+    jobs: Vec<Job>,
+    total: usize,
+    done: AtomicUsize,
+    progress: Progress<'r>,
+}
+
+impl Run<'_, '_> {
+    fn start<'s>(&'s self, scope: &rayon::Scope<'s>, job: usize) {
+        scope.spawn(move |scope| {
+            let count = self.jobs[job].run(self.engine, true);
+            (self.progress)(self.done.fetch_add(count, Ordering::Relaxed) + count, self.total);
+            for &caller in &self.jobs[job].callers {
+                if self.jobs[caller].waiting_for.fetch_sub(1, Ordering::AcqRel) == 1 {
+                    self.start(scope, caller);
+                }
+            }
+        });
+    }
+}
+
+/// The unsolved units that the roots reach.
+fn discover(engine: &Engine, roots: &[Unit], in_parallel: bool) -> Vec<(Unit, Plan)> {
+    let mut seen = crate::base::Set::default();
+    let mut is_new = |unit: &Unit| seen.insert(*unit) && !engine.summaries.contains_key(unit);
+    let mut frontier: Vec<Unit> = roots.iter().copied().filter(&mut is_new).collect();
+    let mut found: Vec<(Unit, Plan)> = Vec::new();
+    while !frontier.is_empty() {
+        let first = found.len();
+        let plan = |&unit: &Unit| (unit, engine.binder.plan(unit));
+        if in_parallel {
+            found.par_extend(frontier.par_iter().map(plan))
+        } else {
+            found.extend(frontier.iter().map(plan))
+        }
+        frontier = found[first..].iter().flat_map(|(_, plan)| &plan.callees).copied().filter(&mut is_new).collect();
+    }
+    found
+}
+
+/// The components, callees first.
+fn jobs(units: Vec<(Unit, Plan)>) -> Vec<Job> {
+    let mut graph: DiGraph<(), ()> = DiGraph::with_capacity(units.len(), 4 * units.len());
+    let nodes: Map<Unit, NodeIndex> = units.iter().map(|(unit, _)| (*unit, graph.add_node(()))).collect();
+    for (caller, (_, plan)) in units.iter().enumerate() {
+        for &callee in plan.callees.iter().filter_map(|callee| nodes.get(callee)) {
+            graph.add_edge(NodeIndex::new(caller), callee, ());
+        }
+    }
+    let components = petgraph::algo::kosaraju_scc(&graph);
+    let mut job_of = vec![0; units.len()];
+    for (job, component) in components.iter().enumerate() {
+        component.iter().for_each(|node| job_of[node.index()] = job);
+    }
+    let mut jobs: Vec<Job> = components.iter().map(|_| Job::default()).collect();
+    for (job, component) in components.iter().enumerate() {
+        for callee in component.iter().flat_map(|&node| graph.neighbors(node)).map(|node| job_of[node.index()]) {
+            if callee != job && jobs[callee].callers.last() != Some(&job) {
+                jobs[callee].callers.push(job);
+                *jobs[job].waiting_for.get_mut() += 1;
+            }
+        }
+    }
+    for (member, job) in units.into_iter().zip(job_of) {
+        if let Ok(members) = jobs[job].members.get_mut() {
+            members.reserve_exact(components[job].len() - members.len());
+            members.push(member);
+        }
+    }
+    jobs
+}

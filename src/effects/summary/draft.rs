@@ -1,0 +1,246 @@
+//! From a working diagram to a summary: drops what no caller can see, and numbers the rest canonically.
+
+use super::{Budget, Effect, Notes, OpenCall, Summary, Targets};
+use crate::base::{Map, Set};
+use crate::effects::diagram::{Diagram, NodeId, Root, Shape, Tag, Values};
+use crate::system::FieldId;
+
+/// A summary whose nodes are still those of a diagram.
+#[derive(Default)]
+pub(in crate::effects) struct Draft {
+    pub effects: Vec<Effect<Values>>,
+    pub result: Option<Values>,
+    pub opens: Vec<OpenCall<Values>>,
+    pub transients: Vec<(NodeId, FieldId, Values)>,
+    pub trusted: Vec<FieldId>,
+    pub notes: Notes,
+}
+
+/// The site of every fresh node of a summary.
+pub(super) const NO_SITE: u32 = u32::MAX - 1;
+
+impl Draft {
+    pub(in crate::effects) fn finish(mut self, diagram: &mut Diagram, budget: Budget) -> Summary {
+        if self.opens.is_empty() {
+            (self.transients, self.trusted) = Default::default();
+        }
+        self.merge_effects(diagram);
+        self.limit_opens(diagram, budget);
+        let fresh = self.drop_garbage(diagram);
+        self.name_fresh_nodes(diagram, &fresh, budget);
+        self.widen(diagram, budget);
+        self.number(diagram)
+    }
+
+    fn roots(&self) -> impl Iterator<Item = Values> {
+        self.result.into_iter().chain(self.opens.iter().flat_map(|open| open.operands.iter().copied()))
+    }
+
+    /// Keeps the fresh nodes that a caller can reach, and lists them in the order of a walk.
+    fn drop_garbage(&mut self, diagram: &Diagram) -> Vec<NodeId> {
+        let edges = self.effects.iter().map(|effect| (effect.node, effect.values));
+        let edges = edges.chain(self.transients.iter().map(|&(node, _, values)| (node, values)));
+        let (outside, mut inner): (Vec<_>, Vec<_>) = edges.partition(|(node, _)| diagram[*node].is_outside);
+        inner.sort_by_key(|(node, _)| *node);
+        let (mut order, mut seen) = (Vec::new(), Set::default());
+        let mut visit = |order: &mut Vec<NodeId>, values| {
+            order.extend(
+                diagram.nodes(values).into_iter().filter(|&node| diagram.tag(node).is_some() && seen.insert(node)),
+            );
+        };
+        self.roots().chain(outside.iter().map(|(_, values)| *values)).for_each(|values| visit(&mut order, values));
+        let mut next = 0;
+        while let Some(&node) = order.get(next) {
+            let first = inner.partition_point(|(own, _)| *own < node);
+            inner[first..]
+                .iter()
+                .take_while(|(own, _)| *own == node)
+                .for_each(|(_, values)| visit(&mut order, *values));
+            next += 1;
+        }
+        self.effects.retain(|effect| diagram[effect.node].is_outside || seen.contains(&effect.node));
+        self.transients.retain(|(node, ..)| diagram[*node].is_outside || seen.contains(node));
+        order
+    }
+
+    /// Names fresh nodes by class and not by site, and merges them where there are too many.
+    fn name_fresh_nodes(&mut self, diagram: &mut Diagram, fresh: &[NodeId], budget: Budget) {
+        let tags: Vec<Tag> = fresh.iter().filter_map(|&node| Some(Tag { ordinal: 0, ..diagram.tag(node)? })).collect();
+        let kinds: Set<Tag> = tags.iter().copied().collect();
+        let agents = kinds.iter().filter(|tag| tag.agent.is_some()).count();
+        let has_overflow = |agent: bool| {
+            let is_overflow =
+                |&node: &NodeId| diagram.tag(node).is_some_and(|tag| tag.ordinal == u16::MAX && tag.is_exact == agent);
+            fresh.iter().any(is_overflow)
+        };
+        let forgets_agents = agents > budget.agents || has_overflow(true);
+        let forgets_classes = kinds.len() - agents > budget.classes || has_overflow(false);
+        let mut counts: Map<Tag, u16> = Map::default();
+        let mut renamed: Map<NodeId, NodeId> = Map::default();
+        for (&node, &tag) in fresh.iter().zip(&tags) {
+            let (tag, is_single) = match diagram[node].shape {
+                _ if forgets_agents && tag.agent.is_some() => (Tag { agent: None, ordinal: u16::MAX, ..tag }, false),
+                Shape::Fresh { tag: own, .. } if own.ordinal == u16::MAX => (own, false),
+                _ if forgets_classes && tag.agent.is_none() => (Tag { ordinal: u16::MAX, ..Tag::UNKNOWN }, false),
+                _ if fresh.len() > budget.fresh => (tag, false),
+                Shape::Fresh { site: NO_SITE, tag, is_single } => (tag, is_single),
+                _ => {
+                    let count = counts.entry(tag).or_default();
+                    *count += 1;
+                    (Tag { ordinal: *count - 1, ..tag }, diagram[node].is_single)
+                }
+            };
+            renamed.insert(node, diagram.node(Shape::Fresh { site: NO_SITE, tag, is_single }));
+        }
+        self.rename(diagram, &renamed);
+    }
+
+    /// Merges the open calls of each kind, where there are too many to keep apart.
+    fn limit_opens(&mut self, diagram: &mut Diagram, budget: Budget) {
+        const MERGED: u32 = u32::MAX;
+        let is_merged = |open: &OpenCall<Values>| open.key.anchor == MERGED;
+        if self.opens.len() > budget.opens || self.opens.iter().any(is_merged) {
+            self.opens.iter_mut().for_each(|open| open.key.anchor = MERGED);
+            let mut renamed = Map::default();
+            for node in (0..diagram.len()).map(NodeId::new) {
+                let shape = match diagram[node].shape.clone() {
+                    Shape::Root(Root::Open(mut key)) => {
+                        key.anchor = MERGED;
+                        Some(Shape::Root(Root::Open(key)))
+                    }
+                    Shape::Step(parent, step) => renamed.get(&parent).map(|&parent| Shape::Step(parent, step)),
+                    _ => None,
+                };
+                renamed.extend(shape.map(|shape| (node, diagram.node(shape))));
+            }
+            self.rename(diagram, &renamed);
+        }
+        self.opens.sort_by_key(|open| open.key);
+        self.opens.dedup_by(|open, kept| {
+            let is_same = open.key == kept.key;
+            for (into, &from) in kept.operands.iter_mut().zip(&open.operands).filter(|_| is_same) {
+                *into = diagram.union(*into, from);
+            }
+            is_same
+        });
+    }
+
+    pub(in crate::effects) fn rename(&mut self, diagram: &mut Diagram, renamed: &Map<NodeId, NodeId>) {
+        if renamed.is_empty() {
+            return;
+        }
+        let rename = |node| renamed.get(&node).copied().unwrap_or(node);
+        self.map_values(|values| diagram.map(values, rename));
+        for effect in &mut self.effects {
+            effect.node = rename(effect.node);
+            effect.may_keep |= !diagram[effect.node].is_single;
+        }
+        self.transients.iter_mut().for_each(|(node, ..)| *node = rename(*node));
+        self.merge_effects(diagram);
+    }
+
+    pub(super) fn map_values(&mut self, mut map: impl FnMut(Values) -> Values) {
+        let effects = self.effects.iter_mut().map(|effect| &mut effect.values);
+        let operands = self.opens.iter_mut().flat_map(|open| &mut open.operands);
+        let transients = self.transients.iter_mut().map(|(_, _, values)| values);
+        effects.chain(operands).chain(transients).chain(&mut self.result).for_each(|values| *values = map(*values));
+    }
+
+    /// Leaves one effect, and one transient, for each field of each node.
+    pub(super) fn merge_effects(&mut self, diagram: &mut Diagram) {
+        self.effects.sort_by_key(|effect| (effect.field, effect.node));
+        self.effects.dedup_by(|effect, kept| {
+            let is_same = (effect.field, effect.node) == (kept.field, kept.node);
+            if is_same {
+                kept.absorb(effect, diagram);
+                kept.may_keep = true;
+            }
+            is_same
+        });
+        self.transients.sort();
+        self.transients.dedup_by(|(node, field, values), kept| {
+            let is_same = (*node, *field) == (kept.0, kept.1);
+            if is_same {
+                kept.2 = diagram.union(kept.2, *values);
+            }
+            is_same
+        });
+    }
+
+    fn number(self, diagram: &Diagram) -> Summary {
+        let mut numbers: Vec<Option<NodeId>> = vec![None; diagram.len()];
+        let mut used = vec![NodeId::VOID];
+        numbers[0] = Some(NodeId::VOID);
+        let holders = self.effects.iter().map(|e| (e.node, e.values)).chain(self.transients.iter().map(|t| (t.0, t.2)));
+        let sets = holders.flat_map(|(node, values)| [Values::one(node), values]).chain(self.roots());
+        for node in sets.flat_map(|values| diagram.nodes(values)) {
+            used.extend(
+                diagram.prefixes(node).take_while(|prefix| numbers[prefix.index()].replace(NodeId::VOID).is_none()),
+            );
+        }
+        used.sort_by_key(|&node| diagram[node].depth);
+        let mut nodes: Vec<Shape> = Vec::with_capacity(used.len());
+        for level in used.chunk_by(|&a, &b| diagram[a].depth == diagram[b].depth) {
+            let renumbered = |&node: &NodeId| match &diagram[node].shape {
+                Shape::Step(parent, step) => {
+                    (Shape::Step(numbers[parent.index()].unwrap_or(NodeId::VOID), step.clone()), node)
+                }
+                shape => (shape.clone(), node),
+            };
+            let mut level: Vec<(Shape, NodeId)> = level.iter().map(renumbered).collect();
+            level.sort_unstable();
+            for (shape, node) in level {
+                numbers[node.index()] = Some(NodeId::new(nodes.len()));
+                nodes.push(shape);
+            }
+        }
+        let number = |node: NodeId| numbers[node.index()].unwrap_or(NodeId::VOID);
+        let targets = |values| {
+            let mut targets: Targets = diagram.nodes(values).into_iter().map(number).collect();
+            targets.sort_unstable();
+            targets
+        };
+        let mut effects: Box<[_]> =
+            self.effects.into_iter().map(|e| e.converted(number(e.node), targets(e.values))).collect();
+        effects.sort_unstable_by_key(|effect| (effect.field, effect.node));
+        let mut transients: Box<[_]> =
+            self.transients.iter().map(|&(node, field, values)| (number(node), field, targets(values))).collect();
+        transients.sort_unstable();
+        let open = |open: OpenCall<Values>| OpenCall {
+            key: open.key,
+            operands: open.operands.into_iter().map(targets).collect(),
+            witness: open.witness,
+        };
+        Summary {
+            nodes: nodes.into(),
+            effects,
+            result: self.result.map(targets),
+            opens: self.opens.into_iter().map(open).collect(),
+            transients,
+            trusted: self.trusted.into(),
+            notes: self.notes,
+        }
+    }
+}
+
+impl<V> Effect<V> {
+    pub(super) fn converted<W>(&self, node: NodeId, values: W) -> Effect<W> {
+        let Self { field, may_keep, is_last, on_return, .. } = *self;
+        Effect { node, field, values, may_keep, is_last, on_return, witness: self.witness.clone() }
+    }
+}
+
+impl Effect<Values> {
+    pub(super) fn absorb(&mut self, other: &Self, diagram: &mut Diagram) {
+        // The trace to show is one that changes something.
+        if self.witness.0.is_none()
+            || (self.values == Values::EMPTY && other.values != Values::EMPTY && other.witness.0.is_some())
+        {
+            self.witness = other.witness.clone();
+        }
+        self.values = diagram.stored_union(self.field, self.values, other.values);
+        self.may_keep |= other.may_keep;
+        self.is_last &= other.is_last;
+        self.on_return |= other.on_return;
+    }
+}

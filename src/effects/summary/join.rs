@@ -1,0 +1,72 @@
+//! The least summary that covers several: for dynamic binding, and for the rounds of a recursion.
+
+use std::sync::Arc;
+
+use super::{Budget, Draft, Effect, OpenCall, Summary, Targets};
+use crate::base::{Map, Set};
+use crate::effects::diagram::{Diagram, NodeId, Shape, Values};
+use crate::system::{FieldId, System};
+
+pub(in crate::effects) fn join(system: &System, mut parts: Vec<Arc<Summary>>, budget: Budget) -> Arc<Summary> {
+    let mut draft = Draft::default();
+    let mut seen = Set::default();
+    parts.retain(|part| seen.insert(Arc::as_ptr(part)));
+    parts.iter().for_each(|part| draft.notes.absorb(&part.notes));
+    parts.retain(|part| !part.nodes.is_empty());
+    parts.dedup_by(|part, kept| part.has_same_effects(kept));
+    if parts.len() <= 1 {
+        let only = parts.pop().unwrap_or_default();
+        return if only.notes == draft.notes {
+            only
+        } else {
+            Arc::new(Summary { notes: draft.notes, ..(*only).clone() })
+        };
+    }
+
+    let mut diagram = Diagram::new(system, false);
+    // Each effect with the number of parts that have it on return; and how many parts could have had it.
+    let mut effects: Map<(NodeId, FieldId), (Effect<Values>, usize)> = Map::default();
+    let mut holders: Map<NodeId, usize> = Map::default();
+    for part in &parts {
+        let mut nodes: Vec<NodeId> = Vec::with_capacity(part.nodes.len());
+        for shape in &part.nodes {
+            let node = diagram.node(match shape {
+                Shape::Step(parent, step) => Shape::Step(nodes[parent.index()], step.clone()),
+                other => other.clone(),
+            });
+            if diagram.tag(node).is_some() {
+                *holders.entry(node).or_default() += 1;
+            }
+            nodes.push(node);
+        }
+        let import = |diagram: &mut Diagram, targets: &Targets| {
+            diagram.set(targets.iter().map(|node| nodes[node.index()]).collect())
+        };
+        for effect in &part.effects {
+            let effect = effect.converted(nodes[effect.node.index()], import(&mut diagram, &effect.values));
+            let (joined, count) = effects.entry((effect.node, effect.field)).or_insert_with(|| (effect.clone(), 0));
+            joined.absorb(&effect, &mut diagram);
+            *count += usize::from(effect.on_return);
+        }
+        if let Some(result) = &part.result {
+            let result = import(&mut diagram, result);
+            draft.result = Some(diagram.union(draft.result.unwrap_or(Values::EMPTY), result));
+        }
+        for OpenCall { key, operands, witness } in &part.opens {
+            let operands = operands.iter().map(|operand| import(&mut diagram, operand)).collect();
+            draft.opens.push(OpenCall { key: *key, operands, witness: witness.clone() });
+        }
+        for (node, field, values) in &part.transients {
+            draft.transients.push((nodes[node.index()], *field, import(&mut diagram, values)));
+        }
+        draft.trusted.extend_from_slice(&part.trusted);
+    }
+    let returning = parts.iter().filter(|part| part.result.is_some()).count();
+    for (mut effect, count) in effects.into_values() {
+        if count < holders.get(&effect.node).copied().unwrap_or(returning) {
+            (effect.may_keep, effect.is_last) = (true, false);
+        }
+        draft.effects.push(effect);
+    }
+    draft.finish(&mut diagram, budget).shared()
+}

@@ -1,0 +1,117 @@
+//! What a routine does, in terms of its entry state alone.
+
+mod draft;
+mod join;
+mod widen;
+
+use std::sync::{Arc, LazyLock};
+
+use smallvec::SmallVec;
+
+use super::diagram::{NodeId, OpenKey, Shape};
+use super::trace::Witness;
+use crate::ir::Assumption;
+use crate::system::FieldId;
+
+pub(super) use draft::Draft;
+pub(super) use join::join;
+pub(super) use widen::Budget;
+
+/// The list of assumptions is cut short here.
+const MAX_ASSUMPTIONS: usize = 6;
+
+/// Nodes of a summary, sorted.
+pub(super) type Targets = SmallVec<[NodeId; 4]>;
+
+/// What happens to one field of one node. `V` is a set of nodes.
+#[derive(Clone, Debug, PartialEq)]
+pub(super) struct Effect<V> {
+    pub node: NodeId,
+    pub field: FieldId,
+    /// The new values that it may hold on return. With none, it is restored.
+    pub values: V,
+    /// Whether it may hold its old value on return.
+    pub may_keep: bool,
+    /// Whether no alias was stored to after it.
+    pub is_last: bool,
+    /// False if it is touched only on paths that fail, or only read.
+    pub on_return: bool,
+    /// Present if the access is one to report.
+    pub witness: Witness,
+}
+
+/// A call that waits for a caller who knows its target.
+#[derive(Clone, Debug, PartialEq)]
+pub(super) struct OpenCall<V> {
+    pub key: OpenKey,
+    /// The target, then the arguments.
+    pub operands: Vec<V>,
+    pub witness: Witness,
+}
+
+/// Facts that only ever grow along calls, and that no fixpoint need wait for.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(super) struct Notes {
+    /// Sorted.
+    pub assumptions: Vec<Assumption>,
+    /// A hash set of the fields that may, at a failure, hold a reference that they do not hold on return.
+    pub unsteady: u64,
+    pub reads_onces: bool,
+}
+
+impl Notes {
+    pub(super) fn bit(field: FieldId) -> u64 {
+        if field == FieldId::ANY { u64::MAX } else { 1 << (field.0 % 64) }
+    }
+
+    pub(super) fn assume(&mut self, assumption: Assumption) {
+        if !self.assumptions.contains(&assumption) {
+            let at = self.assumptions.partition_point(|other| *other < assumption);
+            self.assumptions.insert(at, assumption);
+            self.assumptions.truncate(MAX_ASSUMPTIONS);
+        }
+    }
+
+    pub(super) fn absorb(&mut self, other: &Notes) {
+        other.assumptions.iter().for_each(|&assumption| self.assume(assumption));
+        self.unsteady |= other.unsteady;
+        self.reads_onces |= other.reads_onces;
+    }
+}
+
+/// The default is the least summary: it does nothing and does not return.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Summary {
+    /// In a canonical order, with each path after its prefix.
+    pub nodes: Box<[Shape]>,
+    pub effects: Box<[Effect<Targets>]>,
+    /// `None` if it never returns.
+    pub result: Option<Targets>,
+    pub opens: Box<[OpenCall<Targets>]>,
+    /// References that an open call may see, and that are overwritten before the return.
+    pub transients: Box<[(NodeId, FieldId, Targets)]>,
+    /// The fields that were read, after an open call, as if that call could not have changed them.
+    pub trusted: Box<[FieldId]>,
+    pub notes: Notes,
+}
+
+/// Most routines change nothing and return no object.
+static PURE: LazyLock<Arc<Summary>> = LazyLock::new(|| {
+    let result = Some([NodeId::VOID].into_iter().collect());
+    Arc::new(Summary { nodes: [Shape::Void].into(), result, ..Summary::default() })
+});
+
+impl Summary {
+    pub(super) fn has_same_effects(&self, other: &Self) -> bool {
+        (&self.effects, &self.result, &self.nodes) == (&other.effects, &other.result, &other.nodes)
+            && (&self.opens, &self.transients, &self.trusted) == (&other.opens, &other.transients, &other.trusted)
+    }
+
+    pub(super) fn is_pure(&self) -> bool {
+        self.nodes.len() == 1 && self.result.is_some() && self.opens.is_empty()
+    }
+
+    pub(super) fn shared(self) -> Arc<Self> {
+        if self.is_pure() && self.notes == PURE.notes { PURE.clone() } else { Arc::new(self) }
+    }
+}

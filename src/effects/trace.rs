@@ -1,0 +1,57 @@
+//! Witnesses: the chain of calls from a routine down to one access.
+
+use std::sync::Arc;
+
+use crate::base::{Name, Place};
+use crate::system::FieldId;
+
+/// Longer chains keep their ends, and skip calls near the top.
+const MAX_LENGTH: u32 = 48;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Action {
+    Access(FieldId),
+    Call(Name),
+    /// Code that cannot be seen is assumed to write here.
+    Unseen,
+    /// The analysis gave up on following the routine, and takes it to write all that it reaches.
+    Widened,
+}
+
+#[derive(Debug)]
+pub(crate) struct Trace {
+    /// `None` in a body that stands in no text.
+    pub place: Option<Place>,
+    pub action: Action,
+    /// The store whose value this step may see, because two paths may have been one object on entry.
+    pub alias: Option<Place>,
+    pub next: Option<Arc<Trace>>,
+    length: u32,
+}
+
+impl Trace {
+    pub(super) fn new(
+        place: Option<Place>,
+        action: Action,
+        alias: Option<Place>,
+        next: Option<&Arc<Trace>>,
+    ) -> Arc<Self> {
+        let next = next.and_then(|next| if next.length < MAX_LENGTH { Some(next.clone()) } else { next.next.clone() });
+        let length = next.as_ref().map_or(1, |next| next.length + 1);
+        Arc::new(Self { place, action, alias, next, length })
+    }
+
+    pub(crate) fn steps(&self) -> impl Iterator<Item = &Trace> {
+        std::iter::successors(Some(self), |step| step.next.as_deref())
+    }
+}
+
+/// A trace that takes no part in comparing summaries.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Witness(pub Option<Arc<Trace>>);
+
+impl PartialEq for Witness {
+    fn eq(&self, other: &Self) -> bool {
+        self.0.is_some() == other.0.is_some()
+    }
+}

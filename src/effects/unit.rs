@@ -1,0 +1,306 @@
+//! The nodes of the call graph, and the binding of a body's links for one class of Current.
+
+use std::sync::{Arc, Mutex, PoisonError};
+
+use smallvec::{SmallVec, smallvec};
+
+use super::Shared;
+use super::diagram::Tag;
+use crate::base::Map;
+use crate::ir::{self, Body, BodyId, ClassRef, Link, Program};
+use crate::system::{ClassId, FeatureId, FieldId, Member, Seed, System, Type};
+
+/// Nearly every class inherits from these, so a call through one stays open until a caller knows more.
+const UNIVERSAL_CLASSES: [&str; 6] = ["ANY", "HASHABLE", "COMPARABLE", "PART_COMPARABLE", "NUMERIC", "DEBUG_OUTPUT"];
+
+/// Something that has a summary.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) enum Unit {
+    /// A body, for `class` and every heir that binds all it reaches alike.
+    Body {
+        body: BodyId,
+        class: ClassId,
+        is_replica: bool,
+    },
+    Getter(FieldId),
+    Setter(FieldId),
+    Initializer(ClassId),
+    /// The join of a feature's versions in the effective descendants of `class`.
+    Dispatch {
+        class: ClassId,
+        seed: Seed,
+        all_heirs: bool,
+    },
+    /// A call that is left for a caller to resolve.
+    Open {
+        class: ClassId,
+        seed: Seed,
+    },
+}
+
+pub(super) enum Bound {
+    /// Runs one of these; nothing, if there are none.
+    Call(SmallVec<[Unit; 1]>),
+    Object(Tag),
+}
+
+/// A unit with its links bound.
+#[derive(Default)]
+pub(super) struct Plan {
+    pub bounds: Vec<Bound>,
+    pub callees: Vec<Unit>,
+    /// The body of a unit that stands in no text.
+    pub synthetic: Option<Body>,
+}
+
+/// For a body and a parent, whether the heir binds something that the body reaches differently.
+type Differences = Map<(BodyId, ClassId), bool>;
+
+pub(super) struct Binder<'a> {
+    pub program: &'a Program<'a>,
+    pub system: &'a System,
+    representatives: Shared<(BodyId, ClassId), ClassId>,
+    differences: Vec<Mutex<Differences>>,
+    /// What each dynamic call comes to, and its targets.
+    dispatches: Shared<(ClassId, Seed, bool), (Unit, Arc<[Unit]>)>,
+}
+
+impl<'a> Binder<'a> {
+    pub(super) fn new(program: &'a Program<'a>) -> Self {
+        let system = program.system;
+        let differences = system.class_ids().map(|_| Mutex::default()).collect();
+        Self { program, system, representatives: Shared::default(), differences, dispatches: Shared::default() }
+    }
+
+    /// The unit that answers for `CLASS.feature`.
+    pub(super) fn entry(&self, class: ClassId, member: &Member) -> Unit {
+        if self.system.is_deferred(class) {
+            self.dispatch(class, member.seed(), true)
+        } else {
+            self.member(class, member)
+        }
+    }
+
+    /// A member, on a direct instance of `class`.
+    pub(super) fn member(&self, class: ClassId, member: &Member) -> Unit {
+        match self.body_of(member) {
+            Ok(body) if member.replica_of.is_some() => Unit::Body { body, class, is_replica: true },
+            Ok(body) => self.shared(body, class),
+            Err(field) => Unit::Getter(field),
+        }
+    }
+
+    /// A member's body, or its field if it is a plain attribute.
+    fn body_of(&self, member: &Member) -> Result<BodyId, FieldId> {
+        let initializes = || {
+            let block = self.system.routine(member.feature).and_then(|routine| routine.block());
+            self.system.is_irregular(member.seed()) && block.is_some_and(|block| !block.is_empty())
+        };
+        member.field.filter(|_| !initializes()).map_or(Ok(member.feature.into()), Err)
+    }
+
+    fn shared(&self, body: BodyId, class: ClassId) -> Unit {
+        Unit::Body { body, class: self.representative(body, class), is_replica: false }
+    }
+
+    /// A call on an instance of `class` or of a descendant.
+    pub(super) fn dispatch(&self, class: ClassId, seed: Seed, all_heirs: bool) -> Unit {
+        self.dispatch_entry(class, seed, all_heirs).0
+    }
+
+    fn dispatch_entry(&self, class: ClassId, seed: Seed, all_heirs: bool) -> (Unit, Arc<[Unit]>) {
+        if let Some(known) = self.dispatches.get(&(class, seed, all_heirs)) {
+            return known.clone();
+        }
+        let system = self.system;
+        let version = |class| Some(self.member(class, system.version(class, seed)?));
+        let effective = system.descendants(class, all_heirs).iter().filter(|&&heir| !system.is_deferred(heir));
+        let mut versions = effective.filter_map(|&heir| version(heir));
+        let mut targets: Vec<Unit> = versions.next().or_else(|| version(class)).into_iter().collect();
+        let unit = if UNIVERSAL_CLASSES.contains(&system.class(class).name.as_str()) {
+            let is_wide =
+                versions.any(|other| other != targets[0]) || system.version(class, seed).is_some_and(|m| m.is_deferred);
+            targets.pop().filter(|_| !is_wide).unwrap_or(Unit::Open { class, seed })
+        } else {
+            targets.extend(versions);
+            targets.sort();
+            targets.dedup();
+            if let [only] = targets[..] { only } else { Unit::Dispatch { class, seed, all_heirs } }
+        };
+        let entry = (unit, Arc::from(targets));
+        self.dispatches.insert((class, seed, all_heirs), entry.clone());
+        entry
+    }
+
+    pub(super) fn plan(&self, unit: Unit) -> Plan {
+        let synthetic = |body: Body, feature, class| Plan {
+            synthetic: Some(body.clone()),
+            ..self.plan_for(&body, feature, class, false)
+        };
+        match unit {
+            Unit::Body { body, class, is_replica } => {
+                self.plan_for(self.program.body(body), body.feature, class, is_replica)
+            }
+            Unit::Getter(field) => Plan { synthetic: Some(ir::getter(field)), ..Plan::default() },
+            Unit::Setter(field) => Plan { synthetic: Some(ir::setter(field)), ..Plan::default() },
+            // Its links name fixed classes, so any feature will do as their context.
+            Unit::Initializer(class) => synthetic(ir::initializer(self.system, class), FeatureId(0), class),
+            Unit::Dispatch { class, seed, all_heirs } => {
+                Plan { callees: self.dispatch_entry(class, seed, all_heirs).1.to_vec(), ..Plan::default() }
+            }
+            Unit::Open { .. } => Plan::default(),
+        }
+    }
+
+    pub(super) fn plan_for(&self, body: &Body, feature: FeatureId, class: ClassId, is_replica: bool) -> Plan {
+        let bounds: Vec<Bound> = body.links.iter().map(|link| self.bind(link, feature, class, is_replica)).collect();
+        let calls = bounds.iter().flat_map(|bound| if let Bound::Call(units) = bound { &units[..] } else { &[] });
+        let mut callees: Vec<Unit> = calls.copied().collect();
+        callees.sort();
+        callees.dedup();
+        Plan { bounds, callees, synthetic: None }
+    }
+
+    fn bind(&self, link: &Link, feature: FeatureId, class: ClassId, is_replica: bool) -> Bound {
+        let system = self.system;
+        // Compilers differ on whether a replicated routine sees the selected or the replicated features.
+        let versions = |seed| {
+            system.version(class, seed).into_iter().chain(if is_replica {
+                system.replicas(class, seed)
+            } else {
+                vec![]
+            })
+        };
+        let own = |body| if is_replica { Unit::Body { body, class, is_replica } } else { self.shared(body, class) };
+        Bound::Call(match link {
+            Link::OnCurrent(seed) => versions(*seed).map(|member| self.member(class, member)).collect(),
+            Link::Setter(seed) => versions(*seed).filter_map(|member| member.field.map(Unit::Setter)).collect(),
+            Link::Precursor(precursor) => smallvec![own((*precursor).into())],
+            Link::Dynamic { class, seed, all_heirs } => smallvec![self.dispatch(*class, *seed, *all_heirs)],
+            Link::Exact(target, seed) => match self.class_ref(target, feature, class) {
+                Tag { class: Some(class), is_exact: true, .. } => {
+                    system.version(class, *seed).map(|member| self.member(class, member)).into_iter().collect()
+                }
+                Tag { class: bound, .. } => bound.map(|class| self.dispatch(class, *seed, false)).into_iter().collect(),
+            },
+            Link::Initializer(target) => {
+                let class = self.class_ref(target, feature, class).class;
+                class
+                    .filter(|&class| system.expanded_fields(class).next().is_some())
+                    .map(Unit::Initializer)
+                    .into_iter()
+                    .collect()
+            }
+            Link::Class(target) => return Bound::Object(self.class_ref(target, feature, class)),
+            Link::String(class) => return Bound::Object(Tag::exact(*class)),
+            Link::Agent { class, part } => {
+                return Bound::Object(Tag { agent: Some(own(BodyId { feature, part: *part })), ..Tag::exact(*class) });
+            }
+        })
+    }
+
+    fn class_ref(&self, target: &ClassRef, feature: FeatureId, class: ClassId) -> Tag {
+        let system = self.system;
+        let anchored = match target {
+            ClassRef::Fixed(class) => return Tag::exact(*class),
+            ClassRef::Anchored(anchored) => anchored,
+        };
+        let current = system.own_type(class);
+        match system.view(anchored, feature, &current, &current) {
+            Type::Any => Tag::UNKNOWN,
+            formal @ Type::Formal(_) => Tag { class: system.class_of(&system.bound(class, &formal)), ..Tag::UNKNOWN },
+            ty => system.class_of(&ty).map_or(Tag::UNKNOWN, Tag::exact),
+        }
+    }
+
+    /// The highest ancestor of `class` in which `body` behaves as it does in `class`.
+    fn representative(&self, body: BodyId, class: ClassId) -> ClassId {
+        let origin = self.system.feature(body.feature).class;
+        if class == origin || !self.program.body(body).links.iter().any(depends_on_current) {
+            return origin;
+        }
+        let (mut class, mut passed) = (class, Vec::new());
+        while class != origin {
+            if let Some(known) = self.representatives.get(&(body, class)) {
+                class = *known;
+                break;
+            }
+            passed.push(class);
+            let mut parents = self.system.class(class).parents.iter().map(|parent| parent.class);
+            match parents.find(|&parent| self.system.inherits(parent, origin)) {
+                Some(parent) if !self.differs(body, class, parent) => class = parent,
+                _ => break,
+            }
+        }
+        for heir in passed {
+            self.representatives.insert((body, heir), class);
+        }
+        class
+    }
+
+    fn differs(&self, body: BodyId, heir: ClassId, parent: ClassId) -> bool {
+        let mut known = self.differences[heir.index()].lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(&differs) = known.get(&(body, parent)) {
+            return differs;
+        }
+        let (mut pending, mut differing) = (vec![body], Vec::new());
+        let mut callers: Map<BodyId, SmallVec<[BodyId; 2]>> = Map::default();
+        known.insert((body, parent), false);
+        while let Some(caller) = pending.pop() {
+            let Some(callees) = self.common_callees(caller, heir, parent) else {
+                differing.push(caller);
+                continue;
+            };
+            for callee in callees {
+                callers.entry(callee).or_default().push(caller);
+                match known.get(&(callee, parent)) {
+                    Some(true) => differing.push(caller),
+                    Some(false) => {}
+                    None => {
+                        known.insert((callee, parent), false);
+                        pending.push(callee);
+                    }
+                }
+            }
+        }
+        while let Some(callee) = differing.pop() {
+            known.insert((callee, parent), true);
+            differing.extend(callers.remove(&callee).unwrap_or_default());
+        }
+        known[&(body, parent)]
+    }
+
+    /// The bodies that `body` runs on Current, if heir and parent bind all its links alike.
+    fn common_callees(&self, body: BodyId, heir: ClassId, parent: ClassId) -> Option<Vec<BodyId>> {
+        let mut callees = Vec::new();
+        for link in &self.program.body(body).links {
+            match link {
+                Link::OnCurrent(seed) | Link::Setter(seed) => {
+                    let (ours, theirs) = (self.system.version(heir, *seed)?, self.system.version(parent, *seed)?);
+                    if (ours.feature, ours.field, ours.replica_of) != (theirs.feature, theirs.field, theirs.replica_of)
+                    {
+                        return None;
+                    }
+                    callees.extend(self.body_of(ours).ok());
+                }
+                Link::Precursor(feature) => callees.push((*feature).into()),
+                Link::Agent { part, .. } => callees.push(BodyId { part: *part, ..body }),
+                Link::Exact(target, _) | Link::Class(target) | Link::Initializer(target) => {
+                    if self.class_ref(target, body.feature, heir) != self.class_ref(target, body.feature, parent) {
+                        return None;
+                    }
+                }
+                Link::Dynamic { .. } | Link::String(_) => {}
+            }
+        }
+        Some(callees)
+    }
+}
+
+fn depends_on_current(link: &Link) -> bool {
+    match link {
+        Link::OnCurrent(_) | Link::Setter(_) | Link::Precursor(_) | Link::Agent { .. } => true,
+        Link::Exact(class, _) | Link::Class(class) | Link::Initializer(class) => matches!(class, ClassRef::Anchored(_)),
+        Link::Dynamic { .. } | Link::String(_) => false,
+    }
+}

@@ -1,0 +1,101 @@
+//! Locations: fields of objects that existed on entry, by the paths that denoted those objects then.
+
+use super::pattern::{self, Atom, Pattern};
+use crate::effects::{Access, Root, Step};
+use crate::system::{FieldId, FieldKind, System, Type};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) enum Symbol {
+    Root(Root),
+    Field(FieldId),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Location {
+    pub root: Root,
+    pub steps: Vec<Step>,
+    pub field: FieldId,
+}
+
+impl From<&Access> for Location {
+    fn from(access: &Access) -> Self {
+        Self { root: access.root, steps: access.steps.clone(), field: access.field }
+    }
+}
+
+pub(super) fn one(field: FieldId) -> Atom<Symbol> {
+    if field == FieldId::ANY { Atom::Any } else { Atom::OneOf(vec![Symbol::Field(field)]) }
+}
+
+pub(super) fn anything<S>() -> Atom<S> {
+    Atom::Star(vec![vec![Atom::Any]])
+}
+
+/// The pattern of the objects that a path denotes.
+pub(super) fn path_pattern(root: Root, steps: &[Step]) -> Pattern<Symbol> {
+    let atom = |step: &Step| match step {
+        Step::Field(field) => one(*field),
+        Step::Star(star) => {
+            Atom::Star(vec![vec![Atom::OneOf(star.fields.iter().map(|&field| Symbol::Field(field)).collect())]])
+        }
+        Step::Deep | Step::Inside => anything(),
+    };
+    std::iter::once(Atom::OneOf(vec![Symbol::Root(root)])).chain(steps.iter().map(atom)).collect()
+}
+
+impl Location {
+    pub(super) fn pattern(&self) -> Pattern<Symbol> {
+        let mut pattern = path_pattern(self.root, &self.steps);
+        pattern.push(one(self.field));
+        pattern
+    }
+
+    /// Whether it is written `prefix.**`.
+    pub(crate) fn is_unbounded(&self) -> bool {
+        self.field == FieldId::ANY || self.steps.iter().any(Step::is_unbounded)
+    }
+
+    /// Whether a budget or an assumption made it wider than the code warrants.
+    pub(crate) fn is_imprecise(&self) -> bool {
+        self.is_unbounded() || self.steps.iter().any(|step| matches!(step, Step::Star(star) if star.is_coarse))
+    }
+
+    /// Whether its holder is one of the members of a linked structure or of an array.
+    pub(super) fn is_in_structure(&self) -> bool {
+        self.steps.iter().any(|step| !matches!(step, Step::Field(field) if *field != FieldId::ITEMS))
+    }
+
+    /// The attribute of the root through which it is reached.
+    pub(crate) fn first_field(&self) -> Option<FieldId> {
+        match self.steps.first() {
+            None => Some(self.field),
+            Some(Step::Field(field)) => Some(*field),
+            Some(_) => None,
+        }
+    }
+
+    /// Whether it is a cache of a kernel string, which no client can observe.
+    pub(crate) fn is_hash_cache(&self, system: &System) -> bool {
+        let field = system.field(self.field);
+        matches!(field.name.as_str(), "internal_hash_code" | "internal_case_insensitive_hash_code")
+            && field.owner.is_some_and(|owner| system.class(owner).name.as_str().contains("STRING"))
+    }
+
+    pub(super) fn overlaps(&self, other: &Location) -> bool {
+        let is_plain = |location: &Location| location.steps.iter().all(|step| matches!(step, Step::Field(_)));
+        match (self.field, other.field) {
+            _ if self.root != other.root => false,
+            (a, b) if a != b && a != FieldId::ANY && b != FieldId::ANY => false,
+            _ if is_plain(self) && is_plain(other) => self.steps == other.steps,
+            _ => pattern::overlap(&self.pattern(), &other.pattern()),
+        }
+    }
+}
+
+/// Whether declared types let `next` be a field of what `previous` holds.
+pub(super) fn may_follow(system: &System, previous: Symbol, next: Symbol) -> bool {
+    let (Symbol::Field(previous), Symbol::Field(next)) = (previous, next) else { return true };
+    let holder = system.field_type(&Type::Any, previous).and_then(|ty| system.class_of(&ty));
+    let owner = if system.field(next).kind == FieldKind::Items { None } else { system.field(next).owner };
+    holder.zip(owner).is_none_or(|(holder, owner)| system.overlap(holder, owner))
+}

@@ -1,0 +1,126 @@
+//! Model queries, and the footprints by which writes are mapped to them.
+
+use std::sync::Arc;
+
+use super::{Frames, Location};
+use crate::effects::{Root, Step};
+use crate::syntax::note_values;
+use crate::system::{ClassId, FieldId, Member, Seed, Type};
+
+pub(super) struct Model {
+    pub queries: Vec<Seed>,
+}
+
+/// What a query reads, with Current for its target.
+pub(super) struct Footprint {
+    pub reads: Vec<Location>,
+}
+
+/// The objects that a path denoted on entry.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Holder {
+    pub root: Root,
+    pub steps: Vec<Step>,
+    pub ty: Type,
+}
+
+/// How surely a write falls in a footprint.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Contact {
+    None,
+    /// The same field, of what may be the same member of a structure by another path: `last.right` and `first.right*.right`.
+    Likely,
+    Sure,
+}
+
+impl Frames<'_> {
+    /// A class's own `model:` note, or else those that it inherits.
+    pub(super) fn model(&self, class: ClassId) -> Option<&Model> {
+        let model = self.models[class.index()].get_or_init(|| {
+            let (system, text) = (self.system, &self.system.class(class).text);
+            let mut queries: Vec<Seed> = if text.notes.iter().any(|note| note.tag.name == "model") {
+                let names = note_values(&text.notes, &["model"]).map(|value| crate::base::Name::lower(&value.text));
+                names.filter_map(|name| system.member_or_ghost(class, name)).map(Member::seed).collect()
+            } else {
+                let inherited: Vec<&Model> =
+                    system.class(class).parents.iter().filter_map(|parent| self.model(parent.class)).collect();
+                inherited.first()?;
+                inherited
+                    .iter()
+                    .flat_map(|model| &model.queries)
+                    .filter_map(|&seed| system.version(class, seed))
+                    .map(Member::seed)
+                    .collect()
+            };
+            let mut seen = crate::base::Set::default();
+            queries.retain(|seed| seen.insert(*seed));
+            Some(Model { queries })
+        });
+        model.as_ref()
+    }
+
+    pub(crate) fn has_model(&self, class: ClassId) -> bool {
+        self.model(class).is_some()
+    }
+
+    pub(super) fn version(&self, class: ClassId, seed: Seed) -> Option<&Member> {
+        self.system.version(class, seed).or_else(|| self.system.version(self.system.known.ghost?, seed))
+    }
+
+    /// What a query reads on a direct instance of `class`, or with `in_heirs` on any instance.
+    pub(super) fn footprint(&self, class: ClassId, seed: Seed, in_heirs: bool) -> Arc<Footprint> {
+        if let Some(known) = self.footprints.get(&(class, seed, in_heirs)) {
+            return known.clone();
+        }
+        let reads = match self.version(class, seed) {
+            Some(Member { field: Some(field), .. }) => {
+                vec![Location { root: Root::Current, steps: Vec::new(), field: *field }]
+            }
+            Some(member) if self.system.version(class, seed).is_some() => {
+                let effects = if in_heirs {
+                    self.reader.effects_in_heirs(class, member)
+                } else {
+                    self.reader.effects(class, member)
+                };
+                effects.accesses.iter().map(Location::from).collect()
+            }
+            _ => Vec::new(),
+        };
+        let footprint = Arc::new(Footprint { reads });
+        self.footprints.insert((class, seed, in_heirs), footprint.clone());
+        footprint
+    }
+
+    /// How surely `write` can change the query `seed` of `holder`. `is_exact` says that Current is a direct instance.
+    pub(super) fn contact(&self, holder: &Holder, seed: Seed, is_exact: bool, write: &Location) -> Contact {
+        let Some(class) = self.system.class_of(&holder.ty) else { return Contact::None };
+        let is_current = holder.root == Root::Current && holder.steps.is_empty();
+        let footprint = self.footprint(class, seed, !(is_exact && is_current));
+        let same_field =
+            |read: &&Location| read.field == write.field || read.field == FieldId::ANY || write.field == FieldId::ANY;
+        let contacts = footprint.reads.iter().filter(same_field).map(|read| match read.root {
+            Root::Current => contact(
+                &Location { root: holder.root, steps: [&holder.steps[..], &read.steps].concat(), field: read.field },
+                write,
+            ),
+            Root::Onces => contact(read, write),
+            _ => Contact::None,
+        });
+        contacts.max().unwrap_or(Contact::None)
+    }
+}
+
+fn contact(read: &Location, write: &Location) -> Contact {
+    if read.overlaps(write) {
+        return if read.is_imprecise() { Contact::Likely } else { Contact::Sure };
+    }
+    let is_inner = |location: &Location| !location.steps.is_empty();
+    // Every array has the same fields, so for those the way to the array must be alike too.
+    let is_array = [FieldId::ITEMS, FieldId::COUNT, FieldId::CAPACITY].contains(&read.field);
+    let is_likely = (read.root, read.field) == (write.root, write.field)
+        && is_inner(read)
+        && is_inner(write)
+        && (read.is_in_structure() || write.is_in_structure())
+        && (!is_array || read.steps.iter().rev().take(2).eq(write.steps.iter().rev().take(2)));
+    if is_likely { Contact::Likely } else { Contact::None }
+}

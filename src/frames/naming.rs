@@ -1,0 +1,255 @@
+//! The location notation: names for locations, in short lists that say each thing once.
+
+use std::fmt::Write;
+
+use super::Location;
+use super::location::anything;
+use super::pattern::{self, Atom, Pattern};
+use crate::base::Name;
+use crate::effects::{Root, Step};
+use crate::system::{ClassId, FeatureId, FieldId, FieldKind, System, Type};
+
+/// A routine in a class: what the roots of its locations are.
+#[derive(Clone)]
+pub(crate) struct Scope<'a> {
+    pub system: &'a System,
+    pub class: ClassId,
+    pub feature: FeatureId,
+    pub current: Type,
+    pub arguments: Vec<(Name, Type)>,
+}
+
+/// A location's text, and the positions in the given list of the locations that it stands for.
+#[derive(Debug)]
+pub(crate) struct Named {
+    pub text: String,
+    pub sources: Vec<usize>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Word {
+    Name(Name),
+    /// Sorted.
+    Star(Vec<Name>),
+    Deep,
+}
+
+/// A first word that tells attributes of Current from arguments and once functions, and is not printed.
+const CURRENT: &str = "Current";
+
+impl<'a> Scope<'a> {
+    pub(crate) fn new(system: &'a System, class: ClassId, feature: FeatureId) -> Self {
+        let names = system.declaration(feature).arguments.iter().map(|argument| argument.name.name);
+        Self::with_arguments(system, class, feature, names.zip(&system.signature(feature).arguments))
+    }
+
+    pub(crate) fn with_arguments<'t>(
+        system: &'a System,
+        class: ClassId,
+        feature: FeatureId,
+        arguments: impl Iterator<Item = (Name, &'t Type)>,
+    ) -> Self {
+        let current = system.closed_type(class);
+        let arguments = arguments.map(|(name, ty)| (name, system.view(ty, feature, &current, &current))).collect();
+        Self { system, class, feature, current, arguments }
+    }
+
+    pub(super) fn root_type(&self, root: Root) -> Type {
+        match root {
+            Root::Current => self.current.clone(),
+            Root::Argument(position) => self.arguments.get(position).map_or(Type::Any, |(_, ty)| ty.clone()),
+            Root::Onces | Root::Open(_) => Type::Any,
+        }
+    }
+
+    /// The static type after one more step.
+    pub(super) fn step_type(&self, ty: &Type, step: &Step) -> Type {
+        let next = |field| self.system.field_type(ty, field).unwrap_or(Type::Any);
+        match step {
+            Step::Field(field) => next(*field),
+            Step::Star(star)
+                if star.fields.iter().all(|&field| self.system.class_of(&next(field)) == self.system.class_of(ty)) =>
+            {
+                ty.clone()
+            }
+            _ => Type::Any,
+        }
+    }
+
+    /// A field as `holder` knows it, or else as the class that introduces it does.
+    pub(crate) fn field_name(&self, holder: &Type, field: FieldId) -> Name {
+        let (system, description) = (self.system, self.system.field(field));
+        if let FieldKind::Once(feature) = description.kind {
+            return Name::new(&format!(
+                "{{{}}}.{}",
+                system.class(system.feature(feature).class).name,
+                description.name
+            ));
+        }
+        system
+            .class_of(holder)
+            .and_then(|class| system.member_for_field(class, field))
+            .map_or(description.name, |member| member.name)
+    }
+
+    fn words(&self, root: Root, steps: &[Step], field: Option<FieldId>) -> Vec<Word> {
+        let first = match root {
+            Root::Current => Some(Name::new(CURRENT)),
+            Root::Argument(position) => self.arguments.get(position).map(|(name, _)| *name),
+            Root::Onces | Root::Open(_) => (!matches!(steps.first(), Some(Step::Field(_)))).then(|| Name::new("{ANY}")),
+        };
+        let mut words: Vec<Word> = first.map(Word::Name).into_iter().collect();
+        let mut ty = self.root_type(root);
+        for step in steps.iter().chain(&field.map(Step::Field)) {
+            match step {
+                Step::Deep | Step::Inside | Step::Field(FieldId::ANY) => {
+                    words.pop_if(|word| matches!(word, Word::Star(_)));
+                    words.push(Word::Deep);
+                    break;
+                }
+                Step::Field(field) => words.push(Word::Name(self.field_name(&ty, *field))),
+                Step::Star(star) => {
+                    let mut names: Vec<Name> = star.fields.iter().map(|&field| self.field_name(&ty, field)).collect();
+                    names.sort();
+                    names.dedup();
+                    words.push(Word::Star(names));
+                }
+            }
+            ty = self.step_type(&ty, step);
+        }
+        words
+    }
+
+    pub(crate) fn name(&self, location: &Location) -> String {
+        text(&self.words(location.root, &location.steps, Some(location.field)))
+    }
+
+    /// The name of the objects that a path denotes; empty for Current.
+    pub(crate) fn path_name(&self, root: Root, steps: &[Step]) -> String {
+        text(&self.words(root, steps, None))
+    }
+
+    /// Whether the name of `wide` denotes all that the name of `narrow` does.
+    pub(super) fn covers(&self, wide: &Location, narrow: &Location) -> bool {
+        let words = |location: &Location| self.words(location.root, &location.steps, Some(location.field));
+        wide.root == narrow.root
+            && (wide.is_unbounded() || wide.field == narrow.field)
+            && covers(&words(wide), &words(narrow))
+    }
+
+    /// The locations' names, sorted, with none that another covers.
+    pub(crate) fn list<'l>(&self, locations: impl Iterator<Item = &'l Location>) -> Vec<Named> {
+        let named =
+            locations.enumerate().map(|(source, l)| (self.words(l.root, &l.steps, Some(l.field)), vec![source]));
+        let mut entries: Vec<(Vec<Word>, Vec<usize>)> = named.collect();
+        if entries.iter().any(|(words, _)| has_wildcard(words)) {
+            drop_covered(&mut entries);
+            roll_up_cycles(&mut entries);
+        }
+        let mut list: Vec<Named> =
+            entries.into_iter().map(|(words, sources)| Named { text: text(&words), sources }).collect();
+        list.sort_by(|a, b| a.text.cmp(&b.text));
+        list.dedup_by(|named, kept| {
+            let is_same = named.text == kept.text;
+            kept.sources.extend(named.sources.iter().filter(|_| is_same));
+            is_same
+        });
+        list
+    }
+}
+
+fn has_wildcard(words: &[Word]) -> bool {
+    words.iter().any(|word| !matches!(word, Word::Name(_)))
+}
+
+fn covers(wide: &[Word], narrow: &[Word]) -> bool {
+    match (wide.split_first(), narrow.split_first()) {
+        (Some((Word::Deep, _)), next) => next.is_some(),
+        (Some((Word::Star(names), rest)), next) => {
+            let is_inner = |word: &Word| match word {
+                Word::Name(name) => names.contains(name),
+                Word::Star(inner) => inner.iter().all(|name| names.contains(name)),
+                Word::Deep => false,
+            };
+            covers(rest, narrow) || next.is_some_and(|(word, after)| is_inner(word) && covers(wide, after))
+        }
+        (Some((word, rest)), Some((other, after))) => word == other && covers(rest, after),
+        (wide, narrow) => wide.is_none() && narrow.is_none(),
+    }
+}
+
+fn drop_covered(entries: &mut Vec<(Vec<Word>, Vec<usize>)>) {
+    for wide in 0..entries.len() {
+        if has_wildcard(&entries[wide].0) && !entries[wide].1.is_empty() {
+            for narrow in (0..entries.len()).filter(|&narrow| narrow != wide) {
+                if !entries[narrow].1.is_empty() && covers(&entries[wide].0, &entries[narrow].0) {
+                    let sources = std::mem::take(&mut entries[narrow].1);
+                    entries[wide].1.extend(sources);
+                }
+            }
+        }
+    }
+    entries.retain(|(_, sources)| !sources.is_empty());
+}
+
+/// Writes `a.item, a.right.right*.item` as `a.right*.item`, wherever that denotes nothing more.
+fn roll_up_cycles(entries: &mut Vec<(Vec<Word>, Vec<usize>)>) {
+    let shorter = |words: &[Word], at: usize| match (&words[at - 1], &words[at]) {
+        (Word::Name(name), Word::Star(names)) if at > 1 && names.contains(name) => {
+            Some([&words[..at - 1], &words[at..]].concat())
+        }
+        _ => None,
+    };
+    let mut next = 0;
+    while let Some((words, _)) = entries.get(next) {
+        let mut candidates = (1..words.len()).filter_map(|at| Some((at - 1, shorter(words, at)?)));
+        let rolled = candidates.find(|(at, candidate)| {
+            let related = entries
+                .iter()
+                .map(|(words, _)| words)
+                .filter(|words| words.last() == candidate.last() && words[0] == candidate[0]);
+            let without_cycle = [&candidate[..*at], &candidate[at + 1..]].concat();
+            related.clone().any(|words| covers(words, &without_cycle))
+                && pattern::is_included(
+                    &to_pattern(candidate),
+                    &related.map(|words| to_pattern(words)).collect::<Vec<_>>(),
+                    &|_, _| true,
+                )
+        });
+        match rolled {
+            Some((_, candidate)) => {
+                entries[next].0 = candidate;
+                drop_covered(entries);
+                next = 0;
+            }
+            None => next += 1,
+        }
+    }
+}
+
+fn to_pattern(words: &[Word]) -> Pattern<Name> {
+    let atoms = words.iter().flat_map(|word| match word {
+        Word::Name(name) => vec![Atom::OneOf(vec![*name])],
+        Word::Star(names) => vec![Atom::Star(vec![vec![Atom::OneOf(names.clone())]])],
+        Word::Deep => vec![anything(), Atom::Any],
+    });
+    atoms.collect()
+}
+
+fn text(words: &[Word]) -> String {
+    let mut text = String::new();
+    for word in words.iter().filter(|word| !matches!(word, Word::Name(name) if *name == CURRENT)) {
+        if !text.is_empty() && !matches!(word, Word::Name(name) if *name == "[]") {
+            text.push('.');
+        }
+        let _ = match word {
+            Word::Name(name) => write!(text, "{name}"),
+            Word::Deep => write!(text, "**"),
+            Word::Star(names) => match names[..] {
+                [only] if only != "[]" => write!(text, "{only}*"),
+                _ => write!(text, "({})*", names.iter().map(|name| name.as_str()).collect::<Vec<_>>().join("|")),
+            },
+        };
+    }
+    text
+}

@@ -1,0 +1,135 @@
+//! Agents. Each becomes a new object that holds its closed operands, and a body that makes the call.
+
+use super::call::Actuals;
+use super::{Lowerer, Value};
+use crate::base::Name;
+use crate::ir::{Body, Link, Var};
+use crate::syntax::ast::{self, AgentCallee};
+use crate::system::{FieldId, Type};
+
+/// One operand of the call: the field that holds it, in the agent if it is closed, else in the tuple.
+struct Operand {
+    is_closed: bool,
+    field: FieldId,
+    ty: Type,
+}
+
+/// The operands met so far. The agent's first field holds Current.
+#[derive(Default)]
+struct Operands {
+    all: Vec<Operand>,
+    closed: Vec<Var>,
+    open: Vec<Type>,
+}
+
+impl Operands {
+    fn add(&mut self, closed: Option<Var>, ty: Type) {
+        let field = match closed {
+            Some(_) => FieldId::operand(self.closed.len() + 1),
+            None => FieldId::tuple_item(self.open.len()),
+        };
+        self.closed.extend(closed);
+        self.open.extend(closed.is_none().then(|| ty.clone()));
+        self.all.push(Operand { is_closed: closed.is_some(), field, ty });
+    }
+}
+
+impl Lowerer<'_> {
+    pub(super) fn agent(&mut self, agent: &ast::Agent) -> Value {
+        let mut operands = Operands::default();
+        let (formals, result) = self.agent_signature(&agent.callee, &mut operands);
+        let count = agent.arguments.as_ref().map_or(formals.len(), |arguments| arguments.len());
+        for position in 0..count {
+            let formal = formals.get(position).cloned().unwrap_or(Type::Any);
+            let closed = agent.arguments.as_ref().and_then(|arguments| arguments[position].as_ref()).map(|actual| {
+                let value = self.expr(actual);
+                self.attach(value, &formal)
+            });
+            operands.add(closed, formal);
+        }
+        let part = self.agent_body(&agent.callee, &operands.all, result.is_none());
+
+        let known = self.system.known;
+        let mut actuals = vec![Type::Tuple([].into(), operands.open.into())];
+        let class = match result {
+            None => known.procedure,
+            Some(ty) if self.class_of(&ty) == known.boolean => known.predicate,
+            Some(ty) => {
+                actuals.push(ty);
+                known.function
+            }
+        };
+        // An old kernel's agent classes take the target's type first.
+        if class.is_some_and(|class| self.system.class(class).text.generics.len() > actuals.len()) {
+            actuals.insert(0, Type::Any);
+        }
+        let Some(class) = class else { return Value::plain(Type::Unknown(Name::new("ROUTINE"))) };
+        let var = self.allocate(Link::Agent { class, part });
+        let needs_current = matches!(agent.callee, AgentCallee::Unqualified(_) | AgentCallee::Inline { .. });
+        let current = if needs_current { Var::CURRENT } else { Var::VOID };
+        for (position, operand) in [current].into_iter().chain(operands.closed).enumerate() {
+            self.store(var, FieldId::operand(position), operand);
+        }
+        Value { var, ty: Type::of(Some(class), actuals) }
+    }
+
+    /// The callee's argument and result types. A qualified callee's target becomes the first operand.
+    fn agent_signature(&mut self, callee: &AgentCallee, operands: &mut Operands) -> (Vec<Type>, Option<Type>) {
+        let (target, name) = match callee {
+            AgentCallee::Inline { arguments, result, .. } => {
+                return (
+                    arguments.iter().map(|argument| self.ty(&argument.ty)).collect(),
+                    result.as_ref().map(|ty| self.ty(ty)),
+                );
+            }
+            AgentCallee::Unqualified(name) => (self.current.clone(), name),
+            AgentCallee::Closed(target, name) => {
+                let value = self.expr(target);
+                let var = self.copy_if_expanded(&value);
+                operands.add(Some(var), value.ty.clone());
+                (value.ty, name)
+            }
+            AgentCallee::Open(ty, name) => {
+                operands.add(None, self.ty(ty));
+                (self.ty(ty), name)
+            }
+        };
+        let Some(found) = self.find(&target, name.name) else {
+            return (Vec::new(), self.label(&target, name.name).map(|(_, ty)| ty));
+        };
+        let signature = self.system.signature(found.member.feature);
+        let view = |ty| self.system.view(ty, found.member.feature, &target, &found.base);
+        (signature.arguments.iter().map(view).collect(), signature.result.as_ref().map(view))
+    }
+
+    fn agent_body(&mut self, callee: &AgentCallee, operands: &[Operand], is_command: bool) -> u32 {
+        let part = self.lowered.parts.len();
+        self.lowered.parts.push(Body::default());
+        let mut inner = Lowerer::new(self.system, self.feature, self.lowered);
+        inner.span = self.span;
+        inner.ambiguous_loops = self.ambiguous_loops;
+        let (agent, tuple) = (inner.var(), inner.var());
+        let load = |operand: &Operand| Value {
+            var: inner.load(if operand.is_closed { agent } else { tuple }, operand.field),
+            ty: operand.ty.clone(),
+        };
+        let mut values: Vec<Value> = operands.iter().map(load).collect();
+        let result = match callee {
+            AgentCallee::Unqualified(name) => inner.unqualified(name.name, Actuals::Values(values), is_command).var,
+            AgentCallee::Closed(_, name) | AgentCallee::Open(_, name) => {
+                let target = values.remove(0);
+                inner.qualified(&target, name.name, Actuals::Values(values), is_command).var
+            }
+            AgentCallee::Inline { arguments, result, routine } => {
+                arguments.iter().zip(values).for_each(|(argument, value)| inner.bind(argument.name.name, value));
+                inner.declare_signature(&[], result.as_ref());
+                inner.routine(routine);
+                Var::RESULT
+            }
+        };
+        inner.copy(Var::RESULT, result);
+        let body = inner.finish(vec![(Name::new("agent"), Type::Any), (Name::new("operands"), Type::Any)]);
+        self.lowered.parts[part] = body;
+        part as u32
+    }
+}

@@ -1,0 +1,222 @@
+//! The routines that the compiler or the verifier implements.
+
+use super::{Lowerer, Value};
+use crate::base::Name;
+use crate::ir::{AssumptionKind, ClassRef, Link, Op, Var};
+use crate::project::Role;
+use crate::syntax::{ast, note_values};
+use crate::system::{ClassId, ClassKind, FieldId, Type};
+
+impl Lowerer<'_> {
+    /// Lowers the feature by a rule, if there is one for it.
+    pub(super) fn built_in(&mut self, routine: &ast::Routine) -> bool {
+        let (known, class) = (self.system.known, Some(self.class));
+        let name = self.system.feature(self.feature).name.name.as_str();
+        if (class == known.any || class == known.ghost) && self.ghost(name) {
+            return true;
+        }
+        if self.is_mathematical(self.class) {
+            self.mathematical();
+            return true;
+        }
+        if !matches!(routine.body, ast::Body::External { is_built_in: true }) {
+            return false;
+        }
+        let is_agent = class == known.procedure || class == known.function;
+        let has_rule = (class == known.any && self.any(name))
+            || (class == known.special && self.special(name))
+            || (class == known.tuple && self.tuple_access(name))
+            || (is_agent && self.agent_call(name));
+        if !has_rule {
+            self.primitive(routine, name);
+        }
+        true
+    }
+
+    fn any(&mut self, name: &str) -> bool {
+        let own = ClassRef::Anchored(Type::LikeCurrent);
+        match name {
+            "copy" | "standard_copy" => self.copy_fields(Var::CURRENT, Var::argument(0)),
+            "twin" | "standard_twin" => {
+                let twin = self.instantiate(&own);
+                match self.system.member_named(self.class, Name::new("copy")).filter(|_| name == "twin") {
+                    Some(copy) => self.invoke(None, twin, Link::Exact(own, copy.seed()), vec![Var::CURRENT], copy.name),
+                    None => self.copy_fields(twin, Var::CURRENT),
+                }
+                self.copy(Var::RESULT, twin);
+            }
+            "deep_twin" => self.emit(Op::Unseen { to: Var::RESULT, operands: Vec::new() }),
+            _ => return false,
+        }
+        true
+    }
+
+    fn copy_fields(&mut self, to: Var, from: Var) {
+        let class = self.link(Link::Class(ClassRef::Anchored(Type::LikeCurrent)));
+        self.emit(Op::CopyFields { to, from, class });
+    }
+
+    fn special(&mut self, name: &str) -> bool {
+        let read = |this: &mut Self, field| this.emit(Op::Load { to: Var::RESULT, from: Var::CURRENT, field });
+        match name {
+            "item" => read(self, FieldId::ITEMS),
+            "count" => read(self, FieldId::COUNT),
+            "capacity" => read(self, FieldId::CAPACITY),
+            "put" => self.store(Var::CURRENT, FieldId::ITEMS, Var::argument(0)),
+            "extend" => {
+                self.store(Var::CURRENT, FieldId::ITEMS, Var::argument(0));
+                self.store(Var::CURRENT, FieldId::COUNT, Var::VOID);
+            }
+            "make" | "make_empty" | "set_count" => self.store(Var::CURRENT, FieldId::COUNT, Var::VOID),
+            // It grows in place where the memory allows.
+            "aliased_resized_area" => {
+                self.copy(Var::RESULT, Var::CURRENT);
+                self.maybe(|this| {
+                    let larger = this.allocate_class(Some(this.class));
+                    this.copy_fields(larger, Var::CURRENT);
+                    this.copy(Var::RESULT, larger);
+                });
+                self.store(Var::RESULT, FieldId::CAPACITY, Var::VOID);
+            }
+            _ => return false,
+        }
+        true
+    }
+
+    fn tuple_access(&mut self, name: &str) -> bool {
+        let (reads, writes) = (name == "item" || name.ends_with("_item"), name.starts_with("put"));
+        if reads || writes {
+            let access = |position| {
+                let field = FieldId::tuple_item(position);
+                self.branch(|this| match writes {
+                    true => this.store(Var::CURRENT, field, Var::argument(0)),
+                    false => this.emit(Op::Load { to: Var::RESULT, from: Var::CURRENT, field }),
+                })
+            };
+            let branches = (0..FieldId::POSITIONS).map(access).collect();
+            self.choice(branches);
+        }
+        reads || writes
+    }
+
+    fn agent_call(&mut self, name: &str) -> bool {
+        let is_call = matches!(name, "call" | "item") && !self.entities.is_empty();
+        if is_call {
+            self.emit(Op::Apply { agent: Var::CURRENT, operands: Var::argument(0), is_query: self.result.is_some() });
+        }
+        is_call
+    }
+
+    /// Any other built-in routine. One that is given or returns only values touches no object.
+    fn primitive(&mut self, routine: &ast::Routine, name: &str) {
+        let system = self.system;
+        let class = system.class(self.class);
+        let is_vouched = class.role == Role::Kernel || class.kind == ClassKind::Basic;
+        let Some(result) = self.result.as_ref().map(|result| result.value.ty.clone()) else {
+            if !is_vouched && name == "set_item" {
+                self.store(Var::CURRENT, FieldId::ITEMS, Var::VOID);
+            } else if !is_vouched {
+                self.trusted(routine, AssumptionKind::External);
+            }
+            return;
+        };
+        let is_descriptive = [system.known.any, system.known.ty].contains(&Some(self.class)) || name == "out";
+        match result {
+            Type::Formal(_) => {}
+            ty if system.is_basic(&ty) => {}
+            Type::Class(made, _)
+                if is_vouched || is_descriptive || system.class(made).name.as_str().contains("STRING_") =>
+            {
+                match system.class(made).text.generics.is_empty() && !system.is_deferred(made) {
+                    true => {
+                        let var = self.allocate(Link::String(made));
+                        self.copy(Var::RESULT, var);
+                    }
+                    false => self.emit(Op::Unseen { to: Var::RESULT, operands: Vec::new() }),
+                }
+            }
+            _ => self.trusted(routine, AssumptionKind::External),
+        }
+    }
+
+    /// AutoProof's operations on the ghost fields of ANY.
+    fn ghost(&mut self, name: &str) -> bool {
+        let field = |name| self.system.member_named(self.class, Name::new(name)).and_then(|member| member.field);
+        let (Some(closed), Some(owner), Some(owns)) = (field("closed"), field("owner"), field("owns")) else {
+            return false;
+        };
+        let set = name.strip_prefix("set_").and_then(field).filter(|_| self.entities.len() == 1);
+        let object = match (name, set) {
+            ("wrap" | "unwrap" | "unwrap_no_inv", _) => Var::CURRENT,
+            ("wrap_all" | "unwrap_all", _) if self.entities.len() == 1 => self.load(Var::argument(0), FieldId::ITEMS),
+            ("old_", _) => {
+                self.copy(Var::RESULT, Var::CURRENT);
+                return true;
+            }
+            (_, Some(field)) => {
+                self.store(Var::CURRENT, field, Var::argument(0));
+                return true;
+            }
+            _ => return false,
+        };
+        self.store(object, closed, Var::VOID);
+        let set = self.load(object, owns);
+        let owned = self.load(set, FieldId::ITEMS);
+        self.store(owned, owner, Var::VOID);
+        true
+    }
+
+    /// Whether a class is one of AutoProof's immutable collections, whose bodies are placeholders.
+    fn is_mathematical(&self, class: ClassId) -> bool {
+        let class = self.system.class(class);
+        class.name.as_str().starts_with("MML_")
+            && (class.role == Role::Kernel || note_values(&class.text.notes, &["maps_to", "theory"]).next().is_some())
+    }
+
+    /// A mathematical value holds the items of its operands, and gives back any of them.
+    fn mathematical(&mut self) {
+        let system = self.system;
+        let result = self.result.as_ref().map(|result| result.value.ty.clone());
+        if result.as_ref().is_some_and(|ty| system.is_basic(ty)) {
+            return;
+        }
+        let mut operands: Vec<Value> = self.entities.iter().map(|entity| entity.value.clone()).collect();
+        operands.extend(result.is_some().then(|| self.current()));
+        let holder = match &result {
+            None => Var::CURRENT,
+            Some(Type::Class(class, _)) if self.is_mathematical(*class) => self.allocate_class(Some(*class)),
+            Some(Type::Class(..)) => return self.mathematical_cursor(),
+            Some(_) => return self.emit(Op::Load { to: Var::RESULT, from: Var::CURRENT, field: FieldId::ITEMS }),
+        };
+        for operand in operands.iter().filter(|operand| !system.is_basic(&operand.ty)) {
+            let items = match &operand.ty {
+                Type::Tuple(..) => {
+                    (0..FieldId::POSITIONS).map(|at| self.load(operand.var, FieldId::tuple_item(at))).collect()
+                }
+                Type::Class(class, _) => {
+                    match system.member_named(*class, Name::new("area")).and_then(|area| area.field) {
+                        Some(area) => {
+                            let area = self.load(operand.var, area);
+                            vec![self.load(area, FieldId::ITEMS)]
+                        }
+                        None => vec![self.load(operand.var, FieldId::ITEMS)],
+                    }
+                }
+                _ => vec![operand.var],
+            };
+            items.into_iter().for_each(|item| self.store(holder, FieldId::ITEMS, item));
+        }
+        if result.is_some() {
+            self.copy(Var::RESULT, holder);
+        }
+    }
+
+    /// A cursor over a mathematical value, as the kernel's MML_CURSOR.
+    fn mathematical_cursor(&mut self) {
+        let class = self.system.class_named(self.class, Name::new("MML_CURSOR"));
+        let cursor = self.allocate_class(class);
+        let item = self.load(Var::CURRENT, FieldId::ITEMS);
+        self.store(cursor, FieldId::ITEMS, item);
+        self.copy(Var::RESULT, cursor);
+    }
+}

@@ -1,0 +1,347 @@
+//! Finds the feature that a call names, and passes its arguments.
+
+use super::{Lowerer, Value};
+use crate::base::Name;
+use crate::ir::{AssumptionKind, Call, ClassRef, Link, Op, Var};
+use crate::syntax::ast::{self, Expr, ExprKind};
+use crate::system::{ClassId, FeatureId, FieldId, Member, Type};
+
+/// How far a formal generic's constraints are followed through other formals.
+const MAX_CONSTRAINT_DEPTH: usize = 8;
+
+pub(super) enum Actuals<'e> {
+    Exprs(&'e [Expr]),
+    Values(Vec<Value>),
+}
+
+impl Actuals<'_> {
+    fn is_empty(&self) -> bool {
+        match self {
+            Self::Exprs(exprs) => exprs.is_empty(),
+            Self::Values(values) => values.is_empty(),
+        }
+    }
+}
+
+/// A feature of a target's type.
+pub(super) struct Found<'a> {
+    pub member: &'a Member,
+    /// The class type that has it: the target's, or a constraint of it.
+    pub base: Type,
+    pub class: ClassId,
+}
+
+impl<'a> Lowerer<'a> {
+    /// The class types whose features a type has, each with its constraint's renaming.
+    fn bases(&self, ty: &Type, depth: usize) -> Vec<(Type, &'a [ast::Rename])> {
+        let Type::Formal(index) = ty else { return vec![(ty.clone(), &[])] };
+        let constraints = self.system.constraints(self.class, *index);
+        if constraints.is_empty() || depth > MAX_CONSTRAINT_DEPTH {
+            return vec![(Type::Any, &[])];
+        }
+        let written = &self.system.class(self.class).text.generics[*index].constraints;
+        let each = constraints.iter().zip(written).flat_map(|(constraint, written)| match constraint {
+            Type::Formal(_) => self.bases(constraint, depth + 1),
+            other => vec![(self.plain_type(other), &written.renames[..])],
+        });
+        each.collect()
+    }
+
+    fn search(&self, ty: &Type, find: impl Fn(ClassId, &[ast::Rename]) -> Option<&'a Member>) -> Option<Found<'a>> {
+        let look = |base: Type, renames| {
+            let class = self.system.class_of(&base)?;
+            Some(Found { member: find(class, renames)?, base, class })
+        };
+        match ty {
+            Type::Formal(_) => self.bases(ty, 0).into_iter().find_map(|(base, renames)| look(base, renames)),
+            other => look(other.clone(), &[]),
+        }
+    }
+
+    pub(super) fn find(&self, ty: &Type, name: Name) -> Option<Found<'a>> {
+        let system = self.system;
+        let own = self.search(ty, |class, renames| match renames.iter().find(|rename| rename.new.ident.name == name) {
+            Some(rename) => system.member_named(class, rename.old.name),
+            None if renames.iter().any(|rename| rename.old.name == name) => None,
+            None => system.member_named(class, name),
+        });
+        own.or_else(|| {
+            // A class that may inherit the name from an unseen parent is not taken to mean the ghost feature.
+            let is_complete = self.class_of(ty).is_some_and(|class| system.class(class).unknown_ancestor.is_none());
+            let class = system.known.ghost.filter(|_| is_complete)?;
+            Some(Found { member: system.member_named(class, name)?, base: Type::Class(class, None), class })
+        })
+    }
+
+    pub(super) fn find_operator(&self, ty: &Type, operator: Name, has_argument: bool) -> Option<Found<'a>> {
+        let system = self.system;
+        self.search(ty, |class, renames| match renames.iter().find(|rename| rename.new.aliases.contains(&operator)) {
+            Some(rename) => system.member_named(class, rename.old.name),
+            None => system.member_aliased(class, operator, has_argument),
+        })
+    }
+
+    pub(super) fn label(&self, ty: &Type, name: Name) -> Option<(usize, Type)> {
+        match ty {
+            Type::Tuple(..) => self.system.label(ty, name),
+            Type::Formal(_) => self.bases(ty, 0).iter().find_map(|(base, _)| self.system.label(base, name)),
+            _ => None,
+        }
+    }
+
+    /// The procedure that `target.selector := ...` calls.
+    pub(super) fn assigner(&self, ty: &Type, selector: Name) -> Option<Found<'a>> {
+        let query = self.find(ty, selector).or_else(|| self.find_operator(ty, selector, true))?;
+        let system = self.system;
+        let member = system.declarations(query.member).into_iter().find_map(|feature| {
+            let name = system.declaration(feature).assigner?.name;
+            system.version(query.class, system.member_named(system.feature(feature).class, name)?.seed())
+        })?;
+        Some(Found { member, ..query })
+    }
+
+    /// A call instruction.
+    pub(super) fn command(&mut self, call: &Expr) {
+        self.call(call, true);
+    }
+
+    pub(super) fn call(&mut self, call: &Expr, is_command: bool) -> Value {
+        match &call.kind {
+            ExprKind::Call { target: None, name, arguments } => {
+                self.unqualified(name.name, Actuals::Exprs(arguments), is_command)
+            }
+            ExprKind::Call { target: Some(target), name, arguments } => {
+                let value = self.expr(target);
+                let result = self.qualified(&value, name.name, Actuals::Exprs(arguments), is_command);
+                // A command on a basic value, such as `set_item`, changes the variable that holds it.
+                if is_command && self.system.is_basic(&value.ty) && name.name.as_str().starts_with("set_") {
+                    self.writable(target).into_iter().for_each(|(writable, _)| self.write(writable, Var::VOID));
+                }
+                result
+            }
+            ExprKind::Static { ty, name, arguments } => {
+                let target = Value::plain(self.ty(ty));
+                self.qualified(&target, name.name, Actuals::Exprs(arguments), is_command)
+            }
+            ExprKind::Precursor { parent, arguments } => self.precursor(*parent, arguments, is_command),
+            _ => self.expr(call),
+        }
+    }
+
+    pub(super) fn unqualified(&mut self, name: Name, actuals: Actuals, is_command: bool) -> Value {
+        let value = match self.entity(name).cloned() {
+            Some(entity) if entity.is_item => self.call_cursor(&entity.value, "item"),
+            Some(entity) => entity.value,
+            None => match self.system.unseen_field(self.class, name) {
+                Some(field) => Value { var: self.load(Var::CURRENT, field), ty: self.unseen_parent() },
+                None => return self.qualified(&self.current(), name, actuals, is_command),
+            },
+        };
+        self.parenthesized(value, actuals, is_command)
+    }
+
+    /// The type of what an unseen parent declares.
+    pub(super) fn unseen_parent(&self) -> Type {
+        self.system.class(self.class).unknown_ancestor.map_or(Type::Any, Type::Unknown)
+    }
+
+    /// `value (actuals)`, through the alias `()`.
+    fn parenthesized(&mut self, value: Value, actuals: Actuals, is_command: bool) -> Value {
+        if actuals.is_empty() { value } else { self.operator(&value, Name::new("()"), actuals, is_command) }
+    }
+
+    pub(super) fn qualified(&mut self, target: &Value, name: Name, actuals: Actuals, is_command: bool) -> Value {
+        if let Some((position, ty)) = self.label(&target.ty, name) {
+            let var = self.load(target.var, FieldId::tuple_item(position));
+            return self.parenthesized(Value { var, ty }, actuals, is_command);
+        }
+        match self.find(&target.ty, name) {
+            Some(found)
+                if !actuals.is_empty() && self.system.declaration(found.member.feature).arguments.is_empty() =>
+            {
+                let value = self.call_found(target, &found, Actuals::Exprs(&[]));
+                self.parenthesized(value, actuals, is_command)
+            }
+            Some(found) => self.call_found(target, &found, actuals),
+            None if name == "()" => self.operator(target, name, actuals, is_command),
+            None => self.unresolved(target, name, actuals, is_command),
+        }
+    }
+
+    pub(super) fn operator(&mut self, target: &Value, operator: Name, actuals: Actuals, is_command: bool) -> Value {
+        match self.find_operator(&target.ty, operator, !actuals.is_empty()) {
+            Some(found) => self.call_found(target, &found, actuals),
+            None => self.unresolved(target, operator, actuals, is_command),
+        }
+    }
+
+    /// Calls the target's version of a feature of ANY, whatever it is called there.
+    pub(super) fn call_universal(&mut self, target: &Value, name: &str, arguments: Vec<Value>) -> Value {
+        let name = Name::new(name);
+        match self.find_version(&target.ty, self.system.known.any, name) {
+            Some(found) => self.call_found(target, &found, Actuals::Values(arguments)),
+            None => self.unresolved(target, name, Actuals::Values(arguments), name != "is_equal"),
+        }
+    }
+
+    /// The version in `ty` of the feature `name` of `origin`, or else its own feature of that name.
+    pub(super) fn find_version(&self, ty: &Type, origin: Option<ClassId>, name: Name) -> Option<Found<'a>> {
+        let system = self.system;
+        let seed = origin.and_then(|origin| system.member_named(origin, name)).map(Member::seed);
+        self.search(ty, |class, _| system.version(class, seed?)).or_else(|| self.find(ty, name))
+    }
+
+    pub(super) fn call_found(&mut self, target: &Value, found: &Found, actuals: Actuals) -> Value {
+        let system = self.system;
+        let (member, seed) = (found.member, found.member.seed());
+        self.lowered.calls += 1;
+        let (arguments, result) = self.pass(member.feature, target, &found.base, actuals);
+        let is_plain = result.as_ref().is_none_or(|ty| system.is_basic(ty));
+        let is_constant = matches!(system.declaration(member.feature).value, ast::FeatureValue::Constant(_));
+        if is_plain && (is_constant || self.is_arithmetic(found, &arguments)) {
+            return Value::plain(result.unwrap_or(Type::None));
+        }
+        if let Some(field) = member.field.filter(|_| !system.is_irregular(seed)) {
+            return Value { var: self.load(target.var, field), ty: result.unwrap_or(Type::Any) };
+        }
+        let is_ghost = Some(found.class) == system.known.ghost && self.class != found.class;
+        let link = if is_ghost || (target.var == Var::VOID && !matches!(target.ty, Type::Formal(_))) {
+            Link::Exact(ClassRef::Fixed(found.class), seed)
+        } else if target.var == Var::CURRENT && found.class == self.class {
+            Link::OnCurrent(seed)
+        } else {
+            Link::Dynamic { class: found.class, seed, all_heirs: found.class == self.class }
+        };
+        let to = result.is_some().then(|| self.var());
+        self.invoke(to, target.var, link, arguments.into_iter().map(|argument| argument.var).collect(), member.name);
+        Value { var: to.unwrap_or(Var::VOID), ty: result.unwrap_or(Type::None) }
+    }
+
+    /// Whether a call is on a basic value and passes no object, so that it can touch none.
+    fn is_arithmetic(&self, found: &Found, arguments: &[Value]) -> bool {
+        let is_universal = Some(self.system.feature(found.member.feature).class) == self.system.known.any;
+        self.system.is_basic(&found.base)
+            && arguments.iter().all(|argument| {
+                argument.var == Var::VOID
+                    || self.system.is_basic(&argument.ty)
+                    || (!is_universal && argument.ty == found.base)
+            })
+    }
+
+    pub(super) fn invoke(&mut self, to: Option<Var>, target: Var, link: Link, arguments: Vec<Var>, name: Name) {
+        let callee = self.link(link);
+        self.emit(Op::Call(Box::new(Call { to, target, callee, arguments, name })));
+    }
+
+    fn values(&mut self, actuals: Actuals) -> Vec<Value> {
+        match actuals {
+            Actuals::Exprs(exprs) => exprs.iter().map(|expr| self.expr(expr)).collect(),
+            Actuals::Values(values) => values,
+        }
+    }
+
+    /// Evaluates the actuals and attaches them to the formals. Also gives the result type.
+    pub(super) fn pass(
+        &mut self,
+        feature: FeatureId,
+        target: &Value,
+        base: &Type,
+        actuals: Actuals,
+    ) -> (Vec<Value>, Option<Type>) {
+        let system = self.system;
+        let signature = system.signature(feature);
+        let mut values = self.values(actuals);
+        let result = signature.result.as_ref().map(|result| match result {
+            Type::LikeArgument(index) if *index < values.len() => values[*index].ty.clone(),
+            other => system.view(other, feature, &target.ty, base),
+        });
+        let formals: Vec<Type> =
+            signature.arguments.iter().map(|ty| system.view(ty, feature, &target.ty, base)).collect();
+        self.wrap_in_tuple(&mut values, &formals);
+        let attach = |(value, formal): (Value, Type)| {
+            let ty =
+                if system.is_basic(&value.ty) && system.is_basic(&formal) { value.ty.clone() } else { formal.clone() };
+            Value { var: self.attach(value, &formal), ty }
+        };
+        (values.into_iter().zip(formals).map(attach).collect(), result)
+    }
+
+    /// `p (a, b)` for `p ([a, b])`.
+    fn wrap_in_tuple(&mut self, values: &mut Vec<Value>, formals: &[Type]) {
+        let is_tuple = |ty: &Type| self.class_of(ty).is_some_and(|class| Some(class) == self.system.known.tuple);
+        let Some(at) = formals.iter().rposition(is_tuple).filter(|_| values.len() + 1 >= formals.len()) else { return };
+        if values.len() == formals.len() {
+            let given = &values[at].ty;
+            let may_be_tuple = is_tuple(given) || matches!(given, Type::None | Type::Unknown(_));
+            let wants_nested = matches!(formals[at].actuals(), [item] if is_tuple(item))
+                && matches!(given, Type::Tuple(_, items) if items.first().is_some_and(|first| !is_tuple(first) && self.class_of(first).is_some()));
+            if may_be_tuple && !wants_nested {
+                return;
+            }
+        }
+        let items = values.drain(at..at + values.len() + 1 - formals.len()).collect();
+        let tuple = self.tuple(items, formals[at].actuals());
+        values.insert(at, tuple);
+    }
+
+    fn precursor(&mut self, parent: Option<ast::Ident>, arguments: &[Expr], is_command: bool) -> Value {
+        let system = self.system;
+        let named = parent.map(|parent| system.class_named(self.class, parent.name));
+        let inherited = system.member(system.feature(self.feature).member).inherited.iter();
+        let mut versions: Vec<&Member> = inherited
+            .filter(|(class, _)| named.is_none_or(|named| named == Some(*class)))
+            .map(|&(_, id)| system.member(id))
+            .collect();
+        if versions.iter().any(|version| !version.is_deferred) {
+            versions.retain(|version| !version.is_deferred);
+        }
+        versions.dedup_by_key(|version| version.feature);
+        let (current, name) = (self.current(), system.feature(self.feature).name.name);
+        let Some(first) = versions.first() else {
+            return self.unresolved(&current, name, Actuals::Exprs(arguments), is_command);
+        };
+        self.lowered.calls += 1;
+        let takes_arguments = !system.declaration(first.feature).arguments.is_empty();
+        let (own, rest) = if takes_arguments { (arguments, &[][..]) } else { (&[][..], arguments) };
+        let (values, result) = self.pass(first.feature, &current, &current.ty, Actuals::Exprs(own));
+        let to = result.is_some().then(|| self.var());
+        let mut branches = Vec::new();
+        for version in versions {
+            let arguments = values.iter().map(|value| value.var).collect();
+            branches.push(self.branch(|this| match (version.field, to) {
+                (Some(field), Some(to)) if !system.is_irregular(version.seed()) => {
+                    this.emit(Op::Load { to, from: Var::CURRENT, field })
+                }
+                _ => this.invoke(to, Var::CURRENT, Link::Precursor(version.feature), arguments, name),
+            }));
+        }
+        self.choice(branches);
+        let value = Value { var: to.unwrap_or(Var::VOID), ty: result.unwrap_or(Type::None) };
+        self.parenthesized(value, Actuals::Exprs(rest), is_command)
+    }
+
+    /// A call to code that cannot be seen: a command may change `target.**`, and a query nothing.
+    pub(super) fn unresolved(&mut self, target: &Value, name: Name, actuals: Actuals, is_command: bool) -> Value {
+        let mut operands: Vec<Var> = self.values(actuals).iter().map(|value| value.var).collect();
+        self.lowered.calls += 1;
+        self.lowered.unresolved += 1;
+        let class = self.class_of(&target.ty).map(|class| self.system.class(class));
+        let (kind, owner) = match (self.system.bound(self.class, &target.ty), class) {
+            (Type::Unknown(unknown), _) => (AssumptionKind::UnknownClass, unknown),
+            (_, Some(class)) => match class.unknown_ancestor {
+                Some(ancestor) => (AssumptionKind::UnknownClass, ancestor),
+                None => (AssumptionKind::UnknownFeature, class.name),
+            },
+            _ => (AssumptionKind::UnknownFeature, Name::new("NONE")),
+        };
+        self.assume(kind, &format!("{owner}.{name}"));
+        if is_command {
+            self.emit(Op::Havoc { target: target.var, operands });
+            return Value::plain(Type::None);
+        }
+        operands.push(target.var);
+        let to = self.var();
+        self.emit(Op::Unseen { to, operands });
+        Value { var: to, ty: Type::Unknown(owner) }
+    }
+}

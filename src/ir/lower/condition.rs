@@ -1,0 +1,219 @@
+//! Conditions and assertions. Their values are ignored, but `x /= y` gives a cut.
+
+use super::{Lowerer, Value};
+use crate::ir::{Block, Lowered, Op, Var};
+use crate::syntax::ast::{self, Expr, ExprKind};
+use crate::system::{Member, Type};
+
+/// Longer conditions keep only their first cuts.
+const MAX_CUTS: usize = 16;
+
+/// The pairs of variables known to differ after a condition.
+#[derive(Default)]
+pub(super) struct Facts {
+    pub if_true: Vec<(Var, Var)>,
+    pub if_false: Vec<(Var, Var)>,
+}
+
+impl Facts {
+    fn negated(self) -> Self {
+        Self { if_true: self.if_false, if_false: self.if_true }
+    }
+}
+
+impl Lowerer<'_> {
+    pub(super) fn condition(&mut self, expr: &Expr) -> Facts {
+        match &expr.kind {
+            ExprKind::Unary { operator, operand } if operator.name == "not" && is_logical(operand) => {
+                self.condition(operand).negated()
+            }
+            ExprKind::Binary { operator, left, right } if is_logical(expr) => match operator.name.as_str() {
+                "=" => self.at(expr.span, |this| this.inequality(left, right)).negated(),
+                "/=" => self.at(expr.span, |this| this.inequality(left, right)),
+                connective => {
+                    let left = self.condition(left);
+                    self.connective(connective, left, right)
+                }
+            },
+            _ => {
+                self.expr(expr);
+                Facts::default()
+            }
+        }
+    }
+
+    /// A compiler may skip the right operand of any Boolean connective.
+    pub(super) fn connective(&mut self, operator: &str, left: Facts, right: &Expr) -> Facts {
+        let left = if operator == "implies" { left.negated() } else { left };
+        let is_and = operator.starts_with("and");
+        let mut known = if is_and { left.if_true } else { left.if_false };
+        let first = self.next;
+        let (mut block, right) = self.nested(|this| this.condition(right));
+        let only_reads = block.iter().all(|instruction| {
+            matches!(instruction.op, Op::Load { .. } | Op::Copy { .. } | Op::TypeTest { .. } | Op::Assume(_))
+        });
+        if only_reads {
+            self.block.append(&mut block);
+        } else {
+            let (mut evaluated, ()) = self.nested(|this| this.cuts(&known));
+            evaluated.append(&mut block);
+            let (skipped, ()) = self.nested(|this| (first..this.next).for_each(|var| this.copy(Var(var), Var::VOID)));
+            self.choice(vec![evaluated, skipped]);
+        }
+        known.extend(if is_and { right.if_true } else { right.if_false });
+        known.truncate(MAX_CUTS);
+        let facts = Facts { if_true: known, if_false: Vec::new() };
+        if is_and { facts } else { facts.negated() }
+    }
+
+    fn inequality(&mut self, left: &Expr, right: &Expr) -> Facts {
+        let (left, right) = (self.expr(left), self.expr(right));
+        if self.system.is_expanded(&left.ty) {
+            self.object_equality(&left, right);
+            return Facts::default();
+        }
+        let is_reference = |value: &Value| value.var != Var::VOID && !self.system.is_basic(&value.ty);
+        let pair = (is_reference(&left) && is_reference(&right)).then_some((left.var, right.var));
+        Facts { if_true: pair.into_iter().collect(), if_false: Vec::new() }
+    }
+
+    pub(super) fn cuts(&mut self, pairs: &[(Var, Var)]) {
+        pairs.iter().for_each(|&(a, b)| self.emit(Op::Cut(a, b)));
+    }
+
+    /// `if ... elseif ... else`, as an instruction or an expression.
+    pub(super) fn cascade<T: Copy>(&mut self, arms: &[(&Expr, T)], otherwise: T, lower: &mut dyn FnMut(&mut Self, T)) {
+        let Some((&(condition, arm), rest)) = arms.split_first() else { return lower(self, otherwise) };
+        let live = self.next;
+        let facts = self.condition(condition);
+        let then = self.branch(|this| {
+            this.cuts(&facts.if_true);
+            lower(this, arm);
+        });
+        let other = self.branch(|this| {
+            this.cuts(&facts.if_false);
+            this.cascade(rest, otherwise, lower);
+        });
+        self.next = live;
+        self.choice(vec![then, other]);
+    }
+
+    /// Assertions are not executed. They only give cuts between paths of attributes, and name object-test locals.
+    pub(super) fn assertions(&mut self, assertions: &[ast::Assertion]) {
+        self.assertion_cuts(assertions);
+        self.assertion_locals(assertions);
+    }
+
+    fn assertion_cuts(&mut self, assertions: &[ast::Assertion]) {
+        for conjunct in conjuncts(assertions) {
+            let (comparison, wanted) = match &conjunct.kind {
+                ExprKind::Unary { operator, operand } if operator.name == "not" => (&**operand, "="),
+                _ => (conjunct, "/="),
+            };
+            if matches!(&comparison.kind, ExprKind::Binary { operator, .. } if operator.name == wanted) {
+                let links = self.links.len();
+                let (block, facts) = self.scoped(|this| this.uncounted(|this| this.condition(conjunct)));
+                self.links.truncate(links);
+                if !facts.if_true.is_empty()
+                    && block.iter().all(|instruction| matches!(instruction.op, Op::Load { .. }))
+                {
+                    self.block.extend(block);
+                    self.cuts(&facts.if_true);
+                }
+            }
+        }
+    }
+
+    pub(super) fn assertion_locals(&mut self, assertions: &[ast::Assertion]) {
+        for conjunct in conjuncts(assertions) {
+            if let ExprKind::ObjectTest { local: Some(local), .. } = &conjunct.kind {
+                let is_hidden =
+                    self.entity(local.name).is_some() || self.system.member_named(self.class, local.name).is_some();
+                if !is_hidden && self.is_named_in_body(local) {
+                    self.expr(conjunct);
+                }
+            }
+        }
+    }
+
+    /// Whether executable code uses an assertion's object-test local, and declares none of that name itself.
+    fn is_named_in_body(&self, local: &ast::Ident) -> bool {
+        let (mut used, mut declared) = (false, false);
+        if let Some(routine) = self.system.routine(self.feature) {
+            routine.walk(&mut |node| {
+                if let crate::syntax::Node::Expr(expr) = node {
+                    used |= expr.plain_name() == Some(local.name);
+                    declared |=
+                        matches!(&expr.kind, ExprKind::ObjectTest { local: Some(own), .. } if own.name == local.name);
+                }
+                true
+            });
+        }
+        used && !declared
+    }
+
+    /// Lowers something that is no call site of the text.
+    pub(super) fn uncounted<T>(&mut self, lower: impl FnOnce(&mut Self) -> T) -> (Block, T) {
+        let counts = (self.lowered.calls, self.lowered.unresolved);
+        let lowered = self.nested(lower);
+        (self.lowered.calls, self.lowered.unresolved) = counts;
+        lowered
+    }
+
+    /// The cuts that hold under each of the inherited and own preconditions, since any one lets a call in.
+    pub(super) fn precondition(&mut self) {
+        let system = self.system;
+        let member: &Member = system.member(system.feature(self.feature).member);
+        let mut alternatives = Vec::new();
+        for feature in system.declarations(member) {
+            let precondition = system.routine(feature).map_or(&[][..], |routine| &routine.precondition);
+            if precondition.is_empty() && !system.member(system.feature(feature).member).inherited.is_empty() {
+                continue;
+            }
+            let mut scratch = Lowered::default();
+            let mut theirs = Lowerer::new(system, feature, &mut scratch);
+            theirs.span = self.span;
+            if precondition.is_empty() || system.declaration(feature).arguments.len() != self.entities.len() {
+                return;
+            }
+            theirs.declare_signature(&system.declaration(feature).arguments, None);
+            theirs.assertion_cuts(precondition);
+            if theirs.block.is_empty() {
+                return;
+            }
+            theirs.block.iter_mut().for_each(|instruction| instruction.span = self.span);
+            self.variables = self.variables.max(theirs.variables);
+            alternatives.push(theirs.block);
+        }
+        self.choice(alternatives);
+    }
+
+    pub(super) fn type_test(&mut self, value: &Value, ty: &Type) -> Var {
+        let to = self.var();
+        match self.class_of(ty).filter(|&class| Some(class) != self.system.known.any) {
+            Some(class) => self.emit(Op::TypeTest { to, from: value.var, class }),
+            None => self.copy(to, value.var),
+        }
+        to
+    }
+}
+
+fn conjuncts(assertions: &[ast::Assertion]) -> impl Iterator<Item = &Expr> {
+    assertions.iter().filter_map(|assertion| assertion.expr.as_ref()).flat_map(Expr::conjuncts)
+}
+
+/// Whether an expression is Boolean by its form alone: a class may give `and` or `not` another meaning.
+pub(super) fn is_logical(expr: &Expr) -> bool {
+    let mut expr = expr;
+    loop {
+        expr = match &expr.kind {
+            ExprKind::Unary { operator, operand } if operator.name == "not" => operand,
+            ExprKind::Binary { operator, right, .. } => match operator.name.as_str() {
+                "=" | "/=" | "and then" | "or else" | "implies" => return true,
+                "and" | "or" => right,
+                _ => return false,
+            },
+            kind => return matches!(kind, ExprKind::ObjectTest { .. }),
+        }
+    }
+}

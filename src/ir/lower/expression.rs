@@ -1,0 +1,233 @@
+//! Expressions other than calls.
+
+use super::call::Actuals;
+use super::condition::{Facts, is_logical};
+use super::{Lowerer, Value};
+use crate::base::Name;
+use crate::ir::{ClassRef, Link, Op, Var};
+use crate::syntax::ast::{self, Expr, ExprKind};
+use crate::system::{FieldId, Type};
+
+impl Lowerer<'_> {
+    pub(super) fn expr(&mut self, expr: &Expr) -> Value {
+        self.at(expr.span, |this| this.evaluate(expr))
+    }
+
+    fn evaluate(&mut self, expr: &Expr) -> Value {
+        let known = &self.system.known;
+        let constant = |class| Value::plain(Type::of(class, vec![]));
+        match &expr.kind {
+            ExprKind::Current => self.current(),
+            ExprKind::Result => self.result.as_ref().map_or(Value::plain(Type::Any), |result| result.value.clone()),
+            ExprKind::Void => Value::plain(Type::None),
+            ExprKind::Boolean(_) => self.boolean(),
+            ExprKind::Integer(_) => constant(known.integer),
+            ExprKind::Real => constant(known.real),
+            ExprKind::Character => constant(known.character),
+            ExprKind::String { is_once, .. } => self.string(Type::of(known.string, vec![]), *is_once),
+            ExprKind::Typed(ty, value) => match &value.kind {
+                ExprKind::String { is_once, .. } => self.string(self.ty(ty), *is_once),
+                _ => Value { ty: self.ty(ty), ..self.expr(value) },
+            },
+            ExprKind::Type(ty) => Value::plain(Type::of(known.ty, vec![self.ty(ty)])),
+            ExprKind::Array(items) => self.array(items),
+            ExprKind::Strip => self.array(&[]),
+            ExprKind::Tuple(items) => {
+                let values = items.iter().map(|item| self.expr(item)).collect();
+                self.tuple(values, &[])
+            }
+            ExprKind::Call { .. } | ExprKind::Static { .. } | ExprKind::Precursor { .. } => self.call(expr, false),
+            ExprKind::Bracket { target, arguments } => {
+                let target = self.expr(target);
+                self.operator(&target, Name::new("[]"), Actuals::Exprs(arguments), false)
+            }
+            ExprKind::Unary { .. } | ExprKind::Binary { .. } if is_logical(expr) => {
+                self.condition(expr);
+                self.boolean()
+            }
+            ExprKind::Unary { operator, operand } => {
+                let operand = self.expr(operand);
+                self.operator(&operand, operator.name, Actuals::Exprs(&[]), false)
+            }
+            ExprKind::Binary { operator, left, right } => self.binary(operator.name, left, right),
+            ExprKind::Old(operand) => self.expr(operand),
+            ExprKind::ObjectTest { ty, subject, local } => {
+                self.object_test(ty.as_deref(), subject, *local);
+                self.boolean()
+            }
+            ExprKind::Create(creation) => self.creation(creation, Type::Any),
+            ExprKind::Agent(agent) => self.agent(agent),
+            ExprKind::Address(operand) => self.address(operand),
+            ExprKind::Cursor(name) => match self.entity(name.name) {
+                Some(entity) if entity.is_item => entity.value.clone(),
+                _ => {
+                    let operand = self.unqualified(name.name, Actuals::Exprs(&[]), false);
+                    self.operator(&operand, Name::new("@"), Actuals::Exprs(&[]), false)
+                }
+            },
+            ExprKind::If { branches, otherwise } => self.conditional(branches, otherwise),
+            ExprKind::Inspect { subject, branches } => self.multi_branch(subject, branches),
+            ExprKind::Loop(body) => {
+                self.scoped(|this| this.iteration(body));
+                self.boolean()
+            }
+        }
+    }
+
+    fn binary(&mut self, operator: Name, left: &Expr, right: &Expr) -> Value {
+        let left = self.expr(left);
+        if self.system.is_basic(&left.ty) && (operator == "and" || operator == "or") {
+            self.connective(operator.as_str(), Facts::default(), right);
+            return Value::plain(left.ty);
+        }
+        let right = self.expr(right);
+        if operator == "~" || operator == "/~" {
+            self.object_equality(&left, right);
+            return self.boolean();
+        }
+        let left = self.balance(left, operator, &right);
+        self.operator(&left, operator, Actuals::Values(vec![right]), false)
+    }
+
+    pub(super) fn object_equality(&mut self, left: &Value, right: Value) {
+        if left.var != Var::VOID && right.var != Var::VOID && !self.system.is_basic(&left.ty) {
+            self.maybe(|this| {
+                drop(this.call_universal(left, "is_equal", vec![Value { ty: left.ty.clone(), ..right }]))
+            });
+        }
+    }
+
+    fn object_test(&mut self, ty: Option<&ast::Type>, subject: &Expr, local: Option<ast::Ident>) {
+        let subject = self.expr(subject);
+        if let Some(local) = local {
+            let ty = ty.map_or(subject.ty.clone(), |ty| self.ty(ty));
+            let var = self.type_test(&subject, &ty);
+            let var = self.copy_if_expanded(&Value { var, ty: ty.clone() });
+            self.bind(local.name, Value { var, ty });
+        }
+    }
+
+    fn conditional(&mut self, branches: &[(Expr, Expr)], otherwise: &Expr) -> Value {
+        let (var, mut types) = (self.var(), Vec::new());
+        let arms: Vec<_> = branches.iter().map(|(condition, value)| (condition, value)).collect();
+        let entities = self.entities.len();
+        self.cascade(&arms, otherwise, &mut |this, expr| types.push(this.evaluate_into(var, expr)));
+        self.entities.truncate(entities);
+        Value { var, ty: self.common_type(&types) }
+    }
+
+    fn multi_branch(&mut self, subject: &Expr, branches: &[Expr]) -> Value {
+        self.expr(subject);
+        let (var, mut types) = (self.var(), Vec::new());
+        let blocks =
+            branches.iter().map(|expr| self.branch(|this| types.push(this.evaluate_into(var, expr)))).collect();
+        self.choice(blocks);
+        Value { var, ty: self.common_type(&types) }
+    }
+
+    fn evaluate_into(&mut self, var: Var, expr: &Expr) -> Type {
+        let value = self.expr(expr);
+        self.copy(var, value.var);
+        value.ty
+    }
+
+    /// The one of `types` that all the others conform to, or else their nearest common ancestor.
+    fn common_type(&self, types: &[Type]) -> Type {
+        let types: Vec<&Type> = types.iter().filter(|ty| **ty != Type::None).collect();
+        let Some(&first) = types.first() else { return Type::None };
+        if let Some(unknown) = types.iter().find(|ty| matches!(ty, Type::Unknown(_))) {
+            return (*unknown).clone();
+        }
+        if types.iter().all(|ty| self.class_of(ty) == self.class_of(first)) {
+            return first.clone();
+        }
+        let system = self.system;
+        let is_common =
+            |&class: &_| types.iter().all(|ty| self.class_of(ty).is_some_and(|own| system.inherits(own, class)));
+        let ancestors = self.class_of(first).map(|class| system.ancestors(class)).unwrap_or_default();
+        let nearest = ancestors.into_iter().filter(is_common).max_by_key(|&class| system.ancestors(class).len());
+        nearest.and_then(|class| system.derivation(&system.bound(self.class, first), class)).unwrap_or(Type::Any)
+    }
+
+    fn string(&mut self, ty: Type, is_once: bool) -> Value {
+        let memo = self.system.feature(self.feature).memo.filter(|_| is_once);
+        let var = match (memo, self.class_of(&ty)) {
+            (Some(memo), _) => self.load(Var::ONCES, memo),
+            (None, Some(class)) => self.allocate(Link::String(class)),
+            (None, None) => Var::VOID,
+        };
+        Value { var, ty }
+    }
+
+    pub(super) fn allocate(&mut self, link: Link) -> Var {
+        let (to, what) = (self.var(), self.link(link));
+        self.emit(Op::Create { to, what });
+        to
+    }
+
+    pub(super) fn allocate_class(&mut self, class: Option<crate::system::ClassId>) -> Var {
+        self.allocate(Link::Class(class.map_or(ClassRef::Anchored(Type::Any), ClassRef::Fixed)))
+    }
+
+    fn array(&mut self, items: &[Expr]) -> Value {
+        let known = self.system.known;
+        let array = self.allocate_class(known.array);
+        let area = known.array.and_then(|class| self.system.member_named(class, Name::new("area"))?.field);
+        let storage = match area {
+            Some(field) => {
+                let special = self.allocate_class(known.special);
+                self.store(array, field, special);
+                special
+            }
+            None => array,
+        };
+        let mut types = Vec::new();
+        for item in items {
+            self.scoped(|this| {
+                let value = this.expr(item);
+                let var = this.copy_if_expanded(&value);
+                if var != Var::VOID && !this.system.is_basic(&value.ty) {
+                    this.store(storage, FieldId::ITEMS, var);
+                }
+                types.push(value.ty);
+            });
+        }
+        Value { var: array, ty: Type::of(known.array, vec![self.common_type(&types)]) }
+    }
+
+    /// A new tuple. Its items are converted to the `expected` types, where those are given.
+    pub(super) fn tuple(&mut self, values: Vec<Value>, expected: &[Type]) -> Value {
+        let var = self.allocate_class(self.system.known.tuple);
+        let mut types = Vec::new();
+        for (position, value) in values.into_iter().enumerate() {
+            let ty = expected.get(position).unwrap_or(&value.ty).clone();
+            let item = self.attach(value, &ty);
+            if item != Var::VOID {
+                self.store(var, FieldId::tuple_item(position), item);
+            }
+            types.push(ty);
+        }
+        Value { var, ty: Type::Tuple([].into(), types.into()) }
+    }
+
+    /// Whoever gets an address may write through it, so taking it counts as the write.
+    fn address(&mut self, operand: &Expr) -> Value {
+        let pointer = Value::plain(Type::of(self.system.known.pointer, vec![]));
+        let names_routine = operand.plain_name().filter(|name| self.entity(*name).is_none()).is_some_and(|name| {
+            self.system.member_named(self.class, name).is_some_and(|member| self.system.is_routine(member.feature))
+        });
+        if names_routine {
+            return pointer;
+        }
+        let value = self.expr(operand);
+        let is_special = self.class_of(&value.ty).is_some_and(|class| Some(class) == self.system.known.special);
+        if is_special {
+            self.store(value.var, FieldId::ITEMS, Var::VOID);
+        } else if self.system.is_expanded(&value.ty) {
+            self.emit(Op::Havoc { target: value.var, operands: Vec::new() });
+        } else if let Some((writable, _)) = self.writable(operand) {
+            self.maybe(|this| this.write(writable, Var::VOID));
+        }
+        pointer
+    }
+}

@@ -1,0 +1,162 @@
+//! Instructions.
+
+use super::call::Actuals;
+use super::{Lowerer, Value};
+use crate::base::Name;
+use crate::ir::{AssumptionKind, Link, Op, Var};
+use crate::syntax::ast::{self, Expr, ExprKind, InstructionKind};
+use crate::system::{FieldId, Type};
+
+/// Something that can stand to the left of `:=`.
+pub(super) enum Writable {
+    Variable(Var),
+    Attribute(FieldId),
+    /// An attribute whose field depends on the class of Current.
+    Irregular(Link, Name),
+    Unknown(Name),
+}
+
+impl Lowerer<'_> {
+    pub(super) fn compound(&mut self, block: &[ast::Instruction]) {
+        for instruction in block {
+            self.at(instruction.span, |this| match &instruction.kind {
+                // Old code uses the object-test locals of a plain check in what follows it.
+                InstructionKind::Check { assertions, then: None } => this.assertions(assertions),
+                kind => this.scoped(|this| this.instruction(kind)),
+            });
+        }
+    }
+
+    fn instruction(&mut self, kind: &InstructionKind) {
+        match kind {
+            InstructionKind::Assign { target, source } => self.assignment(target, source),
+            InstructionKind::Attempt { target, source } => {
+                let source = self.expr(source);
+                if let Some((writable, declared)) = self.writable(target) {
+                    let tested = self.type_test(&source, &self.plain_type(&declared));
+                    self.maybe(|this| this.copy(tested, Var::VOID));
+                    self.write(writable, tested);
+                }
+            }
+            InstructionKind::Create { target, creation } => {
+                if let Some((writable, declared)) = self.writable(target) {
+                    let value = self.creation(creation, declared);
+                    self.write(writable, value.var);
+                }
+            }
+            InstructionKind::Call(call) => self.command(call),
+            InstructionKind::If { branches, otherwise } => {
+                let arms: Vec<_> = branches.iter().map(|(condition, block)| (condition, Some(block))).collect();
+                self.cascade(&arms, otherwise.as_ref(), &mut |this, block| {
+                    block.iter().for_each(|block| this.compound(block))
+                });
+            }
+            InstructionKind::Inspect { subject, branches, otherwise } => {
+                self.expr(subject);
+                let blocks = branches.iter().chain(otherwise).map(|block| self.branch(|this| this.compound(block)));
+                // With no `else`, an unmatched value fails.
+                let blocks = blocks.collect();
+                self.choice(blocks);
+            }
+            InstructionKind::Loop(body) => self.iteration(body),
+            InstructionKind::Debug(block) => self.maybe(|this| this.compound(block)),
+            InstructionKind::Check { assertions, then } => self.guard(assertions, then.as_deref().unwrap_or_default()),
+            InstructionKind::Separate { arguments, block } => {
+                for (expr, name) in arguments {
+                    let value = self.expr(expr);
+                    let var = self.var();
+                    self.copy(var, value.var);
+                    self.bind(name.name, Value { var, ty: value.ty });
+                }
+                self.compound(block);
+            }
+            InstructionKind::Retry => self.emit(Op::Retry),
+        }
+    }
+
+    /// `check ... then`, whose assertions run even where checking is off.
+    fn guard(&mut self, assertions: &[ast::Assertion], block: &[ast::Instruction]) {
+        let mut fails = false;
+        for condition in assertions.iter().filter_map(|assertion| assertion.expr.as_ref()) {
+            let facts = self.condition(condition);
+            self.cuts(&facts.if_true);
+            fails |= matches!(condition.kind, ExprKind::Boolean(false));
+        }
+        if fails && block.is_empty() && !self.is_whole_body() {
+            self.emit(Op::Fail);
+        }
+        self.compound(block);
+    }
+
+    /// Whether the current instruction is all that the routine does. A lone `check False then end`
+    /// is a placeholder, and must not make the code after a call to it look dead.
+    fn is_whole_body(&self) -> bool {
+        let block = self.system.routine(self.feature).and_then(ast::Routine::block);
+        matches!(block, Some([only]) if only.span == self.span)
+    }
+
+    fn assignment(&mut self, target: &Expr, source: &Expr) {
+        let (receiver, selector, arguments) = match &target.kind {
+            ExprKind::Bracket { target, arguments } => (self.expr(target), Name::new("[]"), arguments),
+            ExprKind::Call { target: Some(target), name, arguments } => (self.expr(target), name.name, arguments),
+            ExprKind::Call { target: None, name, arguments } if !arguments.is_empty() => {
+                (self.current(), name.name, arguments)
+            }
+            ExprKind::Static { ty, name, arguments } => (Value::plain(self.ty(ty)), name.name, arguments),
+            _ => {
+                let value = self.expr(source);
+                if let Some((writable, declared)) = self.writable(target) {
+                    let var = self.attach(value, &self.plain_type(&declared));
+                    self.write(writable, var);
+                }
+                return;
+            }
+        };
+        let mut values = vec![self.expr(source)];
+        values.extend(arguments.iter().map(|argument| self.expr(argument)).collect::<Vec<_>>());
+        if let Some((position, ty)) = self.label(&receiver.ty, selector) {
+            let var = self.attach(values.swap_remove(0), &ty);
+            return self.store(receiver.var, FieldId::tuple_item(position), var);
+        }
+        match self.assigner(&receiver.ty, selector) {
+            Some(assigner) => drop(self.call_found(&receiver, &assigner, Actuals::Values(values))),
+            None => drop(self.unresolved(&receiver, selector, Actuals::Values(values), true)),
+        }
+    }
+
+    /// The target of an assignment or creation, and its declared type.
+    pub(super) fn writable(&self, target: &Expr) -> Option<(Writable, Type)> {
+        let name = target.plain_name();
+        let entity = match target.kind {
+            ExprKind::Result => self.result.as_ref(),
+            _ => self.entity(name?),
+        };
+        if let Some(entity) = entity {
+            return Some((Writable::Variable(entity.value.var), entity.declared.clone()));
+        }
+        let name = name?;
+        if let Some(field) = self.system.unseen_field(self.class, name) {
+            return Some((Writable::Attribute(field), self.unseen_parent()));
+        }
+        let member = self.system.member_or_ghost(self.class, name);
+        Some(match member.and_then(|member| Some((member.seed(), member.field?))) {
+            Some((seed, _)) if self.system.is_irregular(seed) => {
+                (Writable::Irregular(Link::Setter(seed), name), Type::LikeFeature(name))
+            }
+            Some((_, field)) => (Writable::Attribute(field), Type::LikeFeature(name)),
+            None => (Writable::Unknown(name), Type::Any),
+        })
+    }
+
+    pub(super) fn write(&mut self, writable: Writable, from: Var) {
+        match writable {
+            Writable::Variable(to) => self.copy(to, from),
+            Writable::Attribute(field) => self.store(Var::CURRENT, field, from),
+            Writable::Irregular(link, name) => self.invoke(None, Var::CURRENT, link, vec![from], name),
+            Writable::Unknown(name) => {
+                self.assume(AssumptionKind::UnknownFeature, &format!("{}.{name}", self.system.class(self.class).name));
+                self.emit(Op::Havoc { target: Var::CURRENT, operands: vec![from] });
+            }
+        }
+    }
+}

@@ -1,0 +1,113 @@
+//! Loops and quantifiers.
+
+use super::call::Actuals;
+use super::{Entity, Lowerer, Value};
+use crate::base::Name;
+use crate::ir::{Op, Var};
+use crate::project::Across;
+use crate::syntax::Node;
+use crate::syntax::ast::{self, ExprKind, LoopBody};
+use crate::system::Type;
+
+/// Each loop that is tried under both readings doubles the work for those inside it.
+const MAX_AMBIGUOUS_LOOPS: u32 = 3;
+
+impl Lowerer<'_> {
+    pub(super) fn iteration(&mut self, source: &ast::Loop) {
+        let Some(iteration) = &source.iteration else { return self.repeat(source, None) };
+        let over = self.expr(&iteration.over);
+        let cursor = self.at(iteration.over.span, |this| this.call_protocol(&over, "ITERABLE", "new_cursor", false));
+        let name = iteration.name.name;
+        let reading = match self.system.class(self.class).across {
+            _ if iteration.binds_item => Across::Item,
+            Across::Unknown => self.reading(source, name, &cursor.ty),
+            known => known,
+        };
+        let lower = |this: &mut Self, is_item| {
+            let before = (this.lowered.calls, this.lowered.unresolved);
+            let block = this.branch(|this| {
+                this.entities.push(Entity { name, value: cursor.clone(), declared: cursor.ty.clone(), is_item });
+                this.repeat(source, Some(&cursor));
+            });
+            let counts = (this.lowered.unresolved - before.1, this.lowered.calls - before.0);
+            (this.lowered.calls, this.lowered.unresolved) = before;
+            (counts, block)
+        };
+        let mut readings = Vec::new();
+        if reading == Across::Unknown && self.ambiguous_loops < MAX_AMBIGUOUS_LOOPS {
+            self.ambiguous_loops += 1;
+            readings.extend([lower(self, false), lower(self, true)]);
+            self.ambiguous_loops -= 1;
+        } else {
+            readings.push(lower(self, reading == Across::Item));
+        }
+        // If the calls resolve equally well under both readings, either may be meant.
+        let (unresolved, calls) = readings.iter().map(|(counts, _)| *counts).min().unwrap_or_default();
+        self.lowered.calls += calls;
+        self.lowered.unresolved += unresolved;
+        self.choice(
+            readings.into_iter().filter(|(counts, _)| counts.0 == unresolved).map(|(_, block)| block).collect(),
+        );
+    }
+
+    fn repeat(&mut self, source: &ast::Loop, cursor: Option<&Value>) {
+        self.compound(&source.from);
+        let live = Var(self.next);
+        let (head, facts) = self.nested(|this| {
+            cursor.into_iter().for_each(|cursor| drop(this.call_cursor(cursor, "after")));
+            source.until.as_ref().map(|until| this.condition(until)).unwrap_or_default()
+        });
+        let body = self.branch(|this| {
+            this.cuts(&facts.if_false);
+            match &source.body {
+                LoopBody::Block(block) => this.compound(block),
+                LoopBody::All(expr) | LoopBody::Some(expr) => drop(this.expr(expr)),
+            }
+            cursor.into_iter().for_each(|cursor| drop(this.call_cursor(cursor, "forth")));
+        });
+        self.emit(Op::Loop { head, body, live });
+    }
+
+    pub(super) fn call_cursor(&mut self, cursor: &Value, name: &str) -> Value {
+        self.call_protocol(cursor, "ITERATION_CURSOR", name, name == "forth")
+    }
+
+    fn call_protocol(&mut self, target: &Value, class: &str, name: &str, is_command: bool) -> Value {
+        let name = Name::new(name);
+        match self.find_version(&target.ty, self.system.class_named(self.class, Name::new(class)), name) {
+            Some(found) => self.call_found(target, &found, Actuals::Exprs(&[])),
+            None => self.unresolved(target, name, Actuals::Exprs(&[]), is_command),
+        }
+    }
+
+    pub(super) fn item_type(&self, cursor: &Type) -> Type {
+        let origin = self.system.class_named(self.class, Name::new("ITERATION_CURSOR"));
+        let item = self.find_version(cursor, origin, Name::new("item"));
+        item.and_then(|found| self.system.result_type(found.member, &found.base)).unwrap_or_else(|| cursor.clone())
+    }
+
+    /// The reading of `across x as name` that the uses of `name` settle, if they do.
+    fn reading(&self, source: &ast::Loop, name: Name, cursor: &Type) -> Across {
+        let item = self.item_type(cursor);
+        let (mut fits_cursor, mut fits_item, mut is_called) = (true, true, false);
+        source.walk(&mut |node| {
+            let Node::Expr(expr) = node else { return true };
+            match &expr.kind {
+                ExprKind::Cursor(own) if own.name == name => fits_cursor = false,
+                ExprKind::Call { target: Some(target), name: feature, .. } if target.plain_name() == Some(name) => {
+                    is_called = true;
+                    fits_cursor &= self.find(cursor, feature.name).is_some();
+                    fits_item &= self.find(&item, feature.name).is_some() || self.label(&item, feature.name).is_some();
+                }
+                _ => {}
+            }
+            true
+        });
+        match (fits_cursor, fits_item) {
+            _ if !is_called => Across::Item,
+            (true, false) => Across::Cursor,
+            (false, true) => Across::Item,
+            _ => Across::Unknown,
+        }
+    }
+}

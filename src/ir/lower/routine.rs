@@ -1,0 +1,88 @@
+//! The frame around a body: constants, once routines, attribute bodies, rescue clauses.
+
+use super::Lowerer;
+use crate::base::Name;
+use crate::ir::{AssumptionKind, Link, Op, Var};
+use crate::syntax::ast;
+use crate::system::{FieldId, FieldKind};
+
+impl Lowerer<'_> {
+    pub(super) fn feature_body(&mut self) {
+        let feature = self.system.feature(self.feature);
+        let field = self.system.member(feature.member).field;
+        let Some(routine) = self.system.routine(self.feature) else {
+            if let Some(memo) = feature.memo {
+                self.emit(Op::Load { to: Var::RESULT, from: Var::ONCES, field: memo });
+            }
+            return;
+        };
+        if self.built_in(routine) {
+            return;
+        }
+        self.precondition();
+        match (&routine.body, field, feature.memo) {
+            (ast::Body::Attribute(_), Some(field), _) => {
+                self.maybe(|this| {
+                    this.routine(routine);
+                    this.store(Var::CURRENT, field, Var::RESULT);
+                });
+                self.emit(Op::Load { to: Var::RESULT, from: Var::CURRENT, field });
+            }
+            (ast::Body::Once { .. }, _, Some(memo)) => self.once(routine, memo),
+            _ => self.routine(routine),
+        }
+    }
+
+    fn once(&mut self, routine: &ast::Routine, field: FieldId) {
+        let per_object = matches!(self.system.field(field).kind, FieldKind::OncePerObject(_));
+        let target = if per_object { Var::CURRENT } else { Var::ONCES };
+        let is_function = self.result.is_some();
+        self.maybe(|this| {
+            this.routine(routine);
+            if is_function {
+                this.emit(Op::Memoize { target, field, from: Var::RESULT });
+            }
+        });
+        if is_function {
+            self.emit(Op::Load { to: Var::RESULT, from: target, field });
+        }
+    }
+
+    /// The locals, body and rescue clause of a routine or inline agent.
+    pub(super) fn routine(&mut self, routine: &ast::Routine) {
+        let Some(block) = routine.block() else {
+            let is_deferred = matches!(routine.body, ast::Body::Deferred);
+            return self
+                .trusted(routine, if is_deferred { AssumptionKind::Deferred } else { AssumptionKind::External });
+        };
+        let first = self.entities.len();
+        for local in &routine.locals {
+            let var = self.var();
+            self.entities.push(self.new_entity(local.name.name, var, &local.ty));
+        }
+        // An anchor may name a local that is declared later.
+        for (index, local) in routine.locals.iter().enumerate().filter(|(_, l)| matches!(l.ty, ast::Type::Like { .. }))
+        {
+            self.entities[first + index] =
+                self.new_entity(local.name.name, self.entities[first + index].value.var, &local.ty);
+        }
+        let entities = self.entities[first..].iter().chain(&self.result);
+        for value in entities.map(|entity| entity.value.clone()).collect::<Vec<_>>() {
+            self.scoped(|this| this.initialize(&value));
+        }
+        self.assertion_locals(&routine.precondition);
+        let body = self.branch(|this| this.compound(block));
+        let handler = self.branch(|this| match &routine.rescue {
+            Some(rescue) => this.compound(rescue),
+            None => this.default_rescue(),
+        });
+        if handler.is_empty() { self.block.extend(body) } else { self.emit(Op::Attempt { body, handler }) }
+    }
+
+    fn default_rescue(&mut self) {
+        let Some(member) = self.system.member_named(self.class, Name::new("default_rescue")) else { return };
+        if member.feature != self.feature && Some(self.system.feature(member.feature).class) != self.system.known.any {
+            self.invoke(None, Var::CURRENT, Link::OnCurrent(member.seed()), Vec::new(), member.name);
+        }
+    }
+}

@@ -1,0 +1,33 @@
+//! Bodies that stand in no text.
+
+use super::{Lowerer, Value};
+use crate::base::{Name, Span};
+use crate::ir::{Body, Instruction, Lowered, Op, Var};
+use crate::system::{ClassId, FieldId, System, Type};
+
+fn single(op: Op, arguments: Vec<(Name, Type)>) -> Body {
+    let variables = Var::argument(arguments.len()).index();
+    Body { block: vec![Instruction { op, span: Span::default() }], links: Vec::new(), arguments, variables }
+}
+
+/// An attribute as a routine, for where dynamic binding picks it.
+pub(crate) fn getter(field: FieldId) -> Body {
+    single(Op::Load { to: Var::RESULT, from: Var::CURRENT, field }, Vec::new())
+}
+
+pub(crate) fn setter(field: FieldId) -> Body {
+    single(Op::Store { target: Var::CURRENT, field, from: Var::argument(0) }, vec![(Name::new("value"), Type::Any)])
+}
+
+/// Gives the expanded attributes of a new instance of `class` their first values.
+pub(crate) fn initializer(system: &System, class: ClassId) -> Body {
+    let Some(member) = system.members_of(class).first().copied() else { return Body::default() };
+    let mut scratch = Lowered::default();
+    let mut lowerer = Lowerer::new(system, member.feature, &mut scratch);
+    for (field, ty) in system.expanded_fields(class) {
+        let var = lowerer.var();
+        lowerer.initialize(&Value { var, ty });
+        lowerer.store(Var::CURRENT, field, var);
+    }
+    lowerer.finish(Vec::new())
+}

@@ -1,0 +1,258 @@
+//! The core language, and the lowering of Eiffel to it.
+//!
+//! Imports `system`. Operators, assigners, conversions, iteration, agents' operands, once routines
+//! and the copying of expanded values end here, so that no analysis knows Eiffel's syntax.
+//! A body is lowered once, for the class that holds its text: what depends on the class of
+//! Current is left as a [`Link`].
+
+mod lower;
+
+use std::sync::OnceLock;
+
+use crate::base::{Name, Span, id_type};
+use crate::system::{ClassId, FeatureId, FieldId, Seed, System, Type};
+
+pub(crate) use lower::{getter, initializer, setter};
+
+id_type!(
+    /// A local slot. Every variable starts as Void.
+    Var
+);
+
+impl Var {
+    pub(crate) const CURRENT: Self = Self(0);
+    pub(crate) const RESULT: Self = Self(1);
+    /// The one object whose fields are the results of once functions.
+    pub(crate) const ONCES: Self = Self(2);
+    /// Void, and every basic value that is not simply read from a field.
+    pub(crate) const VOID: Self = Self(3);
+
+    pub(crate) fn argument(position: usize) -> Self {
+        Self::new(4 + position)
+    }
+}
+
+id_type!(
+    /// An index into [`Body::links`].
+    LinkId
+);
+
+pub(crate) type Block = Vec<Instruction>;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Instruction {
+    pub op: Op,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Op {
+    Copy {
+        to: Var,
+        from: Var,
+    },
+    Load {
+        to: Var,
+        from: Var,
+        field: FieldId,
+    },
+    Store {
+        target: Var,
+        field: FieldId,
+        from: Var,
+    },
+    /// Keeps the result of a once routine. It is a store, but no write.
+    Memoize {
+        target: Var,
+        field: FieldId,
+        from: Var,
+    },
+    /// Copies every field of `from` to `to`, both of the class that the link gives.
+    CopyFields {
+        to: Var,
+        from: Var,
+        class: LinkId,
+    },
+    Create {
+        to: Var,
+        what: LinkId,
+    },
+    Call(Box<Call>),
+    /// Calls an agent with a tuple of open operands.
+    Apply {
+        agent: Var,
+        operands: Var,
+        is_query: bool,
+    },
+    /// Runs one of the branches. Variables from `live` on are dead afterwards.
+    Choice {
+        branches: Vec<Block>,
+        live: Var,
+    },
+    /// Runs `head`, then `body` and `head` any number of times.
+    Loop {
+        head: Block,
+        body: Block,
+        live: Var,
+    },
+    /// The two variables are not attached to one object.
+    Cut(Var, Var),
+    /// Keeps the objects that may be instances of `class`.
+    TypeTest {
+        to: Var,
+        from: Var,
+        class: ClassId,
+    },
+    /// Runs `body`; from any point of it, may run `handler`, which fails unless it retries.
+    Attempt {
+        body: Block,
+        handler: Block,
+    },
+    Retry,
+    /// Never returns.
+    Fail,
+    /// What unseen code may return: a new object, or anything that the operands reach.
+    Unseen {
+        to: Var,
+        operands: Vec<Var>,
+    },
+    /// What an unseen command may do: change `target.**`, and keep its operands there.
+    Havoc {
+        target: Var,
+        operands: Vec<Var>,
+    },
+    Assume(Assumption),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Call {
+    pub to: Option<Var>,
+    pub target: Var,
+    pub callee: LinkId,
+    pub arguments: Vec<Var>,
+    /// The feature's name at the call, for traces.
+    pub name: Name,
+}
+
+/// A class that may depend on the class of Current.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum ClassRef {
+    Fixed(ClassId),
+    Anchored(Type),
+}
+
+/// What an instruction refers to, to be bound once the class of Current is known.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Link {
+    /// An unqualified call.
+    OnCurrent(Seed),
+    /// An assignment to an attribute that some heir replicates or joins.
+    Setter(Seed),
+    Precursor(FeatureId),
+    /// A qualified call. With `all_heirs`, the target may be an heir that does not conform.
+    Dynamic {
+        class: ClassId,
+        seed: Seed,
+        all_heirs: bool,
+    },
+    /// A call on a direct instance.
+    Exact(ClassRef, Seed),
+    /// The initialisation of a new object's expanded attributes.
+    Initializer(ClassRef),
+    Class(ClassRef),
+    /// A manifest string. A routine's strings share one node.
+    String(ClassId),
+    Agent {
+        class: ClassId,
+        part: u32,
+    },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) enum AssumptionKind {
+    UnknownClass,
+    UnknownFeature,
+    External,
+    /// A deferred feature that no class of the system implements.
+    Deferred,
+    Agent,
+    /// A feature of ANY or the like, on a target whose class could be any.
+    OpenCall,
+}
+
+impl AssumptionKind {
+    pub(crate) fn as_str(self) -> &'static str {
+        match self {
+            Self::UnknownClass => "unknown-class",
+            Self::UnknownFeature => "unknown-feature",
+            Self::External => "external",
+            Self::Deferred => "deferred",
+            Self::Agent => "agent",
+            Self::OpenCall => "open-call",
+        }
+    }
+}
+
+/// Something that an answer takes on trust.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Assumption {
+    pub kind: AssumptionKind,
+    pub subject: Name,
+}
+
+impl std::fmt::Display for Assumption {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "{} {}", self.kind.as_str(), self.subject)
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Body {
+    pub block: Block,
+    pub links: Vec<Link>,
+    /// The arguments, with their types as written.
+    pub arguments: Vec<(Name, Type)>,
+    pub variables: usize,
+}
+
+/// A feature's own body (part 0), or that of one of its agents. An agent's body takes the agent
+/// and the tuple of open operands.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct BodyId {
+    pub feature: FeatureId,
+    pub part: u32,
+}
+
+impl From<FeatureId> for BodyId {
+    fn from(feature: FeatureId) -> Self {
+        Self { feature, part: 0 }
+    }
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Lowered {
+    pub parts: Vec<Body>,
+    /// Call sites in the text, and how many of them could not be resolved.
+    pub calls: usize,
+    pub unresolved: usize,
+}
+
+/// The system's bodies, each lowered when it is first needed.
+pub(crate) struct Program<'a> {
+    pub system: &'a System,
+    lowered: Vec<OnceLock<Box<Lowered>>>,
+}
+
+impl<'a> Program<'a> {
+    pub(crate) fn new(system: &'a System) -> Self {
+        Self { system, lowered: (0..system.feature_count()).map(|_| OnceLock::new()).collect() }
+    }
+
+    pub(crate) fn lowered(&self, feature: FeatureId) -> &Lowered {
+        self.lowered[feature.index()].get_or_init(|| Box::new(lower::feature(self.system, feature)))
+    }
+
+    pub(crate) fn body(&self, id: BodyId) -> &Body {
+        &self.lowered(id.feature).parts[id.part as usize]
+    }
+}

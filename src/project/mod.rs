@@ -1,0 +1,105 @@
+//! From paths to decoded sources. The only stage that reads the disk.
+//!
+//! Imports `base`. Knows files and libraries, and nothing of what the files say.
+
+mod decode;
+mod kernel;
+mod loader;
+
+use std::path::PathBuf;
+
+use crate::base::{FileId, Name, Place, Problem, Source, id_type};
+
+pub(crate) use decode::{encode, read};
+pub(crate) use loader::load;
+
+/// What to load.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Request {
+    pub paths: Vec<PathBuf>,
+    pub libraries: Vec<PathBuf>,
+    pub target: Option<String>,
+    pub variables: Vec<(String, String)>,
+}
+
+/// Why a file is in the system. Of two classes of one name, the earlier role wins.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Role {
+    Reported,
+    /// Named by `--library`, so it may stand in for a class of an ECF's library.
+    Library,
+    /// In a library that an ECF names.
+    Dependency,
+    Kernel,
+}
+
+/// What `across x as c` binds `c` to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Across {
+    Cursor,
+    Item,
+    /// No ECF says: each loop is read the way that its calls resolve.
+    Unknown,
+}
+
+id_type!(
+    /// A name space of classes: an ECF target, or all loose files together.
+    ScopeId
+);
+
+impl ScopeId {
+    pub(crate) const LOOSE: Self = Self(0);
+    pub(crate) const KERNEL: Self = Self(1);
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Scope {
+    pub imports: Vec<Import>,
+    /// Pairs of a name and the name that it stands for.
+    pub mappings: Vec<(Name, Name)>,
+}
+
+/// A library as one of its clients sees it.
+#[derive(Debug)]
+pub(crate) struct Import {
+    pub scope: ScopeId,
+    pub renamings: Vec<(Name, Name)>,
+    pub prefix: String,
+}
+
+/// An Eiffel file of the system.
+#[derive(Clone, Debug)]
+pub(crate) struct Input {
+    pub file: FileId,
+    pub role: Role,
+    pub scope: ScopeId,
+    pub across: Across,
+    /// Whether it lies in an `override` cluster.
+    pub overrides: bool,
+    /// What brought it in, for `eiframe files`.
+    pub reason: std::sync::Arc<str>,
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Project {
+    /// Every text read, ECF files included.
+    pub sources: Vec<Source>,
+    pub inputs: Vec<Input>,
+    pub scopes: Vec<Scope>,
+    pub problems: Vec<Problem>,
+}
+
+impl Project {
+    pub(crate) fn source(&self, file: FileId) -> &Source {
+        &self.sources[file.index()]
+    }
+
+    pub(crate) fn text(&self, place: Place) -> &str {
+        self.source(place.file).slice(place.span)
+    }
+
+    pub(crate) fn add_source(&mut self, source: Source) -> FileId {
+        self.sources.push(source);
+        FileId::new(self.sources.len() - 1)
+    }
+}

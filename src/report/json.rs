@@ -1,0 +1,130 @@
+//! The JSON formats. Fields may be added within a version; none is renamed or removed.
+
+use rayon::prelude::*;
+use serde::Serialize;
+
+use super::{Inferred, Position, Summary};
+use crate::audit::Finding;
+use crate::frames::{Frames, TraceStep, Write};
+use crate::project::Project;
+
+pub(super) const VERSION: u32 = 1;
+
+#[derive(Serialize)]
+pub(super) struct JsonRoutine<'a> {
+    class: &'a str,
+    feature: &'a str,
+    origin: &'a str,
+    file: String,
+    line: usize,
+    modifies: Vec<&'a str>,
+    restores: Vec<&'a str>,
+    assumptions: Vec<JsonAssumption>,
+}
+
+#[derive(Serialize)]
+struct JsonAssumption {
+    kind: &'static str,
+    subject: &'static str,
+}
+
+#[derive(Serialize)]
+struct JsonFinding<'a> {
+    rule: &'static str,
+    severity: &'static str,
+    class: &'static str,
+    feature: &'static str,
+    subject: &'a str,
+    file: String,
+    line: usize,
+    column: usize,
+    message: &'a str,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    help: Option<&'a str>,
+    trace: Vec<JsonStep<'a>>,
+}
+
+#[derive(Serialize)]
+pub(super) struct JsonStep<'a> {
+    file: String,
+    line: usize,
+    column: usize,
+    message: &'a str,
+}
+
+pub(super) fn steps<'a>(project: &Project, trace: &'a [TraceStep]) -> Vec<JsonStep<'a>> {
+    let step = |step: &'a TraceStep| {
+        let Position { file, line, column } = Position::of(project, step.place);
+        JsonStep { file, line, column, message: &step.message }
+    };
+    trace.iter().map(step).collect()
+}
+
+pub(super) fn routine<'a>(frames: &Frames, inferred: &'a Inferred) -> JsonRoutine<'a> {
+    let (system, Inferred { class, member, frame }) = (frames.system, inferred);
+    let Position { file, line, .. } = Position::of(frames.project, system.feature_place(member.feature));
+    let texts = |writes: &'a [Write]| writes.iter().map(|write| write.text.as_str()).collect();
+    JsonRoutine {
+        class: system.class(*class).name.as_str(),
+        feature: member.name.as_str(),
+        origin: system.class(system.feature(member.feature).class).name.as_str(),
+        file,
+        line,
+        modifies: texts(&frame.modifies),
+        restores: texts(&frame.restores),
+        assumptions: frame
+            .assumptions
+            .iter()
+            .map(|a| JsonAssumption { kind: a.kind.as_str(), subject: a.subject.as_str() })
+            .collect(),
+    }
+}
+
+fn finding<'a>(project: &Project, finding: &'a Finding) -> JsonFinding<'a> {
+    let Position { file, line, column } = Position::of_finding(project, finding);
+    JsonFinding {
+        rule: finding.rule.name(),
+        severity: finding.severity.as_str(),
+        class: finding.class.as_str(),
+        feature: finding.feature.as_str(),
+        subject: &finding.subject,
+        file,
+        line,
+        column,
+        message: &finding.message,
+        help: finding.help.as_deref(),
+        trace: steps(project, &finding.trace),
+    }
+}
+
+pub(super) fn line(value: &impl Serialize) -> String {
+    // Only maps with keys that are not strings can fail, and there are none.
+    serde_json::to_string(value).unwrap_or_default()
+}
+
+/// A versioned object, with each list on lines of its own, one element a line, so that reports diff and grep well.
+pub(super) fn document(lists: &[(&str, Vec<String>)], summary: &impl Serialize) -> String {
+    let size: usize = lists.iter().flat_map(|(_, lines)| lines).map(|line| line.len() + 6).sum();
+    let mut text = String::with_capacity(size + 1024) + &format!("{{\n  \"version\": {VERSION},\n");
+    for (name, lines) in lists {
+        text += &format!("  \"{name}\": [");
+        for (index, line) in lines.iter().enumerate() {
+            text.extend([if index == 0 { "\n    " } else { ",\n    " }, line]);
+        }
+        text += if lines.is_empty() { "],\n" } else { "\n  ],\n" };
+    }
+    text + &format!("  \"summary\": {}\n}}\n", line(summary))
+}
+
+pub(super) fn finding_lines(project: &Project, findings: &[Finding]) -> Vec<String> {
+    findings.par_iter().map(|own| line(&finding(project, own))).collect()
+}
+
+pub(crate) fn json_findings(project: &Project, findings: &[Finding], summary: &Summary) -> String {
+    document(&[("findings", finding_lines(project, findings))], summary)
+}
+
+pub(crate) fn json_frames(frames: &Frames, routines: &[Inferred], findings: &[Finding], summary: &Summary) -> String {
+    let routines = routines.par_iter().map(|inferred| line(&routine(frames, inferred))).collect();
+    document(&[("routines", routines), ("findings", finding_lines(frames.project, findings))], summary)
+}

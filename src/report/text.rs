@@ -1,0 +1,218 @@
+//! Reports for a terminal. Diagnostics are drawn by miette.
+
+use std::fmt::{self, Display, Write};
+
+use miette::{GraphicalReportHandler, GraphicalTheme, LabeledSpan, MietteError, SourceSpan, SpanContents};
+use rayon::prelude::*;
+
+use super::{Inferred, Position, Summary, count, counted, printable};
+use crate::audit::{Finding, Severity};
+use crate::base::{Place, Source, Span};
+use crate::frames::{Frames, TraceStep};
+use crate::project::Project;
+
+/// A line longer than this is not drawn.
+const MAX_LINE: usize = 400;
+
+#[derive(Clone, Copy)]
+pub(crate) struct Style {
+    pub is_coloured: bool,
+}
+
+pub(crate) fn text_findings(project: &Project, findings: &[Finding], style: Style) -> String {
+    let theme = if style.is_coloured { GraphicalTheme::unicode() } else { GraphicalTheme::unicode_nocolor() };
+    let handler =
+        GraphicalReportHandler::new_themed(theme).with_wrap_lines(false).with_links(false).with_context_lines(0);
+    let render = |finding| {
+        let mut text = String::new();
+        match handler.render_report(&mut text, &Diagnostic::new(project, finding)) {
+            Ok(()) => text.trim_end().to_owned() + "\n\n",
+            Err(_) => super::concise(project, std::slice::from_ref(finding)),
+        }
+    };
+    findings.par_iter().map(render).collect::<Vec<_>>().concat()
+}
+
+/// A trace, one step a line.
+pub(super) fn chain(project: &Project, trace: &[TraceStep]) -> Vec<String> {
+    trace.iter().map(|step| printable(&format!("{}: {}", Position::of(project, step.place), step.message))).collect()
+}
+
+#[derive(Debug)]
+struct Diagnostic<'a> {
+    finding: &'a Finding,
+    message: String,
+    help: String,
+    excerpt: Option<Excerpt<'a>>,
+    labels: Vec<LabeledSpan>,
+}
+
+impl<'a> Diagnostic<'a> {
+    fn new(project: &'a Project, finding: &'a Finding) -> Self {
+        let mut message = printable(&finding.message);
+        let mut help: Vec<String> = finding.help.iter().map(|help| printable(help)).collect();
+        let source = finding.place.map(|place| project.source(place.file));
+        let label = |place: Place, text: Option<&str>| {
+            let span =
+                first_line(source.filter(|_| Some(place.file) == finding.place.map(|own| own.file))?, place.span)?;
+            Some(LabeledSpan::new(text.map(printable), span.start as usize, span.range().len()))
+        };
+        let mut labels = Vec::new();
+        if let Some(place) = finding.place {
+            let role = (finding.clause.is_none() && !finding.trace.is_empty()).then_some("has no clause");
+            let primary = label(place, role);
+            if primary.is_none() {
+                message = printable(&format!("{}: {message}", Position::of(project, place)));
+            }
+            labels.extend(
+                primary.map(|own| LabeledSpan::new_primary_with_span(own.label().map(String::from), *own.inner())),
+            );
+            if let Some(clause) = finding.clause.filter(|&clause| clause != place) {
+                let drawn = label(clause, Some("the declared frame"));
+                help.extend(
+                    drawn
+                        .is_none()
+                        .then(|| printable(&format!("the frame is declared at {}", Position::of(project, clause)))),
+                );
+                labels.extend(drawn);
+            }
+            let ends = [finding.trace.first(), finding.trace.last().filter(|_| finding.trace.len() > 1)];
+            labels.extend(ends.into_iter().flatten().filter_map(|step| label(step.place, Some(&step.message))));
+        }
+        if finding.trace.len() > 1 || (finding.trace.len() == 1 && labels.len() < 2) {
+            help.push("the write is reached by:".into());
+            help.extend(chain(project, &finding.trace).into_iter().map(|step| format!("  {step}")));
+        }
+        Self {
+            finding,
+            message,
+            help: help.join("\n"),
+            excerpt: source.filter(|_| !labels.is_empty()).map(Excerpt),
+            labels,
+        }
+    }
+}
+
+/// The part of a span on its first line, unless that line is too long to draw or holds a control character.
+fn first_line(source: &Source, span: Span) -> Option<Span> {
+    let starts = source.line_starts();
+    let line = starts.partition_point(|&start| start <= span.start);
+    let whole = Span { start: starts[line - 1], end: starts.get(line).copied().unwrap_or(source.text.len() as u32) };
+    let end = whole.start + source.slice(whole).trim_end().len() as u32;
+    let is_plain = !source.slice(Span { end, ..whole }).contains(|c: char| c.is_control() && c != '\t');
+    (whole.range().len() <= MAX_LINE && span.start < end && is_plain)
+        .then_some(Span { start: span.start, end: span.end.min(end) })
+}
+
+impl Display for Diagnostic<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.message)
+    }
+}
+
+impl std::error::Error for Diagnostic<'_> {}
+
+impl miette::Diagnostic for Diagnostic<'_> {
+    fn code(&self) -> Option<Box<dyn Display + '_>> {
+        Some(Box::new(format!("{}[{}]", self.finding.severity.as_str(), self.finding.rule.name())))
+    }
+
+    fn severity(&self) -> Option<miette::Severity> {
+        Some(match self.finding.severity {
+            Severity::Error => miette::Severity::Error,
+            Severity::Warning => miette::Severity::Warning,
+            Severity::Note => miette::Severity::Advice,
+        })
+    }
+
+    fn help(&self) -> Option<Box<dyn Display + '_>> {
+        (!self.help.is_empty()).then(|| Box::new(&self.help) as _)
+    }
+
+    fn source_code(&self) -> Option<&dyn miette::SourceCode> {
+        self.excerpt.as_ref().map(|excerpt| excerpt as _)
+    }
+
+    fn labels(&self) -> Option<Box<dyn Iterator<Item = LabeledSpan> + '_>> {
+        Some(Box::new(self.labels.iter().cloned()))
+    }
+}
+
+/// Serves miette whole lines from the index, where its own reader would scan the file for each label.
+#[derive(Debug)]
+struct Excerpt<'a>(&'a Source);
+
+impl miette::SourceCode for Excerpt<'_> {
+    fn read_span<'a>(
+        &'a self,
+        span: &SourceSpan,
+        _: usize,
+        _: usize,
+    ) -> Result<Box<dyn SpanContents<'a> + 'a>, MietteError> {
+        let (source, starts) = (self.0, self.0.line_starts());
+        let (line, column) = source.position(span.offset() as u32);
+        let last = starts.partition_point(|&start| (start as usize) < span.offset() + span.len().max(1));
+        let whole =
+            Span { start: starts[line - 1], end: starts.get(last).copied().unwrap_or(source.text.len() as u32) };
+        let data = source.text.as_bytes().get(whole.range()).ok_or(MietteError::OutOfBounds)?;
+        let span = (whole.start as usize, data.len()).into();
+        Ok(Box::new(miette::MietteSpanContents::new_named(
+            printable(&source.display_path()),
+            data,
+            span,
+            line - 1,
+            column - 1,
+            last + 1 - line,
+        )))
+    }
+}
+
+pub(crate) fn text_summary(findings: &[Finding], summary: &Summary) -> String {
+    let mut text = format!("{}, {}", counted(summary.files, "file"), counted(summary.classes, "class"));
+    if let Some(audit) = &summary.audit {
+        let dialects: Vec<String> =
+            audit.dialects.iter().map(|(name, &classes)| format!("{name} ({})", counted(classes, "class"))).collect();
+        let _ = write!(
+            text,
+            ", {}; dialect: {}\n{} checked: {} proved, {} unproved, {} faulty; {} checked for purity; {} unspecified",
+            counted(summary.routines, "routine"),
+            if dialects.is_empty() { "none".into() } else { dialects.join(", ") },
+            counted(audit.clauses_checked, "clause"),
+            audit.proved,
+            audit.unproved,
+            audit.faulty,
+            counted(audit.queries_checked, "query"),
+            counted(audit.unspecified, "routine"),
+        );
+    }
+    let [errors, warnings, notes] =
+        [Severity::Error, Severity::Warning, Severity::Note].map(|s| counted(count(findings, s), s.as_str()));
+    format!("{text}\n{errors}, {warnings}, {notes}\n")
+}
+
+pub(crate) fn text_frames(frames: &Frames, routines: &[Inferred]) -> String {
+    let mut text = String::new();
+    for class in routines.chunk_by(|a, b| a.class == b.class) {
+        let _ = writeln!(text, "{}", frames.system.class(class[0].class).name);
+        for Inferred { member, frame, .. } in class {
+            let list = |writes: &[crate::frames::Write]| {
+                writes.iter().map(|write| write.text.as_str()).collect::<Vec<_>>().join(", ")
+            };
+            let _ = writeln!(
+                text,
+                "  {}: {}",
+                member.name,
+                if frame.modifies.is_empty() { "nothing".into() } else { list(&frame.modifies) }
+            );
+            if !frame.restores.is_empty() {
+                let _ = writeln!(text, "    restores {}", list(&frame.restores));
+            }
+            if !frame.assumptions.is_empty() {
+                let assumed: Vec<String> = frame.assumptions.iter().map(ToString::to_string).collect();
+                let _ = writeln!(text, "    assumes {}", printable(&assumed.join(", ")));
+            }
+        }
+        text.push('\n');
+    }
+    text
+}

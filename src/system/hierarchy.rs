@@ -1,0 +1,76 @@
+//! Questions about the inheritance graph. The system is taken to be closed: no heirs but those given.
+
+use fixedbitset::FixedBitSet;
+
+use super::{ClassId, FieldId, System};
+use crate::base::{Name, Set};
+
+impl System {
+    /// Whether `class` is `ancestor` or inherits from it, conforming or not.
+    pub(crate) fn inherits(&self, class: ClassId, ancestor: ClassId) -> bool {
+        class == ancestor || self.class(class).ancestors.get(ancestor).is_some()
+    }
+
+    /// A class and its ancestors.
+    pub(crate) fn ancestors(&self, class: ClassId) -> Vec<ClassId> {
+        let mut ancestors: Vec<ClassId> = self.class(class).ancestors.entries().map(|(id, ())| id).collect();
+        ancestors.sort();
+        ancestors
+    }
+
+    /// A class and its conforming descendants; with `all`, those through `inherit {NONE}` too.
+    pub(crate) fn descendants(&self, class: ClassId, all: bool) -> &[ClassId] {
+        self.class(class).descendants[usize::from(all)].get_or_init(|| {
+            let mut found = vec![class];
+            let mut seen = Set::default();
+            let mut next = 0;
+            while let Some(&parent) = found.get(next) {
+                let heirs = self.class(parent).heirs.iter().filter(|(_, conforms)| all || *conforms);
+                found.extend(heirs.map(|&(heir, _)| heir).filter(|&heir| seen.insert(heir)));
+                next += 1;
+            }
+            found.sort();
+            found
+        })
+    }
+
+    pub(crate) fn has_heirs(&self, class: ClassId) -> bool {
+        !self.class(class).heirs.is_empty()
+    }
+
+    pub(crate) fn is_deferred(&self, class: ClassId) -> bool {
+        self.class(class).text.is_deferred
+    }
+
+    /// Whether one object can be an instance of both classes.
+    pub(crate) fn overlap(&self, a: ClassId, b: ClassId) -> bool {
+        if self.inherits(a, b) || self.inherits(b, a) {
+            return true;
+        }
+        if self.class(a).unknown_ancestor.is_some() || self.class(b).unknown_ancestor.is_some() {
+            return true;
+        }
+        self.has_heirs(a) && self.has_heirs(b) && self.relatives(a).contains(b.index())
+    }
+
+    /// The ancestors of a class's descendants.
+    fn relatives(&self, class: ClassId) -> &FixedBitSet {
+        self.class(class).relatives.get_or_init(|| {
+            let mut found = FixedBitSet::with_capacity(self.classes.len());
+            let mut pending = self.descendants(class, true).to_vec();
+            while let Some(next) = pending.pop() {
+                if !found.put(next.index()) {
+                    pending.extend(self.class(next).parents.iter().map(|parent| parent.class));
+                }
+            }
+            found
+        })
+    }
+
+    /// The field of an unseen parent that `class` or an ancestor assigns to under `name`.
+    pub(crate) fn unseen_field(&self, class: ClassId, name: Name) -> Option<FieldId> {
+        self.class(class).unknown_ancestor?;
+        let mut fields = self.ancestors(class).into_iter().flat_map(|ancestor| &self.class(ancestor).unseen_fields);
+        fields.find(|&&field| self.field(field).name == name).copied()
+    }
+}

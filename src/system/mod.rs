@@ -1,0 +1,264 @@
+//! The class system: names, inheritance, feature tables and types.
+//!
+//! Imports `project` and `syntax`. Knows signatures, and nothing of what a body does.
+//! It enforces no validity rule that the analysis does not need.
+
+mod build;
+mod hierarchy;
+mod layered;
+mod names;
+mod resolve;
+mod table;
+mod types;
+mod unknown;
+
+use std::sync::OnceLock;
+
+use fixedbitset::FixedBitSet;
+use smallvec::SmallVec;
+
+use crate::base::{FileId, Name, Place, Set, Span, id_type};
+use crate::project::{Across, Role, ScopeId};
+use crate::syntax::ast;
+use layered::Layered;
+
+pub(crate) use build::{build, parse_all};
+pub(crate) use names::Known;
+pub(crate) use types::{Signature, Type};
+
+id_type!(ClassId);
+id_type!(
+    /// One name of one declaration.
+    FeatureId
+);
+id_type!(MemberId);
+id_type!(
+    /// What a feature keeps through renaming and redefinition: the key of dynamic binding.
+    Seed
+);
+id_type!(
+    /// A slot of an object. An attribute keeps it through renaming and redefinition.
+    FieldId
+);
+
+pub(crate) struct System {
+    classes: Vec<Class>,
+    features: Vec<Feature>,
+    members: Vec<Member>,
+    fields: Vec<Field>,
+    names: names::Names,
+    /// Seeds of attributes that some heir initialises on first use, replicates or joins.
+    irregular: Set<Seed>,
+    has_expanded_attributes: bool,
+    pub known: Known,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum ClassKind {
+    Reference,
+    Expanded,
+    /// A number, character, boolean or pointer: a value with no fields.
+    Basic,
+}
+
+pub(crate) struct Class {
+    pub name: Name,
+    pub text: ast::Class,
+    pub file: FileId,
+    pub role: Role,
+    pub kind: ClassKind,
+    pub across: Across,
+    pub parents: Vec<Parent>,
+    /// The first ancestor that could not be found, if any.
+    pub unknown_ancestor: Option<Name>,
+    scope: ScopeId,
+    /// Each heir, and whether it conforms.
+    heirs: Vec<(ClassId, bool)>,
+    features: std::ops::Range<u32>,
+    table: table::Table,
+    unseen_fields: Vec<FieldId>,
+    ancestors: Layered<ClassId, ()>,
+    constraints: OnceLock<Vec<Vec<Type>>>,
+    descendants: [OnceLock<Vec<ClassId>>; 2],
+    relatives: OnceLock<FixedBitSet>,
+    fields: OnceLock<Vec<FieldId>>,
+}
+
+pub(crate) struct Parent {
+    pub class: ClassId,
+    /// Its place in the text's parent list; `None` for the implicit ANY.
+    clause: Option<usize>,
+    ty: OnceLock<Type>,
+}
+
+pub(crate) struct Feature {
+    pub class: ClassId,
+    pub name: ast::Ident,
+    /// What it is in its own class.
+    pub member: MemberId,
+    /// Where a once function, string constant or once string keeps its object.
+    pub memo: Option<FieldId>,
+    declaration: u32,
+    signature: OnceLock<Signature>,
+}
+
+/// A feature as a class has it. Heirs that adapt nothing share their parent's member.
+#[derive(Clone, Debug)]
+pub(crate) struct Member {
+    pub name: Name,
+    pub feature: FeatureId,
+    /// Never empty. The first is the one that calls use.
+    pub seeds: SmallVec<[Seed; 2]>,
+    pub field: Option<FieldId>,
+    pub is_deferred: bool,
+    pub is_public: bool,
+    /// The seed that it lost to the selected version, under repeated inheritance.
+    pub replica_of: Option<Seed>,
+    /// What it redeclares, renames or joins, by parent.
+    pub inherited: SmallVec<[(ClassId, MemberId); 1]>,
+    aliases: SmallVec<[Name; 1]>,
+}
+
+impl Member {
+    pub(crate) fn seed(&self) -> Seed {
+        self.seeds[0]
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum FieldKind {
+    Attribute(Seed),
+    /// An attribute of a parent that could not be found.
+    Unseen,
+    /// The result of a once function per object.
+    OncePerObject(FeatureId),
+    /// The result of a once function, kept by no object.
+    Once(FeatureId),
+    /// All the items of a SPECIAL or of a mathematical collection.
+    Items,
+    /// The size or capacity of a SPECIAL.
+    Size,
+    /// One item of a tuple.
+    TupleItem,
+    /// A closed operand of an agent.
+    Operand,
+    /// Any field at all.
+    Any,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Field {
+    pub name: Name,
+    pub kind: FieldKind,
+    /// The class whose descendants have it; `None` if any object may.
+    pub owner: Option<ClassId>,
+    /// Whether it holds a basic value.
+    pub is_scalar: bool,
+    /// Whether a store may leave the old value visible: it stands for many slots, or its object may be a copy.
+    pub is_weak: bool,
+}
+
+impl FieldId {
+    pub(crate) const ANY: Self = Self(0);
+    pub(crate) const ITEMS: Self = Self(1);
+    pub(crate) const COUNT: Self = Self(2);
+    pub(crate) const CAPACITY: Self = Self(3);
+    /// Positions from the last on share one field.
+    pub(crate) const POSITIONS: usize = 10;
+
+    pub(crate) fn tuple_item(position: usize) -> Self {
+        Self::new(4 + position.min(Self::POSITIONS - 1))
+    }
+
+    pub(crate) fn operand(position: usize) -> Self {
+        Self::new(4 + Self::POSITIONS + position.min(Self::POSITIONS - 1))
+    }
+}
+
+impl System {
+    pub(crate) fn class(&self, id: ClassId) -> &Class {
+        &self.classes[id.index()]
+    }
+
+    pub(crate) fn class_ids(&self) -> impl ExactSizeIterator<Item = ClassId> + use<> {
+        (0..self.classes.len()).map(ClassId::new)
+    }
+
+    pub(crate) fn feature(&self, id: FeatureId) -> &Feature {
+        &self.features[id.index()]
+    }
+
+    pub(crate) fn feature_count(&self) -> usize {
+        self.features.len()
+    }
+
+    /// The features that a class declares, in the order of its text.
+    pub(crate) fn features_of(&self, class: ClassId) -> impl Iterator<Item = FeatureId> + use<> {
+        self.class(class).features.clone().map(FeatureId)
+    }
+
+    /// The features that share the text of this one, itself included.
+    pub(crate) fn synonyms(&self, id: FeatureId) -> impl Iterator<Item = FeatureId> + use<> {
+        let names = &self.declaration(id).names;
+        let position = names.iter().position(|name| name.ident == self.feature(id).name).unwrap_or(0);
+        (id.index() - position..id.index() - position + names.len()).map(FeatureId::new)
+    }
+
+    pub(crate) fn member(&self, id: MemberId) -> &Member {
+        &self.members[id.index()]
+    }
+
+    pub(crate) fn field(&self, id: FieldId) -> &Field {
+        &self.fields[id.index()]
+    }
+
+    pub(crate) fn field_ids(&self) -> impl Iterator<Item = FieldId> + use<> {
+        (0..self.fields.len()).map(FieldId::new)
+    }
+
+    pub(crate) fn declaration(&self, id: FeatureId) -> &ast::Feature {
+        let feature = self.feature(id);
+        &self.class(feature.class).text.features[feature.declaration as usize]
+    }
+
+    pub(crate) fn routine(&self, id: FeatureId) -> Option<&ast::Routine> {
+        match &self.declaration(id).value {
+            ast::FeatureValue::Routine(routine) => Some(routine),
+            _ => None,
+        }
+    }
+
+    /// Whether a feature is a routine, and not an attribute or constant.
+    pub(crate) fn is_routine(&self, id: FeatureId) -> bool {
+        self.member(self.feature(id).member).field.is_none() && self.routine(id).is_some()
+    }
+
+    pub(crate) fn is_query(&self, id: FeatureId) -> bool {
+        self.declaration(id).result.is_some()
+    }
+
+    /// Whether reading the attribute with this seed can be more than a load of its field.
+    pub(crate) fn is_irregular(&self, seed: Seed) -> bool {
+        self.irregular.contains(&seed)
+    }
+
+    /// Whether any class can have an attribute that is an expanded object with fields.
+    pub(crate) fn has_expanded_attributes(&self) -> bool {
+        self.has_expanded_attributes
+    }
+
+    pub(crate) fn place(&self, class: ClassId, span: Span) -> Place {
+        Place { file: self.class(class).file, span }
+    }
+
+    pub(crate) fn feature_place(&self, id: FeatureId) -> Place {
+        let feature = self.feature(id);
+        self.place(feature.class, feature.name.span)
+    }
+
+    /// `CLASS.feature`, by the class that holds the text.
+    pub(crate) fn qualified_name(&self, id: FeatureId) -> String {
+        let feature = self.feature(id);
+        format!("{}.{}", self.class(feature.class).name, feature.name.name)
+    }
+}

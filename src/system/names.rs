@@ -1,0 +1,190 @@
+//! Which class a name denotes, in each library.
+
+use super::{Class, ClassId};
+use crate::base::{Map, Name, Problem, ProblemKind};
+use crate::project::{Input, Project, Role, ScopeId};
+use crate::syntax::ast;
+
+/// The mappings that hold where no ECF gives others.
+const MAPPINGS: [(&str, &str); 16] = [
+    ("STRING", "STRING_8"),
+    ("READABLE_STRING", "READABLE_STRING_8"),
+    ("IMMUTABLE_STRING", "IMMUTABLE_STRING_8"),
+    ("INTEGER", "INTEGER_32"),
+    ("INTEGER_REF", "INTEGER_32_REF"),
+    ("NATURAL", "NATURAL_32"),
+    ("NATURAL_REF", "NATURAL_32_REF"),
+    ("REAL", "REAL_32"),
+    ("REAL_REF", "REAL_32_REF"),
+    ("DOUBLE", "REAL_64"),
+    ("DOUBLE_REF", "REAL_64_REF"),
+    ("CHARACTER", "CHARACTER_8"),
+    ("CHARACTER_REF", "CHARACTER_8_REF"),
+    ("WIDE_CHARACTER", "CHARACTER_32"),
+    ("WIDE_CHARACTER_REF", "CHARACTER_32_REF"),
+    ("BIT", "NATURAL_64"),
+];
+
+/// The classes that the language itself names. The embedded kernel takes the user's text of these; of
+/// any other name it keeps its own, so that a user's unrelated STACK or CELL does not break it.
+const LANGUAGE_CLASSES: [&str; 16] = [
+    "ANY",
+    "SPECIAL",
+    "TUPLE",
+    "ARRAY",
+    "TYPE",
+    "ROUTINE",
+    "PROCEDURE",
+    "FUNCTION",
+    "PREDICATE",
+    "ITERABLE",
+    "ITERATION_CURSOR",
+    "HASHABLE",
+    "COMPARABLE",
+    "STRING_8",
+    "STRING_32",
+    "MML_SET",
+];
+
+/// The kernel classes that the analysis refers to.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Known {
+    pub any: Option<ClassId>,
+    /// AutoProof's additions to ANY, consulted where a name is not otherwise found.
+    pub ghost: Option<ClassId>,
+    pub special: Option<ClassId>,
+    pub tuple: Option<ClassId>,
+    pub array: Option<ClassId>,
+    pub string: Option<ClassId>,
+    pub ty: Option<ClassId>,
+    pub routine: Option<ClassId>,
+    pub procedure: Option<ClassId>,
+    pub function: Option<ClassId>,
+    pub predicate: Option<ClassId>,
+    pub boolean: Option<ClassId>,
+    pub integer: Option<ClassId>,
+    pub real: Option<ClassId>,
+    pub character: Option<ClassId>,
+    pub pointer: Option<ClassId>,
+}
+
+#[derive(Default)]
+pub(super) struct Names {
+    by_scope: Vec<Map<Name, ClassId>>,
+    /// The best class of each name in the whole system: real code often uses its libraries' libraries.
+    anywhere: Map<Name, ClassId>,
+}
+
+/// A class text that may enter the system.
+pub(super) struct Candidate<'a> {
+    pub text: ast::Class,
+    pub input: &'a Input,
+}
+
+/// Drops the texts that another of the same name shadows.
+pub(super) fn select<'a>(
+    project: &Project,
+    mut candidates: Vec<Candidate<'a>>,
+    problems: &mut Vec<Problem>,
+) -> Vec<Candidate<'a>> {
+    candidates.sort_by_key(|candidate| (!candidate.input.overrides, candidate.input.role));
+    let is_given = |name: &str| candidates.iter().any(|c| c.input.role != Role::Kernel && c.text.name.name == name);
+    let has_real_kernel = is_given("ANY") && is_given("SPECIAL") && (is_given("STRING_8") || is_given("STRING"));
+    let mut in_scope: Map<(ScopeId, Name), &Input> = Map::default();
+    let mut best: Map<Name, &Input> = Map::default();
+    candidates.retain(|Candidate { text, input }| {
+        let name = text.name.name;
+        if let Some(winner) = in_scope.get(&(input.scope, name)) {
+            if (winner.role, winner.overrides) == (input.role, input.overrides) {
+                let place = crate::base::Place { file: input.file, span: text.name.span };
+                let path = project.source(winner.file).display_path();
+                let message = format!("there is another class {name} in `{path}`, so this one is not analysed");
+                problems.push(Problem::new(ProblemKind::DuplicateClass, Some(place), name, message));
+            }
+            return false;
+        }
+        let is_ghost = name == "ANY_GHOST" || name.as_str().starts_with("MML_");
+        let is_replaced = match (input.role, best.get(&name)) {
+            (Role::Kernel, Some(_)) => has_real_kernel || is_ghost || LANGUAGE_CLASSES.contains(&name.as_str()),
+            (Role::Kernel, None) => has_real_kernel && !is_ghost,
+            (_, Some(winner)) => winner.overrides || (winner.role == Role::Library && input.role == Role::Dependency),
+            (_, None) => false,
+        };
+        if !is_replaced {
+            in_scope.insert((input.scope, name), input);
+            best.entry(name).or_insert(input);
+        }
+        !is_replaced
+    });
+    candidates
+}
+
+impl Names {
+    /// `classes` are in order of precedence.
+    pub(super) fn new(project: &Project, classes: &[Class]) -> Self {
+        let mut own: Vec<Vec<(Name, ClassId)>> = vec![Vec::new(); project.scopes.len()];
+        let mut anywhere = Map::default();
+        for (index, class) in classes.iter().enumerate() {
+            own[class.scope.index()].push((class.name, ClassId::new(index)));
+            anywhere.entry(class.name).or_insert(ClassId::new(index));
+        }
+        let mut names = Self { by_scope: Vec::new(), anywhere };
+        for (scope, own_classes) in project.scopes.iter().zip(&own) {
+            let mut visible: Map<Name, ClassId> = own_classes.iter().copied().collect();
+            for import in &scope.imports {
+                for &(name, class) in &own[import.scope.index()] {
+                    let renamed = import.renamings.iter().find(|(old, _)| *old == name).map_or(name, |(_, new)| *new);
+                    let prefixed = match import.prefix.is_empty() {
+                        true => renamed,
+                        false => Name::upper(&format!("{}{renamed}", import.prefix)),
+                    };
+                    visible.entry(prefixed).or_insert(class);
+                }
+            }
+            let imported = scope.imports.iter().flat_map(|import| &project.scopes[import.scope.index()].mappings);
+            for (old, new) in imported.chain(&scope.mappings) {
+                if let Some(&class) = visible.get(new).or(names.anywhere.get(new)) {
+                    visible.insert(*old, class);
+                }
+            }
+            names.by_scope.push(visible);
+        }
+        for (old, new) in MAPPINGS {
+            if let Some(&class) = names.anywhere.get(&Name::new(new)) {
+                names.anywhere.entry(Name::new(old)).or_insert(class);
+            }
+        }
+        names
+    }
+
+    pub(super) fn find(&self, scope: ScopeId, name: Name) -> Option<ClassId> {
+        self.by_scope[scope.index()].get(&name).or_else(|| self.anywhere.get(&name)).copied()
+    }
+
+    pub(super) fn known(&self) -> Known {
+        let find = |name| self.find(ScopeId::KERNEL, Name::new(name));
+        Known {
+            any: find("ANY"),
+            ghost: find("ANY_GHOST"),
+            special: find("SPECIAL"),
+            tuple: find("TUPLE"),
+            array: find("ARRAY"),
+            string: find("STRING"),
+            ty: find("TYPE"),
+            routine: find("ROUTINE"),
+            procedure: find("PROCEDURE"),
+            function: find("FUNCTION"),
+            predicate: find("PREDICATE"),
+            boolean: find("BOOLEAN"),
+            integer: find("INTEGER"),
+            real: find("DOUBLE"),
+            character: find("CHARACTER"),
+            pointer: find("POINTER"),
+        }
+    }
+}
+
+pub(super) fn is_basic(name: Name) -> bool {
+    let stem = name.as_str().trim_end_matches(|c: char| c.is_ascii_digit()).trim_end_matches('_');
+    ["INTEGER", "NATURAL", "REAL", "DOUBLE", "CHARACTER", "BOOLEAN", "POINTER", "TYPED_POINTER"].contains(&stem)
+}

@@ -1,0 +1,6 @@
+//! Tests through the command line. They are one binary, to link once.
+
+mod bad_input;
+mod corpus;
+mod fixtures;
+mod support;
