@@ -24,6 +24,8 @@ pub(super) enum Command {
     Infer(Infer),
     /// Write frames into the sources; prints a unified diff by default
     Annotate(Annotate),
+    /// List the files that are taken and those left out, with the reasons
+    Files(Files),
 }
 
 #[derive(Args)]
@@ -111,6 +113,16 @@ pub(super) struct Infer {
 pub(super) enum Format {
     Text,
     Json,
+}
+
+#[derive(Args)]
+pub(super) struct Files {
+    /// .e files, folders or .ecf files [default: .]
+    pub paths: Vec<PathBuf>,
+    #[arg(long, default_value = "text")]
+    pub format: Format,
+    #[command(flatten)]
+    pub input: Input,
 }
 
 #[derive(Args)]

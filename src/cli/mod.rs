@@ -8,6 +8,7 @@ mod check;
 mod console;
 mod files;
 mod infer;
+mod listing;
 mod pipeline;
 
 use std::ffi::OsString;
@@ -70,6 +71,7 @@ fn run_on(
         pool.install(|| match &arguments.command {
             Command::Check(check) => check::run(check, &mut console),
             Command::Infer(infer) => infer::run(infer, &mut console),
+            Command::Files(files) => listing::run(files, &mut console),
             Command::Annotate(annotate) => annotate::run(annotate, &mut console),
         })
     });

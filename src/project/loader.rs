@@ -1,26 +1,29 @@
 //! Finds the files that a request names, and reads each once.
 
-use std::ffi::OsStr;
+use std::collections::BTreeSet;
+use std::collections::hash_map::Entry;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use rayon::prelude::*;
-use walkdir::WalkDir;
 
-use super::{Across, Input, Project, Request, Role, Scope, ScopeId, kernel, read};
-use crate::base::{FileId, Problem, ProblemKind, Set};
-
-/// Folders that hold no sources.
-const JUNK: [&str; 4] = ["EIFGENs", ".git", ".svn", ".hg"];
+use super::paths::{has_extension, resolved, tidied};
+use super::{Across, Input, Project, Request, Role, Scope, ScopeId, ecf, kernel, read, walk};
+use crate::base::{FileId, Map, Problem, ProblemKind};
 
 pub(crate) fn load(request: &Request) -> Project {
     let mut loader = Loader::default();
     loader.project.scopes = vec![Scope::default(), Scope::default()];
+    let mut ecfs = Vec::new();
     for (paths, role) in [(&request.paths, Role::Reported), (&request.libraries, Role::Library)] {
-        for path in paths {
-            loader.add_path(path, role);
+        for path in paths.iter().map(|path| tidied(path)) {
+            match has_extension(&path, "ecf") && !path.is_dir() {
+                true => ecfs.push((path, role)),
+                false => loader.add_path(&path, role),
+            }
         }
     }
+    ecf::load(&mut loader, request, &ecfs);
     loader.finish()
 }
 
@@ -50,6 +53,7 @@ pub(super) struct Loader {
     pub project: Project,
     /// Each file's path, the path with links resolved, and its origin.
     found: Vec<(PathBuf, PathBuf, Origin)>,
+    reported: BTreeSet<Problem>,
 }
 
 impl Loader {
@@ -59,7 +63,7 @@ impl Loader {
             Err(error) => self.unreadable(path, &error.to_string()),
             Ok(metadata) if metadata.is_dir() => {
                 let before = self.found.len();
-                self.add_folder(path, &origin(&format!("in the folder {}", path.display())), true, |_, _| true);
+                self.add_folder(path, &origin(&format!("in the folder {}", path.display())), true, |_| true);
                 if self.found.len() == before {
                     let message = format!("no classes found: `{}` holds no `.e` file", path.display());
                     self.project.problems.push(Problem::new(ProblemKind::Input, None, path.display(), message));
@@ -69,65 +73,58 @@ impl Loader {
         }
     }
 
-    /// Takes the `.e` files of a folder. `keep` sees each relative path, and whether it is a folder.
+    /// Takes the `.e` files of a folder. `keep` sees the relative path of each file and folder.
     pub(super) fn add_folder(
         &mut self,
         root: &Path,
         origin: &Origin,
         recursive: bool,
-        mut keep: impl FnMut(&Path, bool) -> bool,
+        keep: impl FnMut(&Path) -> bool,
     ) {
-        let real_root = resolved(root);
-        let relative = |path: &Path| path.strip_prefix(root).unwrap_or(path).to_owned();
-        let mut through_links = false;
-        let walk = WalkDir::new(root).follow_links(true).max_depth(if recursive { usize::MAX } else { 1 });
-        let entries = walk.sort_by_file_name().into_iter().filter_entry(|entry| {
-            let is_folder = entry.file_type().is_dir();
-            let wanted = match is_folder {
-                true => !JUNK.iter().any(|junk| entry.file_name() == OsStr::new(junk)),
-                false => has_extension(entry.path(), "e"),
-            };
-            entry.depth() == 0 || (wanted && keep(&relative(entry.path()), is_folder))
-        });
-        for entry in entries {
-            match entry {
-                Ok(entry) => {
-                    through_links |= entry.depth() > 0 && entry.path_is_symlink();
-                    if !entry.file_type().is_dir() {
-                        let path = entry.into_path();
-                        let real = if through_links { resolved(&path) } else { real_root.join(relative(&path)) };
-                        self.found.push((path, real, origin.clone()));
-                    }
-                }
-                Err(error) => self.walk_failed(root, &error),
-            }
-        }
-    }
-
-    fn walk_failed(&mut self, root: &Path, error: &walkdir::Error) {
-        let path = error.path().unwrap_or(root);
-        if let Some(ancestor) = error.loop_ancestor() {
-            self.unreadable(path, &format!("it is a symbolic-link loop back to `{}`", ancestor.display()));
-        } else if let Some(cause) = error.io_error() {
-            // A dangling link hides no class, unless it was meant to be one.
-            if cause.kind() != std::io::ErrorKind::NotFound || has_extension(path, "e") {
-                self.unreadable(path, &cause.to_string());
-            }
-        }
+        let listing = walk::list(root, recursive, keep);
+        self.found.extend(listing.files.into_iter().map(|(path, real)| (path, real, origin.clone())));
+        listing.failures.iter().for_each(|(path, cause)| self.unreadable(path, cause));
     }
 
     pub(super) fn unreadable(&mut self, path: &Path, cause: &str) {
         let message = format!("cannot read `{}`: {cause}", path.display());
-        self.project.problems.push(Problem::new(ProblemKind::Input, None, path.display(), message));
+        self.report(Problem::new(ProblemKind::Input, None, path.display(), message));
+    }
+
+    /// Targets and clusters overlap, so one fault may be met several times.
+    pub(super) fn report(&mut self, problem: Problem) {
+        if self.reported.insert(problem.clone()) {
+            self.project.problems.push(problem);
+        }
+    }
+
+    /// Each file once, in its best role.
+    fn distinct_files(&mut self) -> Vec<(PathBuf, Origin)> {
+        self.found.sort_by_key(|(_, _, origin)| origin.role);
+        let mut files: Vec<(PathBuf, Origin)> = Vec::new();
+        let mut positions = Map::default();
+        for (path, real, origin) in self.found.drain(..) {
+            match positions.entry(real) {
+                Entry::Vacant(position) => {
+                    position.insert(files.len());
+                    files.push((path, origin));
+                }
+                Entry::Occupied(position) => {
+                    // A loose file that an ECF also holds is read as the ECF says.
+                    let first = &mut files[*position.get()].1;
+                    if first.scope == ScopeId::LOOSE {
+                        *first = Origin { role: first.role, reason: first.reason.clone(), ..origin };
+                    }
+                }
+            }
+        }
+        files
     }
 
     fn finish(mut self) -> Project {
-        let mut found = std::mem::take(&mut self.found);
-        found.sort_by_key(|(_, _, origin)| origin.role);
-        let mut seen = Set::default();
-        found.retain_mut(|(_, real, _)| seen.insert(std::mem::take(real)));
+        let found = self.distinct_files();
         let texts: Vec<_> = found.par_iter().map(|(path, ..)| read(path)).collect();
-        for ((path, _, origin), text) in found.into_iter().zip(texts) {
+        for ((path, origin), text) in found.into_iter().zip(texts) {
             match text {
                 Ok(source) => {
                     let file = self.project.add_source(source);
@@ -142,12 +139,4 @@ impl Loader {
         }
         self.project
     }
-}
-
-pub(super) fn resolved(path: &Path) -> PathBuf {
-    path.canonicalize().unwrap_or_else(|_| path.to_owned())
-}
-
-pub(crate) fn has_extension(path: &Path, extension: &str) -> bool {
-    path.extension().is_some_and(|own| own.eq_ignore_ascii_case(extension))
 }

@@ -3,8 +3,12 @@
 //! Imports `base`. Knows files and libraries, and nothing of what the files say.
 
 mod decode;
+mod ecf;
 mod kernel;
 mod loader;
+mod omission;
+mod paths;
+mod walk;
 
 use std::path::PathBuf;
 
@@ -12,6 +16,7 @@ use crate::base::{FileId, Name, Place, Problem, Source, id_type};
 
 pub(crate) use decode::{encode, read};
 pub(crate) use loader::load;
+pub(crate) use omission::{Cause, Omission, omitted_files};
 
 /// What to load.
 #[derive(Clone, Debug, Default)]
@@ -86,6 +91,7 @@ pub(crate) struct Project {
     pub sources: Vec<Source>,
     pub inputs: Vec<Input>,
     pub scopes: Vec<Scope>,
+    pub omissions: Vec<Omission>,
     pub problems: Vec<Problem>,
 }
 

@@ -5,6 +5,7 @@
 
 mod concise;
 mod json;
+mod listing;
 mod text;
 
 use rayon::prelude::*;
@@ -17,6 +18,7 @@ use crate::system::{ClassId, Member};
 
 pub(crate) use concise::concise;
 pub(crate) use json::{json_findings, json_frames};
+pub(crate) use listing::Listing;
 pub(crate) use text::{Style, text_findings, text_frames, text_summary};
 
 /// A routine in a class, with its frame.

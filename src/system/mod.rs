@@ -23,7 +23,7 @@ use crate::syntax::ast;
 use layered::Layered;
 
 pub(crate) use build::{build, parse_all};
-pub(crate) use names::Known;
+pub(crate) use names::{Known, Shadow, Shadowed, shadowed};
 pub(crate) use types::{Signature, Type};
 
 id_type!(ClassId);

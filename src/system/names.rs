@@ -1,8 +1,8 @@
 //! Which class a name denotes, in each library.
 
 use super::{Class, ClassId};
-use crate::base::{Map, Name, Problem, ProblemKind};
-use crate::project::{Input, Project, Role, ScopeId};
+use crate::base::{FileId, Map, Name, Place, Problem, ProblemKind, Set};
+use crate::project::{Import, Input, Project, Role, ScopeId};
 use crate::syntax::ast;
 
 /// The mappings that hold where no ECF gives others.
@@ -81,40 +81,95 @@ pub(super) struct Candidate<'a> {
     pub input: &'a Input,
 }
 
+/// Why one class gives way to another of its name.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Shadow {
+    Override,
+    /// Nothing ranks the two, so the first is taken.
+    Duplicate,
+    /// The other has an earlier role.
+    Precedence,
+}
+
+/// A class text that does not enter the system.
+pub(crate) struct Shadowed {
+    pub name: Name,
+    pub place: Place,
+    pub winner: FileId,
+    pub shadow: Shadow,
+}
+
+impl Shadowed {
+    pub(crate) fn problem(&self, project: &Project) -> Option<Problem> {
+        (self.shadow == Shadow::Duplicate).then(|| {
+            let (name, path) = (self.name, project.source(self.winner).display_path());
+            let message = format!("there is another class {name} in `{path}`, so this one is not analysed");
+            Problem::new(ProblemKind::DuplicateClass, Some(self.place), name, message)
+        })
+    }
+}
+
+fn precedence(input: &Input) -> (bool, Role) {
+    (!input.overrides, input.role)
+}
+
+/// The classes admitted so far. They come in order of precedence.
+#[derive(Default)]
+struct Admitted<'a> {
+    in_scope: Map<(ScopeId, Name), &'a Input>,
+    best: Map<Name, &'a Input>,
+}
+
+impl<'a> Admitted<'a> {
+    fn admit(&mut self, text: &ast::Class, input: &'a Input) -> Result<(), Shadowed> {
+        let name = text.name.name;
+        let reaches_across = |winner: &&&Input| {
+            input.role != Role::Kernel
+                && (winner.overrides || (winner.role == Role::Library && input.role == Role::Dependency))
+        };
+        let Some(winner) = self.in_scope.get(&(input.scope, name)).or(self.best.get(&name).filter(reaches_across))
+        else {
+            self.in_scope.insert((input.scope, name), input);
+            self.best.entry(name).or_insert(input);
+            return Ok(());
+        };
+        let shadow = match winner.overrides {
+            _ if precedence(winner) == precedence(input) => Shadow::Duplicate,
+            true => Shadow::Override,
+            false => Shadow::Precedence,
+        };
+        Err(Shadowed { name, place: Place { file: input.file, span: text.name.span }, winner: winner.file, shadow })
+    }
+}
+
+/// The user's texts that `select` drops. `parsed` has the classes of each input.
+pub(crate) fn shadowed(project: &Project, parsed: &[Vec<ast::Class>]) -> Vec<Shadowed> {
+    let mut files: Vec<_> = project.inputs.iter().zip(parsed).filter(|(input, _)| input.role != Role::Kernel).collect();
+    files.sort_by_key(|(input, _)| precedence(input));
+    let mut admitted = Admitted::default();
+    let texts = files.into_iter().flat_map(|(input, texts)| texts.iter().map(move |text| (text, input)));
+    texts.filter_map(|(text, input)| admitted.admit(text, input).err()).collect()
+}
+
 /// Drops the texts that another of the same name shadows.
 pub(super) fn select<'a>(
     project: &Project,
     mut candidates: Vec<Candidate<'a>>,
     problems: &mut Vec<Problem>,
 ) -> Vec<Candidate<'a>> {
-    candidates.sort_by_key(|candidate| (!candidate.input.overrides, candidate.input.role));
+    candidates.sort_by_key(|candidate| precedence(candidate.input));
     let is_given = |name: &str| candidates.iter().any(|c| c.input.role != Role::Kernel && c.text.name.name == name);
     let has_real_kernel = is_given("ANY") && is_given("SPECIAL") && (is_given("STRING_8") || is_given("STRING"));
-    let mut in_scope: Map<(ScopeId, Name), &Input> = Map::default();
-    let mut best: Map<Name, &Input> = Map::default();
+    let mut admitted = Admitted::default();
     candidates.retain(|Candidate { text, input }| {
         let name = text.name.name;
-        if let Some(winner) = in_scope.get(&(input.scope, name)) {
-            if (winner.role, winner.overrides) == (input.role, input.overrides) {
-                let place = crate::base::Place { file: input.file, span: text.name.span };
-                let path = project.source(winner.file).display_path();
-                let message = format!("there is another class {name} in `{path}`, so this one is not analysed");
-                problems.push(Problem::new(ProblemKind::DuplicateClass, Some(place), name, message));
-            }
-            return false;
-        }
         let is_ghost = name == "ANY_GHOST" || name.as_str().starts_with("MML_");
-        let is_replaced = match (input.role, best.get(&name)) {
-            (Role::Kernel, Some(_)) => has_real_kernel || is_ghost || LANGUAGE_CLASSES.contains(&name.as_str()),
-            (Role::Kernel, None) => has_real_kernel && !is_ghost,
-            (_, Some(winner)) => winner.overrides || (winner.role == Role::Library && input.role == Role::Dependency),
-            (_, None) => false,
-        };
-        if !is_replaced {
-            in_scope.insert((input.scope, name), input);
-            best.entry(name).or_insert(input);
-        }
-        !is_replaced
+        let is_replaced = input.role == Role::Kernel
+            && match admitted.best.contains_key(&name) {
+                true => has_real_kernel || is_ghost || LANGUAGE_CLASSES.contains(&name.as_str()),
+                false => has_real_kernel && !is_ghost,
+            };
+        !is_replaced && admitted.admit(text, input).map_err(|lost| problems.extend(lost.problem(project))).is_ok()
     });
     candidates
 }
@@ -128,21 +183,33 @@ impl Names {
             own[class.scope.index()].push((class.name, ClassId::new(index)));
             anywhere.entry(class.name).or_insert(ClassId::new(index));
         }
+        // These may have displaced a library's class, and then take the name that its clients gave it.
+        let displacing = project.inputs.iter().filter(|input| input.overrides || input.role == Role::Library);
+        let displacing: Set<FileId> = displacing.map(|input| input.file).collect();
+        let stand_ins: Vec<(Name, ClassId)> =
+            own.iter().flatten().copied().filter(|(_, id)| displacing.contains(&classes[id.index()].file)).collect();
         let mut names = Self { by_scope: Vec::new(), anywhere };
         for (scope, own_classes) in project.scopes.iter().zip(&own) {
             let mut visible: Map<Name, ClassId> = own_classes.iter().copied().collect();
             for import in &scope.imports {
                 for &(name, class) in &own[import.scope.index()] {
-                    let renamed = import.renamings.iter().find(|(old, _)| *old == name).map_or(name, |(_, new)| *new);
-                    let prefixed = match import.prefix.is_empty() {
-                        true => renamed,
-                        false => Name::upper(&format!("{}{renamed}", import.prefix)),
-                    };
-                    visible.entry(prefixed).or_insert(class);
+                    visible.entry(imported_name(import, name)).or_insert(class);
                 }
             }
-            let imported = scope.imports.iter().flat_map(|import| &project.scopes[import.scope.index()].mappings);
-            for (old, new) in imported.chain(&scope.mappings) {
+            for import in scope.imports.iter().filter(|i| !i.prefix.is_empty() || !i.renamings.is_empty()) {
+                for &(name, class) in &stand_ins {
+                    visible.entry(imported_name(import, name)).or_insert(class);
+                }
+            }
+            // A library's mappings are about its own classes, and hide none of its client's.
+            for import in &scope.imports {
+                for &(old, new) in project.scopes[import.scope.index()].mappings.iter().rev() {
+                    if let Some(&class) = visible.get(&imported_name(import, new)).or(names.anywhere.get(&new)) {
+                        visible.entry(old).or_insert(class);
+                    }
+                }
+            }
+            for (old, new) in &scope.mappings {
                 if let Some(&class) = visible.get(new).or(names.anywhere.get(new)) {
                     visible.insert(*old, class);
                 }
@@ -182,6 +249,12 @@ impl Names {
             pointer: find("POINTER"),
         }
     }
+}
+
+/// The name under which a client sees a library's class: renamed, then prefixed.
+fn imported_name(import: &Import, name: Name) -> Name {
+    let renamed = import.renamings.iter().find(|(old, _)| *old == name).map_or(name, |(_, new)| *new);
+    if import.prefix.is_empty() { renamed } else { Name::upper(&format!("{}{renamed}", import.prefix)) }
 }
 
 pub(super) fn is_basic(name: Name) -> bool {

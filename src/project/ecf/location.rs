@@ -1,0 +1,89 @@
+//! From a `location` attribute to a path on this disk.
+
+use std::io::ErrorKind;
+use std::path::{Path, PathBuf};
+
+use super::Reader;
+use super::document::Document;
+use super::variables::{Expansion, Variables};
+use super::xml::Element;
+use crate::project::paths::normalised;
+
+pub(super) struct Location {
+    /// As written, if it names nothing on this disk.
+    pub path: PathBuf,
+    /// Why the path is not to be looked for.
+    obstacle: Option<String>,
+    unset: Vec<String>,
+}
+
+impl Location {
+    /// Says why there is no folder, or no file, here.
+    pub(super) fn check(&self, is_folder: bool) -> Result<(), String> {
+        if let Some(obstacle) = &self.obstacle {
+            return Err(obstacle.clone());
+        }
+        let path = self.path.display();
+        let fault = match std::fs::metadata(&self.path) {
+            Ok(metadata) if metadata.is_dir() == is_folder => return Ok(()),
+            Ok(_) => format!("`{path}` is not a {}", if is_folder { "folder" } else { "file" }),
+            Err(error) if error.kind() == ErrorKind::NotFound => format!("`{path}` does not exist"),
+            Err(error) => format!("`{path}`: {error}"),
+        };
+        Err(if self.unset.is_empty() { fault } else { format!("{fault}, and {}", not_set(&self.unset)) })
+    }
+}
+
+fn not_set(names: &[String]) -> String {
+    let first = names.first().map_or("", String::as_str);
+    let list = names.join("`, `");
+    let subject = if names.len() == 1 { format!("variable `{list}` is") } else { format!("variables `{list}` are") };
+    format!("the {subject} not set (use the environment, or `--variable {first}=...`)")
+}
+
+/// Whether the text starts with a scheme such as `iron:`. A single letter is a drive.
+fn is_address(text: &str) -> bool {
+    text.split_once(':').is_some_and(|(scheme, _)| scheme.len() > 1 && scheme.chars().all(|c| c.is_ascii_alphabetic()))
+}
+
+impl Reader<'_> {
+    /// Where an attribute of `element` points. `parent` is what `$|` stands for.
+    pub(super) fn locate(
+        &mut self,
+        document: &Document,
+        element: &Element,
+        attribute: &str,
+        variables: &Variables,
+        parent: Option<&Location>,
+    ) -> Option<Location> {
+        let written = self.accept(element.require(attribute))?.trim();
+        let (parent, own) = match written.strip_prefix("$|") {
+            Some(rest) => (parent, rest.trim_start_matches(['/', '\\'])),
+            None => (None, written),
+        };
+        let expansion = variables.expand(own, document.folder()).map_err(|message| element.malformed(message));
+        let Expansion { text, unset, is_rootless } = self.accept(expansion)?;
+        let text = text.replace('\\', "/");
+        let obstacle = match parent {
+            Some(parent) => parent.obstacle.clone(),
+            None if is_address(&text) => Some(format!("`{text}` is an address, and nothing is ever fetched")),
+            None => is_rootless.then(|| not_set(&unset)),
+        };
+        let path = match parent {
+            _ if obstacle.is_some() => written.into(),
+            Some(parent) => normalised(&parent.path.join(text.trim_start_matches('/'))),
+            None => {
+                let beside = normalised(&document.folder().join(&text));
+                // Whoever types `--variable ISE_LIBRARY=../ise` means it from the working folder.
+                let is_from_here = own.starts_with('$') && !beside.exists() && Path::new(&text).exists();
+                self.shown(&if is_from_here { normalised(Path::new(&text)) } else { beside })
+            }
+        };
+        Some(Location { path, obstacle, unset })
+    }
+
+    /// The path from the working folder, if it lies there and the user's own paths are relative.
+    pub(super) fn shown(&self, path: &Path) -> PathBuf {
+        normalised(self.working_folder.as_ref().and_then(|folder| path.strip_prefix(folder).ok()).unwrap_or(path))
+    }
+}

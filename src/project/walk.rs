@@ -1,0 +1,73 @@
+//! Lists the Eiffel files of a folder.
+
+use std::cell::RefCell;
+use std::ffi::OsStr;
+use std::path::{Path, PathBuf};
+
+use walkdir::WalkDir;
+
+use super::paths::{has_extension, normalised, resolved};
+use crate::base::Set;
+
+/// Folders that hold no sources.
+const JUNK: [&str; 4] = ["EIFGENs", ".git", ".svn", ".hg"];
+
+#[derive(Default)]
+pub(super) struct Listing {
+    /// Each file's path, and the same with links resolved.
+    pub files: Vec<(PathBuf, PathBuf)>,
+    /// What could not be read, and why.
+    pub failures: Vec<(PathBuf, String)>,
+}
+
+/// The `.e` files under `root`. `keep` sees the relative path of each file and folder.
+pub(super) fn list(root: &Path, recursive: bool, keep: impl FnMut(&Path) -> bool) -> Listing {
+    let real_root = resolved(root);
+    let relative = |path: &Path| path.strip_prefix(root).unwrap_or(path).to_owned();
+    let shown = |path: &Path| if root == Path::new(".") { normalised(path) } else { path.to_owned() };
+    let keep = RefCell::new(keep);
+    let is_kept = |path: &Path| path == root || keep.borrow_mut()(&relative(path));
+    // Links that fork and meet again would multiply the walk, so each target is entered once.
+    let mut entered = Set::default();
+    let walk = WalkDir::new(root).follow_links(true).max_depth(if recursive { usize::MAX } else { 1 });
+    let entries = walk.sort_by_file_name().into_iter().filter_entry(|entry| match entry.file_type().is_dir() {
+        _ if entry.depth() == 0 => true,
+        true => {
+            recursive
+                && !JUNK.iter().any(|junk| entry.file_name() == OsStr::new(junk))
+                && is_kept(entry.path())
+                && (!entry.path_is_symlink() || entered.insert(resolved(entry.path())))
+        }
+        false => has_extension(entry.path(), "e") && is_kept(entry.path()),
+    });
+    let (mut listing, mut through_links) = (Listing::default(), false);
+    for entry in entries {
+        match entry {
+            Ok(entry) => {
+                through_links |= entry.depth() > 0 && entry.path_is_symlink();
+                if !entry.file_type().is_dir() {
+                    let path = entry.path();
+                    let real = if through_links { resolved(path) } else { real_root.join(relative(path)) };
+                    listing.files.push((shown(path), real));
+                }
+            }
+            Err(error) => {
+                let path = error.path().unwrap_or(root);
+                let matters = recursive || path == root || has_extension(path, "e");
+                if let Some(cause) = cause(path, &error).filter(|_| matters && is_kept(path)) {
+                    listing.failures.push((shown(path), cause));
+                }
+            }
+        }
+    }
+    listing
+}
+
+fn cause(path: &Path, error: &walkdir::Error) -> Option<String> {
+    if let Some(ancestor) = error.loop_ancestor() {
+        return Some(format!("it is a symbolic-link loop back to `{}`", ancestor.display()));
+    }
+    // A dangling link hides no class, unless it was meant to be one.
+    let cause = error.io_error()?;
+    (cause.kind() != std::io::ErrorKind::NotFound || has_extension(path, "e")).then(|| cause.to_string())
+}
