@@ -10,6 +10,8 @@ use crate::base::Set;
 pub(crate) enum Cause {
     FileRule,
     Condition,
+    /// The compilers heed only the override clusters of the root target.
+    LibraryOverride,
 }
 
 /// A file, folder or library that is left out.

@@ -101,6 +101,7 @@ impl LeftOut {
         let cause = match omission.cause {
             Cause::FileRule => "file-rule",
             Cause::Condition => "condition",
+            Cause::LibraryOverride => "library-override",
         };
         let file = omission.path.to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/");
         Self { file, cause, reason: omission.reason }

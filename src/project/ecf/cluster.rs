@@ -7,7 +7,8 @@ use super::xml::Element;
 use super::{Reader, Unit};
 use crate::base::ProblemKind;
 use crate::project::loader::Origin;
-use crate::project::{Across, Cause, Omission};
+use crate::project::paths::normalised;
+use crate::project::{Across, Cause, Omission, Role};
 
 /// The first version of the format in which `across x as c` binds the item by default.
 const ITEM_ITERATION_VERSION: u32 = 22;
@@ -19,7 +20,7 @@ pub(super) struct Surroundings {
     is_obsolete_iteration: Option<bool>,
     overrides: bool,
     /// Why the clusters here are switched off.
-    objection: Option<String>,
+    objection: Option<(Cause, String)>,
 }
 
 impl Reader<'_> {
@@ -52,9 +53,12 @@ impl Reader<'_> {
         let recursive = self.accept(cluster.flag("recursive")).flatten().unwrap_or(false);
         let title = format!("{} `{}` of `{}`", cluster.tag, cluster.name(), document.path.display());
         here.overrides |= cluster.tag == "override";
+        if here.objection.is_none() && here.overrides && unit.role == Role::Dependency {
+            here.objection = Some((Cause::LibraryOverride, format!("the {title} is in a library, so it is ignored")));
+        }
         if here.objection.is_none() {
             let fact = self.objection(cluster, &unit.state);
-            here.objection = fact.map(|fact| format!("the condition on {title} fails: {fact}"));
+            here.objection = fact.map(|fact| (Cause::Condition, format!("the condition on {title} fails: {fact}")));
         }
         if here.objection.is_none() {
             self.enter(&mut here, cluster, unit);
@@ -75,9 +79,8 @@ impl Reader<'_> {
                 };
                 self.add_files(&location, &origin, recursive, &here.rules);
             }
-            (Ok(()), Some(reason)) => {
-                let omission =
-                    Omission { path: location.path, recursive, cause: Cause::Condition, reason: reason.clone() };
+            (Ok(()), Some((cause, reason))) => {
+                let omission = Omission { path: location.path, recursive, cause: *cause, reason: reason.clone() };
                 self.loader.project.omissions.push(omission);
             }
             // EiffelStudio makes the folder of a test cluster with the first test.
@@ -93,7 +96,7 @@ impl Reader<'_> {
         let mut omissions = Vec::new();
         self.loader.add_folder(&location.path, origin, recursive, |relative| {
             let Some(pattern) = rules.excluding(relative) else { return true };
-            let path = crate::project::paths::normalised(&location.path.join(relative));
+            let path = normalised(&location.path.join(relative));
             let reason = format!("excluded by the file rule `{pattern}` {}", origin.reason);
             omissions.push(Omission { path, recursive, cause: Cause::FileRule, reason });
             false

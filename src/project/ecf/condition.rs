@@ -38,7 +38,7 @@ impl State {
         let option = root.all("option").find_map(|option| option.get("void_safety"));
         let void_safety = capability("void_safety").or(option).unwrap_or(match version {
             ..11 => "none",
-            11..15 => "transitional",
+            11..13 => "transitional",
             _ => "all",
         });
         Self {

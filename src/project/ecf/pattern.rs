@@ -14,7 +14,8 @@ impl Patterns {
     /// `pattern`, which stands in `element`.
     pub(super) fn compile(&mut self, pattern: &str, element: &Element) -> Result<Rc<Regex>, Problem> {
         let compiled = self.0.entry(pattern.to_owned()).or_insert_with(|| {
-            let regex = RegexBuilder::new(&translated(pattern)).size_limit(1 << 20).build();
+            let regex =
+                RegexBuilder::new(&translated(pattern)).case_insensitive(cfg!(windows)).size_limit(1 << 20).build();
             // The last line has the cause; those before it draw the pattern.
             let cause = |error: regex::Error| error.to_string().lines().last().unwrap_or("").replace("error: ", "");
             regex.map(Rc::new).map_err(cause)

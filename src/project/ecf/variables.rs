@@ -61,7 +61,6 @@ impl Variables {
             "EIFFEL_LIBRARY" => self.value("ISE_LIBRARY"),
             "GOBO_LIBRARY" => self.value("GOBO"),
             "ISE_PRECOMP" => Some(format!("{}/precomp/spec/${{ISE_PLATFORM}}", self.value("ISE_EIFFEL")?)),
-            "ISE_C_COMPILER" => Some(if cfg!(windows) { "msc" } else { "gcc" }.into()),
             "ISE_PLATFORM" => Some(host_platform()),
             _ => None,
         }
