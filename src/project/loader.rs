@@ -86,6 +86,15 @@ impl Loader {
         listing.failures.iter().for_each(|(path, cause)| self.unreadable(path, cause));
     }
 
+    /// Sets the reading of `across` for one class of a scope. No text is parsed yet, so its file's name must tell.
+    pub(super) fn set_across(&mut self, scope: ScopeId, class: &str, across: Across) {
+        for (path, _, origin) in &mut self.found {
+            if origin.scope == scope && path.file_stem().is_some_and(|stem| stem.eq_ignore_ascii_case(class)) {
+                origin.across = across;
+            }
+        }
+    }
+
     pub(super) fn unreadable(&mut self, path: &Path, cause: &str) {
         let message = format!("cannot read `{}`: {cause}", path.display());
         self.report(Problem::new(ProblemKind::Input, None, path.display(), message));

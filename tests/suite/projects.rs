@@ -115,6 +115,15 @@ fn clusters_nest_and_recurse_and_paths_are_normalised() {
 }
 
 #[test]
+fn every_separator_is_one_and_marks_the_parent_after_a_dollar() {
+    let children =
+        r"<cluster name='b' location='$|x|b'/><cluster name='c' location='$\c'/><cluster name='d' location='$/d'/>";
+    let tree =
+        project(&ecf(&format!("<cluster name='a' location='a'>{children}</cluster>")), "a/x/b/b.e a/c/c.e a/d/d.e");
+    assert_eq!(taken(&tree, "p.ecf"), ["a/c/c.e", "a/d/d.e", "a/x/b/b.e"]);
+}
+
+#[test]
 fn file_rules_merge_and_an_include_only_rescues() {
     let content = r"<file_rule><exclude>/old_</exclude><exclude>/\unix$</exclude></file_rule>
         <file_rule><exclude>/a\.e</exclude><condition><dotnet value='true'/></condition></file_rule>
@@ -303,6 +312,13 @@ fn iteration_follows_the_cluster_then_the_target_then_the_version() {
     assert_eq!(across(21, ""), ["a/a.e cursor", "a/b/b.e item", "c/c.e item"]);
     assert_eq!(across(22, "")[0], "a/a.e item");
     assert_eq!(across(22, "<option is_obsolete_iteration='true'/>"), across(21, ""));
+}
+
+#[test]
+fn one_class_may_iterate_differently() {
+    let content = "<cluster name='a' location='a'><class_option class='OLD' is_obsolete_iteration='true'/></cluster>";
+    let run = files(&project(&ecf(content), "a/new.e a/old.e"), "p.ecf");
+    assert_eq!(rows(&run, "taken", &["file", "across"]), ["a/new.e item", "a/old.e cursor"]);
 }
 
 #[test]

@@ -23,6 +23,10 @@ pub(super) struct Surroundings {
     objection: Option<(Cause, String)>,
 }
 
+fn across(is_obsolete: bool) -> Across {
+    if is_obsolete { Across::Cursor } else { Across::Item }
+}
+
 impl Reader<'_> {
     pub(super) fn surroundings(&mut self, unit: &Unit) -> Surroundings {
         let mut surroundings = Surroundings::default();
@@ -73,11 +77,16 @@ impl Reader<'_> {
                 let origin = Origin {
                     role: unit.role,
                     scope: unit.scope,
-                    across: if is_obsolete { Across::Cursor } else { Across::Item },
+                    across: across(is_obsolete),
                     overrides: here.overrides,
                     reason: format!("in {title}").into(),
                 };
                 self.add_files(&location, &origin, recursive, &here.rules);
+                for option in cluster.all("class_option") {
+                    if let Some(is_obsolete) = self.accept(option.flag("is_obsolete_iteration")).flatten() {
+                        self.loader.set_across(unit.scope, option.get("class").unwrap_or(""), across(is_obsolete));
+                    }
+                }
             }
             (Ok(()), Some((cause, reason))) => {
                 let omission = Omission { path: location.path, recursive, cause: *cause, reason: reason.clone() };

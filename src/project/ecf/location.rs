@@ -9,6 +9,9 @@ use super::variables::{Expansion, Variables};
 use super::xml::Element;
 use crate::project::paths::normalised;
 
+/// `|` is one to Gobo. After a leading `$`, each stands for the parent cluster's folder.
+const SEPARATORS: [char; 3] = ['/', '\\', '|'];
+
 pub(super) struct Location {
     /// As written, if it names nothing on this disk.
     pub path: PathBuf,
@@ -57,13 +60,13 @@ impl Reader<'_> {
         parent: Option<&Location>,
     ) -> Option<Location> {
         let written = self.accept(element.require(attribute))?.trim();
-        let (parent, own) = match written.strip_prefix("$|") {
-            Some(rest) => (parent, rest.trim_start_matches(['/', '\\'])),
+        let (parent, own) = match written.strip_prefix('$').and_then(|rest| rest.strip_prefix(SEPARATORS)) {
+            Some(rest) => (parent, rest.trim_start_matches(SEPARATORS)),
             None => (None, written),
         };
         let expansion = variables.expand(own, document.folder()).map_err(|message| element.malformed(message));
         let Expansion { text, unset, is_rootless } = self.accept(expansion)?;
-        let text = text.replace('\\', "/");
+        let text = text.replace(SEPARATORS, "/");
         let obstacle = match parent {
             Some(parent) => parent.obstacle.clone(),
             None if is_address(&text) => Some(format!("`{text}` is an address, and nothing is ever fetched")),
