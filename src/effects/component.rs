@@ -77,10 +77,10 @@ pub(super) fn solve(engine: &Engine, mut members: Vec<(Unit, Plan)>, in_parallel
 }
 
 /// The summary of a unit whose callees all have theirs.
-pub(super) fn summarize(engine: &Engine, unit: Unit, plan: &Plan) -> Arc<Summary> {
+fn summarize(engine: &Engine, unit: Unit, plan: &Plan) -> Arc<Summary> {
     let system = engine.binder.system;
     match unit {
-        Unit::Dispatch { .. } => {
+        Unit::Dispatch(_) => {
             let targets = plan.callees.iter().filter_map(|&target| engine.solved(target)).collect();
             summary::join(system, targets, Budget::FULL)
         }
@@ -99,7 +99,7 @@ fn step(
     let budget = Budget::in_recursion(member.changes, is_large);
     let mut parts = vec![recursion.summaries[position].clone()];
     let mut read = Vec::new();
-    if !matches!(member.unit, Unit::Dispatch { .. }) {
+    if !matches!(member.unit, Unit::Dispatch(_)) {
         let folding = Folding::in_round(member.changes + 1);
         let (summary, callees) =
             analysis::summarize(engine, Some(recursion), member.unit, &member.plan, folding, budget);

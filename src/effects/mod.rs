@@ -18,8 +18,8 @@ mod unit;
 
 use std::sync::{Arc, Mutex, PoisonError};
 
-use crate::ir::{Assumption, Body, Program};
-use crate::system::{ClassId, FeatureId, FieldId, Member};
+use crate::ir::{Assumption, Body, Dynamic, Program};
+use crate::system::{Actuals, ClassId, FeatureId, FieldId, Member};
 use summary::Summary;
 use unit::Binder;
 
@@ -61,7 +61,7 @@ pub(crate) struct Engine<'a> {
     mode: Mode,
     summaries: Shared<Unit, Arc<Summary>>,
     /// Joins over part of a dynamic call's targets, made where a caller knows more than the call site.
-    narrowed: Shared<Unit, Arc<Summary>>,
+    narrowed: Shared<(Dynamic, ClassId, Actuals), Option<Arc<Summary>>>,
     /// Summaries that resolve no open call. A caller resolves its open calls with these, so that
     /// the call graph need not know which agent or which `is_equal` each call will meet.
     base: Option<Box<Engine<'a>>>,
@@ -110,7 +110,7 @@ impl<'a> Engine<'a> {
 
     /// What a query or command does on any instance of `class`.
     pub(crate) fn effects_in_heirs(&self, class: ClassId, member: &Member) -> Effects {
-        let unit = self.binder.dispatch(class, member.seed(), false);
+        let unit = self.binder.dispatch(Dynamic::new(class, member.seed()));
         analysis::close_for_heirs(self, &self.demand(unit), class, member.feature)
     }
 
@@ -119,6 +119,18 @@ impl<'a> Engine<'a> {
         let plan = self.binder.plan_for(body, feature, class, false);
         plan.callees.iter().for_each(|&callee| drop(self.demand(callee)));
         analysis::close_fragment(self, body, &plan, class, feature)
+    }
+
+    /// The join of the versions that a solved call can run on a target of a narrower type, if there are any.
+    fn narrowed(&self, call: Dynamic, class: ClassId, actuals: Actuals) -> Option<Arc<Summary>> {
+        if let Some(known) = self.narrowed.get(&(call, class, actuals)) {
+            return known.clone();
+        }
+        let targets = self.binder.narrowed_versions(call, class, actuals);
+        let summaries = targets.iter().filter_map(|&target| self.solved(target)).collect();
+        let joined = (!targets.is_empty()).then(|| summary::join(self.binder.system, summaries, summary::Budget::FULL));
+        self.narrowed.insert((call, class, actuals), joined.clone());
+        joined
     }
 
     fn solved(&self, unit: Unit) -> Option<Arc<Summary>> {

@@ -5,10 +5,10 @@ use std::sync::{Arc, Mutex, PoisonError};
 use smallvec::{SmallVec, smallvec};
 
 use super::Shared;
-use super::diagram::Tag;
+use super::diagram::{Tag, Types};
 use crate::base::Map;
-use crate::ir::{self, Body, BodyId, ClassRef, Link, Program};
-use crate::system::{ClassId, FeatureId, FieldId, Member, Seed, System, Type};
+use crate::ir::{self, Body, BodyId, ClassRef, Dynamic, Link, Program};
+use crate::system::{Actuals, ClassId, FeatureId, FieldId, Member, Seed, System, Type};
 
 /// Nearly every class inherits from these, so a call through one stays open until a caller knows more.
 const UNIVERSAL_CLASSES: [&str; 6] = ["ANY", "HASHABLE", "COMPARABLE", "PART_COMPARABLE", "NUMERIC", "DEBUG_OUTPUT"];
@@ -26,11 +26,7 @@ pub(crate) enum Unit {
     Setter(FieldId),
     Initializer(ClassId),
     /// The join of a feature's versions in the effective descendants of `class`.
-    Dispatch {
-        class: ClassId,
-        seed: Seed,
-        all_heirs: bool,
-    },
+    Dispatch(Dynamic),
     /// A call that is left for a caller to resolve.
     Open {
         class: ClassId,
@@ -56,26 +52,36 @@ pub(super) struct Plan {
 /// For a body and a parent, whether the heir binds something that the body reaches differently.
 type Differences = Map<(BodyId, ClassId), bool>;
 
+/// What a dynamic call comes to, and its targets.
+type Targets = (Unit, Arc<[Unit]>);
+
 pub(super) struct Binder<'a> {
     pub program: &'a Program<'a>,
     pub system: &'a System,
+    pub types: Types<'a>,
     representatives: Shared<(BodyId, ClassId), ClassId>,
     differences: Vec<Mutex<Differences>>,
-    /// What each dynamic call comes to, and its targets.
-    dispatches: Shared<(ClassId, Seed, bool), (Unit, Arc<[Unit]>)>,
+    dispatches: Shared<Dynamic, Targets>,
 }
 
 impl<'a> Binder<'a> {
     pub(super) fn new(program: &'a Program<'a>) -> Self {
         let system = program.system;
         let differences = system.class_ids().map(|_| Mutex::default()).collect();
-        Self { program, system, representatives: Shared::default(), differences, dispatches: Shared::default() }
+        Self {
+            program,
+            system,
+            types: Types::new(system),
+            representatives: Shared::default(),
+            differences,
+            dispatches: Shared::default(),
+        }
     }
 
     /// The unit that answers for `CLASS.feature`.
     pub(super) fn entry(&self, class: ClassId, member: &Member) -> Unit {
         if self.system.is_deferred(class) {
-            self.dispatch(class, member.seed(), true)
+            self.dispatch(Dynamic { all_heirs: true, ..Dynamic::new(class, member.seed()) })
         } else {
             self.member(class, member)
         }
@@ -104,31 +110,60 @@ impl<'a> Binder<'a> {
     }
 
     /// A call on an instance of `class` or of a descendant.
-    pub(super) fn dispatch(&self, class: ClassId, seed: Seed, all_heirs: bool) -> Unit {
-        self.dispatch_entry(class, seed, all_heirs).0
+    pub(super) fn dispatch(&self, call: Dynamic) -> Unit {
+        self.targets(call).0
     }
 
-    fn dispatch_entry(&self, class: ClassId, seed: Seed, all_heirs: bool) -> (Unit, Arc<[Unit]>) {
-        if let Some(known) = self.dispatches.get(&(class, seed, all_heirs)) {
+    /// Whether a direct instance of `class` can be the target of a call.
+    pub(super) fn is_target(&self, call: Dynamic, class: ClassId) -> bool {
+        let system = self.system;
+        !system.is_deferred(class)
+            && system.descendants(call.class, call.all_heirs).binary_search(&class).is_ok()
+            && system.may_derive(class, call.class, call.actuals)
+    }
+
+    /// The versions that a call can run, with repeats.
+    fn versions(&self, call: Dynamic, also: impl Fn(ClassId) -> bool) -> impl Iterator<Item = Unit> {
+        let system = self.system;
+        let heirs = system.descendants(call.class, call.all_heirs).iter().copied();
+        let effective = heirs.filter(move |&heir| {
+            !system.is_deferred(heir) && also(heir) && system.may_derive(heir, call.class, call.actuals)
+        });
+        effective.filter_map(move |heir| Some(self.member(heir, system.version(heir, call.seed)?)))
+    }
+
+    /// The versions that a call can run on a target that is known to be of a narrower type too.
+    pub(super) fn narrowed_versions(&self, call: Dynamic, class: ClassId, actuals: Actuals) -> Vec<Unit> {
+        let system = self.system;
+        let mut targets: Vec<Unit> = self
+            .versions(call, |heir| system.inherits(heir, class) && system.may_derive(heir, class, actuals))
+            .collect();
+        targets.sort();
+        targets.dedup();
+        targets
+    }
+
+    fn targets(&self, call: Dynamic) -> Targets {
+        if let Some(known) = self.dispatches.get(&call) {
             return known.clone();
         }
-        let system = self.system;
-        let version = |class| Some(self.member(class, system.version(class, seed)?));
-        let effective = system.descendants(class, all_heirs).iter().filter(|&&heir| !system.is_deferred(heir));
-        let mut versions = effective.filter_map(|&heir| version(heir));
-        let mut targets: Vec<Unit> = versions.next().or_else(|| version(class)).into_iter().collect();
+        let (system, Dynamic { class, seed, .. }) = (self.system, call);
+        let declared = system.version(class, seed);
+        let mut versions = self.versions(call, |_| true);
+        let mut targets: Vec<Unit> =
+            versions.next().or_else(|| Some(self.member(class, declared?))).into_iter().collect();
         let unit = if UNIVERSAL_CLASSES.contains(&system.class(class).name.as_str()) {
             let is_wide =
-                versions.any(|other| other != targets[0]) || system.version(class, seed).is_some_and(|m| m.is_deferred);
+                declared.is_some_and(|member| member.is_deferred) || versions.any(|other| other != targets[0]);
             targets.pop().filter(|_| !is_wide).unwrap_or(Unit::Open { class, seed })
         } else {
             targets.extend(versions);
             targets.sort();
             targets.dedup();
-            if let [only] = targets[..] { only } else { Unit::Dispatch { class, seed, all_heirs } }
+            if let [only] = targets[..] { only } else { Unit::Dispatch(call) }
         };
         let entry = (unit, Arc::from(targets));
-        self.dispatches.insert((class, seed, all_heirs), entry.clone());
+        self.dispatches.insert(call, entry.clone());
         entry
     }
 
@@ -145,9 +180,7 @@ impl<'a> Binder<'a> {
             Unit::Setter(field) => Plan { synthetic: Some(ir::setter(field)), ..Plan::default() },
             // Its links name fixed classes, so any feature will do as their context.
             Unit::Initializer(class) => synthetic(ir::initializer(self.system, class), FeatureId(0), class),
-            Unit::Dispatch { class, seed, all_heirs } => {
-                Plan { callees: self.dispatch_entry(class, seed, all_heirs).1.to_vec(), ..Plan::default() }
-            }
+            Unit::Dispatch(call) => Plan { callees: self.targets(call).1.to_vec(), ..Plan::default() },
             Unit::Open { .. } => Plan::default(),
         }
     }
@@ -176,12 +209,14 @@ impl<'a> Binder<'a> {
             Link::OnCurrent(seed) => versions(*seed).map(|member| self.member(class, member)).collect(),
             Link::Setter(seed) => versions(*seed).filter_map(|member| member.field.map(Unit::Setter)).collect(),
             Link::Precursor(precursor) => smallvec![own((*precursor).into())],
-            Link::Dynamic { class, seed, all_heirs } => smallvec![self.dispatch(*class, *seed, *all_heirs)],
+            Link::Dynamic(call) => smallvec![self.dispatch(*call)],
             Link::Exact(target, seed) => match self.class_ref(target, feature, class) {
                 Tag { class: Some(class), is_exact: true, .. } => {
                     system.version(class, *seed).map(|member| self.member(class, member)).into_iter().collect()
                 }
-                Tag { class: bound, .. } => bound.map(|class| self.dispatch(class, *seed, false)).into_iter().collect(),
+                Tag { class: bound, .. } => {
+                    bound.map(|class| self.dispatch(Dynamic::new(class, *seed))).into_iter().collect()
+                }
             },
             Link::Initializer(target) => {
                 let class = self.class_ref(target, feature, class).class;
@@ -290,7 +325,7 @@ impl<'a> Binder<'a> {
                         return None;
                     }
                 }
-                Link::Dynamic { .. } | Link::String(_) => {}
+                Link::Dynamic(_) | Link::String(_) => {}
             }
         }
         Some(callees)
@@ -301,6 +336,6 @@ fn depends_on_current(link: &Link) -> bool {
     match link {
         Link::OnCurrent(_) | Link::Setter(_) | Link::Precursor(_) | Link::Agent { .. } => true,
         Link::Exact(class, _) | Link::Class(class) | Link::Initializer(class) => matches!(class, ClassRef::Anchored(_)),
-        Link::Dynamic { .. } | Link::String(_) => false,
+        Link::Dynamic(_) | Link::String(_) => false,
     }
 }

@@ -10,7 +10,7 @@ mod lower;
 use std::sync::OnceLock;
 
 use crate::base::{Name, Span, id_type};
-use crate::system::{ClassId, FeatureId, FieldId, Seed, System, Type};
+use crate::system::{Actuals, ClassId, FeatureId, FieldId, Seed, System, Type};
 
 pub(crate) use lower::{getter, initializer, setter};
 
@@ -141,6 +141,22 @@ pub(crate) enum ClassRef {
     Anchored(Type),
 }
 
+/// A qualified call.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Dynamic {
+    pub class: ClassId,
+    pub actuals: Actuals,
+    pub seed: Seed,
+    /// Whether the target may be an heir that does not conform.
+    pub all_heirs: bool,
+}
+
+impl Dynamic {
+    pub(crate) fn new(class: ClassId, seed: Seed) -> Self {
+        Self { class, actuals: [None; 2], seed, all_heirs: false }
+    }
+}
+
 /// What an instruction refers to, to be bound once the class of Current is known.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Link {
@@ -149,12 +165,7 @@ pub(crate) enum Link {
     /// An assignment to an attribute that some heir replicates or joins.
     Setter(Seed),
     Precursor(FeatureId),
-    /// A qualified call. With `all_heirs`, the target may be an heir that does not conform.
-    Dynamic {
-        class: ClassId,
-        seed: Seed,
-        all_heirs: bool,
-    },
+    Dynamic(Dynamic),
     /// A call on a direct instance.
     Exact(ClassRef, Seed),
     /// The initialisation of a new object's expanded attributes.

@@ -6,7 +6,7 @@ use petgraph::graph::{DiGraph, NodeIndex};
 use rayon::prelude::*;
 
 use super::names::{self, Candidate, Names};
-use super::{Class, ClassId, ClassKind, Field, FieldId, FieldKind, Parent, System, table, unknown};
+use super::{Class, ClassId, ClassKind, Field, FieldId, FieldKind, Parent, System, Type, table, unknown};
 use crate::base::{Name, Problem, ProblemKind};
 use crate::project::Project;
 use crate::syntax::{self, ast};
@@ -202,7 +202,12 @@ impl System {
         // Generic code copies an expanded value where the analysis sees one object.
         let expanded = self.class_ids().filter(|&class| self.class(class).kind == ClassKind::Expanded);
         let copied: Vec<FieldId> = expanded.flat_map(|class| self.fields_of(class)).copied().collect();
-        self.has_expanded_attributes = !copied.is_empty();
+        let holds_expanded = |field: FieldId| {
+            let is_attribute =
+                matches!(self.field(field).kind, FieldKind::Attribute(_)) && !self.field(field).is_scalar;
+            is_attribute && self.field_type(&Type::Any, field).is_some_and(|ty| self.is_expanded(&ty))
+        };
+        self.has_expanded_attributes = !copied.is_empty() || self.field_ids().any(holds_expanded);
         for field in copied {
             self.fields[field.index()].is_weak = true;
         }

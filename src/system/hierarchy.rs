@@ -67,6 +67,16 @@ impl System {
         })
     }
 
+    /// Whether an instance of a class may have anonymous items: a SPECIAL, a mathematical collection or a boxed value.
+    pub(crate) fn may_hold_items(&self, class: ClassId) -> bool {
+        let name = self.class(class).name.as_str();
+        self.known.special.is_some_and(|special| self.inherits(special, class))
+            || Some(class) == self.known.array
+            || name.starts_with("MML_")
+            || name.ends_with("_REF")
+            || self.has_heirs(class) && self.is_deferred(class)
+    }
+
     /// The field of an unseen parent that `class` or an ancestor assigns to under `name`.
     pub(crate) fn unseen_field(&self, class: ClassId, name: Name) -> Option<FieldId> {
         self.class(class).unknown_ancestor?;

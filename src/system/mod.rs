@@ -24,7 +24,7 @@ use layered::Layered;
 
 pub(crate) use build::{build, parse_all};
 pub(crate) use names::{Known, Shadow, Shadowed, shadowed};
-pub(crate) use types::{Signature, Type};
+pub(crate) use types::{Actuals, Signature, Type};
 
 id_type!(ClassId);
 id_type!(
@@ -242,7 +242,7 @@ impl System {
         self.irregular.contains(&seed)
     }
 
-    /// Whether any class can have an attribute that is an expanded object with fields.
+    /// Whether any class can have an attribute that is an expanded object.
     pub(crate) fn has_expanded_attributes(&self) -> bool {
         self.has_expanded_attributes
     }

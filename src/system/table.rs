@@ -173,6 +173,8 @@ fn gather(system: &System, class: ClassId) -> (Table, BTreeMap<Name, Meeting>) {
             let is_new = |&(name, id): &(Name, MemberId)| table.by_name.get(name) != Some(id);
             names = theirs.by_name.entries().filter(is_new).map(|(name, _)| name).collect();
             names.extend(clause.map(adapted_names).unwrap_or_default());
+            // `Precursor {PARENT}` must find the version of each parent that lists it.
+            names.extend(clause.iter().flat_map(|clause| &clause.redefines).map(|ident| ident.name));
         }
         names.sort();
         names.dedup();

@@ -70,6 +70,9 @@ impl Type {
     }
 }
 
+/// The classes that a type's first actual generic parameters conform to, where that says anything.
+pub(crate) type Actuals = [Option<ClassId>; 2];
+
 #[derive(Debug, Default)]
 pub(crate) struct Signature {
     pub arguments: Vec<Type>,
@@ -94,7 +97,11 @@ impl System {
 
     /// The type of Current with each formal generic replaced by its constraint, so that it needs no context.
     pub(crate) fn closed_type(&self, class: ClassId) -> Type {
-        let bound = |index| self.bound(class, &Type::Formal(index)).substitute(&[]);
+        // No class of the system need meet several constraints at once, so none of them may rule a field out.
+        let bound = |index| match self.constraints(class, index) {
+            [_, _, ..] => Type::Any,
+            _ => self.bound(class, &Type::Formal(index)).substitute(&[]),
+        };
         Type::of(Some(class), (0..self.class(class).text.generics.len()).map(bound).collect())
     }
 
@@ -201,6 +208,30 @@ impl System {
             let next = self.parent_type(class, parent).substitute(ty.actuals());
             ty = if self.class_of(&next) == Some(parent.class) { next } else { Type::Class(parent.class, None) };
         }
+    }
+
+    /// For a class type in the text of `context`, or a closed one.
+    pub(crate) fn actual_bounds(&self, context: Option<ClassId>, ty: &Type) -> Actuals {
+        let bound = |index: usize| {
+            let actual = ty.actuals().get(index).filter(|_| matches!(ty, Type::Class(..)))?;
+            let actual = context.map_or_else(|| actual.clone(), |context| self.bound(context, actual));
+            self.class_of(&actual).filter(|&class| Some(class) != self.known.any)
+        };
+        [bound(0), bound(1)]
+    }
+
+    /// Whether an instance of `heir` can be attached to `class [actuals]`: a list of widgets is no `LIST [INTEGER]`.
+    pub(crate) fn may_derive(&self, heir: ClassId, class: ClassId, actuals: Actuals) -> bool {
+        let Some(inherited) = (actuals != [None; 2]).then(|| self.derivation(&self.own_type(heir), class)).flatten()
+        else {
+            return true;
+        };
+        let fits = |(given, wanted): (&Type, Option<ClassId>)| match (self.class_of(&self.bound(heir, given)), wanted) {
+            (Some(bound), Some(wanted)) if matches!(given, Type::Formal(_) | Type::Any) => self.overlap(bound, wanted),
+            (Some(given), Some(wanted)) => self.inherits(given, wanted) || self.class(given).unknown_ancestor.is_some(),
+            _ => true,
+        };
+        inherited.actuals().iter().zip(actuals).all(fits)
     }
 
     /// The fields of a class that hold expanded objects, with their types.

@@ -7,9 +7,8 @@ use smallvec::SmallVec;
 use super::Analysis;
 use super::state::{State, join_into};
 use crate::base::Name;
-use crate::effects::component;
 use crate::effects::diagram::{Folding, NodeId, Nodes, OpenKey, Root, Shape, Step, Values};
-use crate::effects::summary::{Effect, Notes, Summary, Targets};
+use crate::effects::summary::{Effect, Summary, Targets};
 use crate::effects::trace::Action;
 use crate::effects::unit::{Bound, Unit};
 use crate::ir::{Call, Var};
@@ -21,17 +20,35 @@ const MAX_CASES: usize = 4;
 /// The target, then the arguments.
 pub(super) type Operands = SmallVec<[Values; 4]>;
 
+/// What a call runs on some of its targets.
+enum Case {
+    Unit(Unit),
+    /// The join of some of a dynamic call's versions.
+    Narrowed(Arc<Summary>),
+}
+
+impl Case {
+    fn is(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Unit(a), Self::Unit(b)) => a == b,
+            (Self::Narrowed(a), Self::Narrowed(b)) => a.has_same_effects(b) && a.notes == b.notes,
+            _ => false,
+        }
+    }
+}
+
 /// One application of a summary.
 pub(super) struct Site<'s> {
     pub summary: &'s Summary,
     pub id: u32,
     pub name: Option<Name>,
     pub operands: Operands,
-    /// Whether the callee is in the caller's own component, so that its notes are not final.
+    /// Whether the callee is in the caller's own component, so that its paths may grow without end.
     pub is_recursive: bool,
 }
 
 /// A callee's effect in the caller's terms.
+#[derive(Clone, Copy)]
 pub(super) struct Mapped<'s> {
     pub effect: &'s Effect<Targets>,
     pub holders: Values,
@@ -50,11 +67,12 @@ impl Analysis<'_> {
             return Some(state);
         }
         let mut joined = None;
-        for (&(unit, is_narrowed, target), mut state) in cases.iter().zip(std::iter::repeat_n(state, cases.len())) {
-            let result = if let Unit::Getter(field) = unit {
+        let count = cases.len();
+        for ((case, target), mut state) in cases.into_iter().zip(std::iter::repeat_n(state, count)) {
+            let result = if let Case::Unit(Unit::Getter(field)) = case {
                 Some(self.read(&state, target, field))
             } else {
-                let (summary, is_recursive) = self.summary_of(unit, is_narrowed);
+                let (summary, is_recursive) = self.summary_of(case);
                 let operands = std::iter::once(target).chain(call.arguments.iter().map(|&var| state[var])).collect();
                 let site = Site { summary: &summary, id: call.callee.0, name: Some(call.name), operands, is_recursive };
                 self.apply(&mut state, site)
@@ -67,64 +85,61 @@ impl Analysis<'_> {
         joined
     }
 
-    /// Splits a dynamic call by what is known of each target's class. Each case says whether it is a narrower join.
-    fn split(&mut self, unit: Unit, target: Values, cases: &mut SmallVec<[(Unit, bool, Values); 2]>) {
-        let Unit::Dispatch { class, seed, all_heirs } = unit else { return cases.push((unit, false, target)) };
+    /// Splits a dynamic call by what is known of each target's type.
+    fn split(&mut self, unit: Unit, target: Values, cases: &mut SmallVec<[(Case, Values); 2]>) {
+        let Unit::Dispatch(call) = unit else { return cases.push((Case::Unit(unit), target)) };
         let (binder, system) = (&self.engine.binder, self.diagram.system);
         let is_solved = self.recursion.is_none_or(|recursion| recursion.get(unit).is_none());
-        let mut groups: SmallVec<[(Unit, Nodes); 2]> = SmallVec::new();
-        for node in self
+        if is_solved
+            && self.engine.solved(unit).is_some_and(|summary| summary.is_pure() && summary.notes.assumptions.is_empty())
+        {
+            return cases.push((Case::Unit(unit), target));
+        }
+        let mut groups: SmallVec<[(Case, Nodes); 2]> = SmallVec::new();
+        for id in self
             .diagram
             .nodes(target)
             .into_iter()
-            .filter(|&node| node != NodeId::VOID && self.diagram.may_be(node, class))
+            .filter(|&id| id != NodeId::VOID && self.diagram.may_be(id, call.class))
         {
-            let own =
-                self.diagram[node].class.filter(|own| system.descendants(class, all_heirs).binary_search(own).is_ok());
-            let case = match own {
-                Some(own) if self.diagram[node].is_exact && !system.is_deferred(own) => {
-                    system.version(own, seed).map(|member| binder.member(own, member))
+            let node = &self.diagram[id];
+            let case = match node.class {
+                Some(own) if node.is_exact && binder.is_target(call, own) => {
+                    system.version(own, call.seed).map(|member| Case::Unit(binder.member(own, member)))
                 }
-                Some(own) if own != class && is_solved => {
-                    let is_implemented =
-                        system.descendants(own, all_heirs).iter().any(|&heir| !system.is_deferred(heir));
-                    is_implemented
-                        .then(|| binder.dispatch(own, seed, all_heirs))
-                        .filter(|case| !matches!(case, Unit::Open { .. }))
+                Some(own) if is_solved && (own, node.ty.actuals) != (call.class, call.actuals) => {
+                    self.engine.narrowed(call, own, node.ty.actuals).map(Case::Narrowed)
                 }
                 _ => None,
             };
-            let case = case.unwrap_or(unit);
-            match groups.iter_mut().find(|(own, _)| *own == case) {
-                Some((_, nodes)) => nodes.push(node),
-                None => groups.push((case, [node].into_iter().collect())),
+            let case = case.unwrap_or(Case::Unit(unit));
+            match groups.iter_mut().find(|(own, _)| own.is(&case)) {
+                Some((_, nodes)) => nodes.push(id),
+                None => groups.push((case, [id].into_iter().collect())),
             }
         }
-        if groups.is_empty() || groups.len() > MAX_CASES {
-            return cases.push((unit, false, target));
+        // The whole join costs as much for all the targets as for some.
+        if groups.is_empty()
+            || groups.len() > MAX_CASES
+            || (groups.len() > 1 && groups.iter().any(|(case, _)| case.is(&Case::Unit(unit))))
+        {
+            return cases.push((Case::Unit(unit), target));
         }
-        for (case, nodes) in groups {
-            cases.push((case, case != unit && matches!(case, Unit::Dispatch { .. }), self.diagram.set(nodes)));
-        }
+        cases.extend(groups.into_iter().map(|(case, nodes)| (case, self.diagram.set(nodes))));
     }
 
-    fn summary_of(&mut self, unit: Unit, is_narrowed: bool) -> (Arc<Summary>, bool) {
-        let engine = self.engine;
-        if is_narrowed {
-            let known = engine.narrowed.get(&unit).map(|summary| summary.clone());
-            let summary = known.unwrap_or_else(|| {
-                let summary = component::summarize(engine, unit, &engine.binder.plan(unit));
-                engine.narrowed.insert(unit, summary.clone());
-                summary
-            });
-            return (summary, false);
-        }
+    /// Also says whether the summary is one of the caller's own component.
+    fn summary_of(&mut self, case: Case) -> (Arc<Summary>, bool) {
+        let unit = match case {
+            Case::Unit(unit) => unit,
+            Case::Narrowed(summary) => return (summary, false),
+        };
         match self.recursion.and_then(|recursion| recursion.get(unit)) {
             Some((position, summary)) => {
                 self.recursive_callees.push(position);
                 (summary.clone(), true)
             }
-            None => (engine.solved(unit).unwrap_or_default(), false),
+            None => (self.engine.solved(unit).unwrap_or_default(), false),
         }
     }
 
@@ -162,7 +177,7 @@ impl Analysis<'_> {
             if let Shape::Fresh { tag, is_single, .. } = shape {
                 // A summary may have a single node and a merged one under one tag.
                 let tag = crate::effects::diagram::Tag {
-                    ordinal: if *is_single { tag.ordinal | 0x4000 } else { tag.ordinal },
+                    ordinal: if *is_single { tag.ordinal | 1 << 30 } else { tag.ordinal },
                     ..*tag
                 };
                 *slot = Values::one(self.allocate(state, &mut site.operands, site.id, tag, *is_single && is_once));
@@ -214,10 +229,7 @@ impl Analysis<'_> {
     pub(super) fn map_targets(&mut self, targets: &Targets, map: &[Values]) -> Values {
         match targets[..] {
             [only] => map[only.index()],
-            _ => {
-                let nodes = targets.iter().flat_map(|target| self.diagram.nodes(map[target.index()])).collect();
-                self.diagram.set(nodes)
-            }
+            _ => self.diagram.union_all(targets.iter().map(|target| map[target.index()]).collect()),
         }
     }
 
@@ -241,10 +253,23 @@ impl Analysis<'_> {
         map: &[Values],
         interfered: bool,
     ) {
-        self.fail_within(state, site, mapped, map);
+        let mut transients = Vec::new();
+        for (node, field, values) in &site.summary.transients {
+            let values = self.map_targets(values, map);
+            let targets = self.targets(state, map[node.index()], *field).0.into_iter().filter(|_| values.has_objects());
+            transients.extend(targets.map(|target| (target, *field, values)));
+        }
+        self.fail_within(state, mapped, &transients);
+        transients.into_iter().for_each(|(target, field, values)| self.add_transient(target, field, values));
         let mut last = Vec::new();
         let mut others = Vec::with_capacity(mapped.len());
-        for Mapped { effect, holders, values } in mapped {
+        let mut mapped = mapped.to_vec();
+        let wildcards = mapped.iter_mut().take_while(|mapped| mapped.effect.field == FieldId::ANY);
+        let mut wildcards: Vec<_> = wildcards.map(|mapped| (&mut mapped.holders, &mut mapped.values)).collect();
+        if !wildcards.is_empty() {
+            self.scramble(state, &mut wildcards);
+        }
+        for Mapped { effect, holders, values } in &mapped {
             let (targets, is_sure) = self.targets(state, *holders, effect.field);
             self.touch_all(&targets, site, effect);
             let is_scalar = self.diagram.system.field(effect.field).is_scalar;
@@ -277,7 +302,7 @@ impl Analysis<'_> {
         let empty = super::state::Cell { field, node, values: Values::EMPTY, may_keep: false, is_last: false };
         match state.position(node, field) {
             Ok(at) => {
-                self.overwrite(&state.cells[at], by, state.is_opened);
+                self.overwrite(&state.cells[at], by);
                 state.cells[at] = empty;
             }
             Err(_) if !self.diagram[node].is_outside && !by.has_objects() => {}
@@ -291,7 +316,7 @@ impl Analysis<'_> {
             match site.name {
                 Some(name) => self.touch(target, effect.field, Action::Call(name), Some(trace)),
                 None if self.diagram[target].is_outside => {
-                    drop(self.touched.entry((target, effect.field)).or_insert_with(|| trace.clone()))
+                    self.touched.entry((target, effect.field)).or_insert_with(|| trace.clone());
                 }
                 None => {}
             }
@@ -299,32 +324,18 @@ impl Analysis<'_> {
     }
 
     /// Lets the enclosing rescue clause start from any point inside the callee.
-    fn fail_within(&mut self, state: &State, site: &Site, mapped: &[Mapped], map: &[Values]) {
+    fn fail_within(&mut self, state: &State, mapped: &[Mapped], transients: &[(NodeId, FieldId, Values)]) {
         if self.failed.is_none() {
             return;
         }
-        let notes = &site.summary.notes;
-        let unsteady = if site.is_recursive { u64::MAX } else { notes.unsteady };
         let mut failed = state.clone();
-        let mut anything = Values::VOID;
-        if unsteady != 0 {
-            let mut sources = site.operands.clone();
-            sources.extend((notes.reads_onces || site.is_recursive).then(|| state[Var::ONCES]));
-            let made = site.summary.nodes.iter().zip(map).filter(|(shape, _)| matches!(shape, Shape::Fresh { .. }));
-            let made: Vec<Values> = made.map(|(_, values)| *values).chain([self.unknown_objects()]).collect();
-            anything = self.anything_from(state, &sources, &Step::Deep);
-            anything = made.iter().fold(anything, |all, &more| self.diagram.union(all, more));
-            for node in made.into_iter().filter_map(Values::only) {
-                self.put(&mut failed, node, FieldId::ANY, anything, false);
-            }
-        }
         for Mapped { effect, holders, values } in mapped {
-            let passing = if unsteady & Notes::bit(effect.field) != 0 { anything } else { Values::VOID };
-            let values = self.diagram.union(*values, passing);
+            let values = self.diagram.union(*values, Values::VOID);
             for target in self.targets(state, *holders, effect.field).0 {
                 self.put(&mut failed, target, effect.field, values, false);
             }
         }
+        transients.iter().for_each(|&(target, field, values)| self.put(&mut failed, target, field, values, false));
         self.may_fail(&failed);
     }
 

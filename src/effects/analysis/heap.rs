@@ -6,25 +6,30 @@ use super::Analysis;
 use super::state::{Cell, State};
 use crate::base::Set;
 use crate::effects::diagram::{NodeId, Nodes, Root, Shape, Step, Tag, Values};
-use crate::effects::summary::Notes;
 use crate::effects::trace::{Action, Trace};
 use crate::system::FieldId;
+
+type Found = smallvec::SmallVec<[Values; 8]>;
+
+/// The site of the objects that are told apart by class alone.
+const POOL: u32 = u32::MAX - 3;
 
 impl Analysis<'_> {
     /// What `field` of any of `holders` may hold.
     pub(super) fn load(&mut self, state: &State, holders: Values, field: FieldId) -> Values {
-        let mut found = Nodes::new();
+        let mut found = Found::new();
+        let holders = self.with_unknown_for_scrambled(holders);
         for holder in self.diagram.nodes(holders) {
-            self.steps += 1;
+            self.diagram.work += 1;
             if !self.diagram.may_have(holder, field) {
                 continue;
             }
             let own = state.position(holder, field).ok().map(|at| state.cells[at]);
-            if let Some(cell) = own {
-                found.extend(self.diagram.nodes(cell.values));
-            }
+            found.extend(own.map(|cell| cell.values));
             let is_outside = self.diagram[holder].is_outside;
-            if state.is_opened && (!is_outside || own.is_some_and(|cell| !cell.may_keep)) {
+            if state.is_opened
+                && (self.escaped.contains(&holder) || (is_outside && own.is_some_and(|cell| !cell.may_keep)))
+            {
                 self.trusted.insert(field);
             }
             if is_outside {
@@ -33,72 +38,89 @@ impl Analysis<'_> {
                 self.load_fresh(state, holder, own, &mut found)
             }
         }
-        let values = if found.is_empty() { Values::VOID } else { self.diagram.set(found) };
-        if self.diagram.system.field(field).is_scalar { self.diagram.as_scalar(values) } else { values }
+        let values = self.diagram.union_all(found);
+        match values {
+            Values::EMPTY => Values::VOID,
+            _ if self.diagram.system.field(field).is_scalar => self.diagram.as_scalar(values),
+            _ => values,
+        }
     }
 
-    fn load_fresh(&mut self, state: &State, holder: NodeId, own: Option<Cell>, found: &mut Nodes) {
+    fn load_fresh(&mut self, state: &State, holder: NodeId, own: Option<Cell>, found: &mut Found) {
         if own.is_none_or(|cell| cell.may_keep) {
-            found.push(NodeId::VOID);
+            found.push(Values::VOID);
         }
         if self.diagram[holder].class.is_none() {
-            found.push(holder);
+            found.push(Values::one(holder));
         }
         if let Ok(at) = state.position(holder, FieldId::ANY) {
-            found.push(NodeId::VOID);
-            found.extend(self.diagram.nodes(state.cells[at].values));
+            found.extend([Values::VOID, state.cells[at].values]);
         }
     }
 
     /// After a store to `m.f`, a load of `n.f` sees the value too, unless `m` and `n` cannot be one object.
-    fn load_outside(&mut self, state: &State, holder: NodeId, field: FieldId, own: Option<Cell>, found: &mut Nodes) {
+    fn load_outside(&mut self, state: &State, holder: NodeId, field: FieldId, own: Option<Cell>, found: &mut Found) {
         let is_scalar = self.diagram.system.field(field).is_scalar;
         if is_scalar && !self.diagram[holder].is_single {
-            return found.push(NodeId::VOID);
+            return found.push(Values::VOID);
         }
         if own.is_some_and(|cell| cell.is_last && !cell.may_keep) {
             return;
         }
         let entry = self.diagram.extend(holder, &Step::Field(field));
+        let is_scalar = is_scalar || self.diagram[entry].is_basic;
+        if is_scalar && !self.diagram[entry].is_single {
+            return found.push(Values::VOID);
+        }
         let mut may_keep = own.is_none_or(|cell| cell.may_keep);
         let is_once = self.diagram[holder].shape == Shape::Root(Root::Onces);
         self.notes.reads_onces |= is_once;
         if own.is_none_or(|cell| !cell.is_last) {
             for cell in state.cells[state.range(FieldId::ANY)].iter().chain(&state.cells[state.range(field)]) {
-                let is_seen = match (cell.field == FieldId::ANY).then(|| self.diagram.parent(cell.node)).flatten() {
-                    Some((start, Step::Inside)) => {
-                        self.diagram.prefixes(holder).any(|prefix| self.diagram.covers(start, prefix))
-                    }
-                    Some(_) if is_once => self.diagram.root_of(cell.node) == Some(Root::Onces),
-                    _ => cell.node != holder && state.may_alias(&self.diagram, holder, cell.node),
-                };
-                if is_seen || (cell.node == holder && cell.field == FieldId::ANY) {
+                self.diagram.work += 1;
+                if self.is_seen_from(state, cell, holder, is_once) {
                     may_keep |= cell.may_keep;
-                    self.see(cell, entry, is_scalar, found);
+                    found.push(if is_scalar && cell.values != Values::EMPTY {
+                        Values::VOID
+                    } else {
+                        self.seen_as(cell, entry)
+                    });
                 }
             }
         }
         if may_keep {
-            found.push(entry);
+            found.push(Values::one(entry));
         }
     }
 
-    /// Adds what an alias's cell holds, as far as it fits the type of `entry`.
-    fn see(&mut self, cell: &Cell, entry: NodeId, is_scalar: bool, found: &mut Nodes) {
-        self.steps += 1;
-        if is_scalar && cell.values != Values::EMPTY {
-            return found.push(NodeId::VOID);
+    /// Whether `cell`, which is not the holder's own for the field, may be a field of the holder's object.
+    fn is_seen_from(&self, state: &State, cell: &Cell, holder: NodeId, is_once: bool) -> bool {
+        let diagram = &self.diagram;
+        match (cell.field == FieldId::ANY).then(|| diagram.parent(cell.node)).flatten() {
+            Some((start, Step::Inside)) => diagram.prefixes(holder).any(|prefix| diagram.covers(start, prefix)),
+            Some(_) if is_once => diagram[cell.node].depth == 1 && diagram.root_of(cell.node) == Some(Root::Onces),
+            _ => (cell.node != holder || cell.field == FieldId::ANY) && state.may_alias(diagram, holder, cell.node),
         }
-        for node in self.diagram.nodes(cell.values) {
-            if node == NodeId::VOID || self.diagram.are_compatible(node, entry) {
-                found.push(node);
-                if self.diagram[node].is_outside
-                    && let Some(Some(store)) = self.touched.get(&(cell.node, cell.field)).map(|trace| trace.place)
-                {
-                    self.seen_through_alias.entry(node).or_insert(store);
-                }
+    }
+
+    /// What an alias's cell holds, as far as it fits the type of `entry`.
+    fn seen_as(&mut self, cell: &Cell, entry: NodeId) -> Values {
+        if !cell.values.has_objects() {
+            return cell.values;
+        }
+        let key = (cell.values, self.diagram[entry].ty);
+        if let Some(&known) = self.fitting.get(&key) {
+            return known;
+        }
+        let fitting = self.diagram.filter(cell.values, |diagram, node| diagram.are_compatible(node, entry));
+        if let Some(store) = self.touched.get(&(cell.node, cell.field)).and_then(|trace| trace.place) {
+            for node in self.diagram.nodes(fitting).into_iter().filter(|&node| self.diagram[node].is_outside) {
+                self.seen_through_alias.entry(node).or_insert(store);
             }
         }
+        let fitting = if fitting == Values::EMPTY { Values::VOID } else { fitting };
+        self.fitting.insert(key, fitting);
+        fitting
     }
 
     /// Everything that `step`, which is no single field, may lead to from `from`.
@@ -112,20 +134,19 @@ impl Analysis<'_> {
         let mut pending = self.diagram.nodes(from);
         let (mut found, mut seen) = (Nodes::new(), Set::default());
         if state.is_opened {
-            match step {
-                Step::Star(star) if edges.iter().any(|cell| !cell.may_keep) => self.trusted.extend(star.fields.iter()),
-                _ => self.trusted.extend(edges.iter().filter(|cell| !cell.may_keep).map(|cell| cell.field)),
-            }
+            let certain = edges.iter().filter(|cell| !cell.may_keep && self.diagram[cell.node].is_outside);
+            self.trusted.extend(certain.map(|cell| cell.field));
         }
         while let Some(node) = pending.pop() {
-            if node == NodeId::VOID || self.diagram.is_basic(node) || !seen.insert(node) {
+            if node == NodeId::VOID || self.diagram[node].is_basic || !seen.insert(node) {
                 continue;
             }
-            self.steps += 1 + edges.len() / 8;
+            self.diagram.work += 1 + edges.len() / 8;
             let is_outside = self.diagram[node].is_outside;
             let reached = if is_outside { self.diagram.extend(node, step) } else { node };
             found.push(reached);
-            if state.is_opened && !is_outside {
+            pending.extend(self.scrambled.contains(&node).then_some(self.unknown));
+            if state.is_opened && self.escaped.contains(&node) {
                 self.trusted.extend(if let Step::Star(star) = step { &star.fields[..] } else { &[FieldId::ANY] });
             }
             let diagram = &self.diagram;
@@ -146,6 +167,9 @@ impl Analysis<'_> {
     /// The nodes among `holders` that a store to `field` can hit, and whether the store is sure to overwrite.
     pub(super) fn targets(&self, state: &State, holders: Values, field: FieldId) -> (Nodes, bool) {
         let mut targets = self.diagram.nodes(holders);
+        if !targets.contains(&self.unknown) && targets.iter().any(|node| self.scrambled.contains(node)) {
+            targets.push(self.unknown);
+        }
         targets.retain(|node| self.diagram.may_have(*node, field));
         let description = self.diagram.system.field(field);
         // An open call may have redirected a path, which then names one object before it and another after.
@@ -156,6 +180,10 @@ impl Analysis<'_> {
     }
 
     pub(super) fn store(&mut self, state: &mut State, holders: Values, field: FieldId, values: Values, action: Action) {
+        let (mut holders, mut values) = (holders, values);
+        if field == FieldId::ANY {
+            self.scramble(state, &mut [(&mut holders, &mut values)]);
+        }
         let (targets, is_strong) = self.targets(state, holders, field);
         for target in targets {
             self.put(state, target, field, values, is_strong);
@@ -165,9 +193,39 @@ impl Analysis<'_> {
         }
     }
 
+    /// Prepares stores to any field, each given as its holders and values. Their fresh holders lose their
+    /// identity to the node for unknown objects, or each would need a cell that holds all the others.
+    pub(super) fn scramble(&mut self, state: &mut State, stores: &mut [(&mut Values, &mut Values)]) {
+        let is_known =
+            |node: &NodeId| self.diagram.tag(*node).is_some_and(|tag| tag.class.is_some() && tag.agent.is_none());
+        let lost: Set<NodeId> =
+            stores.iter().flat_map(|(holders, _)| self.diagram.nodes(**holders)).filter(is_known).collect();
+        let unknown = self.unknown;
+        let held = state.cells.iter().filter(|cell| lost.contains(&cell.node)).map(|cell| cell.values).collect();
+        let mut held = self.diagram.union_all(held);
+        for values in stores.iter_mut().flat_map(|(holders, values)| [&mut **holders, &mut **values]).chain([&mut held])
+        {
+            *values = self.diagram.map(*values, |node| if lost.contains(&node) { unknown } else { node });
+        }
+        for (holders, _) in stores {
+            **holders =
+                self.diagram.filter(**holders, |diagram, node| diagram.tag(node).is_none_or(|tag| tag.agent.is_none()));
+        }
+        if held.has_objects() {
+            self.put(state, unknown, FieldId::ANY, held, false);
+        }
+        self.scrambled.extend(lost);
+    }
+
+    fn with_unknown_for_scrambled(&mut self, holders: Values) -> Values {
+        let is_scrambled =
+            !self.scrambled.is_empty() && self.diagram.nodes(holders).iter().any(|node| self.scrambled.contains(node));
+        if is_scrambled { self.diagram.union(holders, Values::one(self.unknown)) } else { holders }
+    }
+
     /// Stores to one node.
     pub(super) fn put(&mut self, state: &mut State, node: NodeId, field: FieldId, values: Values, is_strong: bool) {
-        self.steps += 1;
+        self.diagram.work += 1;
         let description = self.diagram.system.field(field);
         let is_outside = self.diagram[node].is_outside;
         let own_entry = self
@@ -177,6 +235,8 @@ impl Analysis<'_> {
         let mut values = own_entry.map_or(values, |entry| self.diagram.filter(values, |_, other| other != entry));
         if description.is_scalar {
             values = self.diagram.as_scalar(values);
+        } else if !is_strong && values.only().is_some_and(|only| self.diagram[only].is_basic) {
+            values = Values::VOID;
         }
         if is_outside && (values != Values::EMPTY || own_entry.is_some()) {
             let range = if field == FieldId::ANY { 0..state.cells.len() } else { state.range(field) };
@@ -190,7 +250,7 @@ impl Analysis<'_> {
             Cell { field, node, values, may_keep: !is_strong || own_entry.is_some(), is_last: is_strong && is_outside };
         match state.position(node, field) {
             Ok(at) if is_strong => {
-                self.overwrite(&state.cells[at], values, state.is_opened);
+                self.overwrite(&state.cells[at], values);
                 state.cells[at] = new;
             }
             Ok(at) => {
@@ -204,14 +264,9 @@ impl Analysis<'_> {
     }
 
     /// Remembers a reference that leaves the state: a rescue clause or an open call may still see it.
-    pub(super) fn overwrite(&mut self, cell: &Cell, by: Values, is_opened: bool) {
-        if cell.values != by && cell.values != Values::EMPTY && !self.diagram.system.field(cell.field).is_scalar {
-            if cell.values.has_objects() || self.diagram[cell.node].is_outside {
-                self.notes.unsteady |= Notes::bit(cell.field);
-            }
-            if is_opened && cell.values.has_objects() {
-                self.add_transient(cell.node, cell.field, cell.values);
-            }
+    pub(super) fn overwrite(&mut self, cell: &Cell, by: Values) {
+        if cell.values != by && cell.values.has_objects() && !self.diagram.system.field(cell.field).is_scalar {
+            self.add_transient(cell.node, cell.field, cell.values);
         }
     }
 
@@ -237,11 +292,25 @@ impl Analysis<'_> {
         tag: Tag,
         is_single: bool,
     ) -> NodeId {
-        let is_single = is_single && tag.class.is_some();
+        if tag.class.is_none() {
+            return self.unknown;
+        }
         let shape = Shape::Fresh { site, tag, is_single };
+        if self.diagram.find(&shape).is_none() {
+            if self.sites >= if is_single { self.effort.sites } else { self.effort.sites / 3 } {
+                let ordinal = if tag.class == self.diagram.system.known.special { tag.ordinal & !(1 << 30) } else { 0 };
+                return self.diagram.node(Shape::Fresh { site: POOL, tag: Tag { ordinal, ..tag }, is_single: false });
+            }
+            self.sites += 1;
+        }
         if let Some(latest) = self.diagram.find(&shape).filter(|_| is_single) {
             let older = self.diagram.node(Shape::Fresh { site, tag, is_single: false });
             state.age(latest, older, &mut self.diagram);
+            for marked in [&mut self.escaped, &mut self.scrambled] {
+                if marked.contains(&latest) {
+                    marked.insert(older);
+                }
+            }
             for values in held {
                 *values = self.diagram.map(*values, |node| if node == latest { older } else { node });
             }
@@ -249,16 +318,11 @@ impl Analysis<'_> {
         self.diagram.node(shape)
     }
 
-    /// New objects of which nothing is known.
-    pub(super) fn unknown_objects(&mut self) -> Values {
-        Values::one(self.diagram.node(Shape::Fresh { site: u32::MAX, tag: Tag::UNKNOWN, is_single: false }))
-    }
-
     /// New objects, or anything that `step` leads to from the operands.
     pub(super) fn anything_from(&mut self, state: &State, operands: &[Values], step: &Step) -> Values {
         let all = operands.iter().fold(Values::EMPTY, |all, &operand| self.diagram.union(all, operand));
-        let (reached, unknown) = (self.reach(state, all, step), self.unknown_objects());
-        self.diagram.union(reached, unknown)
+        let reached = self.reach(state, all, step);
+        self.diagram.union(reached, Values::one(self.unknown))
     }
 
     /// An unseen command changes anything inside its target, and may keep its operands there.

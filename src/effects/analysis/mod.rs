@@ -9,7 +9,7 @@ mod transfer;
 use std::sync::Arc;
 
 use super::component::Recursion;
-use super::diagram::{Callee, Diagram, Folding, NodeId, Root, Step, Values};
+use super::diagram::{Callee, Diagram, Folding, NodeId, Root, Shape, Step, Tag, TypeId, Values};
 use super::summary::{Budget, Draft, Effect, Notes, OpenCall, Summary};
 use super::trace::{Action, Trace, Witness};
 use super::unit::{Plan, Unit};
@@ -19,8 +19,27 @@ use crate::ir::{Body, Instruction, Link, Var};
 use crate::system::{ClassId, FeatureId, FieldId, Type};
 use state::State;
 
-/// A body that takes more steps than this is taken to write all that it can reach.
-const MAX_STEPS: usize = 2_000_000;
+const STEPS_PER_LINK: usize = 200;
+
+/// How much detail a run of a body keeps, and how many steps it may take.
+#[derive(Clone, Copy)]
+struct Effort {
+    steps: usize,
+    /// Beyond this many creation sites, new objects are told apart by class alone.
+    sites: usize,
+    set: usize,
+    folding: Folding,
+}
+
+impl Effort {
+    /// A body that runs out of steps starts again with less detail. After the last, it is taken to write all it reaches.
+    const LEVELS: [Self; 2] = [
+        Self { steps: 30_000, sites: 48, set: 24, folding: Folding::None },
+        Self { steps: 150_000, sites: 0, set: 8, folding: Folding::Eager },
+    ];
+
+    const UNBOUNDED: Self = Self { steps: 2_000_000, ..Self::LEVELS[0] };
+}
 
 struct Analysis<'a> {
     engine: &'a Engine<'a>,
@@ -35,7 +54,11 @@ struct Analysis<'a> {
     diagram: Diagram<'a>,
     file: Option<FileId>,
     span: Span,
-    steps: usize,
+    effort: Effort,
+    /// How many creation sites have a node of their own.
+    sites: usize,
+    /// The part of a set that fits a type.
+    fitting: Map<(Values, TypeId), Values>,
     /// Every access to report, on whatever path.
     touched: Map<(NodeId, FieldId), Arc<Trace>>,
     /// For traces: the store through which a node was first seen by way of an alias.
@@ -43,6 +66,12 @@ struct Analysis<'a> {
     opens: Vec<OpenCall<Values>>,
     transients: Map<(NodeId, FieldId), Values>,
     trusted: Set<FieldId>,
+    /// The fresh nodes that an open call could reach.
+    escaped: Set<NodeId>,
+    /// The node for new objects of which nothing is known.
+    unknown: NodeId,
+    /// The fresh nodes for which `unknown` may stand.
+    scrambled: Set<NodeId>,
     notes: Notes,
     /// The last fixpoint of each loop.
     loops: Map<*const Instruction, State>,
@@ -60,10 +89,21 @@ pub(super) fn summarize(
     folding: Folding,
     budget: Budget,
 ) -> (Summary, Vec<usize>) {
-    let system = engine.binder.system;
-    let mut analysis = Analysis::new(engine, plan);
-    (analysis.recursion, analysis.recursion_folding) = (recursion, folding);
-    let exit = match (unit, &plan.synthetic) {
+    let attempt = |effort| {
+        let mut analysis = Analysis::new(engine, plan, effort);
+        (analysis.recursion, analysis.recursion_folding) = (recursion, folding);
+        (run_unit(&mut analysis, unit), analysis)
+    };
+    let (exit, mut analysis) = Some(attempt(Effort::LEVELS[0]))
+        .filter(|(_, run)| !run.is_exhausted())
+        .unwrap_or_else(|| attempt(Effort::LEVELS[1]));
+    let draft = analysis.draft(exit);
+    (draft.finish(&mut analysis.diagram, budget), analysis.recursive_callees)
+}
+
+fn run_unit(analysis: &mut Analysis, unit: Unit) -> Option<State> {
+    let (engine, plan, system) = (analysis.engine, analysis.plan, analysis.diagram.system);
+    match (unit, &plan.synthetic) {
         (Unit::Body { body, class, .. }, _) => analysis.run_body(engine.binder.program.body(body), class, body.feature),
         (Unit::Open { class, seed }, _) => {
             let feature = system.version(class, seed).map(|member| member.feature);
@@ -73,7 +113,7 @@ pub(super) fn summarize(
                 [Var::CURRENT].into_iter().chain((0..arity).map(Var::argument)).map(|var| state[var]).collect();
             let callee =
                 Callee::Feature { class, seed, is_query: feature.is_some_and(|feature| system.is_query(feature)) };
-            state[Var::RESULT] = analysis.leave_open(&mut state, callee, &operands, None);
+            state[Var::RESULT] = analysis.leave_open(&mut state, callee, &operands);
             Some(state)
         }
         (_, Some(body)) => {
@@ -82,9 +122,7 @@ pub(super) fn summarize(
             analysis.run(&body.block, state)
         }
         (_, None) => None,
-    };
-    let draft = analysis.draft(exit);
-    (draft.finish(&mut analysis.diagram, budget), analysis.recursive_callees)
+    }
 }
 
 /// A summary as a final answer for `feature` in `class`, with its open calls resolved or assumed.
@@ -97,7 +135,7 @@ pub(super) fn close_for_heirs(engine: &Engine, summary: &Summary, class: ClassId
 }
 
 pub(super) fn close_fragment(engine: &Engine, body: &Body, plan: &Plan, class: ClassId, feature: FeatureId) -> Effects {
-    let mut analysis = Analysis::new(engine, plan);
+    let mut analysis = Analysis::new(engine, plan, Effort::UNBOUNDED);
     let exit = analysis.run_body(body, class, feature);
     let summary = analysis.draft(exit).finish(&mut analysis.diagram, Budget::FULL);
     close_as(engine, &summary, class, feature, false, Some(body))
@@ -116,7 +154,7 @@ fn close_as(
     }
     let system = engine.binder.system;
     let plan = Plan::default();
-    let mut analysis = Analysis::new(engine, &plan);
+    let mut analysis = Analysis::new(engine, &plan, Effort::UNBOUNDED);
     analysis.is_closing = true;
     let declared: Vec<&Type> = match body {
         Some(body) => body.arguments.iter().map(|(_, ty)| ty).collect(),
@@ -139,7 +177,11 @@ fn close_as(
 }
 
 impl<'a> Analysis<'a> {
-    fn new(engine: &'a Engine<'a>, plan: &'a Plan) -> Self {
+    fn new(engine: &'a Engine<'a>, plan: &'a Plan, effort: Effort) -> Self {
+        let mut diagram = Diagram::new(engine.binder.system, Some(&engine.binder.types));
+        let unknown = diagram.node(Shape::Fresh { site: u32::MAX, tag: Tag::UNKNOWN, is_single: false });
+        diagram.max_set = effort.set;
+        diagram.folding = effort.folding;
         Self {
             engine,
             plan,
@@ -148,15 +190,20 @@ impl<'a> Analysis<'a> {
             recursion_folding: Folding::None,
             recursive_callees: Vec::new(),
             is_closing: false,
-            diagram: Diagram::new(engine.binder.system, true),
+            diagram,
             file: None,
             span: Span::default(),
-            steps: 0,
+            effort,
+            sites: 0,
+            fitting: Map::default(),
             touched: Map::default(),
             seen_through_alias: Map::default(),
             opens: Vec::new(),
             transients: Map::default(),
             trusted: Set::default(),
+            escaped: Set::default(),
+            unknown,
+            scrambled: Set::default(),
             notes: Notes::default(),
             loops: Map::default(),
             failed: None,
@@ -169,7 +216,7 @@ impl<'a> Analysis<'a> {
     }
 
     fn is_exhausted(&self) -> bool {
-        self.steps > MAX_STEPS
+        self.diagram.work > self.effort.steps
     }
 
     fn enter(&mut self, current: Type, is_exact: bool, arguments: Vec<Type>, variables: usize) -> State {
@@ -189,6 +236,8 @@ impl<'a> Analysis<'a> {
         let arguments = body.arguments.iter().map(|(_, ty)| system.view(ty, feature, &current, &current)).collect();
         (self.file, self.links) = (Some(system.class(system.feature(feature).class).file), &body.links);
         let state = self.enter(current, false, arguments, body.variables);
+        // A long body is not an intricate one.
+        self.effort.steps += STEPS_PER_LINK * body.links.len();
         let exit = self.run(&body.block, state);
         self.span = system.feature(feature).name.span;
         exit
@@ -203,8 +252,8 @@ impl<'a> Analysis<'a> {
                 && self.diagram.root_of(*node).is_some_and(|root| !matches!(root, Root::Open(_)))
         };
         let roots: Vec<Values> = nodes.filter(is_given).map(Values::one).collect();
-        (self.opens, self.touched) = Default::default();
-        (self.notes.unsteady, self.notes.reads_onces) = (u64::MAX, true);
+        (self.opens, self.touched, self.transients) = Default::default();
+        self.notes.reads_onces = true;
         let anything = self.anything_from(&state, &roots, &Step::Deep);
         self.store(&mut state, anything, FieldId::ANY, anything, Action::Widened);
         self.diagram.nodes(anything).into_iter().for_each(|node| self.touch(node, FieldId::ANY, Action::Widened, None));
@@ -251,13 +300,28 @@ impl<'a> Analysis<'a> {
             trusted: self.trusted.drain().collect(),
             notes: std::mem::take(&mut self.notes),
         };
-        if !draft.opens.is_empty() {
-            // An open call may have been given a site's latest object, which has since become an older one.
-            let nodes = (0..self.diagram.len()).map(NodeId::new).filter(|&node| self.diagram[node].is_single);
-            let aged =
-                nodes.filter_map(|node| Some((node, self.diagram.find(&self.diagram.older_shape(node)?)?))).collect();
-            draft.rename(&mut self.diagram, &aged);
-        }
+        self.include_older(&mut draft);
+        draft.rename(&mut self.diagram, &self.scrambled.iter().map(|&node| (node, self.unknown)).collect());
         draft
+    }
+
+    /// A transient or an open call may name a site's latest object, which has since become an older one.
+    fn include_older(&mut self, draft: &mut Draft) {
+        if draft.transients.is_empty() && draft.opens.is_empty() {
+            return;
+        }
+        let diagram = &mut self.diagram;
+        let latest = (0..diagram.len()).map(NodeId::new).filter(|&node| diagram[node].is_single);
+        let aged: Map<NodeId, NodeId> =
+            latest.filter_map(|node| Some((node, diagram.find(&diagram.older_shape(node)?)?))).collect();
+        let also =
+            draft.transients.iter().filter_map(|&(node, field, values)| Some((*aged.get(&node)?, field, values)));
+        draft.transients.extend(also.collect::<Vec<_>>());
+        draft.transients.sort();
+        let operands = draft.opens.iter_mut().flat_map(|open| &mut open.operands);
+        for values in draft.transients.iter_mut().map(|(_, _, values)| values).chain(operands) {
+            let older = diagram.map(*values, |node| aged.get(&node).copied().unwrap_or(node));
+            *values = diagram.union(*values, older);
+        }
     }
 }

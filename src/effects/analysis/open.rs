@@ -5,15 +5,17 @@
 
 use std::sync::Arc;
 
+use fixedbitset::FixedBitSet;
+
 use super::Analysis;
 use super::call::{Mapped, Operands, Site};
 use super::state::State;
 use crate::base::{Name, Set};
-use crate::effects::diagram::{Callee, NodeId, OpenKey, Root, Shape, Step, Values};
+use crate::effects::diagram::{Callee, NodeId, Nodes, OpenKey, Root, Shape, Step, Values};
 use crate::effects::summary::{OpenCall, Summary};
 use crate::effects::trace::{Action, Trace, Witness};
 use crate::effects::unit::Unit;
-use crate::ir::{Assumption, AssumptionKind, Var};
+use crate::ir::{Assumption, AssumptionKind, Dynamic, Var};
 use crate::system::{ClassKind, FieldId};
 
 /// The sites of resolved callees' fresh nodes lie above those of a body's own links.
@@ -32,6 +34,8 @@ struct Instance {
 struct Remaining {
     callee: Callee,
     operands: Operands,
+    /// Whether it is taken on trust here, and not left to a caller.
+    is_assumed: bool,
     witness: Witness,
 }
 
@@ -63,8 +67,11 @@ impl Analysis<'_> {
         let map = std::mem::take(&mut instances[0].map);
         let resolved = &instances[1..];
 
-        for call in &remaining {
-            self.disturb(state, call.callee);
+        let stays_open = || remaining.iter().filter(|call| !call.is_assumed);
+        stays_open().for_each(|call| self.disturb(state, call.callee));
+        let exposed: Vec<Values> = stays_open().flat_map(|call| call.operands.iter().copied()).collect();
+        if !exposed.is_empty() {
+            self.escape(&during, &exposed);
         }
         let mut map = map;
         if state.is_opened && !stores_references {
@@ -108,7 +115,7 @@ impl Analysis<'_> {
             let anything = self.give_up(state, site, summaries().any(|summary| summary.notes.reads_onces));
             result = result.map(|_| anything);
         }
-        if !remaining.is_empty() {
+        if !exposed.is_empty() {
             self.trusted.extend(&trusted);
             self.keep_transients(state, &during);
         }
@@ -121,7 +128,7 @@ impl Analysis<'_> {
     /// Whether a resolved call's effect can change something that existed before that call.
     fn changes_old_objects(&self, mapped: &Mapped) -> bool {
         let is_old = |node: &NodeId| match self.diagram[*node].shape {
-            Shape::Fresh { site, .. } => !(INSTANCE_SITES..u32::MAX - 2).contains(&site),
+            Shape::Fresh { site, .. } => !(INSTANCE_SITES..u32::MAX - 3).contains(&site),
             _ => *node != NodeId::VOID,
         };
         let is_memo =
@@ -199,9 +206,6 @@ impl Analysis<'_> {
 
     /// Forgets what an open call may undo. Stores to Current and the arguments outlast a query, on trust.
     fn disturb(&mut self, state: &mut State, callee: Callee) {
-        if self.is_closing {
-            return;
-        }
         state.is_opened = true;
         let diagram = &self.diagram;
         state.cuts.retain(|&(a, b)| diagram[a].depth == 0 && diagram[b].depth == 0);
@@ -214,13 +218,33 @@ impl Analysis<'_> {
         }
     }
 
+    /// Marks the fresh nodes that an open call can reach, from its operands or from older objects.
+    fn escape(&mut self, state: &State, operands: &[Values]) {
+        let mut edges: Vec<(NodeId, Values)> =
+            state.cells.iter().filter(|c| c.values.has_objects()).map(|c| (c.node, c.values)).collect();
+        let stored = edges.extract_if(.., |(node, _)| self.diagram[*node].is_outside).map(|(_, values)| values);
+        let mut pending: Vec<Values> = stored.chain(operands.iter().copied()).collect();
+        edges.sort_unstable();
+        self.diagram.work += state.cells.len() / 2;
+        let mut seen = FixedBitSet::with_capacity(self.diagram.len());
+        while let Some(values) = pending.pop() {
+            for node in self.diagram.nodes(values) {
+                if !self.diagram[node].is_outside && node != NodeId::VOID && !seen.put(node.index()) {
+                    let own =
+                        edges[edges.partition_point(|edge| edge.0 < node)..].iter().take_while(|edge| edge.0 == node);
+                    pending.extend(own.map(|edge| edge.1));
+                    self.escaped.insert(node);
+                }
+            }
+        }
+    }
+
     /// Keeps a call open, or at the top takes it on trust.
     fn settle(&mut self, state: &mut State, site: &Site, call: Remaining) {
         let next = call.witness.0.as_ref();
         let trace = site.name.map(|name| Trace::new(self.place(), Action::Call(name), None, next)).or(call.witness.0);
-        if !self.is_closing {
-            self.leave_open(state, call.callee, &call.operands, trace);
-            return;
+        if !call.is_assumed {
+            return self.record_open(call.callee, &call.operands, trace);
         }
         let system = self.diagram.system;
         self.notes.assume(match call.callee {
@@ -245,21 +269,27 @@ impl Analysis<'_> {
                 .filter(|&node| self.diagram[node].is_outside)
                 .collect::<Vec<_>>()
             {
-                self.touched.extend(trace.clone().map(|trace| ((node, FieldId::ANY), trace)));
+                let trace = trace.clone().unwrap_or_else(|| Trace::new(self.place(), Action::Unseen, None, None));
+                self.touched.entry((node, FieldId::ANY)).or_insert(trace);
                 self.put(state, node, FieldId::ANY, Values::VOID, false);
             }
         }
     }
 
     /// Records a call for a caller to resolve, and gives the nodes that stand for its result.
-    pub(super) fn leave_open(
-        &mut self,
-        state: &mut State,
-        callee: Callee,
-        operands: &[Values],
-        trace: Option<Arc<Trace>>,
-    ) -> Values {
+    pub(super) fn leave_open(&mut self, state: &mut State, callee: Callee, operands: &[Values]) -> Values {
         self.disturb(state, callee);
+        self.escape(state, operands);
+        self.record_open(callee, operands, None);
+        self.open_result(state, callee, operands, false)
+    }
+
+    /// Whether no caller could say more of a target than that it is one of all that something reaches.
+    fn is_vague(&self, target: NodeId) -> bool {
+        target == self.unknown || self.diagram.last_step(target).is_some_and(Step::is_unbounded)
+    }
+
+    fn record_open(&mut self, callee: Callee, operands: &[Values], trace: Option<Arc<Trace>>) {
         let trace = trace.unwrap_or_else(|| Trace::new(self.place(), Action::Unseen, None, None));
         for node in self.diagram.nodes(operands[0]).into_iter().filter(|&node| node != NodeId::VOID) {
             let key = self.open_key(callee, node);
@@ -273,7 +303,6 @@ impl Analysis<'_> {
                 *known = self.diagram.union(*known, given);
             }
         }
-        self.open_result(state, callee, operands)
     }
 
     fn open_key(&self, callee: Callee, target: NodeId) -> OpenKey {
@@ -287,7 +316,7 @@ impl Analysis<'_> {
         OpenKey { callee, anchor }
     }
 
-    fn open_result(&mut self, state: &State, callee: Callee, operands: &[Values]) -> Values {
+    fn open_result(&mut self, state: &State, callee: Callee, operands: &[Values], is_assumed: bool) -> Values {
         let system = self.diagram.system;
         let returns_objects = match callee {
             Callee::Agent { is_query } => is_query,
@@ -300,7 +329,7 @@ impl Analysis<'_> {
         if !returns_objects {
             return Values::VOID;
         }
-        if self.is_closing {
+        if is_assumed {
             // A string that describes its target, as `out` gives, is taken to be new.
             let is_text = matches!(callee, Callee::Feature { class, seed, .. }
                 if system.version(class, seed).and_then(|m| system.signature(m.feature).result.as_ref()).is_some_and(|ty| ty.is_fixed()));
@@ -330,7 +359,12 @@ impl Analysis<'_> {
             (Callee::Feature { seed, .. }, Some(class)) => {
                 system.version(class, seed).map(|member| match node.is_exact {
                     true => binder.member(class, member),
-                    false => binder.dispatch(class, seed, self.diagram[target].shape == Shape::Root(Root::Current)),
+                    false => binder.dispatch(Dynamic {
+                        class,
+                        actuals: node.ty.actuals,
+                        seed,
+                        all_heirs: node.shape == Shape::Root(Root::Current),
+                    }),
                 })
             }
             (Callee::Feature { .. }, None) => None,
@@ -436,12 +470,16 @@ impl Resolution<'_> {
     ) -> (Values, bool) {
         let callee = open.key.callee;
         let (mut result, mut has_grown) = (Values::VOID, false);
-        let mut unresolved = crate::effects::diagram::Nodes::new();
+        let (mut unresolved, mut hopeless) = (Nodes::new(), Nodes::new());
         for node in analysis.diagram.nodes(operands[0]) {
             let unit = match analysis.resolve(callee, node) {
                 Target::Nothing => continue,
                 Target::Open => {
-                    unresolved.push(node);
+                    if analysis.is_closing || analysis.is_vague(node) {
+                        hopeless.push(node)
+                    } else {
+                        unresolved.push(node)
+                    }
                     continue;
                 }
                 Target::Unit(unit) => unit,
@@ -477,13 +515,17 @@ impl Resolution<'_> {
             }
             result = analysis.diagram.union(result, self.instances[at].result);
         }
-        if !unresolved.is_empty() {
-            let mut operands = operands;
-            operands[0] = analysis.diagram.set(unresolved);
-            analysis.disturb(&mut self.during, callee);
-            let open_result = analysis.open_result(&self.during, callee, &operands);
+        for (targets, is_assumed) in
+            [(unresolved, false), (hopeless, true)].into_iter().filter(|(targets, _)| !targets.is_empty())
+        {
+            let mut operands = operands.clone();
+            operands[0] = analysis.diagram.set(targets);
+            if !is_assumed {
+                analysis.disturb(&mut self.during, callee);
+            }
+            let open_result = analysis.open_result(&self.during, callee, &operands, is_assumed);
             result = analysis.diagram.union(result, open_result);
-            self.remaining.push(Remaining { callee, operands, witness: open.witness.clone() });
+            self.remaining.push(Remaining { callee, operands, is_assumed, witness: open.witness.clone() });
         }
         (result, has_grown)
     }

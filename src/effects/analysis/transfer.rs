@@ -20,7 +20,7 @@ impl Analysis<'_> {
                 return None;
             }
             self.span = instruction.span;
-            self.steps += 1;
+            self.diagram.work += 1;
             state = self.execute(instruction, state)?;
             self.may_fail(&state);
         }
@@ -48,8 +48,7 @@ impl Analysis<'_> {
             Op::Call(call) => return self.call(call, state),
             Op::Apply { agent, operands, is_query } => {
                 let operands = values(&state, &[*agent, *operands]);
-                state[Var::RESULT] =
-                    self.leave_open(&mut state, Callee::Agent { is_query: *is_query }, &operands, None);
+                state[Var::RESULT] = self.leave_open(&mut state, Callee::Agent { is_query: *is_query }, &operands);
             }
             Op::Choice { branches, live } => return self.choose(branches, *live, state),
             Op::Loop { head, body, live } => return self.repeat(instruction, head, body, *live, state),
@@ -90,10 +89,14 @@ impl Analysis<'_> {
         self.load(state, holders, field)
     }
 
-    /// A global result that is wholly new is as good as one that was there on entry, and needs no edge.
+    /// A global result that holds only new objects and other once results is taken to have been there on entry.
     fn memoize(&mut self, state: &mut State, target: Var, field: FieldId, from: Var) {
         let reached = self.reach(state, state[from], &Step::Inside);
-        let holds_old_objects = self.diagram.nodes(reached).iter().any(|&node| self.diagram[node].is_outside);
+        let holds_old_objects = self
+            .diagram
+            .nodes(reached)
+            .iter()
+            .any(|&node| self.diagram.root_of(node).is_some_and(|root| root != Root::Onces));
         for holder in self.targets(state, state[target], field).0 {
             if holds_old_objects || self.diagram.root_of(holder) != Some(Root::Onces) {
                 self.put(state, holder, field, state[from], false);
@@ -139,7 +142,7 @@ impl Analysis<'_> {
 
     fn choose(&mut self, branches: &[Block], live: Var, state: State) -> Option<State> {
         let mut joined = None;
-        self.steps += branches.len() * (state.cells.len() / 16);
+        self.diagram.work += branches.len() * (state.cells.len() / 16);
         for (branch, state) in branches.iter().zip(std::iter::repeat_n(state, branches.len())) {
             let mut end = self.run(branch, state);
             end.iter_mut().for_each(|end| end.clear_from(live));
@@ -169,7 +172,7 @@ impl Analysis<'_> {
             exit = self.run(head, entry.clone());
             let Some(mut end) = exit.clone().and_then(|state| self.run(body, state)) else { break };
             end.clear_from(live);
-            self.steps += 1 + end.cells.len() / 4;
+            self.diagram.work += 1 + end.cells.len() / 4;
             if !entry.join(&end, &mut self.diagram) || self.is_exhausted() {
                 break;
             }
@@ -208,6 +211,6 @@ impl Analysis<'_> {
 
     /// Ends a path that does not return.
     pub(super) fn abandon(&mut self, state: &State) {
-        state.cells.iter().for_each(|cell| self.overwrite(cell, Values::EMPTY, state.is_opened));
+        state.cells.iter().for_each(|cell| self.overwrite(cell, Values::EMPTY));
     }
 }

@@ -74,7 +74,7 @@ impl Diagram<'_> {
         let repeats = earlier.filter(|&(prefix, (_, own))| {
             let shares_field = own.fields().iter().any(|field| step.fields().contains(field));
             let is_typed = self[prefix].class.is_some() && self[node].class.is_some();
-            let shares_type = is_typed && self.have_one_type(prefix, node);
+            let shares_type = is_typed && self[prefix].ty == self[node].ty;
             let may_continue = !is_typed || matches!(own, Step::Star(_)) || self.are_compatible(prefix, node);
             (shares_field && (is_eager || may_continue)) || (is_eager && shares_type)
         });

@@ -15,6 +15,7 @@ use crate::base::{Map, id_type};
 use crate::system::{ClassId, FieldId, Seed, System, Type};
 
 pub(super) use fold::Folding;
+pub(super) use typing::{TypeId, Types};
 pub(super) use values::{Nodes, Values};
 
 id_type!(NodeId);
@@ -95,7 +96,7 @@ pub(super) struct Tag {
     pub is_exact: bool,
     pub agent: Option<Unit>,
     /// Tells apart the objects of one class that a call leaves behind.
-    pub ordinal: u16,
+    pub ordinal: u32,
 }
 
 impl Tag {
@@ -123,9 +124,10 @@ pub(super) struct Node {
     pub depth: u8,
     /// The number of steps in its path that are not single fields.
     wildcards: u8,
-    ty: Type,
+    pub ty: TypeId,
     pub class: Option<ClassId>,
     pub is_exact: bool,
+    pub is_basic: bool,
 }
 
 pub(super) struct Diagram<'a> {
@@ -135,8 +137,12 @@ pub(super) struct Diagram<'a> {
     children: Map<(NodeId, FieldId), NodeId>,
     sets: values::Sets,
     /// Joining summaries needs no types.
-    is_typed: bool,
+    types: Option<&'a Types<'a>>,
     pub folding: Folding,
+    /// A set with more outside nodes than this is coarsened.
+    pub max_set: usize,
+    /// Steps taken so far, in rough proportion to time.
+    pub work: usize,
 }
 
 impl std::ops::Index<NodeId> for Diagram<'_> {
@@ -148,10 +154,19 @@ impl std::ops::Index<NodeId> for Diagram<'_> {
 }
 
 impl<'a> Diagram<'a> {
-    pub(super) fn new(system: &'a System, is_typed: bool) -> Self {
+    pub(super) fn new(system: &'a System, types: Option<&'a Types<'a>>) -> Self {
         let (ids, children, sets) = Default::default();
-        let mut diagram =
-            Self { system, nodes: Vec::with_capacity(16), ids, children, sets, is_typed, folding: Folding::None };
+        let mut diagram = Self {
+            system,
+            nodes: Vec::with_capacity(16),
+            ids,
+            children,
+            sets,
+            types,
+            folding: Folding::None,
+            max_set: 24,
+            work: 0,
+        };
         diagram.node(Shape::Void);
         diagram
     }
@@ -179,9 +194,10 @@ impl<'a> Diagram<'a> {
             root: id,
             depth: 0,
             wildcards: 0,
-            ty: Type::Any,
+            ty: TypeId::ANY,
             class: None,
             is_exact: false,
+            is_basic: false,
         };
         match &shape {
             Shape::Void => {}
@@ -197,9 +213,9 @@ impl<'a> Diagram<'a> {
                 node.root = above.root;
                 node.depth = above.depth.saturating_add(1);
                 node.wildcards = above.wildcards.saturating_add(u8::from(!matches!(step, Step::Field(_))));
-                if self.is_typed {
-                    node.ty = self.step_type(*parent, step);
-                    node.class = self.class_bound(&node.ty);
+                if let Some(types) = self.types {
+                    node.ty = types.after(above.ty, step);
+                    (node.class, node.is_basic) = (node.ty.class, node.ty.is_basic);
                 }
             }
         }
@@ -213,9 +229,9 @@ impl<'a> Diagram<'a> {
 
     pub(super) fn root(&mut self, root: Root, ty: Type, is_exact: bool) -> NodeId {
         let id = self.node(Shape::Root(root));
-        let class = self.class_bound(&ty);
+        let ty = self.types.map_or(TypeId::ANY, |types| types.id(ty));
         let node = &mut self.nodes[id.index()];
-        (node.ty, node.class, node.is_exact) = (ty, class, is_exact);
+        (node.is_basic, node.ty, node.class, node.is_exact) = (ty.is_basic, ty, ty.class, is_exact);
         id
     }
 

@@ -1,50 +1,122 @@
 //! What static types say of nodes: which fields they can have, and which can be one object.
 
-use super::{Diagram, NodeId, Step};
-use crate::system::{ClassId, FieldId, Type};
+use std::sync::atomic::{AtomicU32, Ordering};
 
-impl Diagram<'_> {
-    pub(super) fn class_bound(&self, ty: &Type) -> Option<ClassId> {
+use super::{Diagram, NodeId, Star, Step};
+use crate::effects::Shared;
+use crate::system::{Actuals, ClassId, FieldId, System, Type};
+
+/// An interned type, with what is asked of it most. Its number differs between runs, so it has no order.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(in crate::effects) struct TypeId {
+    number: u32,
+    /// `None` if it may be any class.
+    pub class: Option<ClassId>,
+    pub is_basic: bool,
+    pub actuals: Actuals,
+}
+
+impl TypeId {
+    pub(super) const ANY: Self = Self { number: 0, class: None, is_basic: false, actuals: [None; 2] };
+}
+
+/// The types that nodes have had, shared by all diagrams.
+pub(in crate::effects) struct Types<'a> {
+    system: &'a System,
+    ids: Shared<Type, TypeId>,
+    types: Shared<u32, Type>,
+    count: AtomicU32,
+    fields: Shared<(u32, FieldId), TypeId>,
+    stars: Shared<(u32, Star), TypeId>,
+    overlaps: Shared<(u32, u32), bool>,
+}
+
+impl<'a> Types<'a> {
+    pub(in crate::effects) fn new(system: &'a System) -> Self {
+        let (ids, types, fields, stars, overlaps) = Default::default();
+        Self { system, ids, types, count: AtomicU32::new(1), fields, stars, overlaps }
+    }
+
+    fn class_bound(&self, ty: &Type) -> Option<ClassId> {
         self.system.class_of(ty).filter(|&class| Some(class) != self.system.known.any)
     }
 
-    pub(super) fn step_type(&self, parent: NodeId, step: &Step) -> Type {
-        let above = &self[parent];
-        let field_type =
-            |field| self.system.field_type(&above.ty, field).filter(|ty| *ty != Type::None).unwrap_or(Type::Any);
+    pub(super) fn id(&self, ty: Type) -> TypeId {
+        let Some(class) = self.class_bound(&ty) else { return TypeId::ANY };
+        if let Some(known) = self.ids.get(&ty) {
+            return *known;
+        }
+        *self.ids.entry(ty.clone()).or_insert_with(|| {
+            let number = self.count.fetch_add(1, Ordering::Relaxed);
+            let actuals = self.system.actual_bounds(None, &ty);
+            let id = TypeId { number, class: Some(class), is_basic: self.system.is_basic(&ty), actuals };
+            self.types.insert(number, ty);
+            id
+        })
+    }
+
+    fn get(&self, id: TypeId) -> Type {
+        self.types.get(&id.number).map_or(Type::Any, |ty| ty.clone())
+    }
+
+    /// The type of what `step` leads to.
+    pub(super) fn after(&self, from: TypeId, step: &Step) -> TypeId {
         match step {
-            Step::Field(field) => field_type(*field),
-            Step::Star(star) => {
-                let Some(class) = above.class else { return Type::Any };
-                let mut ty = above.ty.clone();
-                for next in star
-                    .fields
-                    .iter()
-                    .filter(|&&field| self.class_may_have(class, field))
-                    .map(|&field| field_type(field))
-                {
-                    if !self.class_bound(&next).is_some_and(|next| self.system.inherits(next, class)) {
-                        return Type::Any;
-                    }
-                    if self.system.derivation(&next, class).as_ref() != Some(&ty) {
-                        ty = Type::Class(class, None);
-                    }
-                }
-                // Actuals that one step loses may have told where the next one leads.
-                let is_closed = |&field: &FieldId| {
-                    let next = self.system.field_type(&ty, field).and_then(|next| self.class_bound(&next));
-                    !self.class_may_have(class, field) || next.is_some_and(|next| self.system.inherits(next, class))
-                };
-                if ty == above.ty || star.fields.iter().all(is_closed) { ty } else { Type::Any }
+            Step::Field(field) => {
+                cached(&self.fields, (from.number, *field), || self.id(self.field_type(&self.get(from), *field)))
             }
-            Step::Deep | Step::Inside => Type::Any,
+            Step::Star(star) => match from.class {
+                Some(class) => cached(&self.stars, (from.number, star.clone()), || {
+                    self.id(self.star_type(self.get(from), class, star))
+                }),
+                None => TypeId::ANY,
+            },
+            Step::Deep | Step::Inside => TypeId::ANY,
         }
     }
 
-    fn class_may_have(&self, class: ClassId, field: FieldId) -> bool {
-        self.system.field(field).owner.is_none_or(|owner| self.system.overlap(class, owner))
+    fn field_type(&self, holder: &Type, field: FieldId) -> Type {
+        self.system.field_type(holder, field).unwrap_or(Type::Any)
     }
 
+    /// The starting type if every step keeps to it, else its bare class if every step keeps to that.
+    fn star_type(&self, start: Type, class: ClassId, star: &Star) -> Type {
+        let system = self.system;
+        let applies = |field: &&FieldId| system.field(**field).owner.is_none_or(|owner| system.overlap(class, owner));
+        let next = |from: &Type, field: FieldId| system.derivation(&self.field_type(from, field), class);
+        let bare = Type::Class(class, None);
+        if star.fields.iter().filter(applies).all(|&field| next(&start, field).as_ref() == Some(&start)) {
+            start
+        } else if star.fields.iter().filter(applies).all(|&field| next(&bare, field).is_some()) {
+            bare
+        } else {
+            Type::Any
+        }
+    }
+
+    fn derivations_overlap(&self, a: TypeId, b: TypeId) -> bool {
+        let is_trivial = a == b || a.class != b.class || a.actuals == [None; 2] || b.actuals == [None; 2];
+        is_trivial || cached(&self.overlaps, (a.number, b.number), || self.actuals_overlap(&self.get(a), &self.get(b)))
+    }
+
+    fn actuals_overlap(&self, a: &Type, b: &Type) -> bool {
+        let overlap = |(a, b): (&Type, &Type)| match (self.class_bound(a), self.class_bound(b)) {
+            (Some(x), Some(y)) => self.system.overlap(x, y) && self.actuals_overlap(a, b),
+            _ => true,
+        };
+        self.system.class_of(a) != self.system.class_of(b) || a.actuals().iter().zip(b.actuals()).all(overlap)
+    }
+}
+
+fn cached<K: Eq + std::hash::Hash, V: Copy>(cache: &Shared<K, V>, key: K, compute: impl FnOnce() -> V) -> V {
+    cache.get(&key).map(|known| *known).unwrap_or_else(|| {
+        let value = compute();
+        cache.insert(key, value);
+        value
+    })
+}
+
+impl Diagram<'_> {
     pub(in crate::effects) fn may_be(&self, node: NodeId, class: ClassId) -> bool {
         let node = &self[node];
         node.class.is_none_or(|own| match node.is_exact && self.system.class(own).unknown_ancestor.is_none() {
@@ -54,28 +126,19 @@ impl Diagram<'_> {
     }
 
     pub(in crate::effects) fn may_have(&self, node: NodeId, field: FieldId) -> bool {
-        node != NodeId::VOID && self.system.field(field).owner.is_none_or(|owner| self.may_be(node, owner))
+        let owner =
+            if field == FieldId::ITEMS { return self.may_have_items(node) } else { self.system.field(field).owner };
+        node != NodeId::VOID && owner.is_none_or(|owner| self.may_be(node, owner))
     }
 
-    pub(in crate::effects) fn is_basic(&self, node: NodeId) -> bool {
-        self.system.is_basic(&self[node].ty)
-    }
-
-    pub(super) fn have_one_type(&self, a: NodeId, b: NodeId) -> bool {
-        self[a].ty == self[b].ty
+    fn may_have_items(&self, node: NodeId) -> bool {
+        node != NodeId::VOID && self[node].class.is_none_or(|class| self.system.may_hold_items(class))
     }
 
     /// Whether the types of two nodes let them be one object.
     pub(in crate::effects) fn are_compatible(&self, a: NodeId, b: NodeId) -> bool {
-        let fits = |node, other: NodeId| self[other].class.is_none_or(|class| self.may_be(node, class));
-        fits(a, b) && fits(b, a) && self.actuals_overlap(&self[a].ty, &self[b].ty)
-    }
-
-    fn actuals_overlap(&self, a: &Type, b: &Type) -> bool {
-        let overlap = |(a, b): (&Type, &Type)| match (self.class_bound(a), self.class_bound(b)) {
-            (Some(x), Some(y)) => self.system.overlap(x, y) && self.actuals_overlap(a, b),
-            _ => true,
-        };
-        self.system.class_of(a) != self.system.class_of(b) || a.actuals().iter().zip(b.actuals()).all(overlap)
+        let (Some(first), Some(second)) = (self[a].class, self[b].class) else { return true };
+        let classes_fit = first == second || (self.may_be(a, second) && (!self[b].is_exact || self.may_be(b, first)));
+        classes_fit && self.types.is_none_or(|types| types.derivations_overlap(self[a].ty, self[b].ty))
     }
 }

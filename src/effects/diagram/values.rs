@@ -8,9 +8,6 @@ use super::{Diagram, NodeId, Step};
 use crate::base::Map;
 use crate::system::FieldId;
 
-/// A set with more outside nodes than this is coarsened.
-const MAX_NODES: usize = 24;
-
 pub(in crate::effects) type Nodes = SmallVec<[NodeId; 8]>;
 
 /// Even for the set of one node; else an index into the table of sets.
@@ -57,6 +54,7 @@ impl Diagram<'_> {
     }
 
     pub(in crate::effects) fn set(&mut self, mut nodes: Nodes) -> Values {
+        self.work += nodes.len() / 2;
         nodes.sort_unstable();
         nodes.dedup();
         match nodes[..] {
@@ -68,9 +66,13 @@ impl Diagram<'_> {
             return known;
         }
         let given: Rc<[NodeId]> = nodes[..].into();
+        if nodes.iter().any(|&node| self[node].is_basic) {
+            nodes.retain(|node| *node != NodeId::VOID && !self[*node].is_basic);
+            nodes.insert(0, NodeId::VOID);
+        }
         self.reduce(&mut nodes);
-        if nodes.len() > MAX_NODES {
-            self.coarsen(&mut nodes, MAX_NODES / 2);
+        if nodes.len() > self.max_set {
+            self.coarsen(&mut nodes, self.max_set / 2);
             nodes.sort_unstable();
         }
         let values = if nodes[..] == given[..] {
@@ -116,10 +118,34 @@ impl Diagram<'_> {
             return known;
         }
         let mut nodes = self.nodes(a);
-        nodes.extend(self.nodes(b));
+        self.push_nodes(b, &mut nodes);
         let union = self.set(nodes);
         self.sets.unions.insert(key, union);
         union
+    }
+
+    pub(in crate::effects) fn union_all(&mut self, mut sets: SmallVec<[Values; 8]>) -> Values {
+        if sets.len() > 2 {
+            sets.sort_unstable();
+            sets.dedup();
+        }
+        match sets[..] {
+            [] => Values::EMPTY,
+            [only] => only,
+            [a, b] => self.union(a, b),
+            _ => {
+                let mut nodes = Nodes::new();
+                sets.iter().for_each(|&values| self.push_nodes(values, &mut nodes));
+                self.set(nodes)
+            }
+        }
+    }
+
+    fn push_nodes(&self, values: Values, nodes: &mut Nodes) {
+        match values.only() {
+            Some(node) => nodes.push(node),
+            None => nodes.extend_from_slice(self.sets.table.get(values.0 as usize >> 1).map_or(&[], |set| set)),
+        }
     }
 
     pub(in crate::effects) fn filter(&mut self, values: Values, keep: impl Fn(&Self, NodeId) -> bool) -> Values {

@@ -1,8 +1,8 @@
 //! From a working diagram to a summary: drops what no caller can see, and numbers the rest canonically.
 
 use super::{Budget, Effect, Notes, OpenCall, Summary, Targets};
-use crate::base::{Map, Set};
-use crate::effects::diagram::{Diagram, NodeId, Root, Shape, Tag, Values};
+use crate::base::Map;
+use crate::effects::diagram::{Diagram, NodeId, Root, Shape, Values};
 use crate::system::FieldId;
 
 /// A summary whose nodes are still those of a diagram.
@@ -16,15 +16,13 @@ pub(in crate::effects) struct Draft {
     pub notes: Notes,
 }
 
-/// The site of every fresh node of a summary.
-pub(super) const NO_SITE: u32 = u32::MAX - 1;
-
 impl Draft {
     pub(in crate::effects) fn finish(mut self, diagram: &mut Diagram, budget: Budget) -> Summary {
         if self.opens.is_empty() {
-            (self.transients, self.trusted) = Default::default();
+            self.trusted.clear();
         }
         self.merge_effects(diagram);
+        self.drop_covered_transients(diagram);
         self.limit_opens(diagram, budget);
         let fresh = self.drop_garbage(diagram);
         self.name_fresh_nodes(diagram, &fresh, budget);
@@ -32,67 +30,8 @@ impl Draft {
         self.number(diagram)
     }
 
-    fn roots(&self) -> impl Iterator<Item = Values> {
+    pub(super) fn roots(&self) -> impl Iterator<Item = Values> {
         self.result.into_iter().chain(self.opens.iter().flat_map(|open| open.operands.iter().copied()))
-    }
-
-    /// Keeps the fresh nodes that a caller can reach, and lists them in the order of a walk.
-    fn drop_garbage(&mut self, diagram: &Diagram) -> Vec<NodeId> {
-        let edges = self.effects.iter().map(|effect| (effect.node, effect.values));
-        let edges = edges.chain(self.transients.iter().map(|&(node, _, values)| (node, values)));
-        let (outside, mut inner): (Vec<_>, Vec<_>) = edges.partition(|(node, _)| diagram[*node].is_outside);
-        inner.sort_by_key(|(node, _)| *node);
-        let (mut order, mut seen) = (Vec::new(), Set::default());
-        let mut visit = |order: &mut Vec<NodeId>, values| {
-            order.extend(
-                diagram.nodes(values).into_iter().filter(|&node| diagram.tag(node).is_some() && seen.insert(node)),
-            );
-        };
-        self.roots().chain(outside.iter().map(|(_, values)| *values)).for_each(|values| visit(&mut order, values));
-        let mut next = 0;
-        while let Some(&node) = order.get(next) {
-            let first = inner.partition_point(|(own, _)| *own < node);
-            inner[first..]
-                .iter()
-                .take_while(|(own, _)| *own == node)
-                .for_each(|(_, values)| visit(&mut order, *values));
-            next += 1;
-        }
-        self.effects.retain(|effect| diagram[effect.node].is_outside || seen.contains(&effect.node));
-        self.transients.retain(|(node, ..)| diagram[*node].is_outside || seen.contains(node));
-        order
-    }
-
-    /// Names fresh nodes by class and not by site, and merges them where there are too many.
-    fn name_fresh_nodes(&mut self, diagram: &mut Diagram, fresh: &[NodeId], budget: Budget) {
-        let tags: Vec<Tag> = fresh.iter().filter_map(|&node| Some(Tag { ordinal: 0, ..diagram.tag(node)? })).collect();
-        let kinds: Set<Tag> = tags.iter().copied().collect();
-        let agents = kinds.iter().filter(|tag| tag.agent.is_some()).count();
-        let has_overflow = |agent: bool| {
-            let is_overflow =
-                |&node: &NodeId| diagram.tag(node).is_some_and(|tag| tag.ordinal == u16::MAX && tag.is_exact == agent);
-            fresh.iter().any(is_overflow)
-        };
-        let forgets_agents = agents > budget.agents || has_overflow(true);
-        let forgets_classes = kinds.len() - agents > budget.classes || has_overflow(false);
-        let mut counts: Map<Tag, u16> = Map::default();
-        let mut renamed: Map<NodeId, NodeId> = Map::default();
-        for (&node, &tag) in fresh.iter().zip(&tags) {
-            let (tag, is_single) = match diagram[node].shape {
-                _ if forgets_agents && tag.agent.is_some() => (Tag { agent: None, ordinal: u16::MAX, ..tag }, false),
-                Shape::Fresh { tag: own, .. } if own.ordinal == u16::MAX => (own, false),
-                _ if forgets_classes && tag.agent.is_none() => (Tag { ordinal: u16::MAX, ..Tag::UNKNOWN }, false),
-                _ if fresh.len() > budget.fresh => (tag, false),
-                Shape::Fresh { site: NO_SITE, tag, is_single } => (tag, is_single),
-                _ => {
-                    let count = counts.entry(tag).or_default();
-                    *count += 1;
-                    (Tag { ordinal: *count - 1, ..tag }, diagram[node].is_single)
-                }
-            };
-            renamed.insert(node, diagram.node(Shape::Fresh { site: NO_SITE, tag, is_single }));
-        }
-        self.rename(diagram, &renamed);
     }
 
     /// Merges the open calls of each kind, where there are too many to keep apart.

@@ -23,7 +23,7 @@ pub(in crate::effects) fn join(system: &System, mut parts: Vec<Arc<Summary>>, bu
         };
     }
 
-    let mut diagram = Diagram::new(system, false);
+    let mut diagram = Diagram::new(system, None);
     // Each effect with the number of parts that have it on return; and how many parts could have had it.
     let mut effects: Map<(NodeId, FieldId), (Effect<Values>, usize)> = Map::default();
     let mut holders: Map<NodeId, usize> = Map::default();

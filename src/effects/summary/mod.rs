@@ -1,6 +1,7 @@
 //! What a routine does, in terms of its entry state alone.
 
 mod draft;
+mod fresh;
 mod join;
 mod widen;
 
@@ -54,16 +55,10 @@ pub(super) struct OpenCall<V> {
 pub(super) struct Notes {
     /// Sorted.
     pub assumptions: Vec<Assumption>,
-    /// A hash set of the fields that may, at a failure, hold a reference that they do not hold on return.
-    pub unsteady: u64,
     pub reads_onces: bool,
 }
 
 impl Notes {
-    pub(super) fn bit(field: FieldId) -> u64 {
-        if field == FieldId::ANY { u64::MAX } else { 1 << (field.0 % 64) }
-    }
-
     pub(super) fn assume(&mut self, assumption: Assumption) {
         if !self.assumptions.contains(&assumption) {
             let at = self.assumptions.partition_point(|other| *other < assumption);
@@ -74,7 +69,6 @@ impl Notes {
 
     pub(super) fn absorb(&mut self, other: &Notes) {
         other.assumptions.iter().for_each(|&assumption| self.assume(assumption));
-        self.unsteady |= other.unsteady;
         self.reads_onces |= other.reads_onces;
     }
 }
@@ -88,7 +82,7 @@ pub(super) struct Summary {
     /// `None` if it never returns.
     pub result: Option<Targets>,
     pub opens: Box<[OpenCall<Targets>]>,
-    /// References that an open call may see, and that are overwritten before the return.
+    /// References that a rescue clause or an open call may see, and that are overwritten before the return.
     pub transients: Box<[(NodeId, FieldId, Targets)]>,
     /// The fields that were read, after an open call, as if that call could not have changed them.
     pub trusted: Box<[FieldId]>,

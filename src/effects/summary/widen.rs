@@ -18,15 +18,16 @@ pub(in crate::effects) struct Budget {
     pub(super) classes: usize,
     pub(super) agents: usize,
     pub(super) opens: usize,
+    pub(super) transients: usize,
 }
 
 impl Budget {
     pub(in crate::effects) const FULL: Self =
-        Self { effects: 256, paths: 16, fresh: 16, classes: 24, agents: 12, opens: 10 };
+        Self { effects: 256, paths: 16, fresh: 16, classes: 24, agents: 12, opens: 10, transients: 24 };
 
     /// It shrinks as a summary keeps changing, so that every recursion ends soon.
     pub(in crate::effects) fn in_recursion(changes: u32, is_large: bool) -> Self {
-        let merged = Self { fresh: 0, ..Self::FULL };
+        let merged = Self { fresh: 0, transients: 0, ..Self::FULL };
         match (changes, is_large) {
             (0..=1, false) => Self::FULL,
             (0..=9, false) => merged,
@@ -61,7 +62,7 @@ impl Draft {
             self.trusted = vec![FieldId::ANY];
         }
         // Transients that are many become stores: a caller then keeps too much, which is safe.
-        if self.transients.len() > budget.effects {
+        if self.transients.len() > budget.transients {
             for (node, field, values) in std::mem::take(&mut self.transients) {
                 let witness = Default::default();
                 self.effects.push(super::Effect {
@@ -80,13 +81,24 @@ impl Draft {
         self.drop_covered_transients(diagram);
     }
 
-    fn drop_covered_transients(&mut self, diagram: &mut Diagram) {
-        let mut transients = std::mem::take(&mut self.transients);
-        transients.retain(|&(node, field, values)| {
-            let covering = self.effects.iter().filter(|e| e.field == field || e.field == FieldId::ANY);
-            !covering.into_iter().any(|e| diagram.covers(e.node, node) && diagram.union(e.values, values) == e.values)
+    pub(super) fn drop_covered_transients(&mut self, diagram: &mut Diagram) {
+        let effects = &self.effects;
+        let of_field = |field| {
+            let first = effects.partition_point(|effect| effect.field < field);
+            effects[first..].iter().take_while(move |effect| effect.field == field)
+        };
+        self.transients.retain_mut(|(node, field, values)| {
+            for effect in of_field(FieldId::ANY).chain(of_field(*field)) {
+                if diagram.covers(effect.node, *node) {
+                    let kept = diagram.nodes(effect.values);
+                    let is_lost = |diagram: &Diagram, value| {
+                        value != NodeId::VOID && !kept.iter().any(|&own| diagram.covers(own, value))
+                    };
+                    *values = diagram.filter(*values, is_lost);
+                }
+            }
+            values.has_objects()
         });
-        self.transients = transients;
     }
 
     /// Moves each effect to a node that covers it and has an effect on the same field, or on any field.
@@ -114,13 +126,11 @@ impl Draft {
                 diagram.coarsen(nodes, limit);
             }
             for effect in group.iter_mut().filter(|effect| diagram[effect.node].is_outside) {
-                let is_memo =
-                    effect.witness.0.is_none() && !diagram.has_wildcard(effect.node) && effect.field != FieldId::ANY;
                 let covering = |hosts: &Nodes| {
                     let own = hosts.iter().find(|&&host| host == effect.node);
                     own.or_else(|| hosts.iter().find(|&&host| diagram.covers(host, effect.node))).copied()
                 };
-                let by_wildcard = covering(&wildcards).filter(|_| effect.field != FieldId::ANY && !is_memo);
+                let by_wildcard = covering(&wildcards).filter(|_| effect.field != FieldId::ANY);
                 let by_field = || {
                     covering(&hosts)
                         .filter(|_| changed > 0)
@@ -141,11 +151,6 @@ impl Draft {
 
     /// Replaces groups of effects by `prefix.**`, at the deepest prefixes that will do.
     fn forget_fields(&mut self, diagram: &mut Diagram, limit: usize) {
-        let mut per_node: Map<NodeId, usize> = Map::default();
-        self.effects.iter().for_each(|effect| *per_node.entry(effect.node).or_default() += 1);
-        let is_crowded = |node: NodeId| diagram.tag(node).is_some_and(|tag| tag.class.is_none()) && per_node[&node] > 1;
-        self.effects.iter_mut().filter(|effect| is_crowded(effect.node)).for_each(|effect| effect.field = FieldId::ANY);
-        self.merge_effects(diagram);
         let outside = |this: &Self, diagram: &Diagram| -> Vec<NodeId> {
             this.effects.iter().map(|effect| effect.node).filter(|&node| diagram[node].is_outside).collect()
         };

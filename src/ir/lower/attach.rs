@@ -3,7 +3,7 @@
 use super::call::{Actuals, Found};
 use super::{Lowerer, Value};
 use crate::base::Name;
-use crate::ir::{ClassRef, Link, Op, Var};
+use crate::ir::{ClassRef, Dynamic, Link, Op, Var};
 use crate::syntax::ast;
 use crate::system::{ClassId, Type};
 
@@ -160,7 +160,7 @@ impl<'a> Lowerer<'a> {
         }
         let var = self.instantiate(&class);
         let link = match ty {
-            Type::Formal(_) => Link::Dynamic { class: found.class, seed: found.member.seed(), all_heirs: false },
+            Type::Formal(_) => Link::Dynamic(Dynamic::new(found.class, found.member.seed())),
             _ => Link::Exact(class, found.member.seed()),
         };
         self.invoke(None, var, link, arguments.iter().map(|argument| argument.var).collect(), name);

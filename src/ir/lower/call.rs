@@ -2,7 +2,7 @@
 
 use super::{Lowerer, Value};
 use crate::base::Name;
-use crate::ir::{AssumptionKind, Call, ClassRef, Link, Op, Var};
+use crate::ir::{AssumptionKind, Call, ClassRef, Dynamic, Link, Op, Var};
 use crate::syntax::ast::{self, Expr, ExprKind};
 use crate::system::{ClassId, FeatureId, FieldId, Member, Type};
 
@@ -210,7 +210,8 @@ impl<'a> Lowerer<'a> {
         } else if target.var == Var::CURRENT && found.class == self.class {
             Link::OnCurrent(seed)
         } else {
-            Link::Dynamic { class: found.class, seed, all_heirs: found.class == self.class }
+            let actuals = system.actual_bounds(Some(self.class), &found.base);
+            Link::Dynamic(Dynamic { class: found.class, actuals, seed, all_heirs: found.class == self.class })
         };
         let to = result.is_some().then(|| self.var());
         self.invoke(to, target.var, link, arguments.into_iter().map(|argument| argument.var).collect(), member.name);
