@@ -42,7 +42,7 @@ impl Lowerer<'_> {
         for position in 0..count {
             let formal = formals.get(position).cloned().unwrap_or(Type::Any);
             let closed = agent.arguments.as_ref().and_then(|arguments| arguments[position].as_ref()).map(|actual| {
-                let value = self.expr(actual);
+                let value = self.expr_for(actual, &formal);
                 self.attach(value, &formal)
             });
             operands.add(closed, formal);

@@ -5,15 +5,25 @@ use super::{Lowerer, Value};
 use crate::base::Name;
 use crate::ir::{ClassRef, Link, Op, Var};
 use crate::syntax::ast;
-use crate::system::{ClassId, Type};
+use crate::system::{ClassId, ClassKind, Type};
 
 impl<'a> Lowerer<'a> {
     /// The variable to attach to an entity of type `to`.
     pub(super) fn attach(&mut self, value: Value, to: &Type) -> Var {
-        match self.conversion(&value.ty, to) {
-            Some(conversion) => self.convert(value, to, conversion).var,
-            None => self.copy_if_expanded(&value),
+        self.attached(value, to).var
+    }
+
+    /// The value as it is after any conversion or copy.
+    pub(super) fn attached(&mut self, value: Value, to: &Type) -> Value {
+        if let Some(conversion) = self.conversion(&value.ty, to) {
+            return self.convert(value, to, conversion);
         }
+        let system = self.system;
+        if let (Some(given), Some(wanted)) = (self.class_of(&value.ty), self.class_of(to)) {
+            let fits = system.inherits(given, wanted) || (system.is_basic(&value.ty) && system.is_basic(to));
+            self.misfits += usize::from(!fits);
+        }
+        Value { var: self.copy_if_expanded(&value), ty: value.ty }
     }
 
     /// The feature that converts, and whether it is a creation procedure of `to`.
@@ -40,6 +50,8 @@ impl<'a> Lowerer<'a> {
             .or_else(|| query(&|class| class == target))
             .or_else(|| procedure(&|class| system.inherits(source, class)))
             .or_else(|| query(&|class| system.inherits(class, target)))
+            // A manifest number takes the size that is wanted of it.
+            .or_else(|| procedure(&|class| system.is_basic(from) && system.class(class).kind == ClassKind::Basic))
     }
 
     fn convert(&mut self, value: Value, to: &Type, (found, is_creation): (Found, bool)) -> Value {
@@ -62,6 +74,19 @@ impl<'a> Lowerer<'a> {
         let is_string =
             self.system.class(class).name.as_str().ends_with("STRING_32") && !self.system.is_deferred(class);
         (var == value.var && is_string && matches!(self.links[what.index()], Link::String(_))).then_some(class)
+    }
+
+    /// The operands of an equality. If neither conforms to the other, one may convert.
+    pub(super) fn comparands(&mut self, left: Value, right: Value) -> (Value, Value) {
+        let classes = self.class_of(&left.ty).zip(self.class_of(&right.ty));
+        if classes.is_none_or(|(a, b)| self.system.inherits(a, b) || self.system.inherits(b, a)) {
+            return (left, right);
+        }
+        match (self.conversion(&right.ty, &left.ty), self.conversion(&left.ty, &right.ty)) {
+            (Some(conversion), _) => (left.clone(), self.convert(right, &left.ty, conversion)),
+            (None, Some(conversion)) => (self.convert(left, &right.ty, conversion), right),
+            (None, None) => (left, right),
+        }
     }
 
     /// Converts the left operand to the type of the right, where only that makes the operator apply.

@@ -19,6 +19,10 @@ impl Lowerer<'_> {
             self.mathematical();
             return true;
         }
+        if name == "set_target" && self.entities.len() == 1 && self.system.class(self.class).name == "ROUTINE" {
+            // The target is the agent's Current or its first closed operand, and which is not known here.
+            (0..2).for_each(|at| self.maybe(|this| this.store(Var::CURRENT, FieldId::operand(at), Var::argument(0))));
+        }
         if !matches!(routine.body, ast::Body::External { is_built_in: true }) {
             return false;
         }

@@ -110,21 +110,32 @@ impl<'a> Lowerer<'a> {
             ExprKind::Call { target: None, name, arguments } => {
                 self.unqualified(name.name, Actuals::Exprs(arguments), is_command)
             }
+            ExprKind::Call { target: Some(target), name, arguments } if is_command => {
+                self.command_on(target, name.name, arguments);
+                Value::plain(Type::None)
+            }
             ExprKind::Call { target: Some(target), name, arguments } => {
                 let value = self.expr(target);
-                let result = self.qualified(&value, name.name, Actuals::Exprs(arguments), is_command);
-                // A command on a basic value, such as `set_item`, changes the variable that holds it.
-                if is_command && self.system.is_basic(&value.ty) && name.name.as_str().starts_with("set_") {
-                    self.writable(target).into_iter().for_each(|(writable, _)| self.write(writable, Var::VOID));
-                }
-                result
+                self.qualified(&value, name.name, Actuals::Exprs(arguments), false)
             }
             ExprKind::Static { ty, name, arguments } => {
-                let target = Value::plain(self.ty(ty));
+                let target = self.stand_in(ty);
                 self.qualified(&target, name.name, Actuals::Exprs(arguments), is_command)
             }
             ExprKind::Precursor { parent, arguments } => self.precursor(*parent, arguments, is_command),
             _ => self.expr(call),
+        }
+    }
+
+    /// The target of a non-object call. Where its class varies, a blank object gives the call something to bind on.
+    pub(super) fn stand_in(&mut self, ty: &ast::Type) -> Value {
+        let declared = self.declared(ty);
+        let ty = self.plain_type(&declared);
+        match declared {
+            Type::LikeCurrent => self.current(),
+            Type::Class(..) | Type::Unknown(_) => Value::plain(ty),
+            _ if self.system.is_basic(&ty) => Value::plain(ty),
+            varying => Value { var: self.allocate(Link::Class(ClassRef::Anchored(varying))), ty },
         }
     }
 
@@ -233,9 +244,12 @@ impl<'a> Lowerer<'a> {
         self.emit(Op::Call(Box::new(Call { to, target, callee, arguments, name })));
     }
 
-    fn values(&mut self, actuals: Actuals) -> Vec<Value> {
+    fn values(&mut self, actuals: Actuals, formals: &[Type]) -> Vec<Value> {
         match actuals {
-            Actuals::Exprs(exprs) => exprs.iter().map(|expr| self.expr(expr)).collect(),
+            Actuals::Exprs(exprs) => {
+                let formals = formals.iter().chain(std::iter::repeat(&Type::Any));
+                exprs.iter().zip(formals).map(|(expr, formal)| self.expr_for(expr, formal)).collect()
+            }
             Actuals::Values(values) => values,
         }
     }
@@ -250,13 +264,13 @@ impl<'a> Lowerer<'a> {
     ) -> (Vec<Value>, Option<Type>) {
         let system = self.system;
         let signature = system.signature(feature);
-        let mut values = self.values(actuals);
+        let formals: Vec<Type> =
+            signature.arguments.iter().map(|ty| system.view(ty, feature, &target.ty, base)).collect();
+        let mut values = self.values(actuals, &formals);
         let result = signature.result.as_ref().map(|result| match result {
             Type::LikeArgument(index) if *index < values.len() => values[*index].ty.clone(),
             other => system.view(other, feature, &target.ty, base),
         });
-        let formals: Vec<Type> =
-            signature.arguments.iter().map(|ty| system.view(ty, feature, &target.ty, base)).collect();
         self.wrap_in_tuple(&mut values, &formals);
         let attach = |(value, formal): (Value, Type)| {
             let ty =
@@ -322,7 +336,7 @@ impl<'a> Lowerer<'a> {
 
     /// A call to code that cannot be seen: a command may change `target.**`, and a query nothing.
     pub(super) fn unresolved(&mut self, target: &Value, name: Name, actuals: Actuals, is_command: bool) -> Value {
-        let mut operands: Vec<Var> = self.values(actuals).iter().map(|value| value.var).collect();
+        let mut operands: Vec<Var> = self.values(actuals, &[]).iter().map(|value| value.var).collect();
         self.lowered.calls += 1;
         self.lowered.unresolved += 1;
         let class = self.class_of(&target.ty).map(|class| self.system.class(class));

@@ -1,12 +1,17 @@
 //! Conditions and assertions. Their values are ignored, but `x /= y` gives a cut.
 
+use super::call::Actuals;
 use super::{Lowerer, Value};
+use crate::base::Name;
 use crate::ir::{Block, Lowered, Op, Var};
 use crate::syntax::ast::{self, Expr, ExprKind};
 use crate::system::{Member, Type};
 
 /// Longer conditions keep only their first cuts.
 const MAX_CUTS: usize = 16;
+
+/// An `if` with more arms is one flat choice, so that its depth does not grow with its length.
+const MAX_NESTED_ARMS: usize = 64;
 
 /// The pairs of variables known to differ after a condition.
 #[derive(Default)]
@@ -23,32 +28,53 @@ impl Facts {
 
 impl Lowerer<'_> {
     pub(super) fn condition(&mut self, expr: &Expr) -> Facts {
-        match &expr.kind {
-            ExprKind::Unary { operator, operand } if operator.name == "not" && is_logical(operand) => {
-                self.condition(operand).negated()
-            }
-            ExprKind::Binary { operator, left, right } if is_logical(expr) => match operator.name.as_str() {
-                "=" => self.at(expr.span, |this| this.inequality(left, right)).negated(),
-                "/=" => self.at(expr.span, |this| this.inequality(left, right)),
+        self.test(expr).1
+    }
+
+    /// Evaluates any expression. The left operand's type tells a connective from a class's own `and` or `not`.
+    pub(super) fn test(&mut self, expr: &Expr) -> (Value, Facts) {
+        self.at(expr.span, |this| match &expr.kind {
+            ExprKind::Unary { operator, operand } if is_logical(expr) => match this.test(operand) {
+                (value, facts) if this.is_boolean(&value.ty) => (this.boolean(), facts.negated()),
+                (value, _) => (this.operator(&value, operator.name, Actuals::Exprs(&[]), false), Facts::default()),
+            },
+            ExprKind::Binary { operator, left, right } if is_logical(expr) => match keyword(operator.name) {
+                "=" => (this.boolean(), this.inequality(left, right).negated()),
+                "/=" => (this.boolean(), this.inequality(left, right)),
                 connective => {
-                    let left = self.condition(left);
-                    self.connective(connective, left, right)
+                    let next = this.next;
+                    let entities = this.entities.len();
+                    let (value, facts) = this.test(left);
+                    let has_own = || this.find_operator(&value.ty, operator.name, true).is_some();
+                    if !this.is_boolean(&value.ty) && has_own() {
+                        return (this.binary(operator.name, value, right), Facts::default());
+                    }
+                    let (other, facts) = this.connective(connective, facts, right);
+                    if !this.is_boolean(&value.ty) && !this.is_boolean(&other.ty) {
+                        return (this.unresolved(&value, operator.name, Actuals::Values(vec![other]), false), facts);
+                    }
+                    // A long chain would otherwise keep a variable for each of its terms.
+                    if facts.if_true.is_empty() && facts.if_false.is_empty() && this.entities.len() == entities {
+                        this.next = next;
+                    }
+                    (this.boolean(), facts)
                 }
             },
-            _ => {
-                self.expr(expr);
-                Facts::default()
-            }
-        }
+            _ => (this.expr(expr), Facts::default()),
+        })
+    }
+
+    fn is_boolean(&self, ty: &Type) -> bool {
+        self.class_of(ty) == self.system.known.boolean
     }
 
     /// A compiler may skip the right operand of any Boolean connective.
-    pub(super) fn connective(&mut self, operator: &str, left: Facts, right: &Expr) -> Facts {
+    fn connective(&mut self, operator: &str, left: Facts, right: &Expr) -> (Value, Facts) {
         let left = if operator == "implies" { left.negated() } else { left };
         let is_and = operator.starts_with("and");
         let mut known = if is_and { left.if_true } else { left.if_false };
         let first = self.next;
-        let (mut block, right) = self.nested(|this| this.condition(right));
+        let (mut block, (value, right)) = self.nested(|this| this.test(right));
         let only_reads = block.iter().all(|instruction| {
             matches!(instruction.op, Op::Load { .. } | Op::Copy { .. } | Op::TypeTest { .. } | Op::Assume(_))
         });
@@ -63,11 +89,12 @@ impl Lowerer<'_> {
         known.extend(if is_and { right.if_true } else { right.if_false });
         known.truncate(MAX_CUTS);
         let facts = Facts { if_true: known, if_false: Vec::new() };
-        if is_and { facts } else { facts.negated() }
+        (value, if is_and { facts } else { facts.negated() })
     }
 
     fn inequality(&mut self, left: &Expr, right: &Expr) -> Facts {
         let (left, right) = (self.expr(left), self.expr(right));
+        let (left, right) = self.comparands(left, right);
         if self.system.is_expanded(&left.ty) {
             self.object_equality(&left, right);
             return Facts::default();
@@ -83,6 +110,9 @@ impl Lowerer<'_> {
 
     /// `if ... elseif ... else`, as an instruction or an expression.
     pub(super) fn cascade<T: Copy>(&mut self, arms: &[(&Expr, T)], otherwise: T, lower: &mut dyn FnMut(&mut Self, T)) {
+        if arms.len() > MAX_NESTED_ARMS {
+            return self.flat_cascade(arms, otherwise, lower);
+        }
         let Some((&(condition, arm), rest)) = arms.split_first() else { return lower(self, otherwise) };
         let live = self.next;
         let facts = self.condition(condition);
@@ -96,6 +126,22 @@ impl Lowerer<'_> {
         });
         self.next = live;
         self.choice(vec![then, other]);
+    }
+
+    /// Any of the conditions, in order, and then any one arm.
+    fn flat_cascade<T: Copy>(&mut self, arms: &[(&Expr, T)], otherwise: T, lower: &mut dyn FnMut(&mut Self, T)) {
+        let live = self.next;
+        for (condition, _) in arms {
+            let (next, entities) = (self.next, self.entities.len());
+            self.connective("and", Facts::default(), condition);
+            if self.entities.len() == entities {
+                self.next = next;
+            }
+        }
+        let arms = arms.iter().map(|&(_, arm)| arm).chain([otherwise]);
+        let branches = arms.map(|arm| self.branch(|this| lower(this, arm))).collect();
+        self.next = live;
+        self.choice(branches);
     }
 
     /// Assertions are not executed. They only give cuts between paths of attributes, and name object-test locals.
@@ -202,18 +248,24 @@ fn conjuncts(assertions: &[ast::Assertion]) -> impl Iterator<Item = &Expr> {
     assertions.iter().filter_map(|assertion| assertion.expr.as_ref()).flat_map(Expr::conjuncts)
 }
 
-/// Whether an expression is Boolean by its form alone: a class may give `and` or `not` another meaning.
+/// The keyword that a Unicode Boolean operator stands for, or else the operator itself.
+fn keyword(operator: Name) -> &'static str {
+    match operator.as_str() {
+        "¬" => "not",
+        "∧" | "∧…" => "and",
+        "∨" | "∨…" => "or",
+        "⇒" => "implies",
+        other => other,
+    }
+}
+
+/// Whether an expression's outermost operator can give cuts, or skip an operand.
 pub(super) fn is_logical(expr: &Expr) -> bool {
-    let mut expr = expr;
-    loop {
-        expr = match &expr.kind {
-            ExprKind::Unary { operator, operand } if operator.name == "not" => operand,
-            ExprKind::Binary { operator, right, .. } => match operator.name.as_str() {
-                "=" | "/=" | "and then" | "or else" | "implies" => return true,
-                "and" | "or" => right,
-                _ => return false,
-            },
-            kind => return matches!(kind, ExprKind::ObjectTest { .. }),
+    match &expr.kind {
+        ExprKind::Unary { operator, .. } => keyword(operator.name) == "not",
+        ExprKind::Binary { operator, .. } => {
+            matches!(keyword(operator.name), "=" | "/=" | "and" | "or" | "and then" | "or else" | "implies")
         }
+        _ => false,
     }
 }

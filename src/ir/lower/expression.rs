@@ -1,7 +1,7 @@
 //! Expressions other than calls.
 
 use super::call::Actuals;
-use super::condition::{Facts, is_logical};
+use super::condition::is_logical;
 use super::{Lowerer, Value};
 use crate::base::Name;
 use crate::ir::{ClassRef, Link, Op, Var};
@@ -11,6 +11,19 @@ use crate::system::{FieldId, Type};
 impl Lowerer<'_> {
     pub(super) fn expr(&mut self, expr: &Expr) -> Value {
         self.at(expr.span, |this| this.evaluate(expr))
+    }
+
+    /// Evaluates what is to be attached to a `wanted`, which gives a manifest array or tuple its items' types.
+    pub(super) fn expr_for(&mut self, expr: &Expr, wanted: &Type) -> Value {
+        self.at(expr.span, |this| match (&expr.kind, wanted) {
+            (ExprKind::Array(items), Type::Class(..)) => this.array(items, wanted.actuals().first()),
+            (ExprKind::Tuple(items), Type::Tuple(_, types)) => {
+                let item = |(at, item)| this.expr_for(item, types.get(at).unwrap_or(&Type::Any));
+                let values = items.iter().enumerate().map(item).collect();
+                this.tuple(values, types)
+            }
+            _ => this.evaluate(expr),
+        })
     }
 
     fn evaluate(&mut self, expr: &Expr) -> Value {
@@ -27,11 +40,14 @@ impl Lowerer<'_> {
             ExprKind::String { is_once, .. } => self.string(Type::of(known.string, vec![]), *is_once),
             ExprKind::Typed(ty, value) => match &value.kind {
                 ExprKind::String { is_once, .. } => self.string(self.ty(ty), *is_once),
-                _ => Value { ty: self.ty(ty), ..self.expr(value) },
+                _ => {
+                    let ty = self.ty(ty);
+                    Value { var: self.expr_for(value, &ty).var, ty }
+                }
             },
             ExprKind::Type(ty) => Value::plain(Type::of(known.ty, vec![self.ty(ty)])),
-            ExprKind::Array(items) => self.array(items),
-            ExprKind::Strip => self.array(&[]),
+            ExprKind::Array(items) => self.array(items, None),
+            ExprKind::Strip => self.array(&[], None),
             ExprKind::Tuple(items) => {
                 let values = items.iter().map(|item| self.expr(item)).collect();
                 self.tuple(values, &[])
@@ -41,15 +57,15 @@ impl Lowerer<'_> {
                 let target = self.expr(target);
                 self.operator(&target, Name::new("[]"), Actuals::Exprs(arguments), false)
             }
-            ExprKind::Unary { .. } | ExprKind::Binary { .. } if is_logical(expr) => {
-                self.condition(expr);
-                self.boolean()
-            }
+            ExprKind::Unary { .. } | ExprKind::Binary { .. } if is_logical(expr) => self.test(expr).0,
             ExprKind::Unary { operator, operand } => {
                 let operand = self.expr(operand);
                 self.operator(&operand, operator.name, Actuals::Exprs(&[]), false)
             }
-            ExprKind::Binary { operator, left, right } => self.binary(operator.name, left, right),
+            ExprKind::Binary { operator, left, right } => {
+                let left = self.expr(left);
+                self.binary(operator.name, left, right)
+            }
             ExprKind::Old(operand) => self.expr(operand),
             ExprKind::ObjectTest { ty, subject, local } => {
                 self.object_test(ty.as_deref(), subject, *local);
@@ -74,14 +90,10 @@ impl Lowerer<'_> {
         }
     }
 
-    fn binary(&mut self, operator: Name, left: &Expr, right: &Expr) -> Value {
-        let left = self.expr(left);
-        if self.system.is_basic(&left.ty) && (operator == "and" || operator == "or") {
-            self.connective(operator.as_str(), Facts::default(), right);
-            return Value::plain(left.ty);
-        }
+    pub(super) fn binary(&mut self, operator: Name, left: Value, right: &Expr) -> Value {
         let right = self.expr(right);
         if operator == "~" || operator == "/~" {
+            let (left, right) = self.comparands(left, right);
             self.object_equality(&left, right);
             return self.boolean();
         }
@@ -169,7 +181,7 @@ impl Lowerer<'_> {
         self.allocate(Link::Class(class.map_or(ClassRef::Anchored(Type::Any), ClassRef::Fixed)))
     }
 
-    fn array(&mut self, items: &[Expr]) -> Value {
+    fn array(&mut self, items: &[Expr], wanted: Option<&Type>) -> Value {
         let known = self.system.known;
         let array = self.allocate_class(known.array);
         let area = known.array.and_then(|class| self.system.member_named(class, Name::new("area"))?.field);
@@ -184,8 +196,10 @@ impl Lowerer<'_> {
         let mut types = Vec::new();
         for item in items {
             self.scoped(|this| {
-                let value = this.expr(item);
-                let var = this.copy_if_expanded(&value);
+                let wanted = wanted.unwrap_or(&Type::Any);
+                let value = this.expr_for(item, wanted);
+                let value = this.attached(value, wanted);
+                let var = value.var;
                 if var != Var::VOID && !this.system.is_basic(&value.ty) {
                     this.store(storage, FieldId::ITEMS, var);
                 }
@@ -200,12 +214,11 @@ impl Lowerer<'_> {
         let var = self.allocate_class(self.system.known.tuple);
         let mut types = Vec::new();
         for (position, value) in values.into_iter().enumerate() {
-            let ty = expected.get(position).unwrap_or(&value.ty).clone();
-            let item = self.attach(value, &ty);
-            if item != Var::VOID {
-                self.store(var, FieldId::tuple_item(position), item);
+            let item = self.attached(value, expected.get(position).unwrap_or(&Type::Any));
+            if item.var != Var::VOID {
+                self.store(var, FieldId::tuple_item(position), item.var);
             }
-            types.push(ty);
+            types.push(item.ty);
         }
         Value { var, ty: Type::Tuple([].into(), types.into()) }
     }

@@ -33,7 +33,9 @@ impl Lowerer<'_> {
             InstructionKind::Attempt { target, source } => {
                 let source = self.expr(source);
                 if let Some((writable, declared)) = self.writable(target) {
-                    let tested = self.type_test(&source, &self.plain_type(&declared));
+                    let ty = self.plain_type(&declared);
+                    let var = self.type_test(&source, &ty);
+                    let tested = self.copy_if_expanded(&Value { var, ty });
                     self.maybe(|this| this.copy(tested, Var::VOID));
                     self.write(writable, tested);
                 }
@@ -102,11 +104,12 @@ impl Lowerer<'_> {
             ExprKind::Call { target: None, name, arguments } if !arguments.is_empty() => {
                 (self.current(), name.name, arguments)
             }
-            ExprKind::Static { ty, name, arguments } => (Value::plain(self.ty(ty)), name.name, arguments),
+            ExprKind::Static { ty, name, arguments } => (self.stand_in(ty), name.name, arguments),
             _ => {
-                let value = self.expr(source);
                 if let Some((writable, declared)) = self.writable(target) {
-                    let var = self.attach(value, &self.plain_type(&declared));
+                    let ty = self.plain_type(&declared);
+                    let value = self.expr_for(source, &ty);
+                    let var = self.attach(value, &ty);
                     self.write(writable, var);
                 }
                 return;
@@ -121,6 +124,31 @@ impl Lowerer<'_> {
         match self.assigner(&receiver.ty, selector) {
             Some(assigner) => drop(self.call_found(&receiver, &assigner, Actuals::Values(values))),
             None => drop(self.unresolved(&receiver, selector, Actuals::Values(values), true)),
+        }
+    }
+
+    /// Calls a command on `target`. One that sets a basic value changes the variable or field that holds it.
+    pub(super) fn command_on(&mut self, target: &Expr, name: Name, arguments: &[Expr]) {
+        let (holder, value) = match &target.kind {
+            ExprKind::Call { target: Some(holder), name, arguments } if arguments.is_empty() => {
+                let holder = self.expr(holder);
+                let value = self.at(target.span, |this| this.qualified(&holder, name.name, Actuals::Exprs(&[]), false));
+                (self.find(&holder.ty, name.name).and_then(|found| Some((holder.var, found.member.field?))), value)
+            }
+            _ => (None, self.expr(target)),
+        };
+        self.qualified(&value, name, Actuals::Exprs(arguments), true);
+        let sets = name.as_str().starts_with("set_")
+            || matches!(name.as_str(), "copy" | "standard_copy" | "deep_copy" | "memory_free");
+        if sets && self.system.is_basic(&value.ty) {
+            match holder {
+                Some((holder, field)) => self.store(holder, field, Var::VOID),
+                None => match self.writable(target) {
+                    // A function's result is a copy.
+                    None | Some((Writable::Unknown(_), _)) => {}
+                    Some((writable, _)) => self.write(writable, Var::VOID),
+                },
+            }
         }
     }
 

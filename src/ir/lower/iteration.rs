@@ -3,7 +3,7 @@
 use super::call::Actuals;
 use super::{Entity, Lowerer, Value};
 use crate::base::Name;
-use crate::ir::{Op, Var};
+use crate::ir::{Block, Op, Var};
 use crate::project::Across;
 use crate::syntax::Node;
 use crate::syntax::ast::{self, ExprKind, LoopBody};
@@ -11,6 +11,15 @@ use crate::system::Type;
 
 /// Each loop that is tried under both readings doubles the work for those inside it.
 const MAX_AMBIGUOUS_LOOPS: u32 = 3;
+
+/// A loop, lowered under one reading.
+struct Attempt {
+    /// Unresolved calls, and values of the wrong type.
+    faults: usize,
+    calls: usize,
+    unresolved: usize,
+    block: Block,
+}
 
 impl Lowerer<'_> {
     pub(super) fn iteration(&mut self, source: &ast::Loop) {
@@ -24,30 +33,33 @@ impl Lowerer<'_> {
             known => known,
         };
         let lower = |this: &mut Self, is_item| {
-            let before = (this.lowered.calls, this.lowered.unresolved);
+            let before = (this.lowered.calls, this.lowered.unresolved, this.misfits);
             let block = this.branch(|this| {
                 this.entities.push(Entity { name, value: cursor.clone(), declared: cursor.ty.clone(), is_item });
                 this.repeat(source, Some(&cursor));
             });
-            let counts = (this.lowered.unresolved - before.1, this.lowered.calls - before.0);
-            (this.lowered.calls, this.lowered.unresolved) = before;
-            (counts, block)
+            let (calls, unresolved) = (this.lowered.calls - before.0, this.lowered.unresolved - before.1);
+            let misfits = this.misfits - before.2;
+            (this.lowered.calls, this.lowered.unresolved, this.misfits) = before;
+            Attempt { faults: unresolved + misfits, calls, unresolved, block }
         };
-        let mut readings = Vec::new();
-        if reading == Across::Unknown && self.ambiguous_loops < MAX_AMBIGUOUS_LOOPS {
+        let may_retry = self.ambiguous_loops < MAX_AMBIGUOUS_LOOPS;
+        let mut attempts = Vec::new();
+        if reading == Across::Unknown && may_retry {
             self.ambiguous_loops += 1;
-            readings.extend([lower(self, false), lower(self, true)]);
+            attempts.extend([lower(self, false), lower(self, true)]);
             self.ambiguous_loops -= 1;
         } else {
-            readings.push(lower(self, reading == Across::Item));
+            attempts.push(lower(self, reading == Across::Item));
         }
-        // If the calls resolve equally well under both readings, either may be meant.
-        let (unresolved, calls) = readings.iter().map(|(counts, _)| *counts).min().unwrap_or_default();
-        self.lowered.calls += calls;
-        self.lowered.unresolved += unresolved;
-        self.choice(
-            readings.into_iter().filter(|(counts, _)| counts.0 == unresolved).map(|(_, block)| block).collect(),
-        );
+        // If the body is typed equally well under both readings, either may be meant.
+        let Some(best) = attempts.iter().min_by_key(|attempt| (attempt.faults, attempt.calls)) else { return };
+        let faults = best.faults;
+        self.lowered.calls += best.calls;
+        self.lowered.unresolved += best.unresolved;
+        self.misfits += faults - best.unresolved;
+        attempts.retain(|attempt| attempt.faults == faults);
+        self.choice(attempts.into_iter().map(|attempt| attempt.block).collect());
     }
 
     fn repeat(&mut self, source: &ast::Loop, cursor: Option<&Value>) {
@@ -104,6 +116,9 @@ impl Lowerer<'_> {
             true
         });
         match (fits_cursor, fits_item) {
+            (false, _) if !is_called => Across::Item,
+            // The name is only passed on, so only the types that it is attached to can tell.
+            _ if !is_called && self.ambiguous_loops < MAX_AMBIGUOUS_LOOPS => Across::Unknown,
             _ if !is_called => Across::Item,
             (true, false) => Across::Cursor,
             (false, true) => Across::Item,

@@ -71,6 +71,8 @@ struct Lowerer<'a> {
     variables: u32,
     /// How many enclosing loops are being lowered under both readings of `across`.
     ambiguous_loops: u32,
+    /// How many values were attached to a type that they neither conform nor convert to.
+    misfits: usize,
     span: Span,
 }
 
@@ -91,6 +93,7 @@ impl<'a> Lowerer<'a> {
             next: first,
             variables: first,
             ambiguous_loops: 0,
+            misfits: 0,
             span: system.feature(feature).name.span,
         }
     }
