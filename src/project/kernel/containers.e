@@ -228,19 +228,20 @@ feature
 	make (i: INTEGER) do index := i end
 end
 
--- A list in one block.
+-- A list in one block. Conversion has its own procedure, so that it need not allow for every ITERABLE.
 class ARRAYED_LIST [G]
 inherit
 	DYNAMIC_LIST [G] redefine copy, new_cursor, wipe_out, force, append, i_th, at, put_i_th, go_i_th, move, remove, merge_left, kernel_detach, put_left end
 	RESIZABLE [G] undefine is_equal redefine copy end
-create make, make_filled, make_from_array, make_from_iterable
-convert make_from_iterable ({ARRAY [G]})
+create make, make_filled, make_from_array, make_from_iterable, kernel_from_array
+convert kernel_from_array ({ARRAY [G]})
 feature
 	area_v2: SPECIAL [G]
 	index: INTEGER
 	make, make_filled (n: INTEGER) do index := 0; create area_v2.make_empty (n) end
 	make_from_array (a: ARRAY [G]) do index := 0; area_v2 := a.area end
 	make_from_iterable (other: ITERABLE [G]) do make (0); across other is v loop extend (v) end end
+	kernel_from_array (other: ARRAY [G]) do make (0); across other is v loop extend (v) end end
 	kernel_detach do make (0) end
 	area: SPECIAL [G] do Result := area_v2 end
 	item: G do Result := area_v2 [index - 1] end
@@ -319,8 +320,8 @@ end
 -- A list of cells linked one way.
 class LINKED_LIST [G]
 inherit DYNAMIC_LIST [G] redefine copy, new_cursor, wipe_out, i_th, at, put_i_th, first, start, go_i_th, move, remove, after, before, merge_left, merge_right, put_left end
-create make, make_from_iterable
-convert make_from_iterable ({ARRAY [G]})
+create make, make_from_iterable, kernel_from_array
+convert kernel_from_array ({ARRAY [G]})
 feature
 	first_element, active: detachable LINKABLE [G]
 	count: INTEGER
@@ -328,6 +329,7 @@ feature
 	full: BOOLEAN = False
 	make do before := True end
 	make_from_iterable (other: ITERABLE [G]) do make; across other is v loop extend (v) end end
+	kernel_from_array (other: ARRAY [G]) do make; across other is v loop extend (v) end end
 	new_cell (v: G): like first_element do create Result.put (v) end
 	kernel_any_cell: like first_element do from Result := first_element until is_empty loop Result := Result.right end end
 	last_element, previous: like first_element do Result := kernel_any_cell end
@@ -352,7 +354,7 @@ feature
 			if off then active := new end
 			count := count + 1
 		end
-	put_front (v: G) do kernel_link (Void, new_cell (v)) end
+	put_front (v: G) local c: like first_element do c := new_cell (v); c.put_right (first_element); first_element := c; if off then active := c end; count := count + 1 end
 	extend (v: G) do kernel_link (last_element, new_cell (v)) end
 	put_right (v: G) do kernel_link (active, new_cell (v)) end
 	put_left (v: G) do put_right (item); replace (v); forth end
@@ -381,14 +383,15 @@ end
 
 -- A list of cells linked both ways.
 class TWO_WAY_LIST [G]
-inherit LINKED_LIST [G] redefine first_element, new_cell, last_element, kernel_link, put_left, cleanup_after_remove, wipe_out end
-create make, make_from_iterable
-convert make_from_iterable ({ARRAY [G]})
+inherit LINKED_LIST [G] redefine first_element, new_cell, last_element, kernel_link, put_front, put_left, cleanup_after_remove, wipe_out end
+create make, make_from_iterable, kernel_from_array
+convert kernel_from_array ({ARRAY [G]})
 feature
 	first_element, last_element: detachable BI_LINKABLE [G]
 	new_cell (v: G): like first_element do create Result.put (v) end
 	kernel_link (left, new: like first_element) do Precursor (left, new); if new.right = Void then last_element := kernel_any_cell end end
-	put_left (v: G) do kernel_link (previous, new_cell (v)) end
+	put_front (v: G) do kernel_link (Void, new_cell (v)) end
+	put_left (v: G) do kernel_link (previous, new_cell (v)); before := False end
 	cleanup_after_remove (gone: like first_element) do if after then last_element := kernel_any_cell end end
 	wipe_out do internal_wipe_out; last_element := Void end
 end
@@ -398,8 +401,8 @@ class SORTED_TWO_WAY_LIST [G -> COMPARABLE]
 inherit
 	TWO_WAY_LIST [G] redefine extend end
 	SORTED_LIST [G] undefine before, after, first, i_th, at, new_cursor, start, go_i_th, move, put_i_th, remove, copy end
-create make, make_from_iterable
-convert make_from_iterable ({ARRAY [G]})
+create make, make_from_iterable, kernel_from_array
+convert kernel_from_array ({ARRAY [G]})
 feature
 	extend (v: G) do search_after (v); put_left (v); back end
 	sort do if not sorted then put_i_th (last, 1) end end
@@ -431,8 +434,8 @@ class ARRAYED_STACK [G]
 inherit
 	ARRAYED_LIST [G] rename put as al_put, sequence_put as put redefine linear_representation, put, extend, force, remove end
 	STACK [G] undefine readable, writable, prune_all, is_equal, append, copy end
-create make, make_from_iterable
-convert make_from_iterable ({ARRAY [G]})
+create make, make_from_iterable, kernel_from_array
+convert kernel_from_array ({ARRAY [G]})
 feature
 	extend, put, force (v: G) do put_right (v); finish end
 	remove do area_v2.remove_tail (1); finish end
@@ -444,8 +447,8 @@ class LINKED_STACK [G]
 inherit
 	LINKED_LIST [G] rename put as ll_put, sequence_put as put redefine linear_representation, force, put, item, replace, extend, remove end
 	STACK [G] undefine readable, writable, append, prune_all, is_equal, copy end
-create make, make_from_iterable
-convert make_from_iterable ({ARRAY [G]})
+create make, make_from_iterable, kernel_from_array
+convert kernel_from_array ({ARRAY [G]})
 feature
 	item: G do Result := first end
 	extend, put, force (v: G) do put_front (v) end
@@ -459,8 +462,8 @@ class LINKED_QUEUE [G]
 inherit
 	LINKED_LIST [G] rename put as ll_put, sequence_put as put redefine linear_representation, force, put, make, extend, remove end
 	QUEUE [G] undefine readable, writable, append, prune_all, is_equal, copy end
-create make, make_from_iterable
-convert make_from_iterable ({ARRAY [G]})
+create make, make_from_iterable, kernel_from_array
+convert kernel_from_array ({ARRAY [G]})
 feature
 	make do after := True end
 	extend, put, force (v: G) do put_front (v); before := False; after := True end
@@ -508,16 +511,20 @@ end
 deferred class SUBSET [G]
 inherit SET [G]
 feature
-	is_subset alias "⊆", is_superset alias "⊇", disjoint (other: SUBSET [G]): BOOLEAN do Result := across other is v all has (v) end and across Current is v all other.has (v) end end
+	kernel_walk do end
+	is_subset alias "⊆" (other: SUBSET [G]): BOOLEAN do kernel_walk; Result := across Current is v all other.has (v) end end
+	is_superset alias "⊇" (other: SUBSET [G]): BOOLEAN do Result := other.is_subset (Current) end
+	disjoint (other: SUBSET [G]): BOOLEAN do Result := is_subset (other) or is_superset (other) end
 	merge (other: CONTAINER [G]) do fill (other) end
-	intersect, subtract (other: SUBSET [G]) do across Current is v loop if other.has (v) then prune (v) end end end
+	intersect, subtract (other: SUBSET [G]) do other.kernel_walk; across Current is v loop if other.has (v) then prune (v) end end end
 	symdif (other: SUBSET [G]) do subtract (other); merge (other) end
 end
 
--- A set that can be walked.
+-- A set that can be walked. The operations between sets move its cursor.
 deferred class TRAVERSABLE_SUBSET [G]
-inherit SUBSET [G]
+inherit SUBSET [G] redefine kernel_walk end
 feature
+	kernel_walk do from start until off loop forth end end
 	item: G deferred end
 	after, off: BOOLEAN deferred end
 	start, forth, remove deferred end
@@ -539,8 +546,8 @@ class ARRAYED_SET [G]
 inherit
 	ARRAYED_LIST [G] rename put as al_put, sequence_put as put, has as has alias "∋" redefine put, extend end
 	LINEAR_SUBSET [G] undefine prune_all, is_equal, copy end
-create make, make_from_iterable
-convert make_from_iterable ({ARRAY [G]})
+create make, make_from_iterable, kernel_from_array
+convert kernel_from_array ({ARRAY [G]})
 feature
 	extend, put (v: G) do if not has (v) then force (v) end end
 end
@@ -550,8 +557,8 @@ class LINKED_SET [G]
 inherit
 	LINKED_LIST [G] rename put as ll_put, sequence_put as put, has as has alias "∋" redefine put, extend end
 	LINEAR_SUBSET [G] undefine prune_all, is_equal, copy end
-create make, make_from_iterable
-convert make_from_iterable ({ARRAY [G]})
+create make, make_from_iterable, kernel_from_array
+convert kernel_from_array ({ARRAY [G]})
 feature
 	extend, put (v: G) do if not has (v) then kernel_link (last_element, new_cell (v)) end end
 end

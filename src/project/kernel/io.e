@@ -29,7 +29,8 @@ feature
 	last_natural, last_natural_32: NATURAL do Result := input.last_natural end
 	last_real, lastreal, last_real_32: REAL do Result := input.last_real end
 	last_double, lastdouble, last_real_64: DOUBLE do Result := input.last_double end
-	read_line, readline, read_word, readword do input.read_line end
+	read_line, readline do input.read_line end
+	read_word, readword do input.read_word end
 	read_stream, readstream (n: INTEGER) do input.read_stream (n) end
 	read_character, readchar do input.read_character end
 	read_integer, readint, read_integer_32 do input.read_integer end
@@ -45,7 +46,8 @@ deferred class IO_MEDIUM
 inherit KERNEL_WRITER
 feature
 	last_string: STRING
-	last_character: CHARACTER
+	last_character, separator: CHARACTER
+	is_sequence_an_expected_numeric: BOOLEAN
 	last_integer, bytes_read: INTEGER
 	last_integer_64: INTEGER_64
 	last_natural: NATURAL
@@ -55,13 +57,15 @@ feature
 	exists, readable, extendible: BOOLEAN external "built_in" end
 	is_closed, is_open_read, is_open_write: BOOLEAN deferred end
 	close deferred end
-	read_line, readline, read_word, readword do last_string.append_character (' ') end
+	read_line, readline do last_string.append_character (' ') end
+	read_word, readword do read_line; separator := ' ' end
 	read_stream, readstream (n: INTEGER) do read_line; bytes_read := n + 1 end
 	read_character, readchar do last_character := ' ' end
-	read_integer, readint, read_integer_32 do last_integer := 0 end
-	read_integer_64 do last_integer_64 := 0 end
-	read_natural, read_natural_32 do last_natural := 0 end
-	read_natural_8 do last_natural_8 := 0 end
+	kernel_read_digits do read_character; is_sequence_an_expected_numeric := True end
+	read_integer, readint, read_integer_32 do kernel_read_digits; last_integer := 0 end
+	read_integer_64 do kernel_read_digits; last_integer_64 := 0 end
+	read_natural, read_natural_32 do kernel_read_digits; last_natural := 0 end
+	read_natural_8 do kernel_read_digits; last_natural_8 := 0 end
 	read_real, readreal do last_real := 0 end
 	read_double, readdouble do last_double := 0 end
 end

@@ -129,8 +129,12 @@ feature
 	set_count (n: INTEGER) do count := n; reset_hash_codes end
 	resize (n: INTEGER) do area := area.aliased_resized_area_with_default (' ', n) end
 	trim, adapt_size do resize (count) end
+	object_comparison: BOOLEAN
+	compare_objects do object_comparison := True end
+	compare_references do object_comparison := False end
+	linear_representation: LINEAR [CHARACTER_8] do create {ARRAYED_LIST [CHARACTER_8]} Result.make (kernel_content) end
 	share (other: STRING_8) do area := other.area; set_count (other.count) end
-	copy (other: like Current) do if area = Void then make (0) end; put (other.area [0], 1); set_count (other.count) end
+	copy (other: like Current) do if area = Void then make (0) end; put (other.area [0], 1); set_count (other.count); object_comparison := other.object_comparison end
 end
 
 -- Text of 8-bit characters that never changes.
@@ -178,8 +182,12 @@ feature
 	set_count (n: INTEGER) do count := n; reset_hash_codes end
 	resize (n: INTEGER) do area := area.aliased_resized_area_with_default (' ', n) end
 	trim, adapt_size do resize (count) end
+	object_comparison: BOOLEAN
+	compare_objects do object_comparison := True end
+	compare_references do object_comparison := False end
+	linear_representation: LINEAR [CHARACTER_32] do create {ARRAYED_LIST [CHARACTER_32]} Result.make (kernel_content) end
 	share (other: STRING_32) do area := other.area; set_count (other.count) end
-	copy (other: like Current) do if area = Void then make (0) end; put (other.area [0], 1); set_count (other.count) end
+	copy (other: like Current) do if area = Void then make (0) end; put (other.area [0], 1); set_count (other.count); object_comparison := other.object_comparison end
 end
 
 -- Text of 32-bit characters that never changes.

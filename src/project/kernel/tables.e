@@ -38,8 +38,8 @@ inherit
 	UNBOUNDED [G] rename has as has_item redefine copy, is_equal end
 	DYNAMIC_TABLE [G, K] rename has as has_item, valid_key as has, item as definite_item, extend as collection_extend redefine copy, is_equal end
 	TABLE_ITERABLE [G, K] redefine copy, is_equal end
-create make, make_equal, make_from_iterable_tuples
-convert make_from_iterable_tuples ({ARRAY [TUPLE [G, K]]})
+create make, make_equal, make_from_iterable_tuples, kernel_from_array
+convert kernel_from_array ({ARRAY [TUPLE [G, K]]})
 feature
 	content: SPECIAL [G]
 	keys: SPECIAL [K]
@@ -56,16 +56,19 @@ feature
 		end
 	make_equal (n: INTEGER) do make (n); compare_objects end
 	make_from_iterable_tuples (other: ITERABLE [TUPLE [value: G; key: K]]) do make (0); across other is t loop force (t.value, t.key) end end
+	kernel_from_array (other: ARRAY [TUPLE [value: G; key: K]]) do make (0); across other is t loop force (t.value, t.key) end end
 	hash_code_of (key: attached K): INTEGER do Result := key.hash_code end
 	same_keys (a, b: K): BOOLEAN do Result := a ~ b end
 	kernel_slot (key: K): INTEGER do if has_default or same_keys (keys [iteration_lower], key) then Result := indexes_map [hash_code_of (key) \\ capacity] end end
-	item alias "[]", at alias "@" (key: K): detachable G assign force do if has (key) then Result := definite_item (key) end end
-	definite_item (key: K): G do Result := content [kernel_slot (key)] end
+	item alias "[]", at alias "@" (key: K): detachable G assign force do if has (key) then Result := content [kernel_slot (key)] end end
+	definite_item (key: K): G do deleted_item_position := kernel_slot (key); Result := item (key) end
+	valid_key (key: K): BOOLEAN do Result := True end
 	has (key: K): BOOLEAN do Result := kernel_slot (key) > 0 end
 	has_key (key: K): BOOLEAN do search (key); Result := found end
 	has_item (v: G): BOOLEAN do Result := kernel_match (v, content [iteration_upper]) end
 	occurrences (v: G): INTEGER do Result := has_item (v).to_integer end
-	is_equal, disjoint (other: like Current): BOOLEAN do Result := count = other.count and has_item (other.content [0]) and has (other.keys [0]) end
+	is_equal (other: like Current): BOOLEAN do Result := count = other.count and other.has_key (keys [0]) and has_item (other.content [0]) end
+	disjoint (other: like Current): BOOLEAN do Result := not has (other.keys [0]) end
 	full, extendible: BOOLEAN do end
 	conflict, inserted, replaced, removed, found, not_found: BOOLEAN do Result := control > 0 end
 	current_keys: ARRAY [K] do create Result.make_filled (keys [iteration_upper], 1, count) end
@@ -98,7 +101,7 @@ feature
 		do
 			internal_search (key); kernel_forget; forth
 			if found then ht_deleted_item := content [0]; ht_deleted_key := keys [0] end
-			content.remove_head (1); keys.remove_head (1); indexes_map.put (0, 0); deleted_marks.put (True, 0)
+			content.remove_head (1); keys.remove_head (1); indexes_map.put (0, 0); deleted_marks.force (True, 0)
 			found_item := Void; has_default := False; count := count - 1
 		end
 	kernel_forget do ht_deleted_item := Void; ht_deleted_key := Void; ht_lowest_deleted_position := 0 end
