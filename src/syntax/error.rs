@@ -51,6 +51,10 @@ impl Error {
             (Fault::NoStack, _) => "nested too deeply for this thread's stack".to_owned(),
             (_, Kind::UnterminatedString) => "unterminated string".to_owned(),
             (_, Kind::BadCharacter) => "malformed character constant".to_owned(),
+            (_, Kind::Stray) if is_misread_utf8(&text[token.span.start as usize..]) => format!(
+                "unexpected character {}: this looks like UTF-8, in a file whose other bytes are not all UTF-8",
+                found()
+            ),
             (_, Kind::Stray) => format!("unexpected character {}", found()),
             (Fault::Expected(what), _) => format!("expected {what}, found {}", found()),
         };
@@ -106,4 +110,10 @@ fn fault(rule: Rule) -> Option<Fault> {
         Rule::no_value => "a value",
         _ => return None,
     }))
+}
+
+/// Whether `rest` starts with the Latin-1 reading of a character's UTF-8 bytes.
+fn is_misread_utf8(rest: &str) -> bool {
+    let bytes: Vec<u8> = rest.chars().take(4).map_while(|c| u8::try_from(c).ok()).collect();
+    bytes.utf8_chunks().next().is_some_and(|chunk| chunk.valid().starts_with(|c: char| !c.is_ascii()))
 }
