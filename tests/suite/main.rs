@@ -2,5 +2,8 @@
 
 mod bad_input;
 mod corpus;
+mod damage;
+mod encodings;
 mod fixtures;
+mod limits;
 mod support;
