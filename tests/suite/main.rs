@@ -2,6 +2,9 @@
 
 mod bad_input;
 mod corpus;
+mod damage;
+mod encodings;
 mod fixtures;
+mod limits;
 mod projects;
 mod support;
