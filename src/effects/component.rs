@@ -6,8 +6,9 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
+use super::analysis::Setting;
 use super::diagram::Folding;
-use super::summary::{self, Budget, Summary};
+use super::summary::{self, Budget, Notes, Summary};
 use super::unit::{Plan, Unit};
 use super::{Engine, analysis};
 use crate::base::Map;
@@ -15,6 +16,11 @@ use crate::base::Map;
 /// A component of at least this many units is analysed in batches, and under a smaller budget.
 const LARGE: usize = 128;
 const BATCH: usize = 32;
+
+/// What a component may spend.
+const STEPS: usize = 1_500_000;
+const STEPS_PER_MEMBER: usize = 2_000;
+const MAX_CHANGES: u32 = 40;
 
 /// The summaries of a recursive component so far.
 pub(super) struct Recursion {
@@ -34,6 +40,7 @@ struct Member {
     /// How often its summary has grown.
     changes: u32,
     is_stale: bool,
+    is_coarse: bool,
     /// The members whose summaries have grown since it was last analysed.
     news: Vec<usize>,
     readers: Vec<usize>,
@@ -48,99 +55,156 @@ pub(super) fn solve(engine: &Engine, mut members: Vec<(Unit, Plan)>, in_parallel
     }
     callees_first(&mut members);
     let positions = members.iter().enumerate().map(|(position, (unit, _))| (*unit, position)).collect();
-    let mut recursion = Recursion { positions, summaries: vec![Arc::default(); members.len()] };
-    let member =
-        |(unit, plan)| Member { unit, plan, changes: 0, is_stale: true, news: Vec::new(), readers: Vec::new() };
-    let mut members: Vec<Member> = members.into_iter().map(member).collect();
+    let recursion = Recursion { positions, summaries: vec![Arc::default(); members.len()] };
+    let member = |(unit, plan)| Member {
+        unit,
+        plan,
+        changes: 0,
+        is_stale: true,
+        is_coarse: false,
+        news: Vec::new(),
+        readers: Vec::new(),
+    };
     let is_large = members.len() >= LARGE;
-    while members.iter().any(|member| member.is_stale) {
-        let mut next = 0;
-        while next < members.len() {
-            let stale = (next..members.len()).filter(|&position| members[position].is_stale);
-            let batch: Vec<usize> = stale.take(if is_large { BATCH } else { 1 }).collect();
-            next = batch.last().map_or(members.len(), |last| last + 1);
-            let step = |&position: &usize| step(engine, &recursion, &members[position], position, is_large);
-            let results: Vec<_> = if in_parallel && is_large {
-                batch.par_iter().with_max_len(1).map(step).collect()
-            } else {
-                batch.iter().map(step).collect()
-            };
-            record(&mut members, &mut recursion, &batch, results);
-        }
+    let allowance = STEPS + STEPS_PER_MEMBER * members.len();
+    let mut fixpoint =
+        Fixpoint { engine, recursion, members: members.into_iter().map(member).collect(), is_large, allowance };
+    while fixpoint.members.iter().any(|member| member.is_stale) {
+        fixpoint.sweep(in_parallel);
     }
-    let mut shared = Summary::default();
-    recursion.summaries.iter().for_each(|summary| shared.notes.absorb(&summary.notes));
-    for (member, mut summary) in members.iter().zip(recursion.summaries) {
-        Arc::make_mut(&mut summary).notes = shared.notes.clone();
+    let mut notes = Notes::default();
+    fixpoint.recursion.summaries.iter().for_each(|summary| notes.absorb(&summary.notes));
+    for (member, mut summary) in fixpoint.members.iter().zip(fixpoint.recursion.summaries) {
+        Arc::make_mut(&mut summary).notes = notes.clone();
         engine.summaries.insert(member.unit, summary);
     }
 }
 
 /// The summary of a unit whose callees all have theirs.
 fn summarize(engine: &Engine, unit: Unit, plan: &Plan) -> Arc<Summary> {
-    let system = engine.binder.system;
     match unit {
         Unit::Dispatch(_) => {
             let targets = plan.callees.iter().filter_map(|&target| engine.solved(target)).collect();
-            summary::join(system, targets, Budget::FULL)
+            summary::join(engine.binder.system, targets, Budget::FULL)
         }
-        _ => analysis::summarize(engine, None, unit, plan, Folding::None, Budget::FULL).0.shared(),
+        _ => analysis::summarize(engine, unit, plan, Setting::PLAIN).summary.shared(),
     }
 }
 
-/// A member's next summary, and the members that it was made from.
-fn step(
-    engine: &Engine,
-    recursion: &Recursion,
-    member: &Member,
-    position: usize,
+struct Fixpoint<'a> {
+    engine: &'a Engine<'a>,
+    recursion: Recursion,
+    members: Vec<Member>,
     is_large: bool,
-) -> (Arc<Summary>, Vec<usize>) {
-    let budget = Budget::in_recursion(member.changes, is_large);
-    let mut parts = vec![recursion.summaries[position].clone()];
-    let mut read = Vec::new();
-    if !matches!(member.unit, Unit::Dispatch(_)) {
-        let folding = Folding::in_round(member.changes + 1);
-        let (summary, callees) =
-            analysis::summarize(engine, Some(recursion), member.unit, &member.plan, folding, budget);
-        parts.push(Arc::new(summary));
-        read = callees;
-    } else if member.changes > 0 {
-        parts.extend(member.news.iter().map(|&target| recursion.summaries[target].clone()));
-    } else {
-        for &target in &member.plan.callees {
-            let own = recursion.get(target);
-            read.extend(own.map(|(position, _)| position));
-            parts.extend(own.map(|(_, summary)| summary.clone()).or_else(|| engine.solved(target)));
-        }
-    }
-    (summary::join(engine.binder.system, parts, budget), read)
+    /// The steps left. With none, each member that still changes is taken to write all that it reaches.
+    allowance: usize,
 }
 
-fn record(
-    members: &mut [Member],
-    recursion: &mut Recursion,
-    batch: &[usize],
-    results: Vec<(Arc<Summary>, Vec<usize>)>,
-) {
-    for (&position, (_, read)) in batch.iter().zip(&results) {
-        members[position].is_stale = false;
-        members[position].news.clear();
-        for &callee in read {
-            if let Err(at) = members[callee].readers.binary_search(&position) {
-                members[callee].readers.insert(at, position);
-            }
+struct Step {
+    summary: Arc<Summary>,
+    read: Vec<usize>,
+    was_coarse: bool,
+    work: usize,
+}
+
+impl Fixpoint<'_> {
+    /// Analyses each stale member once.
+    fn sweep(&mut self, in_parallel: bool) {
+        let mut next = 0;
+        while next < self.members.len() {
+            let stale = (next..self.members.len()).filter(|&position| self.members[position].is_stale);
+            let batch: Vec<usize> = stale.take(if self.is_large { BATCH } else { 1 }).collect();
+            next = batch.last().map_or(self.members.len(), |last| last + 1);
+            let step = |&position: &usize| self.step(position);
+            let steps = if in_parallel && self.is_large {
+                batch.par_iter().with_max_len(1).map(step).collect()
+            } else {
+                batch.iter().map(step).collect()
+            };
+            self.record(&batch, steps);
         }
     }
-    for (&position, (summary, _)) in batch.iter().zip(results) {
-        if !summary.has_same_effects(&recursion.summaries[position]) {
-            members[position].changes += 1;
-            for reader in members[position].readers.clone() {
-                members[reader].is_stale = true;
-                members[reader].news.push(position);
+
+    fn step(&self, position: usize) -> Step {
+        let (engine, recursion, member) = (self.engine, &self.recursion, &self.members[position]);
+        let budget = Budget::in_recursion(member.changes, self.is_large);
+        let mut parts = vec![recursion.summaries[position].clone()];
+        let (mut read, mut was_coarse, mut work) = (Vec::new(), false, 0);
+        if !matches!(member.unit, Unit::Dispatch(_)) {
+            let setting = Setting {
+                recursion: Some(recursion),
+                folding: Folding::in_round(member.changes + 1),
+                budget,
+                is_coarse: member.is_coarse,
+            };
+            let outcome = analysis::summarize(engine, member.unit, &member.plan, setting);
+            parts.push(Arc::new(outcome.summary));
+            (read, was_coarse, work) = (outcome.read, outcome.was_coarse, outcome.work);
+        } else if member.changes > 0 {
+            parts.extend(member.news.iter().map(|&target| recursion.summaries[target].clone()));
+        } else {
+            for &target in &member.plan.callees {
+                let own = recursion.get(target);
+                read.extend(own.map(|(position, _)| position));
+                parts.extend(own.map(|(_, summary)| summary.clone()).or_else(|| engine.solved(target)));
             }
         }
-        recursion.summaries[position] = summary;
+        work += parts.iter().map(|part| 4 * (part.effects.len() + part.nodes.len())).sum::<usize>();
+        let mut summary = summary::join(engine.binder.system, parts, budget);
+        let has_changed = || !summary.has_same_effects(&recursion.summaries[position]);
+        if !summary.is_top
+            && (self.allowance == 0 || member.changes > MAX_CHANGES)
+            && !summary.effects.is_empty()
+            && has_changed()
+        {
+            summary = Arc::new(analysis::top(engine, member.unit, &member.plan, None));
+        }
+        Step { summary, read, was_coarse, work }
+    }
+
+    fn record(&mut self, batch: &[usize], steps: Vec<Step>) {
+        for (&position, step) in batch.iter().zip(&steps) {
+            let member = &mut self.members[position];
+            (member.is_stale, member.is_coarse) = (false, step.was_coarse);
+            member.news.clear();
+            self.allowance = self.allowance.saturating_sub(step.work);
+            for &callee in &step.read {
+                if let Err(at) = self.members[callee].readers.binary_search(&position) {
+                    self.members[callee].readers.insert(at, position);
+                }
+            }
+        }
+        for (&position, step) in batch.iter().zip(steps) {
+            self.update(position, step.summary);
+        }
+    }
+
+    /// Gives a member its next summary. One that may write anything passes that on to its callers at once.
+    fn update(&mut self, position: usize, summary: Arc<Summary>) {
+        let mut pending = vec![(position, summary)];
+        while let Some((position, summary)) = pending.pop() {
+            let known = &self.recursion.summaries[position];
+            if known.is_top {
+                continue;
+            }
+            if !summary.has_same_effects(known) {
+                self.members[position].changes += 1;
+                for reader in self.members[position].readers.clone() {
+                    let member = &mut self.members[reader];
+                    if self.recursion.summaries[reader].is_top {
+                        continue;
+                    }
+                    if summary.is_top {
+                        let cause = summary.effects[0].witness.0.clone();
+                        pending.push((reader, Arc::new(analysis::top(self.engine, member.unit, &member.plan, cause))));
+                    }
+                    member.is_stale = true;
+                    member.news.push(position);
+                }
+            }
+            self.members[position].is_stale &= !summary.is_top;
+            self.recursion.summaries[position] = summary;
+        }
     }
 }
 

@@ -224,6 +224,8 @@ pub(crate) struct Body {
     /// The arguments, with their types as written.
     pub arguments: Vec<(Name, Type)>,
     pub variables: usize,
+    /// Those that its own instructions make.
+    pub assumptions: Vec<Assumption>,
 }
 
 /// A feature's own body (part 0), or that of one of its agents. An agent's body takes the agent

@@ -9,7 +9,7 @@ use super::state::{State, join_into};
 use crate::base::Name;
 use crate::effects::diagram::{Folding, NodeId, Nodes, OpenKey, Root, Shape, Step, Values};
 use crate::effects::summary::{Effect, Summary, Targets};
-use crate::effects::trace::Action;
+use crate::effects::trace::{Action, Trace};
 use crate::effects::unit::{Bound, Unit};
 use crate::ir::{Call, Var};
 use crate::system::FieldId;
@@ -149,6 +149,11 @@ impl Analysis<'_> {
         self.notes.absorb(&summary.notes);
         if summary.is_pure() {
             return Some(Values::VOID);
+        }
+        if let (true, Some(name), false) = (summary.is_top, site.name, self.is_closing) {
+            self.top_callee =
+                Some(Trace::new(self.place(), Action::Call(name), None, summary.effects[0].witness.0.as_ref()));
+            return None;
         }
         let outer = self.diagram.folding;
         if site.is_recursive {

@@ -32,13 +32,11 @@ struct Effort {
 }
 
 impl Effort {
-    /// A body that runs out of steps starts again with less detail. After the last, it is taken to write all it reaches.
-    const LEVELS: [Self; 2] = [
-        Self { steps: 30_000, sites: 48, set: 24, folding: Folding::None },
-        Self { steps: 150_000, sites: 0, set: 8, folding: Folding::Eager },
-    ];
-
-    const UNBOUNDED: Self = Self { steps: 2_000_000, ..Self::LEVELS[0] };
+    const DETAILED: Self = Self { steps: 20_000, sites: 48, set: 24, folding: Folding::None };
+    /// For a body that has run out of steps. If it does again, it is taken to write all that it reaches.
+    const COARSE: Self = Self { steps: 150_000, sites: 0, set: 8, folding: Folding::Eager };
+    /// For closing a summary, whose size is bounded already.
+    const CLOSING: Self = Self { steps: usize::MAX / 2, ..Self::DETAILED };
 }
 
 struct Analysis<'a> {
@@ -57,6 +55,8 @@ struct Analysis<'a> {
     effort: Effort,
     /// How many creation sites have a node of their own.
     sites: usize,
+    /// The way to a callee that may write anything. Nothing that follows it could make the frame smaller.
+    top_callee: Option<Arc<Trace>>,
     /// The part of a set that fits a type.
     fitting: Map<(Values, TypeId), Values>,
     /// Every access to report, on whatever path.
@@ -80,25 +80,70 @@ struct Analysis<'a> {
     retried: Option<State>,
 }
 
-/// The summary of a unit other than a join, and the members of `recursion` that it was made from.
-pub(super) fn summarize(
-    engine: &Engine,
-    recursion: Option<&Recursion>,
-    unit: Unit,
-    plan: &Plan,
-    folding: Folding,
-    budget: Budget,
-) -> (Summary, Vec<usize>) {
+/// Where and how a unit is analysed.
+#[derive(Clone, Copy)]
+pub(super) struct Setting<'a> {
+    pub recursion: Option<&'a Recursion>,
+    pub folding: Folding,
+    pub budget: Budget,
+    /// Whether to skip the detailed run, which has failed before.
+    pub is_coarse: bool,
+}
+
+impl Setting<'_> {
+    pub(super) const PLAIN: Self =
+        Self { recursion: None, folding: Folding::None, budget: Budget::FULL, is_coarse: false };
+}
+
+pub(super) struct Outcome {
+    pub summary: Summary,
+    /// The members of the recursion that it was made from.
+    pub read: Vec<usize>,
+    pub was_coarse: bool,
+    pub work: usize,
+}
+
+/// Analyses a unit other than a join.
+pub(super) fn summarize(engine: &Engine, unit: Unit, plan: &Plan, setting: Setting) -> Outcome {
     let attempt = |effort| {
         let mut analysis = Analysis::new(engine, plan, effort);
-        (analysis.recursion, analysis.recursion_folding) = (recursion, folding);
+        (analysis.recursion, analysis.recursion_folding) = (setting.recursion, setting.folding);
         (run_unit(&mut analysis, unit), analysis)
     };
-    let (exit, mut analysis) = Some(attempt(Effort::LEVELS[0]))
-        .filter(|(_, run)| !run.is_exhausted())
-        .unwrap_or_else(|| attempt(Effort::LEVELS[1]));
-    let draft = analysis.draft(exit);
-    (draft.finish(&mut analysis.diagram, budget), analysis.recursive_callees)
+    let detailed = (!setting.is_coarse).then(|| attempt(Effort::DETAILED));
+    let wasted = detailed.as_ref().map_or(0, |(_, run)| run.diagram.work);
+    let detailed = detailed.filter(|(_, run)| !run.is_exhausted() || run.top_callee.is_some());
+    let was_coarse = detailed.is_none();
+    let (exit, mut analysis) = detailed.unwrap_or_else(|| attempt(Effort::COARSE));
+    let summary = if analysis.is_exhausted() {
+        top(engine, unit, plan, analysis.top_callee.take())
+    } else {
+        analysis.draft(exit).finish(&mut analysis.diagram, setting.budget)
+    };
+    let work = analysis.diagram.work + if was_coarse { wasted } else { 0 };
+    Outcome { summary, read: analysis.recursive_callees, was_coarse, work }
+}
+
+/// The summary of a unit that is taken to write all it can reach, because of a callee or for its own intricacy.
+pub(super) fn top(engine: &Engine, unit: Unit, plan: &Plan, cause: Option<Arc<Trace>>) -> Summary {
+    let (program, system) = (engine.binder.program, engine.binder.system);
+    let (body, feature) = match unit {
+        Unit::Body { body, .. } => (Some(program.body(body)), Some(body.feature)),
+        Unit::Dispatch(call) => (None, system.version(call.class, call.seed).map(|member| member.feature)),
+        _ => (plan.synthetic.as_ref(), None),
+    };
+    let trace = cause.unwrap_or_else(|| {
+        Trace::new(feature.map(|feature| system.feature_place(feature)), Action::Widened, None, None)
+    });
+    let arity =
+        body.map(|body| body.arguments.len()).or(feature.map(|feature| system.signature(feature).arguments.len()));
+    let mut summary = Summary::top(arity.unwrap_or(0), &trace);
+    plan.callees
+        .iter()
+        .filter_map(|&callee| engine.solved(callee))
+        .for_each(|callee| summary.notes.absorb(&callee.notes));
+    body.iter().flat_map(|body| &body.assumptions).for_each(|&assumption| summary.notes.assume(assumption));
+    summary
 }
 
 fn run_unit(analysis: &mut Analysis, unit: Unit) -> Option<State> {
@@ -135,7 +180,8 @@ pub(super) fn close_for_heirs(engine: &Engine, summary: &Summary, class: ClassId
 }
 
 pub(super) fn close_fragment(engine: &Engine, body: &Body, plan: &Plan, class: ClassId, feature: FeatureId) -> Effects {
-    let mut analysis = Analysis::new(engine, plan, Effort::UNBOUNDED);
+    let mut analysis = Analysis::new(engine, plan, Effort::CLOSING);
+    analysis.is_closing = true;
     let exit = analysis.run_body(body, class, feature);
     let summary = analysis.draft(exit).finish(&mut analysis.diagram, Budget::FULL);
     close_as(engine, &summary, class, feature, false, Some(body))
@@ -154,7 +200,7 @@ fn close_as(
     }
     let system = engine.binder.system;
     let plan = Plan::default();
-    let mut analysis = Analysis::new(engine, &plan, Effort::UNBOUNDED);
+    let mut analysis = Analysis::new(engine, &plan, Effort::CLOSING);
     analysis.is_closing = true;
     let declared: Vec<&Type> = match body {
         Some(body) => body.arguments.iter().map(|(_, ty)| ty).collect(),
@@ -195,6 +241,7 @@ impl<'a> Analysis<'a> {
             span: Span::default(),
             effort,
             sites: 0,
+            top_callee: None,
             fitting: Map::default(),
             touched: Map::default(),
             seen_through_alias: Map::default(),
@@ -216,7 +263,7 @@ impl<'a> Analysis<'a> {
     }
 
     fn is_exhausted(&self) -> bool {
-        self.diagram.work > self.effort.steps
+        self.diagram.work > self.effort.steps || self.top_callee.is_some()
     }
 
     fn enter(&mut self, current: Type, is_exact: bool, arguments: Vec<Type>, variables: usize) -> State {
@@ -243,26 +290,7 @@ impl<'a> Analysis<'a> {
         exit
     }
 
-    /// The state after a body that was too costly to follow.
-    fn anything_goes(&mut self) -> State {
-        let mut state = State { variables: vec![Values::VOID; Var::argument(0).index()], ..State::default() };
-        let nodes = (0..self.diagram.len()).map(NodeId::new);
-        let is_given = |node: &NodeId| {
-            self.diagram[*node].depth == 0
-                && self.diagram.root_of(*node).is_some_and(|root| !matches!(root, Root::Open(_)))
-        };
-        let roots: Vec<Values> = nodes.filter(is_given).map(Values::one).collect();
-        (self.opens, self.touched, self.transients) = Default::default();
-        self.notes.reads_onces = true;
-        let anything = self.anything_from(&state, &roots, &Step::Deep);
-        self.store(&mut state, anything, FieldId::ANY, anything, Action::Widened);
-        self.diagram.nodes(anything).into_iter().for_each(|node| self.touch(node, FieldId::ANY, Action::Widened, None));
-        state[Var::RESULT] = anything;
-        state
-    }
-
     fn draft(&mut self, exit: Option<State>) -> Draft {
-        let exit = if self.is_exhausted() { Some(self.anything_goes()) } else { exit };
         let mut effects = Vec::new();
         for (state, cell) in exit.iter().flat_map(|state| state.cells.iter().map(move |cell| (state, cell))) {
             let is_outside = self.diagram[cell.node].is_outside;

@@ -63,6 +63,9 @@ impl Analysis<'_> {
                 break;
             }
         }
+        if self.is_exhausted() {
+            return None;
+        }
         let Resolution { mut instances, during, remaining, stores_references, .. } = run;
         let map = std::mem::take(&mut instances[0].map);
         let resolved = &instances[1..];
@@ -495,7 +498,12 @@ impl Resolution<'_> {
                 None => {
                     let summary = base.demand(unit);
                     analysis.notes.absorb(&summary.notes);
-                    if summary.is_pure() {
+                    if summary.is_top && !analysis.is_closing {
+                        let action = self.site.name.map_or(Action::Widened, Action::Call);
+                        analysis.top_callee =
+                            Some(Trace::new(analysis.place(), action, None, summary.effects[0].witness.0.as_ref()));
+                    }
+                    if summary.is_pure() || analysis.top_callee.is_some() {
                         continue;
                     }
                     let operands = given.iter().map(|_| Values::EMPTY).collect();

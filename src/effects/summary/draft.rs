@@ -158,6 +158,7 @@ impl Draft {
             transients,
             trusted: self.trusted.into(),
             notes: self.notes,
+            is_top: false,
         }
     }
 }

@@ -13,6 +13,9 @@ pub(in crate::effects) fn join(system: &System, mut parts: Vec<Arc<Summary>>, bu
     parts.retain(|part| seen.insert(Arc::as_ptr(part)));
     parts.iter().for_each(|part| draft.notes.absorb(&part.notes));
     parts.retain(|part| !part.nodes.is_empty());
+    if let Some(top) = parts.iter().find(|part| part.is_top) {
+        parts = vec![top.clone()];
+    }
     parts.dedup_by(|part, kept| part.has_same_effects(kept));
     if parts.len() <= 1 {
         let only = parts.pop().unwrap_or_default();

@@ -3,6 +3,7 @@
 mod draft;
 mod fresh;
 mod join;
+mod top;
 mod widen;
 
 use std::sync::{Arc, LazyLock};
@@ -87,6 +88,8 @@ pub(super) struct Summary {
     /// The fields that were read, after an open call, as if that call could not have changed them.
     pub trusted: Box<[FieldId]>,
     pub notes: Notes,
+    /// Whether it may write all that its operands and the once functions reach. It then says nothing else.
+    pub is_top: bool,
 }
 
 /// Most routines change nothing and return no object.

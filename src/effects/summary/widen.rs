@@ -31,9 +31,7 @@ impl Budget {
         match (changes, is_large) {
             (0..=1, false) => Self::FULL,
             (0..=9, false) => merged,
-            (0..=3, true) | (0..=15, false) => {
-                Self { effects: 64, paths: 4, classes: 8, agents: 4, opens: 4, ..merged }
-            }
+            (0..=15, _) => Self { effects: 64, paths: 4, classes: 8, agents: 4, opens: 4, ..merged },
             _ => Self { effects: 0, paths: 1, classes: 0, agents: 0, opens: 0, ..merged },
         }
     }

@@ -157,9 +157,10 @@ impl Lowerer<'_> {
                 _ => (conjunct, "/="),
             };
             if matches!(&comparison.kind, ExprKind::Binary { operator, .. } if operator.name == wanted) {
-                let links = self.links.len();
+                let (links, assumptions) = (self.links.len(), self.assumptions.len());
                 let (block, facts) = self.scoped(|this| this.uncounted(|this| this.condition(conjunct)));
                 self.links.truncate(links);
+                self.assumptions.truncate(assumptions);
                 if !facts.if_true.is_empty()
                     && block.iter().all(|instruction| matches!(instruction.op, Op::Load { .. }))
                 {

@@ -66,6 +66,7 @@ struct Lowerer<'a> {
     result: Option<Entity>,
     block: Block,
     links: Vec<Link>,
+    assumptions: Vec<Assumption>,
     /// Variables are a stack: those of an instruction are free again after it.
     next: u32,
     variables: u32,
@@ -90,6 +91,7 @@ impl<'a> Lowerer<'a> {
             result: None,
             block: Vec::new(),
             links: Vec::new(),
+            assumptions: Vec::new(),
             next: first,
             variables: first,
             ambiguous_loops: 0,
@@ -101,7 +103,13 @@ impl<'a> Lowerer<'a> {
     fn finish(mut self, arguments: Vec<(Name, Type)>) -> Body {
         self.block.shrink_to_fit();
         self.links.shrink_to_fit();
-        Body { block: self.block, links: self.links, arguments, variables: self.variables as usize }
+        Body {
+            block: self.block,
+            links: self.links,
+            arguments,
+            variables: self.variables as usize,
+            assumptions: self.assumptions,
+        }
     }
 
     fn current(&self) -> Value {
@@ -140,7 +148,9 @@ impl<'a> Lowerer<'a> {
     }
 
     fn assume(&mut self, kind: AssumptionKind, subject: &str) {
-        self.emit(Op::Assume(Assumption { kind, subject: Name::new(subject) }));
+        let assumption = Assumption { kind, subject: Name::new(subject) };
+        self.assumptions.push(assumption);
+        self.emit(Op::Assume(assumption));
     }
 
     /// What `lower` emits, as a block of its own.
