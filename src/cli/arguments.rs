@@ -24,6 +24,8 @@ pub(super) enum Command {
     Infer(Infer),
     /// Write frames into the sources; prints a unified diff by default
     Annotate(Annotate),
+    /// Show why each location is in a routine's frame, or a rule's documentation
+    Explain(Explain),
     /// List the files that are taken and those left out, with the reasons
     Files(Files),
 }
@@ -117,6 +119,19 @@ pub(super) enum Format {
 
 #[derive(Args)]
 pub(super) struct Files {
+    /// .e files, folders or .ecf files [default: .]
+    pub paths: Vec<PathBuf>,
+    #[arg(long, default_value = "text")]
+    pub format: Format,
+    #[command(flatten)]
+    pub input: Input,
+}
+
+#[derive(Args)]
+pub(super) struct Explain {
+    /// A routine or a rule; with neither, the rules are listed
+    #[arg(value_name = "CLASS.feature|RULE")]
+    pub subject: Option<String>,
     /// .e files, folders or .ecf files [default: .]
     pub paths: Vec<PathBuf>,
     #[arg(long, default_value = "text")]

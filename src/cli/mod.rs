@@ -6,6 +6,7 @@ mod annotate;
 mod arguments;
 mod check;
 mod console;
+mod explain;
 mod files;
 mod infer;
 mod listing;
@@ -70,6 +71,7 @@ fn run_on(
     let done = pool.map_err(|error| format!("cannot start threads: {error}")).and_then(|pool| {
         pool.install(|| match &arguments.command {
             Command::Check(check) => check::run(check, &mut console),
+            Command::Explain(explain) => explain::run(explain, &mut console),
             Command::Infer(infer) => infer::run(infer, &mut console),
             Command::Files(files) => listing::run(files, &mut console),
             Command::Annotate(annotate) => annotate::run(annotate, &mut console),

@@ -190,12 +190,14 @@ impl Fixpoint<'_> {
             if !summary.has_same_effects(known) {
                 self.members[position].changes += 1;
                 for reader in self.members[position].readers.clone() {
+                    let callee = self.members[position].unit;
                     let member = &mut self.members[reader];
+                    let unit = member.unit;
                     if self.recursion.summaries[reader].is_top {
                         continue;
                     }
                     if summary.is_top {
-                        let cause = summary.effects[0].witness.0.clone();
+                        let cause = Some(analysis::trace_to(self.engine, unit, callee, &summary));
                         pending.push((reader, Arc::new(analysis::top(self.engine, member.unit, &member.plan, cause))));
                     }
                     member.is_stale = true;

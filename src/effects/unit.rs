@@ -7,7 +7,8 @@ use smallvec::{SmallVec, smallvec};
 use super::Shared;
 use super::diagram::{Tag, Types};
 use crate::base::Map;
-use crate::ir::{self, Body, BodyId, ClassRef, Dynamic, Link, Program};
+use crate::ir::{self, Body, BodyId, ClassRef, Dynamic, Link, Program, Versions};
+use crate::project::Role;
 use crate::system::{Actuals, ClassId, FeatureId, FieldId, Member, Seed, System, Type};
 
 /// Nearly every class inherits from these, so a call through one stays open until a caller knows more.
@@ -31,6 +32,7 @@ pub(crate) enum Unit {
     Open {
         class: ClassId,
         seed: Seed,
+        is_late: bool,
     },
 }
 
@@ -114,6 +116,10 @@ impl<'a> Binder<'a> {
         self.targets(call).0
     }
 
+    pub(super) fn has_targets(&self, call: Dynamic) -> bool {
+        !self.targets(call).1.is_empty()
+    }
+
     /// Whether a direct instance of `class` can be the target of a call.
     pub(super) fn is_target(&self, call: Dynamic, class: ClassId) -> bool {
         let system = self.system;
@@ -129,7 +135,26 @@ impl<'a> Binder<'a> {
         let effective = heirs.filter(move |&heir| {
             !system.is_deferred(heir) && also(heir) && system.may_derive(heir, call.class, call.actuals)
         });
-        effective.filter_map(move |heir| Some(self.member(heir, system.version(heir, call.seed)?)))
+        effective.filter_map(move |heir| self.version(call, heir))
+    }
+
+    /// What a call runs on a direct instance of `heir`.
+    pub(super) fn version(&self, call: Dynamic, heir: ClassId) -> Option<Unit> {
+        let system = self.system;
+        let unit = self.member(heir, system.version(heir, call.seed)?);
+        let is_reported = matches!(unit, Unit::Body { class, .. } if system.class(class).role == Role::Reported);
+        let fixes_actuals = || {
+            system
+                .derivation(&system.own_type(heir), call.class)
+                .is_some_and(|ty| system.actual_bounds(Some(heir), &ty) > call.actuals)
+        };
+        match call.versions {
+            Versions::Early if is_reported && fixes_actuals() => {
+                Some(Unit::Open { class: call.class, seed: call.seed, is_late: true })
+            }
+            Versions::Late if !is_reported => None,
+            _ => Some(unit),
+        }
     }
 
     /// The versions that a call can run on a target that is known to be of a narrower type too.
@@ -148,14 +173,14 @@ impl<'a> Binder<'a> {
             return known.clone();
         }
         let (system, Dynamic { class, seed, .. }) = (self.system, call);
-        let declared = system.version(class, seed);
+        let declared = system.version(class, seed).filter(|_| call.versions != Versions::Late);
         let mut versions = self.versions(call, |_| true);
         let mut targets: Vec<Unit> =
             versions.next().or_else(|| Some(self.member(class, declared?))).into_iter().collect();
         let unit = if UNIVERSAL_CLASSES.contains(&system.class(class).name.as_str()) {
             let is_wide =
                 declared.is_some_and(|member| member.is_deferred) || versions.any(|other| other != targets[0]);
-            targets.pop().filter(|_| !is_wide).unwrap_or(Unit::Open { class, seed })
+            targets.pop().filter(|_| !is_wide).unwrap_or(Unit::Open { class, seed, is_late: false })
         } else {
             targets.extend(versions);
             targets.sort();

@@ -80,6 +80,14 @@ pub(crate) enum Verdict {
     Undecided(&'static str),
 }
 
+impl Clause {
+    /// Its items, on one line.
+    pub(crate) fn summary(&self) -> String {
+        let subjects: Vec<&str> = self.items.iter().map(|item| item.subject.as_str()).collect();
+        if subjects.is_empty() { "nothing".into() } else { subjects.join(", ").replace(char::is_control, " ") }
+    }
+}
+
 impl Declared<'_> {
     pub(crate) fn items(&self) -> impl Iterator<Item = &Item> {
         self.clauses.iter().flat_map(|clause| &clause.items)

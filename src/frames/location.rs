@@ -52,7 +52,9 @@ impl Location {
 
     /// Whether it is written `prefix.**`.
     pub(crate) fn is_unbounded(&self) -> bool {
-        self.field == FieldId::ANY || self.steps.iter().any(Step::is_unbounded)
+        self.field == FieldId::ANY
+            || self.steps.iter().any(Step::is_unbounded)
+            || (self.root == Root::Onces && matches!(self.steps.first(), Some(Step::Star(_))))
     }
 
     /// Whether a budget or an assumption made it wider than the code warrants.

@@ -102,6 +102,11 @@ impl<'a> Scope<'a> {
         let mut ty = self.root_type(root);
         for step in steps.iter().chain(&field.map(Step::Field)) {
             match step {
+                // The notation has no group of once functions.
+                Step::Star(_) if root == Root::Onces && words.len() == 1 && matches!(steps[0], Step::Star(_)) => {
+                    words.push(Word::Deep);
+                    break;
+                }
                 Step::Deep | Step::Inside | Step::Field(FieldId::ANY) => {
                     words.pop_if(|word| matches!(word, Word::Star(_)));
                     words.push(Word::Deep);

@@ -149,11 +149,23 @@ pub(crate) struct Dynamic {
     pub seed: Seed,
     /// Whether the target may be an heir that does not conform.
     pub all_heirs: bool,
+    pub versions: Versions,
+}
+
+/// Generic code of a library can call back into any client that derives it, which would tie all its
+/// clients together. So such a call is split, and a caller that knows the actual parameters makes the late part.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) enum Versions {
+    All,
+    /// All but those of reported classes that fix the generic parameters; for those, the call stays open.
+    Early,
+    /// Those of reported classes.
+    Late,
 }
 
 impl Dynamic {
     pub(crate) fn new(class: ClassId, seed: Seed) -> Self {
-        Self { class, actuals: [None; 2], seed, all_heirs: false }
+        Self { class, actuals: [None; 2], seed, all_heirs: false, versions: Versions::All }
     }
 }
 
@@ -200,6 +212,17 @@ impl AssumptionKind {
             Self::Deferred => "deferred",
             Self::Agent => "agent",
             Self::OpenCall => "open-call",
+        }
+    }
+
+    /// What is taken on trust.
+    pub(crate) fn meaning(self) -> &'static str {
+        match self {
+            Self::External => "it writes only the fields whose address it is given, and what its note says",
+            Self::Deferred => {
+                "it keeps to its note; with none, a command changes only `target.**`, and a query nothing"
+            }
+            _ => "a command changes only `target.**`, and a query nothing",
         }
     }
 }

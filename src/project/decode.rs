@@ -45,7 +45,8 @@ fn decode(mut bytes: Vec<u8>) -> Result<(String, Encoding), String> {
             Err(error) => (encoding_rs::mem::decode_latin1(error.as_bytes()).into_owned(), Encoding::Latin1),
         },
     };
-    if text.contains('\0') {
+    // Real sources have a stray NUL in a comment now and then.
+    if text.matches('\0').count() > text.len() / 100 {
         return Err("it holds NUL bytes, so it is a binary file, or UTF-16 with no byte-order mark".into());
     }
     Ok((text, encoding))

@@ -4,6 +4,7 @@
 //! Each format escapes the user's text for itself.
 
 mod concise;
+mod explanation;
 mod json;
 mod listing;
 mod text;
@@ -17,6 +18,7 @@ use crate::project::{Project, Role};
 use crate::system::{ClassId, Member};
 
 pub(crate) use concise::concise;
+pub(crate) use explanation::{json_explanation, rule_index, rule_page, text_explanation};
 pub(crate) use json::{json_findings, json_frames};
 pub(crate) use listing::Listing;
 pub(crate) use text::{Style, text_findings, text_frames, text_summary};

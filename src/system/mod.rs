@@ -233,6 +233,11 @@ impl System {
         self.member(self.feature(id).member).field.is_none() && self.routine(id).is_some()
     }
 
+    /// Whether a field holds a manifest string constant.
+    pub(crate) fn is_constant(&self, field: FieldId) -> bool {
+        matches!(self.field(field).kind, FieldKind::Once(feature) if self.routine(feature).is_none())
+    }
+
     pub(crate) fn is_query(&self, id: FeatureId) -> bool {
         self.declaration(id).result.is_some()
     }

@@ -68,6 +68,10 @@ impl Rule {
         lines.flat_map(|line| [line.strip_prefix(' ').unwrap_or(line), "\n"]).collect()
     }
 
+    pub(crate) fn headline(self) -> String {
+        self.documentation().lines().next().unwrap_or_default().to_owned()
+    }
+
     /// Whether it says that a routine does not keep to its frame, or that the frame cannot be read.
     pub(crate) fn is_fault(self) -> bool {
         matches!(

@@ -88,7 +88,7 @@ impl Analysis<'_> {
     /// Splits a dynamic call by what is known of each target's type.
     fn split(&mut self, unit: Unit, target: Values, cases: &mut SmallVec<[(Case, Values); 2]>) {
         let Unit::Dispatch(call) = unit else { return cases.push((Case::Unit(unit), target)) };
-        let (binder, system) = (&self.engine.binder, self.diagram.system);
+        let binder = &self.engine.binder;
         let is_solved = self.recursion.is_none_or(|recursion| recursion.get(unit).is_none());
         if is_solved
             && self.engine.solved(unit).is_some_and(|summary| summary.is_pure() && summary.notes.assumptions.is_empty())
@@ -104,9 +104,7 @@ impl Analysis<'_> {
         {
             let node = &self.diagram[id];
             let case = match node.class {
-                Some(own) if node.is_exact && binder.is_target(call, own) => {
-                    system.version(own, call.seed).map(|member| Case::Unit(binder.member(own, member)))
-                }
+                Some(own) if node.is_exact && binder.is_target(call, own) => binder.version(call, own).map(Case::Unit),
                 Some(own) if is_solved && (own, node.ty.actuals) != (call.class, call.actuals) => {
                     self.engine.narrowed(call, own, node.ty.actuals).map(Case::Narrowed)
                 }

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::Analysis;
+use super::open::{INSTANCE_POOL, INSTANCE_SITES};
 use super::state::{Cell, State};
 use crate::base::Set;
 use crate::effects::diagram::{NodeId, Nodes, Root, Shape, Step, Tag, Values};
@@ -299,7 +300,8 @@ impl Analysis<'_> {
         if self.diagram.find(&shape).is_none() {
             if self.sites >= if is_single { self.effort.sites } else { self.effort.sites / 3 } {
                 let ordinal = if tag.class == self.diagram.system.known.special { tag.ordinal & !(1 << 30) } else { 0 };
-                return self.diagram.node(Shape::Fresh { site: POOL, tag: Tag { ordinal, ..tag }, is_single: false });
+                let site = if site >= INSTANCE_SITES && site < INSTANCE_POOL { INSTANCE_POOL } else { POOL };
+                return self.diagram.node(Shape::Fresh { site, tag: Tag { ordinal, ..tag }, is_single: false });
             }
             self.sites += 1;
         }

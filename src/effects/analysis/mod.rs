@@ -19,7 +19,8 @@ use crate::ir::{Body, Instruction, Link, Var};
 use crate::system::{ClassId, FeatureId, FieldId, Type};
 use state::State;
 
-const STEPS_PER_LINK: usize = 200;
+/// A body gets its steps again for each so many links.
+const LINKS: usize = 50;
 
 /// How much detail a run of a body keeps, and how many steps it may take.
 #[derive(Clone, Copy)]
@@ -36,7 +37,7 @@ impl Effort {
     /// For a body that has run out of steps. If it does again, it is taken to write all that it reaches.
     const COARSE: Self = Self { steps: 150_000, sites: 0, set: 8, folding: Folding::Eager };
     /// For closing a summary, whose size is bounded already.
-    const CLOSING: Self = Self { steps: usize::MAX / 2, ..Self::DETAILED };
+    const CLOSING: Self = Self { steps: 1 << 40, ..Self::DETAILED };
 }
 
 struct Analysis<'a> {
@@ -146,18 +147,34 @@ pub(super) fn top(engine: &Engine, unit: Unit, plan: &Plan, cause: Option<Arc<Tr
     summary
 }
 
+/// The trace from `caller` to the cause of its callee's top summary. It points at the caller, not at the call.
+pub(super) fn trace_to(engine: &Engine, caller: Unit, callee: Unit, top: &Summary) -> Arc<Trace> {
+    let (system, next) = (engine.binder.system, top.effects[0].witness.0.as_ref());
+    let name = match callee {
+        Unit::Body { body, .. } => Some(system.feature(body.feature).name.name),
+        Unit::Dispatch(call) => system.version(call.class, call.seed).map(|member| member.name),
+        _ => None,
+    };
+    let place = if let Unit::Body { body, .. } = caller { Some(system.feature_place(body.feature)) } else { None };
+    Trace::new(place, Action::Call(name.unwrap_or_default()), None, next)
+}
+
 fn run_unit(analysis: &mut Analysis, unit: Unit) -> Option<State> {
     let (engine, plan, system) = (analysis.engine, analysis.plan, analysis.diagram.system);
     match (unit, &plan.synthetic) {
         (Unit::Body { body, class, .. }, _) => analysis.run_body(engine.binder.program.body(body), class, body.feature),
-        (Unit::Open { class, seed }, _) => {
+        (Unit::Open { class, seed, is_late }, _) => {
             let feature = system.version(class, seed).map(|member| member.feature);
             let arity = feature.map_or(0, |feature| system.signature(feature).arguments.len());
             let mut state = analysis.enter(Type::Any, false, vec![Type::Any; arity], 0);
             let operands: Vec<Values> =
                 [Var::CURRENT].into_iter().chain((0..arity).map(Var::argument)).map(|var| state[var]).collect();
-            let callee =
-                Callee::Feature { class, seed, is_query: feature.is_some_and(|feature| system.is_query(feature)) };
+            let callee = Callee::Feature {
+                class,
+                seed,
+                is_late,
+                is_query: feature.is_some_and(|feature| system.is_query(feature)),
+            };
             state[Var::RESULT] = analysis.leave_open(&mut state, callee, &operands);
             Some(state)
         }
@@ -284,7 +301,7 @@ impl<'a> Analysis<'a> {
         (self.file, self.links) = (Some(system.class(system.feature(feature).class).file), &body.links);
         let state = self.enter(current, false, arguments, body.variables);
         // A long body is not an intricate one.
-        self.effort.steps += STEPS_PER_LINK * body.links.len();
+        self.effort.steps += self.effort.steps / LINKS * body.links.len();
         let exit = self.run(&body.block, state);
         self.span = system.feature(feature).name.span;
         exit

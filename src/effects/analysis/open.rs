@@ -15,11 +15,12 @@ use crate::effects::diagram::{Callee, NodeId, Nodes, OpenKey, Root, Shape, Step,
 use crate::effects::summary::{OpenCall, Summary};
 use crate::effects::trace::{Action, Trace, Witness};
 use crate::effects::unit::Unit;
-use crate::ir::{Assumption, AssumptionKind, Dynamic, Var};
-use crate::system::{ClassKind, FieldId};
+use crate::ir::{Assumption, AssumptionKind, Dynamic, Var, Versions};
+use crate::system::{ClassId, ClassKind, FieldId, Seed};
 
 /// The sites of resolved callees' fresh nodes lie above those of a body's own links.
-const INSTANCE_SITES: u32 = 1 << 20;
+pub(super) const INSTANCE_SITES: u32 = 1 << 20;
+pub(super) const INSTANCE_POOL: u32 = u32::MAX - 4;
 
 /// A summary at work: the called one, or that of something that an open call turned out to be.
 struct Instance {
@@ -131,7 +132,7 @@ impl Analysis<'_> {
     /// Whether a resolved call's effect can change something that existed before that call.
     fn changes_old_objects(&self, mapped: &Mapped) -> bool {
         let is_old = |node: &NodeId| match self.diagram[*node].shape {
-            Shape::Fresh { site, .. } => !(INSTANCE_SITES..u32::MAX - 3).contains(&site),
+            Shape::Fresh { site, .. } => !(INSTANCE_SITES..=INSTANCE_POOL).contains(&site),
             _ => *node != NodeId::VOID,
         };
         let is_memo =
@@ -157,8 +158,19 @@ impl Analysis<'_> {
             .filter_map(|(_, node)| node.only())
             .collect();
         let holds_made = |values: Values| made.iter().any(|&node| self.diagram.contains(values, node));
+        // What unseen code returns is covered by the assumption about that code.
+        let is_unseen = |values| {
+            let is_bare = |node: &NodeId| *node == NodeId::VOID || *node == self.unknown;
+            let holds_nothing = |m: &Mapped| {
+                !self.diagram.contains(m.holders, self.unknown) || self.diagram.nodes(m.values).iter().all(is_bare)
+            };
+            !self.notes.assumptions.is_empty()
+                && self.diagram.nodes(values).iter().all(is_bare)
+                && inner.iter().flatten().all(holds_nothing)
+        };
         let redirects = inner.iter().flatten().any(|m| {
             m.values.has_objects()
+                && !is_unseen(m.values)
                 && changed.contains(&m.effect.field)
                 && is_reference(m.effect.field)
                 && is_trusted(&m.effect.field)
@@ -168,7 +180,7 @@ impl Analysis<'_> {
             let is_path = !matches!(summary.nodes[effect.node.index()], Shape::Fresh { .. });
             is_path && is_reference(effect.field) && is_trusted(&effect.field) && holds_made(map[effect.node.index()])
         });
-        redirects || stores_through_path
+        redirects || (stores_through_path && !inner.is_empty())
     }
 
     /// Takes the call to write anything that it can reach.
@@ -359,6 +371,7 @@ impl Analysis<'_> {
             (_, Some(class)) if system.class(class).kind == ClassKind::Basic => return Target::Nothing,
             _ if self.engine.base.is_none() => None,
             (Callee::Agent { .. }, _) => self.diagram.tag(target).and_then(|tag| tag.agent),
+            (Callee::Feature { class, seed, is_late: true, .. }, _) => return self.resolve_late(class, seed, target),
             (Callee::Feature { seed, .. }, Some(class)) => {
                 system.version(class, seed).map(|member| match node.is_exact {
                     true => binder.member(class, member),
@@ -367,12 +380,29 @@ impl Analysis<'_> {
                         actuals: node.ty.actuals,
                         seed,
                         all_heirs: node.shape == Shape::Root(Root::Current),
+                        versions: Versions::All,
                     }),
                 })
             }
             (Callee::Feature { .. }, None) => None,
         };
         unit.filter(|unit| !matches!(unit, Unit::Open { .. })).map_or(Target::Open, Target::Unit)
+    }
+
+    /// The late part of a call waits until the target's actual generic parameters are known, or no caller is left.
+    fn resolve_late(&self, declaring: ClassId, seed: Seed, target: NodeId) -> Target {
+        let (binder, system, node) = (&self.engine.binder, self.diagram.system, &self.diagram[target]);
+        let own = node.class.filter(|&class| system.inherits(class, declaring));
+        let actuals = if own.is_some() { node.ty.actuals } else { [None; 2] };
+        let call =
+            Dynamic { class: own.unwrap_or(declaring), actuals, seed, all_heirs: true, versions: Versions::Late };
+        let is_known = actuals[0].is_some() || own.is_some_and(|class| system.class(class).text.generics.is_empty());
+        match own {
+            Some(class) if node.is_exact => binder.version(call, class).map_or(Target::Nothing, Target::Unit),
+            _ if !binder.has_targets(call) => Target::Nothing,
+            _ if is_known || (self.is_closing && !self.is_vague(target)) => Target::Unit(binder.dispatch(call)),
+            _ => Target::Open,
+        }
     }
 }
 

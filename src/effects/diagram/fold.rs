@@ -1,5 +1,7 @@
 //! Keeps diagrams finite: a path that keeps growing folds into a cycle, and too many paths into a pattern.
 
+use std::collections::BTreeMap;
+
 use super::{Diagram, NodeId, Nodes, Root, Shape, Star, Step};
 use crate::system::FieldId;
 
@@ -157,6 +159,35 @@ impl Diagram<'_> {
         groups
     }
 
+    /// Merges the paths that differ only in their once function, since that keeps their type. Counts what is left.
+    fn group_onces(&mut self, onces: NodeId, nodes: &mut Nodes) -> usize {
+        let mut alike: BTreeMap<(Vec<Step>, bool), Vec<FieldId>> = BTreeMap::new();
+        nodes.retain(|node| {
+            let path = self.path(*node);
+            let Some((first, rest)) =
+                path.split_first().filter(|(first, _)| self[*node].root == onces && !first.is_unbounded())
+            else {
+                return true;
+            };
+            let is_constant = first.fields().iter().all(|&field| self.system.is_constant(field));
+            alike.entry((rest.to_vec(), is_constant)).or_default().extend(first.fields());
+            false
+        });
+        let count = alike.len();
+        for ((rest, _), mut fields) in alike {
+            fields.sort();
+            fields.dedup();
+            let first = if let [only] = fields[..] {
+                Step::Field(only)
+            } else {
+                Step::Star(Star { fields: fields.into(), is_coarse: true })
+            };
+            nodes
+                .push([first].into_iter().chain(rest).fold(onces, |parent, step| self.node(Shape::Step(parent, step))));
+        }
+        count
+    }
+
     /// Merges outside nodes, at the deepest prefixes that will do, until about `limit` are left.
     pub(in crate::effects) fn coarsen(&mut self, nodes: &mut Nodes, limit: usize) {
         let outside = |this: &Self, nodes: &Nodes| nodes.iter().filter(|&&node| this[node].is_outside).count();
@@ -165,6 +196,9 @@ impl Diagram<'_> {
             for (start, members) in self.groups(nodes, depth) {
                 if outside(self, nodes) <= limit {
                     return;
+                }
+                if self[start].shape == Shape::Root(Root::Onces) && self.group_onces(start, nodes) <= MAX_ONCES {
+                    continue;
                 }
                 let merged = self.merged(start, &members);
                 nodes.retain(|node| !self.covers(merged, *node) && !members.contains(node));

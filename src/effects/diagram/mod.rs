@@ -28,8 +28,16 @@ impl NodeId {
 /// What is called where a call is left open.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) enum Callee {
-    Agent { is_query: bool },
-    Feature { class: ClassId, seed: Seed, is_query: bool },
+    Agent {
+        is_query: bool,
+    },
+    /// With `is_late`, just the versions in reported classes.
+    Feature {
+        class: ClassId,
+        seed: Seed,
+        is_query: bool,
+        is_late: bool,
+    },
 }
 
 impl Callee {
@@ -213,8 +221,12 @@ impl<'a> Diagram<'a> {
                 node.root = above.root;
                 node.depth = above.depth.saturating_add(1);
                 node.wildcards = above.wildcards.saturating_add(u8::from(!matches!(step, Step::Field(_))));
+                let is_once = above.shape == Shape::Root(Root::Onces);
+                node.is_exact = is_once
+                    && !step.is_unbounded()
+                    && step.fields().iter().all(|&field| self.system.is_constant(field));
                 if let Some(types) = self.types {
-                    node.ty = types.after(above.ty, step);
+                    node.ty = if is_once { types.of_onces(step) } else { types.after(above.ty, step) };
                     (node.class, node.is_basic) = (node.ty.class, node.ty.is_basic);
                 }
             }
@@ -287,8 +299,9 @@ impl<'a> Diagram<'a> {
         match step {
             Step::Field(_) => last.is_some_and(|(rest, last)| last == step && self.covers(above, rest)),
             Step::Star(star) => {
-                let is_inner =
-                    |last: &Step| !last.is_unbounded() && last.fields().iter().all(|f| star.fields.contains(f));
+                let is_inner = |last: &Step| {
+                    !last.is_unbounded() && last.fields().iter().all(|f| star.fields.binary_search(f).is_ok())
+                };
                 self.covers(above, narrow) || last.is_some_and(|(rest, last)| is_inner(last) && self.covers(wide, rest))
             }
             Step::Inside if last.map(|(_, last)| last) != Some(step) => false,

@@ -75,6 +75,12 @@ impl<'a> Types<'a> {
         }
     }
 
+    /// The type of one or several once results.
+    pub(super) fn of_onces(&self, step: &Step) -> TypeId {
+        let mut types = step.fields().iter().map(|&field| self.after(TypeId::ANY, &Step::Field(field)));
+        types.next().filter(|&first| types.all(|other| other == first)).unwrap_or(TypeId::ANY)
+    }
+
     fn field_type(&self, holder: &Type, field: FieldId) -> Type {
         self.system.field_type(holder, field).unwrap_or(Type::Any)
     }

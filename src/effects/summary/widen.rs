@@ -6,7 +6,7 @@ use crate::effects::diagram::{Diagram, NodeId, Nodes, Step, Values};
 use crate::system::FieldId;
 
 /// More trusted fields than this count as all fields.
-const MAX_TRUSTED: usize = 32;
+const MAX_TRUSTED: usize = 128;
 
 #[derive(Clone, Copy, Debug)]
 pub(in crate::effects) struct Budget {

@@ -2,7 +2,8 @@
 
 use super::{Lowerer, Value};
 use crate::base::Name;
-use crate::ir::{AssumptionKind, Call, ClassRef, Dynamic, Link, Op, Var};
+use crate::ir::{AssumptionKind, Call, ClassRef, Dynamic, Link, Op, Var, Versions};
+use crate::project::Role;
 use crate::syntax::ast::{self, Expr, ExprKind};
 use crate::system::{ClassId, FeatureId, FieldId, Member, Type};
 
@@ -216,13 +217,19 @@ impl<'a> Lowerer<'a> {
             return Value { var: self.load(target.var, field), ty: result.unwrap_or(Type::Any) };
         }
         let is_ghost = Some(found.class) == system.known.ghost && self.class != found.class;
-        let link = if is_ghost || (target.var == Var::VOID && !matches!(target.ty, Type::Formal(_))) {
+        let link = if is_ghost
+            || self.exact.contains(&target.var)
+            || (target.var == Var::VOID && !matches!(target.ty, Type::Formal(_)))
+        {
             Link::Exact(ClassRef::Fixed(found.class), seed)
         } else if target.var == Var::CURRENT && found.class == self.class {
             Link::OnCurrent(seed)
         } else {
             let actuals = system.actual_bounds(Some(self.class), &found.base);
-            Link::Dynamic(Dynamic { class: found.class, actuals, seed, all_heirs: found.class == self.class })
+            let is_generic = matches!(found.base.actuals(), [Type::Formal(_), ..])
+                && system.class(self.class).role != Role::Reported;
+            let versions = if is_generic { Versions::Early } else { Versions::All };
+            Link::Dynamic(Dynamic { class: found.class, actuals, seed, all_heirs: found.class == self.class, versions })
         };
         let to = result.is_some().then(|| self.var());
         self.invoke(to, target.var, link, arguments.into_iter().map(|argument| argument.var).collect(), member.name);

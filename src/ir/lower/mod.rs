@@ -64,6 +64,8 @@ struct Lowerer<'a> {
     /// Innermost last.
     entities: Vec<Entity>,
     result: Option<Entity>,
+    /// The locals that only ever hold a direct instance of their own class.
+    exact: Vec<Var>,
     block: Block,
     links: Vec<Link>,
     assumptions: Vec<Assumption>,
@@ -89,6 +91,7 @@ impl<'a> Lowerer<'a> {
             lowered,
             entities: Vec::new(),
             result: None,
+            exact: Vec::new(),
             block: Vec::new(),
             links: Vec::new(),
             assumptions: Vec::new(),

@@ -1,0 +1,29 @@
+//! `eiframe explain`.
+
+use super::arguments::{Explain, Format, Input};
+use super::{Console, Exit, Failure, infer, pipeline};
+use crate::audit::Rule;
+use crate::report;
+
+pub(super) fn run(explain: &Explain, console: &mut Console) -> Result<Exit, Failure> {
+    let Some(subject) = &explain.subject else { return console.print(report::rule_index()).map(|()| Exit::Clean) };
+    if !subject.contains('.') {
+        let names: Vec<&str> = Rule::ALL.iter().map(|rule| rule.name()).collect();
+        let rule = Rule::named(subject).ok_or_else(|| {
+            format!("`{subject}` is neither CLASS.feature nor a rule; the rules are {}", names.join(", "))
+        })?;
+        return console.print(report::rule_page(rule, explain.format == Format::Json)).map(|()| Exit::Clean);
+    }
+    let input = Input { only: vec![subject.clone()], ..explain.input.clone() };
+    pipeline::parse(pipeline::load(&explain.paths, &input), console).analyse(&input, console, |analysed, console| {
+        let routines = infer::frames_of(&analysed, false, console);
+        console.log_fatal(analysed.frames.project, &analysed.findings);
+        console.print(match explain.format {
+            Format::Text => report::text_explanation(analysed.frames, &routines),
+            Format::Json => {
+                report::json_explanation(&analysed.selection, analysed.frames, &routines, &analysed.findings)
+            }
+        })?;
+        Ok(pipeline::completeness(&analysed.findings))
+    })
+}
