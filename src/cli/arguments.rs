@@ -76,6 +76,9 @@ fn pair(text: &str) -> Result<(String, String), &'static str> {
 pub(super) enum DialectChoice {
     Auto,
     Note,
+    Autoproof,
+    Only,
+    Postcondition,
 }
 
 #[derive(Args)]

@@ -78,6 +78,9 @@ impl Parsed {
         let dialect = input.dialect.and_then(|choice| match choice {
             DialectChoice::Auto => None,
             DialectChoice::Note => Some(Dialect::Note),
+            DialectChoice::Autoproof => Some(Dialect::AutoProof),
+            DialectChoice::Only => Some(Dialect::Only),
+            DialectChoice::Postcondition => Some(Dialect::Postcondition),
         });
         let frames = Frames::new(&project, &program, dialect);
         console.stage("system");

@@ -6,11 +6,13 @@ mod input_error;
 mod missing_library;
 mod missing_modifies;
 mod possibly_modifies;
+mod stale_baseline;
 mod syntax_error;
 mod unknown_class;
 mod unknown_name;
 mod unnecessary_modifies;
 mod unproved;
+mod unspecified;
 mod widened_frame;
 
 use super::case::Judged;
@@ -50,6 +52,8 @@ rules! {
     WidenedFrame "widened-frame" Warning "widened_frame.rs",
     UnknownName "unknown-name" Error "unknown_name.rs",
     Unproved "unproved" Note "unproved.rs",
+    Unspecified "unspecified" Error "unspecified.rs",
+    StaleBaseline "stale-baseline" Warning "stale_baseline.rs",
     SyntaxError "syntax-error" Error "syntax_error.rs",
     InputError "input-error" Error "input_error.rs",
     UnknownClass "unknown-class" Warning "unknown_class.rs",

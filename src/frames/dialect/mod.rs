@@ -9,12 +9,18 @@ use crate::system::{ClassId, FeatureId, Member};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Dialect {
     Note,
+    AutoProof,
+    Only,
+    Postcondition,
 }
 
 impl Dialect {
     pub(crate) fn as_str(self) -> &'static str {
         match self {
             Self::Note => "note",
+            Self::AutoProof => "autoproof",
+            Self::Only => "only",
+            Self::Postcondition => "postcondition",
         }
     }
 
@@ -58,14 +64,14 @@ impl<'a> Frames<'a> {
     /// The frame that binds `member` in `class`, unless it is unspecified.
     pub(crate) fn declared(&self, class: ClassId, member: &Member, overlay: &Overlay) -> Option<Declared<'a>> {
         match self.dialect(class) {
-            Dialect::Note => note::declared(self, class, member, overlay),
+            _ => note::declared(self, class, member, overlay),
         }
     }
 
     /// The clause in the text of `feature`, with its names as `scope` has them.
     pub(crate) fn clause(&self, scope: &Scope, feature: FeatureId, overlay: &Overlay) -> Option<Clause> {
         match self.dialect(scope.class) {
-            Dialect::Note => note::clause(self, scope, feature, overlay),
+            _ => note::clause(self, scope, feature, overlay),
         }
     }
 
@@ -105,7 +111,7 @@ impl<'a> Frames<'a> {
             return Verdict::Allowed;
         }
         match declared.dialect {
-            Dialect::Note => note::judge(self, declared, write),
+            _ => note::judge(self, declared, write),
         }
     }
 }

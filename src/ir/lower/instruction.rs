@@ -49,8 +49,13 @@ impl Lowerer<'_> {
             InstructionKind::Call(call) => self.command(call),
             InstructionKind::If { branches, otherwise } => {
                 let arms: Vec<_> = branches.iter().map(|(condition, block)| (condition, Some(block))).collect();
+                let is_cast = matches!(&branches[..], [(Expr { kind: ExprKind::ObjectTest { .. }, .. }, then)] if !is_unreachable(then));
                 self.cascade(&arms, otherwise.as_ref(), &mut |this, block| {
-                    block.iter().for_each(|block| this.compound(block))
+                    match block {
+                        // An object test with such an `else` is a cast, which the assertion says cannot fail.
+                        Some(block) if is_cast && is_unreachable(block) => this.emit(Op::Fail),
+                        _ => block.iter().for_each(|block| this.compound(block)),
+                    }
                 });
             }
             InstructionKind::Inspect { subject, branches, otherwise } => {
@@ -187,4 +192,12 @@ impl Lowerer<'_> {
             }
         }
     }
+}
+
+/// Whether a block is just `check False end`.
+fn is_unreachable(block: &[ast::Instruction]) -> bool {
+    let [ast::Instruction { kind: InstructionKind::Check { assertions, then: None }, .. }] = block else {
+        return false;
+    };
+    assertions.iter().any(|assertion| matches!(assertion.expr, Some(Expr { kind: ExprKind::Boolean(false), .. })))
 }

@@ -1,0 +1,4 @@
+//! The baseline excuses a finding that no longer occurs.
+//!
+//! A stale entry would hide the same fault if it came back. Remove the entry, or write the
+//! baseline again with `--write-baseline`.
