@@ -3,7 +3,7 @@
 use super::{Auditor, Rule, rules};
 use crate::base::{Map, Place};
 use crate::effects::{Access, Unit};
-use crate::frames::{Declared, Location, Subject, TraceStep, Verdict};
+use crate::frames::{Declared, Dialect, Location, Subject, TraceStep, Verdict};
 use crate::ir::Assumption;
 use crate::project::Role;
 use crate::system::{ClassId, FeatureId, Member};
@@ -105,7 +105,13 @@ impl<'a> Auditor<'a> {
     }
 
     pub(crate) fn faults(&self, case: &Case) -> Vec<Fault> {
-        self.faults_of(&case.declared, &self.frames.engine.effects(case.class(), case.member))
+        let mut effects = self.frames.engine.effects(case.class(), case.member);
+        effects.accesses.extend(self.frames.implicit_write(&case.declared, case.member));
+        let mut faults = self.faults_of(&case.declared, &effects);
+        for (declared, effects) in self.frames.loop_frames(&case.declared, case.member.feature) {
+            faults.extend(self.faults_of(&declared, &effects));
+        }
+        faults
     }
 
     pub(crate) fn faults_of(&self, declared: &Declared, effects: &crate::effects::Effects) -> Vec<Fault> {
@@ -120,12 +126,28 @@ impl<'a> Auditor<'a> {
         {
             match self.frames.judge(declared, &access.into()) {
                 Verdict::Allowed => {}
+                Verdict::Missing
+                    if declared.dialect == Dialect::AutoProof
+                        && access.trace.steps().any(|step| step.alias.is_some()) =>
+                {
+                    judged
+                        .undecided
+                        .push(("is written only if two paths are aliased on entry, as invariants may forbid", access))
+                }
                 Verdict::Missing => judged.missing.push(access),
                 Verdict::Changes(subjects) => {
                     judged.changes.extend(subjects.into_iter().map(|subject| (subject, access)))
                 }
                 Verdict::Undecided(reason) => judged.undecided.push((reason, access)),
             }
+        }
+        if declared.dialect == Dialect::AutoProof {
+            let is_bookkeeping = |access: &Access| self.frames.is_bookkeeping(access.field);
+            let missing = judged.missing.clone();
+            let says_more = |a: &Access, b: &Access| !is_bookkeeping(b) && (a.root, &a.steps) == (b.root, &b.steps);
+            judged
+                .missing
+                .retain(|access| !is_bookkeeping(access) || !missing.iter().any(|other| says_more(access, other)));
         }
         judged.changes.sort_by_cached_key(|(subject, access)| {
             (subject.text.clone(), !subject.is_sure, access.trace.steps().count())

@@ -16,6 +16,8 @@ pub(crate) enum Action {
     Unseen,
     /// The analysis gave up on following the routine, and takes it to write all that it reaches.
     Widened,
+    /// AutoProof opens and closes Current.
+    Wrapping,
 }
 
 #[derive(Debug)]
@@ -39,6 +41,10 @@ impl Trace {
         let next = next.and_then(|next| if next.length < MAX_LENGTH { Some(next.clone()) } else { next.next.clone() });
         let length = next.as_ref().map_or(1, |next| next.length + 1);
         Arc::new(Self { place, action, alias, next, length })
+    }
+
+    pub(crate) fn at(place: Place, action: Action) -> Arc<Self> {
+        Self::new(Some(place), action, None, None)
     }
 
     pub(crate) fn steps(&self) -> impl Iterator<Item = &Trace> {

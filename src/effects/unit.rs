@@ -100,10 +100,7 @@ impl<'a> Binder<'a> {
 
     /// A member's body, or its field if it is a plain attribute.
     fn body_of(&self, member: &Member) -> Result<BodyId, FieldId> {
-        let initializes = || {
-            let block = self.system.routine(member.feature).and_then(|routine| routine.block());
-            self.system.is_irregular(member.seed()) && block.is_some_and(|block| !block.is_empty())
-        };
+        let initializes = || self.system.routine(member.feature).is_some_and(|routine| routine.initializes());
         member.field.filter(|_| !initializes()).map_or(Ok(member.feature.into()), Err)
     }
 

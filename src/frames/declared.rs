@@ -1,5 +1,6 @@
 //! What a routine is allowed to change, and the verdict on one write.
 
+use super::dialect::autoproof;
 use super::location::{Symbol, may_follow};
 use super::model::{Contact, Holder};
 use super::pattern::{self, Atom, Pattern};
@@ -29,6 +30,7 @@ pub(crate) enum Meaning {
     /// All that a query of an object reads.
     Query(Holder, Seed),
     Locations(Pattern<Symbol>),
+    Fields(autoproof::Grant),
     Unknown {
         name: Name,
         suggestion: Option<Name>,
@@ -45,6 +47,8 @@ pub(crate) enum Basis {
     Default,
     /// It is a function with no clause.
     Purity,
+    /// It is the frame of a loop within the routine.
+    Loop,
 }
 
 /// The frame that binds a routine in one class.
@@ -58,6 +62,7 @@ pub(crate) struct Declared<'a> {
     pub is_exact: bool,
     /// Whether the clauses constrain the attributes that heirs add, too.
     pub binds_heirs: bool,
+    pub context: autoproof::Context,
 }
 
 /// A clause item that would allow a write.
@@ -88,7 +93,12 @@ impl Clause {
     }
 }
 
-impl Declared<'_> {
+impl<'a> Declared<'a> {
+    pub(super) fn new(scope: Scope<'a>, dialect: Dialect, basis: Basis, clauses: Vec<Clause>) -> Self {
+        let is_exact = !scope.system.is_deferred(scope.class);
+        Self { scope, dialect, basis, clauses, is_exact, binds_heirs: false, context: Default::default() }
+    }
+
     pub(crate) fn items(&self) -> impl Iterator<Item = &Item> {
         self.clauses.iter().flat_map(|clause| &clause.items)
     }
@@ -100,6 +110,7 @@ impl Frames<'_> {
         match &item.meaning {
             Meaning::Query(holder, seed) => self.contact(holder, *seed, declared.is_exact, write) != Contact::None,
             Meaning::Locations(locations) => pattern::overlap(&write.pattern(), locations),
+            Meaning::Fields(grant) => autoproof::concerns(self, declared, grant, write),
             Meaning::Unknown { .. } | Meaning::Malformed(_) => false,
         }
     }
@@ -120,7 +131,7 @@ impl Frames<'_> {
                         None => {}
                     }
                 }
-                Meaning::Unknown { .. } | Meaning::Malformed(_) => {}
+                Meaning::Fields(_) | Meaning::Unknown { .. } | Meaning::Malformed(_) => {}
             }
         }
         !patterns.is_empty() && pattern::is_included(&write.pattern(), &patterns, &|a, b| may_follow(self.system, a, b))
@@ -149,7 +160,7 @@ impl Frames<'_> {
                         None => return false,
                     }
                 }
-                Meaning::Unknown { .. } | Meaning::Malformed(_) => {}
+                Meaning::Fields(_) | Meaning::Unknown { .. } | Meaning::Malformed(_) => {}
             }
         }
         is_visible && !pattern::is_included(locations, &granted, &|a, b| may_follow(system, a, b))

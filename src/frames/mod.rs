@@ -42,6 +42,7 @@ pub(crate) struct Frames<'a> {
     chosen: Option<Dialect>,
     dialects: OnceLock<dialect::Choices>,
     models: Vec<OnceLock<Option<model::Model>>>,
+    invariants: Vec<OnceLock<dialect::autoproof::Invariant>>,
     footprints: dashmap::DashMap<(ClassId, Seed, bool), Arc<model::Footprint>, rustc_hash::FxBuildHasher>,
     fields_by_name: OnceLock<Map<Name, Vec<FieldId>>>,
 }
@@ -58,6 +59,7 @@ impl<'a> Frames<'a> {
             chosen,
             dialects: OnceLock::new(),
             models: system.class_ids().map(|_| OnceLock::new()).collect(),
+            invariants: system.class_ids().map(|_| OnceLock::new()).collect(),
             footprints: Default::default(),
             fields_by_name: OnceLock::new(),
         }

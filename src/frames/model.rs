@@ -3,9 +3,10 @@
 use std::sync::Arc;
 
 use super::{Frames, Location};
-use crate::effects::{Root, Step};
+use crate::effects::{Access, Root, Step};
+use crate::project::Role;
 use crate::syntax::note_values;
-use crate::system::{ClassId, FieldId, Member, Seed, Type};
+use crate::system::{ClassId, FieldId, FieldKind, Member, Seed, Type};
 
 pub(super) struct Model {
     pub queries: Vec<Seed>,
@@ -82,13 +83,33 @@ impl Frames<'_> {
                 } else {
                     self.reader.effects(class, member)
                 };
-                effects.accesses.iter().map(Location::from).collect()
+                let own = if in_heirs {
+                    self.engine.effects_in_heirs(class, member)
+                } else {
+                    self.engine.effects(class, member)
+                };
+                let memos: Vec<FieldId> =
+                    own.accesses.iter().filter(|write| self.is_memo(write)).map(|write| write.field).collect();
+                effects.accesses.iter().filter(|read| !memos.contains(&read.field)).map(Location::from).collect()
             }
             _ => Vec::new(),
         };
         let footprint = Arc::new(Footprint { reads });
         self.footprints.insert((class, seed, in_heirs), footprint.clone());
         footprint
+    }
+
+    /// Whether a write that a query makes is a function's own assignment. What a query caches for
+    /// itself is no part of its value, though it reads it.
+    fn is_memo(&self, write: &Access) -> bool {
+        let assigner = write.trace.steps().last().and_then(|step| self.system.feature_at(step.place?));
+        !write.is_restored
+            && write.field != FieldId::ANY
+            && assigner.is_some_and(|feature| {
+                self.system.is_query(feature)
+                    && self.system.class(self.system.feature(feature).class).role != Role::Kernel
+            })
+            && matches!(self.system.field(write.field).kind, FieldKind::Attribute(_))
     }
 
     /// How surely `write` can change the query `seed` of `holder`. `is_exact` says that Current is a direct instance.

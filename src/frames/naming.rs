@@ -14,7 +14,8 @@ use crate::system::{ClassId, FeatureId, FieldId, FieldKind, System, Type};
 pub(crate) struct Scope<'a> {
     pub system: &'a System,
     pub class: ClassId,
-    pub feature: FeatureId,
+    /// `None` for the class's invariant.
+    feature: Option<FeatureId>,
     pub current: Type,
     pub arguments: Vec<(Name, Type)>,
 }
@@ -51,7 +52,15 @@ impl<'a> Scope<'a> {
     ) -> Self {
         let current = system.closed_type(class);
         let arguments = arguments.map(|(name, ty)| (name, system.view(ty, feature, &current, &current))).collect();
-        Self { system, class, feature, current, arguments }
+        Self { system, class, feature: Some(feature), current, arguments }
+    }
+
+    pub(super) fn of_class(system: &'a System, class: ClassId) -> Self {
+        Self { system, class, feature: None, current: system.closed_type(class), arguments: Vec::new() }
+    }
+
+    pub(super) fn is_invariant(&self) -> bool {
+        self.feature.is_none()
     }
 
     pub(super) fn root_type(&self, root: Root) -> Type {

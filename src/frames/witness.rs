@@ -24,6 +24,7 @@ impl Frames<'_> {
             }
             let message = match step.action {
                 Action::Access(field) => self.assignment(field),
+                Action::Wrapping => "is exported, so the verifier unwraps and wraps Current around it".into(),
                 Action::Unseen => "calls code that cannot be seen, which is assumed to write it".into(),
                 Action::Widened => "is too intricate to follow, and is taken to write all that it reaches".into(),
                 Action::Call(name) => {

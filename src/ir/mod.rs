@@ -268,6 +268,8 @@ impl From<FeatureId> for BodyId {
 #[derive(Debug, Default)]
 pub(crate) struct Lowered {
     pub parts: Vec<Body>,
+    /// Each loop that declares a frame, by its first invariant clause, as a body that takes the routine's variables.
+    pub loops: Vec<(Span, Body)>,
     /// Call sites in the text, and how many of them could not be resolved.
     pub calls: usize,
     pub unresolved: usize,

@@ -28,6 +28,12 @@ impl Routine {
         }
     }
 
+    /// Whether it is an attribute that computes its first value. A body of checks alone only pleases the compiler.
+    pub(crate) fn initializes(&self) -> bool {
+        let is_check = |instruction: &Instruction| matches!(&instruction.kind, InstructionKind::Check { then, .. } if then.as_ref().is_none_or(|then| then.is_empty()));
+        matches!(&self.body, Body::Attribute(block) if !block.iter().all(is_check))
+    }
+
     pub(crate) fn walk<'a>(&'a self, visit: Visitor<'_, 'a>) {
         self.block().into_iter().chain(self.rescue.as_deref()).for_each(|block| walk_block(block, visit));
     }
@@ -49,6 +55,15 @@ impl Routine {
             names.extend(target.filter(|name| self.locals.iter().all(|local| local.name.name != *name)));
             true
         });
+    }
+}
+
+impl Assertion {
+    /// The name and arguments, if it has the form of one of AutoProof's frame clauses.
+    pub(crate) fn frame_call(&self) -> Option<(Name, &[Expr])> {
+        let ExprKind::Call { target: None, name, arguments } = &self.expr.as_ref()?.kind else { return None };
+        let is_clause = matches!(name.name.as_str(), "modify" | "modify_field" | "modify_model" | "modify_agent");
+        (is_clause && !arguments.is_empty()).then_some((name.name, arguments))
     }
 }
 

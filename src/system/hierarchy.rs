@@ -34,6 +34,10 @@ impl System {
         })
     }
 
+    pub(crate) fn heirs(&self, class: ClassId) -> impl Iterator<Item = ClassId> {
+        self.class(class).heirs.iter().map(|&(heir, _)| heir)
+    }
+
     pub(crate) fn has_heirs(&self, class: ClassId) -> bool {
         !self.class(class).heirs.is_empty()
     }

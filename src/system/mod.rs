@@ -261,6 +261,14 @@ impl System {
         self.place(feature.class, feature.name.span)
     }
 
+    /// The feature whose text holds a place.
+    pub(crate) fn feature_at(&self, place: Place) -> Option<FeatureId> {
+        let in_file = self.class_ids().filter(|&class| self.class(class).file == place.file);
+        let holds =
+            |&feature: &FeatureId| self.declaration(feature).span.range().contains(&(place.span.start as usize));
+        in_file.flat_map(|class| self.features_of(class)).find(holds)
+    }
+
     /// `CLASS.feature`, by the class that holds the text.
     pub(crate) fn qualified_name(&self, id: FeatureId) -> String {
         let feature = self.feature(id);

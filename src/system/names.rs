@@ -163,7 +163,7 @@ pub(super) fn select<'a>(
     let mut admitted = Admitted::default();
     candidates.retain(|Candidate { text, input }| {
         let name = text.name.name;
-        let is_ghost = name == "ANY_GHOST" || name.as_str().starts_with("MML_");
+        let is_ghost = name == "ANY_GHOST" || name == "V_SPECIAL" || name.as_str().starts_with("MML_");
         let is_replaced = input.role == Role::Kernel
             && match admitted.best.contains_key(&name) {
                 true => has_real_kernel || is_ghost || LANGUAGE_CLASSES.contains(&name.as_str()),

@@ -340,7 +340,7 @@ impl Builder<'_> {
             ast::FeatureValue::Attribute => is_attribute = true,
             ast::FeatureValue::Constant(value) => memo = value.is_string().then_some(FieldKind::Once(feature)),
             ast::FeatureValue::Routine(routine) => match &routine.body {
-                ast::Body::Attribute(block) => (is_attribute, initialises) = (true, !block.is_empty()),
+                ast::Body::Attribute(_) => (is_attribute, initialises) = (true, routine.initializes()),
                 ast::Body::Once { per_object: true, .. } => memo = Some(FieldKind::OncePerObject(feature)),
                 ast::Body::Deferred | ast::Body::External { .. } => {}
                 // Any body may hold a once string.

@@ -19,6 +19,10 @@
 use crate::frames::Basis;
 
 pub(super) fn words(subject: &str, basis: Basis) -> (String, &'static str) {
-    let frame = if basis == Basis::Default { "the frame that it has by default" } else { "its frame" };
+    let frame = match basis {
+        Basis::Default => "the frame that it has by default",
+        Basis::Loop => "the frame of its loop",
+        _ => "its frame",
+    };
     (format!("modifies `{subject}`, which {frame} does not allow"), "or stop writing it")
 }

@@ -130,9 +130,6 @@ pub(super) fn about_writes(frames: &Frames, declared: &Declared, judged: &Judged
 pub(super) fn about_clause(auditor: &Auditor, feature: FeatureId) -> Vec<Finding> {
     let (frames, system) = (auditor.frames, auditor.frames.system);
     let origin = system.feature(feature);
-    if !frames.has_clause(origin.class, feature, auditor.overlay) {
-        return Vec::new();
-    }
     let scope = Scope::new(system, origin.class, feature);
     let Some(clause) = frames.clause(&scope, feature, auditor.overlay) else { return Vec::new() };
     let mut faults = syntax_error::check(&clause);

@@ -26,7 +26,7 @@ pub(super) fn check(auditor: &Auditor, clause: &Clause) -> Vec<Fault> {
     let origin = system.feature(clause.feature);
     let seed = system.member(origin.member).seed();
     let mut unused: Vec<usize> =
-        (0..clause.items.len()).filter(|&at| frames.can_be_unnecessary(origin.class, &clause.items[at])).collect();
+        (0..clause.items.len()).filter(|&at| frames.can_be_unnecessary(&clause.items[at])).collect();
     let mut classes: Vec<_> =
         system.descendants(origin.class, true).iter().copied().filter(|&class| !system.is_deferred(class)).collect();
     classes.extend(classes.is_empty().then_some(origin.class));

@@ -24,6 +24,11 @@ pub(super) fn check(auditor: &Auditor, clause: &Clause) -> Vec<Fault> {
     let inherited = system.member(system.feature(clause.feature).member).inherited.iter();
     let parents =
         inherited.filter_map(|&(parent, member)| frames.declared(parent, system.member(member), auditor.overlay));
+    // A clause speaks of the state that its own class has.
+    let where_written = |feature| {
+        frames.declared(system.feature(feature).class, system.member(system.feature(feature).member), auditor.overlay)
+    };
+    let parents = parents.filter_map(|parent| where_written(parent.clauses.first()?.feature));
     let parents: Vec<_> = parents.filter(|parent| !parent.clauses.is_empty()).collect();
     let fault = |item| {
         let parent = parents.iter().find(|parent| frames.widens(parent, item))?;

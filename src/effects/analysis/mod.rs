@@ -9,7 +9,7 @@ mod transfer;
 use std::sync::Arc;
 
 use super::component::Recursion;
-use super::diagram::{Callee, Diagram, Folding, NodeId, Root, Shape, Step, Tag, TypeId, Values};
+use super::diagram::{Callee, Diagram, Folding, NodeId, Root, Shape, Tag, TypeId, Values};
 use super::summary::{Budget, Draft, Effect, Notes, OpenCall, Summary};
 use super::trace::{Action, Trace, Witness};
 use super::unit::{Plan, Unit};

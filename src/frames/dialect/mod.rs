@@ -1,10 +1,17 @@
-//! The ways in which Eiffel code declares frames, and which one each class uses.
+//! The ways in which Eiffel code declares frames. Each is one module, and answers the same questions.
 
+pub(super) mod autoproof;
+mod choice;
+mod expression;
 mod note;
+mod only;
+mod postcondition;
 
 use super::{Clause, Declared, Frames, Item, Location, Meaning, Overlay, Scope, Verdict};
 use crate::base::Place;
 use crate::system::{ClassId, FeatureId, Member};
+
+pub(super) use choice::Choices;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Dialect {
@@ -26,15 +33,15 @@ impl Dialect {
 
     /// Whether a write needs permission even if it is undone.
     pub(crate) fn counts_restored_writes(self) -> bool {
-        false
+        self == Self::AutoProof
     }
 
     pub(crate) fn forbids_impure_queries(self) -> bool {
-        false
+        self == Self::AutoProof
     }
 }
 
-/// An item of a clause as it is written.
+/// An item of a note as it is written.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct WrittenItem {
     pub text: String,
@@ -53,64 +60,76 @@ impl WrittenItem {
     }
 }
 
-pub(super) struct Choices;
-
 impl<'a> Frames<'a> {
-    pub(crate) fn dialect(&self, _class: ClassId) -> Dialect {
-        self.dialects.get_or_init(|| Choices);
-        self.chosen.unwrap_or(Dialect::Note)
+    pub(crate) fn dialect(&self, class: ClassId) -> Dialect {
+        self.chosen.unwrap_or_else(|| self.dialects.get_or_init(|| Choices::new(self.system)).of(class))
     }
 
     /// The frame that binds `member` in `class`, unless it is unspecified.
     pub(crate) fn declared(&self, class: ClassId, member: &Member, overlay: &Overlay) -> Option<Declared<'a>> {
         match self.dialect(class) {
-            _ => note::declared(self, class, member, overlay),
+            Dialect::Note => note::declared(self, class, member, overlay),
+            Dialect::AutoProof => Some(autoproof::declared(self, class, member)),
+            Dialect::Only => only::declared(self, class, member),
+            Dialect::Postcondition => postcondition::declared(self, class, member),
         }
     }
 
     /// The clause in the text of `feature`, with its names as `scope` has them.
     pub(crate) fn clause(&self, scope: &Scope, feature: FeatureId, overlay: &Overlay) -> Option<Clause> {
         match self.dialect(scope.class) {
-            _ => note::clause(self, scope, feature, overlay),
+            Dialect::Note => note::clause(self, scope, feature, overlay),
+            Dialect::AutoProof => autoproof::clause(self, scope, feature),
+            Dialect::Only => only::clause(self, scope, feature),
+            // A postcondition mentions much that does not change, so it is no clause to find fault with.
+            Dialect::Postcondition => None,
         }
-    }
-
-    pub(crate) fn has_clause(&self, _class: ClassId, feature: FeatureId, overlay: &Overlay) -> bool {
-        self.written_note(feature, overlay).is_some()
     }
 
     /// Whether the frames of the routines that a class inherits depend on the class itself.
     pub(crate) fn has_own_specification(&self, class: ClassId) -> bool {
-        self.has_model(class)
+        self.has_model(class) || self.dialect(class) != Dialect::Note
     }
 
-    pub(crate) fn can_be_unnecessary(&self, _class: ClassId, item: &Item) -> bool {
+    pub(crate) fn can_be_unnecessary(&self, item: &Item) -> bool {
         match &item.meaning {
             Meaning::Query(..) => true,
             Meaning::Locations(pattern) => !pattern.is_empty(),
+            Meaning::Fields(grant) => autoproof::can_be_unnecessary(self, grant),
             Meaning::Unknown { .. } | Meaning::Malformed(_) => false,
         }
     }
 
     /// Whether an heir's item names state of the parent that the parent's frame leaves out.
     pub(crate) fn widens(&self, parent: &Declared, item: &Item) -> bool {
-        note::widens(self, parent, item)
+        match &item.meaning {
+            Meaning::Fields(grant) => autoproof::widens(self, parent, grant),
+            _ => note::widens(self, parent, item),
+        }
     }
 
     /// How to allow `subject`.
     pub(crate) fn advice(&self, declared: &Declared, subject: &str) -> String {
-        let item = self.note_item(&declared.scope, subject);
-        match declared.clauses.first().map(|clause| clause.feature) {
-            Some(feature) => format!("add `{item}` to the `modify:` note of {}", self.system.qualified_name(feature)),
-            None => format!("add `note modify: {item}`"),
+        let holder = declared.clauses.first().map(|clause| self.system.qualified_name(clause.feature));
+        match (declared.dialect, holder) {
+            (Dialect::Note, Some(holder)) => {
+                format!("add `{}` to the `modify:` note of {holder}", self.note_item(&declared.scope, subject))
+            }
+            (Dialect::Note, None) => format!("add `note modify: {}`", self.note_item(&declared.scope, subject)),
+            (Dialect::AutoProof, _) => autoproof::advice(declared, subject),
+            (Dialect::Only, Some(holder)) => format!("add `{subject}` to the `only` clause of {holder}"),
+            (Dialect::Only, None) => format!("declare `{subject}` in an `only` clause"),
+            (Dialect::Postcondition, _) => {
+                format!("say in the postcondition what becomes of `{subject}`, if only as `involved ({subject})`")
+            }
         }
     }
 
     pub(crate) fn judge(&self, declared: &Declared, write: &Location) -> Verdict {
-        if write.is_hash_cache(self.system) {
-            return Verdict::Allowed;
-        }
         match declared.dialect {
+            _ if write.is_hash_cache(self.system) => Verdict::Allowed,
+            Dialect::AutoProof => autoproof::judge(self, declared, write),
+            Dialect::Only if !declared.clauses.is_empty() => only::judge(self, declared, write),
             _ => note::judge(self, declared, write),
         }
     }

@@ -10,6 +10,8 @@ use crate::syntax::notation::{MODIFY_TAGS, NOTHING, parse_location};
 use crate::syntax::note_values;
 use crate::system::{ClassId, FeatureId, Member, Seed};
 
+pub(super) const TOO_WIDE: &str = "is too wide to compare with the frame";
+
 /// A name with more underscores than this is not tried as a path.
 const MAX_WORDS: usize = 12;
 
@@ -82,14 +84,7 @@ pub(super) fn declared<'a>(
     };
     let scope = Scope::new(system, class, member.feature);
     let clauses = noted.into_iter().filter_map(|feature| clause(frames, &scope, feature, overlay)).collect();
-    Some(Declared {
-        scope,
-        dialect: Dialect::Note,
-        basis,
-        clauses,
-        is_exact: !system.is_deferred(class),
-        binds_heirs: false,
-    })
+    Some(Declared::new(scope, Dialect::Note, basis, clauses))
 }
 
 pub(super) fn clause(frames: &Frames, scope: &Scope, feature: FeatureId, overlay: &Overlay) -> Option<Clause> {
@@ -159,14 +154,14 @@ pub(super) fn judge(frames: &Frames, declared: &Declared, write: &Location) -> V
     match frames.changed_queries(declared, write) {
         Some(subjects) if subjects.is_empty() => Verdict::Allowed,
         None if is_added_by_heir(frames, declared, write) => Verdict::Allowed,
-        _ if write.is_imprecise() => Verdict::Undecided("is too wide to compare with the frame"),
+        _ if write.is_imprecise() => Verdict::Undecided(TOO_WIDE),
         Some(subjects) => Verdict::Changes(subjects),
         None => Verdict::Missing,
     }
 }
 
 /// With no model, an inherited clause constrains only the attributes that its own class has.
-fn is_added_by_heir(frames: &Frames, declared: &Declared, write: &Location) -> bool {
+pub(super) fn is_added_by_heir(frames: &Frames, declared: &Declared, write: &Location) -> bool {
     let system = frames.system;
     let is_added = |field, clause: &Clause| {
         let class = system.feature(clause.feature).class;
@@ -202,6 +197,6 @@ pub(super) fn widens(frames: &Frames, parent: &Declared, item: &Item) -> bool {
             is_state && !parent.items().any(is_named) && !query.field.is_some_and(is_read)
         }
         Meaning::Locations(locations) => !frames.has_model(parent.scope.class) && frames.exceeds(parent, locations),
-        Meaning::Unknown { .. } | Meaning::Malformed(_) => false,
+        Meaning::Fields(_) | Meaning::Unknown { .. } | Meaning::Malformed(_) => false,
     }
 }

@@ -181,7 +181,9 @@ impl Lowerer<'_> {
     fn mathematical(&mut self) {
         let system = self.system;
         let result = self.result.as_ref().map(|result| result.value.ty.clone());
-        if result.as_ref().is_some_and(|ty| system.is_basic(ty)) {
+        let name = system.feature(self.feature).name.name;
+        let is_creator = system.class(self.class).text.creators.iter().flatten().any(|creator| creator.name == name);
+        if result.as_ref().map_or(!is_creator, |ty| system.is_basic(ty)) {
             return;
         }
         let mut operands: Vec<Value> = self.entities.iter().map(|entity| entity.value.clone()).collect();

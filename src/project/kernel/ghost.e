@@ -188,3 +188,27 @@ feature
 	after: BOOLEAN external "built_in" end
 	forth external "built_in" end
 end
+
+-- The verifier's SPECIAL, whose state is a mathematical sequence.
+note model: sequence, capacity
+class V_SPECIAL [T]
+create make_empty, make_filled
+feature
+	sequence: MML_SEQUENCE [T] note status: ghost attribute end
+	capacity: INTEGER
+	make_empty (n: INTEGER) do capacity := n; create sequence end
+	make_filled (v: T; n: INTEGER) do make_empty (n); extend (v) end
+	item alias "[]" (i: INTEGER): T assign put do Result := sequence [i] end
+	count: INTEGER do Result := sequence.count end
+	valid_index (i: INTEGER): BOOLEAN do Result := i < count end
+	same_items (other: like Current; i, j, n: INTEGER): BOOLEAN do Result := item (j) = other [i] end
+	extend (v: T) do sequence := sequence & v end
+	put (v: T; i: INTEGER) do extend (v) end
+	fill_with (v: T; first, last: INTEGER) do extend (v) end
+	fill_with_default (first, last: INTEGER) do sequence := sequence + sequence end
+	move_data (i, j, n: INTEGER) do sequence := sequence + sequence end
+	copy_data (other: V_SPECIAL [T]; i, j, n: INTEGER) do sequence := sequence + other.sequence end
+	resized_area (n: INTEGER): like Current do create Result.make_empty (n); Result.copy_data (Current, 0, 0, n) end
+	aliased_resized_area (n: INTEGER): like Current do capacity := n; move_data (0, 0, n); Result := Current end
+	aliased_resized_area_with_default (v: T; n: INTEGER): like Current do Result := aliased_resized_area (n); extend (v) end
+end

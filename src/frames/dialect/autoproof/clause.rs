@@ -1,0 +1,195 @@
+//! Reads the clauses among a routine's or a loop's assertions.
+
+use super::{Fields, Grant, Objects};
+use crate::base::{Name, Span};
+use crate::frames::dialect::expression::Reader;
+use crate::frames::place::Unknown;
+use crate::frames::{Clause, Frames, Item, Meaning, Scope};
+use crate::project::Role;
+use crate::syntax::Node;
+use crate::syntax::ast::{self, Expr, ExprKind, InstructionKind};
+use crate::system::{ClassId, FeatureId, System, Type};
+
+/// The call that an assertion is, if it is a clause and not a call of the class's own feature of that name.
+fn as_clause<'e>(system: &System, class: ClassId, assertion: &'e ast::Assertion) -> Option<(&'static str, &'e [Expr])> {
+    let (name, arguments) = assertion.frame_call()?;
+    let is_own = system
+        .member_named(class, name)
+        .is_some_and(|member| Some(system.feature(member.feature).class) != system.known.any);
+    (!is_own).then_some((name.as_str(), arguments))
+}
+
+/// The loops of a routine's body that have an invariant.
+pub(super) fn loops(system: &System, feature: FeatureId) -> Vec<&ast::Loop> {
+    let mut loops = Vec::new();
+    system.routine(feature).into_iter().for_each(|routine| {
+        routine.walk(&mut |node| {
+            if let Node::Instruction(ast::Instruction { kind: InstructionKind::Loop(found), .. }) = node {
+                loops.extend((!found.invariant.is_empty()).then_some(&**found));
+            }
+            matches!(node, Node::Instruction(_))
+        })
+    });
+    loops
+}
+
+pub(in crate::frames::dialect) fn is_used(system: &System, feature: FeatureId) -> bool {
+    let class = system.feature(feature).class;
+    let contracts = system
+        .routine(feature)
+        .into_iter()
+        .flat_map(|routine| routine.precondition.iter().chain(&routine.postcondition));
+    let in_loops = (system.class(class).role == Role::Reported)
+        .then(|| loops(system, feature))
+        .into_iter()
+        .flatten()
+        .flat_map(|found| &found.invariant);
+    contracts.chain(in_loops).any(|assertion| as_clause(system, class, assertion).is_some())
+}
+
+pub(in crate::frames::dialect) fn clause(frames: &Frames, scope: &Scope, feature: FeatureId) -> Option<Clause> {
+    let (system, routine) = (frames.system, frames.system.routine(feature)?);
+    let own = Scope::new(system, system.feature(feature).class, feature);
+    read(&Reader { frames, own: &own, scope }, feature, routine.precondition.iter().chain(&routine.postcondition))
+}
+
+pub(super) fn read<'e>(
+    reader: &Reader,
+    feature: FeatureId,
+    assertions: impl Iterator<Item = &'e ast::Assertion>,
+) -> Option<Clause> {
+    let (system, class) = (reader.frames.system, reader.own.class);
+    let (mut items, mut first) = (Vec::new(), None);
+    for (assertion, (kind, arguments)) in assertions.filter_map(|own| Some((own, as_clause(system, class, own)?))) {
+        first = first.or(Some(assertion.span));
+        let mut add = |subject: String, span: Span, meaning| {
+            items.push(Item { subject, place: system.place(class, span), meaning })
+        };
+        let (names, objects) = match (kind, arguments) {
+            ("modify", objects) => (None, objects),
+            ("modify_agent", _) => {
+                add(
+                    "modify_agent".into(),
+                    assertion.span,
+                    Meaning::Fields(Grant { objects: Objects::Among(None), fields: Fields::All }),
+                );
+                continue;
+            }
+            (_, [names, objects @ ..]) if !objects.is_empty() && strings(names).is_some() => (strings(names), objects),
+            _ => {
+                let reason = format!("`{kind}` takes a name or a tuple of names, in quotes, and then the objects");
+                add(kind.into(), assertion.span, Meaning::Malformed(reason));
+                continue;
+            }
+        };
+        for (source, found) in objects.iter().flat_map(|expr| reader.objects(expr)) {
+            let text = reader.frames.project.text(system.place(class, source.span));
+            let Some((objects, written)) = found else {
+                let name = source.plain_name().unwrap_or_else(|| Name::lower(text));
+                let suggestion =
+                    reader.frames.suggestion(reader.own, &Unknown { name, holder: reader.own.current.clone() });
+                add(name.to_string(), source.span, Meaning::Unknown { name, suggestion });
+                continue;
+            };
+            let prefix = if let Objects::Path(holder) = &objects {
+                reader.scope.path_name(holder.root, &holder.steps)
+            } else {
+                text.into()
+            };
+            let grant = |fields| Meaning::Fields(Grant { objects: objects.clone(), fields });
+            let whole = if prefix.is_empty() { "Current".into() } else { prefix.clone() };
+            match &names {
+                None => add(whole, source.span, grant(Fields::All)),
+                Some(names) if names.is_empty() && kind == "modify_model" => {
+                    add(whole, source.span, grant(Fields::Model(None)))
+                }
+                Some(names) => {
+                    for &(name, span) in names {
+                        let subject = if prefix.is_empty() { name.to_string() } else { format!("{prefix}.{name}") };
+                        add(
+                            subject,
+                            span,
+                            named_fields(reader, &objects, &written, name, kind).map_or_else(|unknown| unknown, grant),
+                        );
+                    }
+                }
+            }
+        }
+    }
+    Some(Clause { feature, place: system.place(class, first?), items })
+}
+
+fn strings(expr: &Expr) -> Option<Vec<(Name, Span)>> {
+    let string = |expr: &Expr| {
+        if let ExprKind::String { text, .. } = &expr.kind { Some((Name::lower(text), expr.span)) } else { None }
+    };
+    match &expr.kind {
+        ExprKind::Tuple(items) | ExprKind::Array(items) => items.iter().map(string).collect(),
+        _ => Some(vec![string(expr)?]),
+    }
+}
+
+fn named_fields(reader: &Reader, objects: &Objects, written: &Type, name: Name, kind: &str) -> Result<Fields, Meaning> {
+    let (frames, system) = (reader.frames, reader.frames.system);
+    let Some(query) = frames.query(written, name) else {
+        // The verifier's own kernel has models that the embedded one lacks, and a collection of ANY may hold anything.
+        let is_foreign = system
+            .class_of(written)
+            .is_none_or(|class| system.class(class).role == Role::Kernel || Some(class) == system.known.any);
+        let suggestion = || frames.suggestion(reader.own, &Unknown { name, holder: written.clone() });
+        return if is_foreign || frames.is_unseen(written) {
+            Ok(Fields::All)
+        } else {
+            Err(Meaning::Unknown { name, suggestion: suggestion() })
+        };
+    };
+    let class = if let Objects::Path(holder) = objects { system.class_of(&holder.ty) } else { None };
+    let version = class.and_then(|class| system.version(class, query.seed())).unwrap_or(query);
+    Ok(version.field.filter(|_| kind == "modify_field").map_or(Fields::Model(Some(version.seed())), Fields::Field))
+}
+
+/// What an expression names, with its type as written; `None` for an unknown name.
+type Found<'e> = (&'e Expr, Option<(Objects, Type)>);
+
+impl Reader<'_> {
+    /// The objects that a reference, a tuple or a mathematical collection stands for.
+    pub(super) fn objects<'e>(&self, expr: &'e Expr) -> Vec<Found<'e>> {
+        let system = self.frames.system;
+        let all = |exprs: &mut dyn Iterator<Item = &'e Expr>| exprs.flat_map(|expr| self.objects(expr)).collect();
+        let among = |ty: &Type| {
+            (
+                expr,
+                Some((
+                    Objects::Among(system.class_of(ty).filter(|&class| Some(class) != system.known.any)),
+                    ty.clone(),
+                )),
+            )
+        };
+        match &expr.kind {
+            ExprKind::Void => return Vec::new(),
+            ExprKind::Tuple(items) | ExprKind::Array(items) => return all(&mut items.iter()),
+            ExprKind::Create(creation) => return all(&mut creation.arguments.iter()),
+            ExprKind::Binary { operator, left, right } if operator.name == "&" || operator.name == "+" => {
+                return all(&mut [&**left, &**right].into_iter());
+            }
+            _ => {}
+        }
+        let Some(term) = self.term(expr) else {
+            let is_misspelt = expr.plain_name().is_some() && !self.frames.is_unseen(&self.own.current);
+            return vec![if is_misspelt { (expr, None) } else { among(&Type::Any) }];
+        };
+        let is_collection =
+            system.class_of(&term.ty).is_some_and(|class| system.class(class).name.as_str().starts_with("MML_"));
+        match term.holder {
+            Some(holder) if is_collection => match self.frames.defined_members(self.scope, &holder) {
+                Some(members) => {
+                    members.into_iter().map(|member| (expr, Some((Objects::Path(member.clone()), member.ty)))).collect()
+                }
+                None => vec![among(term.ty.actuals().first().unwrap_or(&Type::Any))],
+            },
+            None if is_collection => vec![among(term.ty.actuals().first().unwrap_or(&Type::Any))],
+            Some(holder) => vec![(expr, Some((Objects::Path(holder), term.written)))],
+            None => vec![among(&term.ty)],
+        }
+    }
+}

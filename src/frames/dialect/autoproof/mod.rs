@@ -1,0 +1,209 @@
+//! AutoProof's `modify`, `modify_field` and `modify_model`, with its defaults, ownership and loop frames.
+
+mod clause;
+mod invariant;
+mod permission;
+
+use super::expression::Reader;
+use crate::base::Name;
+use crate::effects::{Access, Action, Effects, Root, Trace};
+use crate::frames::model::Holder;
+use crate::frames::{Basis, Clause, Declared, Dialect, Frames, Location, Scope};
+use crate::project::Role;
+use crate::syntax::{ast, note_values};
+use crate::system::{ClassId, FeatureId, FieldId, Member, Seed, System};
+
+pub(super) use clause::{clause, is_used};
+pub(in crate::frames) use invariant::Invariant;
+pub(super) use permission::{can_be_unnecessary, widens};
+pub(in crate::frames) use permission::{concerns, judge};
+
+/// Some fields of some objects.
+#[derive(Clone, Debug)]
+pub(crate) struct Grant {
+    pub objects: Objects,
+    pub fields: Fields,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Objects {
+    Path(Holder),
+    /// Objects that the text does not pin down, such as a ghost collection's. They are of this class, if it is known.
+    Among(Option<ClassId>),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Fields {
+    All,
+    Field(FieldId),
+    /// This model, if any, and every field that is no model.
+    Model(Option<Seed>),
+}
+
+/// What bears on a frame besides its clauses.
+#[derive(Default)]
+pub(crate) struct Context {
+    grants: Vec<Grant>,
+    /// Paths that a precondition or loop invariant says are one object.
+    equalities: Vec<(Holder, Holder)>,
+    /// Owned objects are not in the frame.
+    is_setter: bool,
+    /// The body is not verified.
+    is_skipped: bool,
+    /// In a loop's frame: the position of the first root that is a local of the routine.
+    first_local: Option<usize>,
+}
+
+fn has_note(system: &System, feature: FeatureId, tag: &str, value: &str) -> bool {
+    system
+        .routine(feature)
+        .is_some_and(|routine| note_values(&routine.notes, &[tag]).any(|own| own.text.eq_ignore_ascii_case(value)))
+}
+
+impl Frames<'_> {
+    /// Whether a member, or anything that it redeclares, has this `status:`.
+    pub(crate) fn has_status(&self, member: &Member, status: &str) -> bool {
+        self.system.declarations(member).into_iter().any(|feature| has_note(self.system, feature, "status", status))
+    }
+
+    /// One of the five ghost fields of ANY.
+    pub(crate) fn ghost_field(&self, name: &str) -> Option<FieldId> {
+        self.system.member_or_ghost(self.system.known.any?, Name::new(name))?.field
+    }
+
+    /// The write of `closed` by which the verifier opens and closes Current around an exported procedure.
+    pub(crate) fn implicit_write(&self, declared: &Declared, member: &Member) -> Option<Access> {
+        let (system, feature) = (self.system, member.feature);
+        let text = &system.class(system.feature(feature).class).text;
+        let is_explicit = |value| {
+            system.declarations(member).into_iter().any(|own| has_note(system, own, "explicit", value))
+                || note_values(&text.notes, &["explicit"]).any(|own| &*own.text == value)
+        };
+        let wraps = declared.dialect == Dialect::AutoProof
+            && member.is_public
+            && system.class(system.feature(feature).class).role == Role::Reported
+            && !system.is_query(feature)
+            && !["wrapping", "all"].into_iter().any(is_explicit)
+            && !["nonvariant", "lemma", "static"].into_iter().any(|status| self.has_status(member, status));
+        let (field, place) = (self.ghost_field("closed").filter(|_| wraps)?, system.feature_place(feature));
+        Some(Access {
+            root: Root::Current,
+            steps: Vec::new(),
+            field,
+            is_restored: true,
+            trace: Trace::at(place, Action::Wrapping),
+        })
+    }
+
+    /// Whether a write is the verifier's bookkeeping, which is reported only where nothing else is missing.
+    pub(crate) fn is_bookkeeping(&self, field: FieldId) -> bool {
+        [self.ghost_field("closed"), self.ghost_field("owner")].contains(&Some(field))
+    }
+}
+
+impl<'a> Frames<'a> {
+    /// The frame of each loop of a routine that declares one, with what the loop does.
+    pub(crate) fn loop_frames(&self, outer: &Declared, feature: FeatureId) -> Vec<(Declared<'a>, Effects)> {
+        let (system, class) = (self.system, outer.scope.class);
+        if outer.dialect != Dialect::AutoProof || outer.context.is_skipped {
+            return Vec::new();
+        }
+        let frame = |source: &ast::Loop| {
+            let body = &self
+                .program
+                .lowered(feature)
+                .loops
+                .iter()
+                .find(|(at, _)| Some(*at) == source.invariant.first().map(|first| first.span))?
+                .1;
+            let scope_of = |class| {
+                Scope::with_arguments(system, class, feature, body.arguments.iter().map(|(name, ty)| (*name, ty)))
+            };
+            let (scope, own) = (scope_of(class), scope_of(system.feature(feature).class));
+            let reader = Reader { frames: self, own: &own, scope: &scope };
+            let clause = clause::read(&reader, feature, source.invariant.iter())?;
+            let mut equalities = outer.context.equalities.clone();
+            equalities.extend(invariant::equalities(&reader, &source.invariant));
+            let first_local = Some(outer.scope.arguments.len());
+            let context = Context { equalities, is_setter: outer.context.is_setter, first_local, ..Context::default() };
+            let declared =
+                Declared { context, ..Declared::new(scope.clone(), Dialect::AutoProof, Basis::Loop, vec![clause]) };
+            Some((declared, self.engine.effects_of_fragment(class, feature, body)))
+        };
+        clause::loops(system, feature).into_iter().filter_map(frame).collect()
+    }
+}
+
+pub(super) fn declared<'a>(frames: &Frames<'a>, class: ClassId, member: &Member) -> Declared<'a> {
+    let system = frames.system;
+    let scope = Scope::new(system, class, member.feature);
+    let declarations = system.declarations(member);
+    let is_query = system.is_query(member.feature);
+    // The verifier lets no pure function and no lemma have a frame.
+    let makes_cursor = declarations.iter().any(|&feature| is_embedded_new_cursor(system, feature));
+    let is_pure =
+        frames.has_status(member, "lemma") || (is_query && !makes_cursor && !frames.has_status(member, "impure"));
+    let clauses: Vec<Clause> =
+        declarations.iter().filter(|_| !is_pure).filter_map(|&feature| clause(frames, &scope, feature)).collect();
+    let mut context = Context {
+        is_setter: frames.has_status(member, "setter"),
+        is_skipped: has_note(system, member.feature, "status", "skip"),
+        ..Context::default()
+    };
+    if !is_query && !is_pure && (clauses.is_empty() || frames.is_creator(class, member)) {
+        context.grants.push(Grant { objects: Objects::Path(scope.holder(Root::Current)), fields: Fields::All });
+    }
+    for field in
+        ["observers", "closed"].into_iter().filter(|_| makes_cursor).filter_map(|name| frames.ghost_field(name))
+    {
+        context
+            .grants
+            .push(Grant { objects: Objects::Path(scope.holder(Root::Current)), fields: Fields::Field(field) });
+    }
+    for feature in declarations {
+        let own = Scope::new(system, system.feature(feature).class, feature);
+        let precondition = system.routine(feature).map_or(&[][..], |routine| &routine.precondition);
+        context.equalities.extend(invariant::equalities(&Reader { frames, own: &own, scope: &scope }, precondition));
+    }
+    let basis = match () {
+        _ if !clauses.is_empty() => Basis::Clause,
+        _ if makes_cursor => Basis::Default,
+        _ if is_query => Basis::Purity,
+        _ => Basis::Default,
+    };
+    Declared { context, ..Declared::new(scope, Dialect::AutoProof, basis, clauses) }
+}
+
+/// In the verifier's own ITERABLE, `new_cursor` is impure and may enrol its result among the observers.
+fn is_embedded_new_cursor(system: &System, feature: FeatureId) -> bool {
+    let class = system.class(system.feature(feature).class);
+    class.role == Role::Kernel && class.name == "ITERABLE"
+}
+
+pub(super) fn advice(declared: &Declared, subject: &str) -> String {
+    let (object, field) = subject.rsplit_once('.').unwrap_or(("Current", subject));
+    let clause = match object.contains(['*', '[', '{']) || field.contains(['*', '[']) {
+        true => format!("a clause for the objects that hold `{subject}`"),
+        false => format!("`modify_field (\"{field}\", {object})`"),
+    };
+    match declared.basis {
+        Basis::Purity => format!("give it `status: impure` and {clause}"),
+        Basis::Default => format!("add `modify (Current)` and {clause}"),
+        Basis::Loop => format!("add {clause} to the loop's invariant"),
+        Basis::Clause => format!("add {clause}"),
+    }
+}
+
+impl Location {
+    /// The fields of its path up to the first step that is no single field.
+    fn plain_steps(&self) -> Vec<FieldId> {
+        plain(&self.steps)
+    }
+}
+
+fn plain(steps: &[crate::effects::Step]) -> Vec<FieldId> {
+    steps
+        .iter()
+        .map_while(|step| if let crate::effects::Step::Field(field) = step { Some(*field) } else { None })
+        .collect()
+}

@@ -1,0 +1,346 @@
+//! Whether a frame permits a write: directly, through equal paths, or through ownership.
+
+use super::{Fields, Grant, Objects, plain};
+use crate::effects::{Root, Step};
+use crate::frames::dialect::note::TOO_WIDE;
+use crate::frames::{Declared, Frames, Location, Meaning, Verdict};
+use crate::project::Role;
+use crate::syntax::note_values;
+use crate::system::{ClassId, FieldId, FieldKind, Seed, Type};
+
+/// Limits on the search for equal paths and owners, past which nothing more is found.
+const MAX_ALIASES: usize = 24;
+const MAX_DEPTH: usize = 6;
+
+const MEMBERSHIP: &str =
+    "is in the frame only if its object belongs to a collection, or is one that a clause names another way";
+
+type Path = (Root, Vec<FieldId>);
+
+struct Judge<'j> {
+    frames: &'j Frames<'j>,
+    declared: &'j Declared<'j>,
+    grants: Vec<&'j Grant>,
+}
+
+impl<'j> Judge<'j> {
+    fn new(frames: &'j Frames<'j>, declared: &'j Declared<'j>) -> Self {
+        let written = declared
+            .items()
+            .filter_map(|item| if let Meaning::Fields(grant) = &item.meaning { Some(grant) } else { None });
+        Self { frames, declared, grants: written.chain(&declared.context.grants).collect() }
+    }
+}
+
+pub(in crate::frames) fn judge(frames: &Frames, declared: &Declared, write: &Location) -> Verdict {
+    let judge = Judge::new(frames, declared);
+    let (path, rest) = (write.plain_steps(), &write.steps[write.plain_steps().len()..]);
+    // Closing an object sets the owner of what it owns, so the write of `closed` speaks for both.
+    let is_closing =
+        Some(write.field) == frames.ghost_field("owner") && write.steps.last() == Some(&Step::Field(FieldId::ITEMS));
+    if declared.context.is_skipped || is_closing {
+        return Verdict::Allowed;
+    }
+    if write.is_imprecise() {
+        return Verdict::Undecided(TOO_WIDE);
+    }
+    let fields_after =
+        || rest.iter().filter_map(|step| if let Step::Field(field) = step { Some(*field) } else { None });
+    let shortest = (write.root, path.iter().copied().chain(fields_after()).collect());
+    let stays_within = || {
+        let is_owning = |field: &FieldId| judge.owner_class(*field).is_some_and(|class| judge.owns(class, &[*field]));
+        let mut fields = rest.iter().flat_map(|step| {
+            if let Step::Star(star) = step { star.fields.to_vec() } else { plain(std::slice::from_ref(step)) }
+        });
+        judge.is_within(&(write.root, path.clone()), 0) && fields.all(|field| is_owning(&field))
+    };
+    match judge.allows(&shortest, write.field) || judge.is_owned(&shortest, 0) {
+        true if rest.is_empty() || stays_within() => Verdict::Allowed,
+        true => Verdict::Undecided(MEMBERSHIP),
+        false if judge.is_doubtful(&shortest, write.field) => Verdict::Undecided(MEMBERSHIP),
+        false => Verdict::Missing,
+    }
+}
+
+/// Whether a write may be one that needs `grant`.
+pub(in crate::frames) fn concerns(frames: &Frames, declared: &Declared, grant: &Grant, write: &Location) -> bool {
+    let judge = Judge { frames, declared, grants: vec![grant] };
+    let (path, Objects::Path(holder)) = ((write.root, write.plain_steps()), &grant.objects) else { return true };
+    let is_at = |alias: &Path| alias.0 == holder.root && alias.1 == plain(&holder.steps);
+    let is_below = |alias: &Path| alias.0 == holder.root && alias.1.starts_with(&plain(&holder.steps));
+    let aliases = judge.aliases(&path);
+    match grant.fields {
+        _ if write.is_imprecise() => aliases.iter().any(is_below) || judge.is_doubtful(&path, write.field),
+        Fields::All => aliases.iter().any(is_below) || judge.is_doubtful(&path, write.field),
+        Fields::Field(field) => field == write.field && (aliases.iter().any(is_at) || path.1.len() < write.steps.len()),
+        Fields::Model(seed) => {
+            let class = frames.system.class_of(&holder.ty);
+            let is_named = class.zip(seed).is_some_and(|(class, seed)| {
+                judge.model_of(class, write.field).is_some_and(|own| judge.are_one(class, own, seed))
+            });
+            is_named && (aliases.iter().any(is_at) || path.1.len() < write.steps.len())
+        }
+    }
+}
+
+/// The verifier itself assigns ghost attributes and the bookkeeping fields, and opens and closes what a frame names.
+pub(in crate::frames::dialect) fn can_be_unnecessary(frames: &Frames, grant: &Grant) -> bool {
+    let system = frames.system;
+    let Objects::Path(holder) = &grant.objects else { return false };
+    let query = system.class_of(&holder.ty).and_then(|class| match grant.fields {
+        Fields::Field(field) => system.member_for_field(class, field),
+        Fields::Model(seed) => system.version(class, seed?),
+        Fields::All => None,
+    });
+    let is_real = |query: &crate::system::Member| {
+        query.field.is_some_and(|field| system.field(field).owner != system.known.any)
+            && !frames.has_status(query, "ghost")
+    };
+    query.is_some_and(is_real)
+        || (grant.fields == Fields::All && (holder.root != Root::Current || !holder.steps.is_empty()))
+}
+
+pub(in crate::frames::dialect) fn widens(frames: &Frames, parent: &Declared, grant: &Grant) -> bool {
+    let (system, judge) = (frames.system, Judge::new(frames, parent));
+    let Objects::Path(holder) = &grant.objects else { return false };
+    let path = (holder.root, plain(&holder.steps));
+    let types = judge.types(&path);
+    let is_known =
+        path.1.iter().zip(&types).all(|(&field, ty)| {
+            system.class_of(ty).is_some_and(|class| system.member_for_field(class, field).is_some())
+        });
+    let Some(class) = types.last().and_then(|ty| system.class_of(ty)).filter(|_| is_known) else { return false };
+    let is_refused = |field: &FieldId| judge_field(frames, parent, &path, *field) == Verdict::Missing;
+    match grant.fields {
+        Fields::All => system
+            .fields_of(class)
+            .iter()
+            .filter(|&&field| system.field(field).owner != system.known.any)
+            .any(is_refused),
+        Fields::Field(field) => {
+            !frames.is_bookkeeping(field) && system.member_for_field(class, field).is_some() && is_refused(&field)
+        }
+        Fields::Model(seed) => seed.and_then(|seed| frames.version(class, seed)?.field).iter().any(is_refused),
+    }
+}
+
+fn judge_field(frames: &Frames, declared: &Declared, path: &Path, field: FieldId) -> Verdict {
+    judge(
+        frames,
+        declared,
+        &Location { root: path.0, steps: path.1.iter().map(|&field| Step::Field(field)).collect(), field },
+    )
+}
+
+impl Judge<'_> {
+    /// The static type of each prefix of a path, the whole included.
+    fn types(&self, path: &Path) -> Vec<Type> {
+        let scope = &self.declared.scope;
+        let mut types = vec![scope.root_type(path.0)];
+        path.1.iter().enumerate().for_each(|(at, &field)| types.push(scope.step_type(&types[at], &Step::Field(field))));
+        types
+    }
+
+    fn owner_class(&self, field: FieldId) -> Option<ClassId> {
+        self.frames.system.field(field).owner
+    }
+
+    /// The classes whose invariants hold of the object at a prefix: its static class, and that of the next attribute.
+    fn classes_at(&self, types: &[Type], fields: &[FieldId], at: usize) -> impl Iterator<Item = ClassId> + use<> {
+        self.frames
+            .system
+            .class_of(&types[at])
+            .into_iter()
+            .chain(fields.get(at).and_then(|&field| self.owner_class(field)))
+    }
+
+    /// The paths that the contracts say are the same object, the given one first.
+    fn aliases(&self, path: &Path) -> Vec<Path> {
+        let mut found = vec![path.clone()];
+        let mut next = 0;
+        while let Some(path @ (root, fields)) = found.get(next).cloned().filter(|_| found.len() < MAX_ALIASES).as_ref()
+        {
+            let mut rewritten = Vec::new();
+            for (from, to) in self.declared.context.equalities.iter().flat_map(|(a, b)| [(a, b), (b, a)]) {
+                let rest = fields.strip_prefix(&plain(&from.steps)[..]).filter(|_| from.root == *root);
+                rewritten.extend(rest.map(|rest| (to.root, [&plain(&to.steps), rest].concat())));
+            }
+            let types = self.types(path);
+            for at in 0..fields.len() {
+                let equalities =
+                    self.classes_at(&types, fields, at).flat_map(|class| &self.frames.invariant(class).equalities);
+                for (from, to) in equalities.flat_map(|(a, b)| [(a, b), (b, a)]).filter(|(from, _)| !from.is_empty()) {
+                    rewritten.extend(
+                        fields[at..].strip_prefix(&from[..]).map(|rest| (*root, [&fields[..at], to, rest].concat())),
+                    );
+                }
+            }
+            for path in rewritten {
+                found.extend((path.1.len() <= MAX_DEPTH && !found.contains(&path)).then_some(path));
+            }
+            next += 1;
+        }
+        found
+    }
+
+    /// The grants on the object at `path`, each with its static class there.
+    fn grants_on(&self, path: &Path) -> Vec<(Fields, Option<ClassId>)> {
+        let aliases = self.aliases(path);
+        let on = |grant: &&Grant| match &grant.objects {
+            Objects::Path(holder) if aliases.contains(&(holder.root, plain(&holder.steps))) => {
+                Some((grant.fields, self.frames.system.class_of(&holder.ty)))
+            }
+            _ => None,
+        };
+        self.grants.iter().filter_map(on).collect()
+    }
+
+    fn allows(&self, path: &Path, field: FieldId) -> bool {
+        self.grants_on(path).into_iter().any(|(fields, class)| self.includes(fields, class, field))
+    }
+
+    fn includes(&self, fields: Fields, class: Option<ClassId>, field: FieldId) -> bool {
+        match (fields, class) {
+            (Fields::Field(own), _) => own == field,
+            (Fields::Model(named), Some(class)) => self
+                .model_of(class, field)
+                .is_none_or(|model| named.is_some_and(|named| self.are_one(class, model, named))),
+            _ => true,
+        }
+    }
+
+    /// The model of `class` that a field is.
+    fn model_of(&self, class: ClassId, field: FieldId) -> Option<Seed> {
+        let (frames, system) = (self.frames, self.frames.system);
+        let FieldKind::Attribute(seed) = system.field(field).kind else { return None };
+        let seed = system.member_for_field(class, field).map_or(seed, |member| member.seed());
+        let is_standard = ["subjects", "observers"].into_iter().any(|name| frames.ghost_field(name) == Some(field));
+        (is_standard || frames.invariant(class).models.contains(&seed)).then_some(seed)
+    }
+
+    /// Whether two models are the same, or one replaces the other.
+    fn are_one(&self, class: ClassId, a: Seed, b: Seed) -> bool {
+        let replacements = &self.frames.invariant(class).replacements;
+        let leads = |from: Seed, to: Seed| {
+            let mut reached = vec![from];
+            for _ in 0..MAX_DEPTH {
+                let next: Vec<Seed> = replacements
+                    .iter()
+                    .filter(|(new, old)| reached.contains(new) && !reached.contains(old))
+                    .map(|pair| pair.1)
+                    .collect();
+                reached.extend(next);
+            }
+            reached.contains(&to)
+        };
+        leads(a, b) || leads(b, a)
+    }
+
+    /// Whether an instance of `class` owns the object at `path`. A class that the verifier never
+    /// sees, such as ARRAY or STRING, is one object to it, whatever it is built of.
+    fn owns(&self, class: ClassId, path: &[FieldId]) -> bool {
+        let (frames, system) = (self.frames, self.frames.system);
+        let is_representation = |field: FieldId| {
+            let is_opaque = system.class(class).role != Role::Reported
+                && note_values(&system.class(class).text.notes, &["model"]).next().is_none();
+            let is_own_part = system
+                .member_for_field(class, field)
+                .and_then(|member| system.result_type(member, &system.own_type(class)));
+            is_opaque
+                && self.owner_class(field) != system.known.any
+                && is_own_part.is_some_and(|ty| !matches!(ty, Type::Formal(_)))
+        };
+        frames.invariant(class).owned.iter().any(|owned| owned == path)
+            || matches!(path, [owns, FieldId::ITEMS] if Some(*owns) == frames.ghost_field("owns"))
+            || matches!(path, [field] if is_representation(*field))
+    }
+
+    /// Whether some field of the object is in the frame, so that what it owns is too.
+    fn is_within(&self, path: &Path, depth: usize) -> bool {
+        (!self.declared.context.is_setter && !self.grants_on(path).is_empty()) || self.is_owned(path, depth + 1)
+    }
+
+    fn is_owned(&self, path: &Path, depth: usize) -> bool {
+        let has_owner = |alias @ (root, fields): &Path| {
+            let types = self.types(alias);
+            let is_owner =
+                |&at: &usize| self.classes_at(&types, fields, at).any(|class| self.owns(class, &fields[at..]));
+            (0..fields.len()).rev().filter(is_owner).any(|at| self.is_within(&(*root, fields[..at].to_vec()), depth))
+        };
+        depth < MAX_DEPTH && self.aliases(path).iter().any(has_owner)
+    }
+
+    /// Whether the object, or one on the way to it, may be in the frame in a way that the text does not show.
+    fn is_doubtful(&self, path: &Path, field: FieldId) -> bool {
+        let system = self.frames.system;
+        let mut types = self.types(path);
+        // The field says more of its holder's class than a deferred static type does.
+        let fields = || path.1.iter().copied().chain([field]);
+        for (ty, owner) in types.iter_mut().zip(fields().map(|field| self.owner_class(field))) {
+            if owner.is_some_and(|owner| system.class_of(ty).is_none_or(|own| system.inherits(owner, own))) {
+                *ty = Type::of(owner, Vec::new());
+            }
+        }
+        let fits = |ty: &Type, class: Option<ClassId>| {
+            system.class_of(ty).zip(class).is_none_or(|(own, class)| system.overlap(own, class))
+        };
+        let is_local = |root| {
+            self.declared
+                .context
+                .first_local
+                .is_some_and(|first| matches!(root, Root::Argument(position) if position >= first))
+        };
+        let inner = &types[usize::from(path.0 == Root::Current)..];
+        let is_collection =
+            |ty: &Type| system.class_of(ty).is_some_and(|class| system.class(class).name.as_str().starts_with("MML_"));
+        let collection = types.iter().position(is_collection).filter(|&at| at < path.1.len());
+        if collection.is_some_and(|at| (0..at).any(|end| self.is_within(&(path.0, path.1[..end].to_vec()), 0))) {
+            return true;
+        }
+        // What a loop's locals lead to was settled before the loop, where its frame does not look.
+        if is_local(path.0) && !path.1.is_empty() {
+            return true;
+        }
+        self.grants.iter().any(|grant| {
+            let (class, is_vague) = match &grant.objects {
+                Objects::Path(holder) => (system.class_of(&holder.ty), is_local(holder.root) || is_local(path.0)),
+                Objects::Among(class) => (*class, true),
+            };
+            let may_be_it =
+                is_vague && types.last().is_some_and(|ty| fits(ty, class)) && self.includes(grant.fields, class, field);
+            let may_own =
+                |at: usize| self.classes_at(&types, &path.1, at).any(|class| self.owns(class, &path.1[at..=at]));
+            let may_be_owner = is_vague && (0..path.1.len()).any(|at| fits(&types[at], class) && may_own(at));
+            let mut members = class.into_iter().flat_map(|class| self.owned_members(class, 0));
+            may_be_it
+                || (!self.declared.context.is_setter
+                    && (may_be_owner || members.any(|member| inner.iter().any(|ty| fits(ty, member)))))
+        })
+    }
+
+    /// The classes of the collection members that an instance of `class`, or what it owns, may own.
+    fn owned_members(&self, class: ClassId, depth: usize) -> Vec<Option<ClassId>> {
+        let system = self.frames.system;
+        let classes = if Some(class) == system.known.any {
+            std::slice::from_ref(&class)
+        } else {
+            system.descendants(class, true)
+        };
+        let mut members = Vec::new();
+        for &class in classes {
+            let invariant = self.frames.invariant(class);
+            members.extend(&invariant.owned_members);
+            let owned_class = |path: &Vec<FieldId>| {
+                system.class_of(
+                    &path.iter().try_fold(system.closed_type(class), |ty, &field| system.field_type(&ty, field))?,
+                )
+            };
+            let inner =
+                invariant.owned.iter().filter_map(owned_class).chain(invariant.owned_members.iter().flatten().copied());
+            members.extend(inner.filter(|_| depth < 2).flat_map(|class| self.owned_members(class, depth + 1)));
+        }
+        members.sort();
+        members.dedup();
+        members
+    }
+}
