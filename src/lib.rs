@@ -16,6 +16,7 @@ mod base;
 mod cli;
 mod effects;
 mod frames;
+mod gate;
 mod ir;
 mod project;
 mod report;

@@ -1,0 +1,30 @@
+//! What a finding is, wherever it stands.
+
+use crate::audit::{Finding, Rule};
+use crate::base::Name;
+
+/// Holds no line and no path, so it survives edits and moved files.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Key {
+    pub class: Name,
+    pub feature: Name,
+    pub rule: Rule,
+    pub subject: String,
+}
+
+impl Key {
+    pub(crate) fn of(finding: &Finding) -> Self {
+        Self { class: finding.class, feature: finding.feature, rule: finding.rule, subject: finding.subject.clone() }
+    }
+
+    /// As text, so that neither order nor fingerprint changes when a rule is added.
+    pub(super) fn parts(&self) -> [&str; 4] {
+        [self.class.as_str(), self.feature.as_str(), self.rule.name(), &self.subject]
+    }
+
+    /// FNV-1a, which unlike the standard hasher is the same in every release and on every platform.
+    pub(crate) fn fingerprint(&self) -> u64 {
+        let bytes = self.parts().into_iter().flat_map(|part| part.bytes().chain([0]));
+        bytes.fold(0xcbf2_9ce4_8422_2325, |hash, byte| (hash ^ u64::from(byte)).wrapping_mul(0x0100_0000_01b3))
+    }
+}

@@ -1,0 +1,76 @@
+//! Decides which findings are shown, how severe they are, and whether they fail a build.
+//!
+//! Imports `audit` and the stages before it. Reads no disk and prints nothing.
+//! A fatal finding passes through untouched, whatever the policy, the notes and the baseline say.
+
+mod baseline;
+mod document;
+mod key;
+mod policy;
+mod scope;
+mod silence;
+mod unspecified;
+
+use crate::audit::{Finding, Outcome};
+use crate::frames::Selection;
+use crate::system::System;
+
+pub(crate) use baseline::Baseline;
+pub(crate) use document::{Malformed, Node};
+pub(crate) use key::Key;
+pub(crate) use policy::{Level, Policy, rule_named};
+use scope::Scope;
+
+/// What was audited. A run that stops after parsing has none.
+pub(crate) struct Audited<'a> {
+    pub system: &'a System,
+    pub selection: &'a Selection,
+    pub outcomes: &'a [Outcome],
+    /// Whether the paths leave out part of the project, so that an absent class may still exist.
+    pub is_narrowed: bool,
+}
+
+pub(crate) struct Gate<'a> {
+    pub policy: &'a Policy,
+    pub baseline: &'a Baseline,
+    /// Whether to make a new baseline, which then excuses the findings in place of the old one.
+    pub renews_baseline: bool,
+}
+
+pub(crate) struct Gated {
+    pub findings: Vec<Finding>,
+    /// By a note, or by a severity of `off`.
+    pub silenced: usize,
+    pub baselined: usize,
+    /// Never made by a run with a fatal finding, which has not seen everything.
+    pub renewed: Option<Baseline>,
+}
+
+impl Gate<'_> {
+    pub(crate) fn apply(&self, mut findings: Vec<Finding>, audited: Option<&Audited>) -> Gated {
+        if let Some(audited) = audited {
+            findings.extend(silence::misnamed(audited.system, audited.selection));
+            if self.policy.requires_clauses {
+                findings.extend(unspecified::findings(audited.system, audited.outcomes));
+            }
+        }
+        let found = findings.len();
+        findings.retain(|finding| !audited.is_some_and(|audited| silence::is_silenced(audited.system, finding)));
+        let mut findings: Vec<Finding> = findings.into_iter().filter_map(|own| self.policy.graded(own)).collect();
+        let unsilenced = findings.len();
+
+        let scope = audited.filter(|_| !findings.iter().any(Finding::is_fatal)).map(Scope::new);
+        let (mut renewed, mut stale) = (None, Vec::new());
+        match scope {
+            Some(scope) if self.renews_baseline => {
+                renewed = Some(self.baseline.renewed(&findings, |key| !scope.has(key)));
+            }
+            Some(scope) => stale = self.baseline.stale(&findings, |key| scope.has(key) && self.policy.runs(key.rule)),
+            None => {}
+        }
+        findings.retain(|finding| !renewed.as_ref().unwrap_or(self.baseline).excuses(finding));
+        let baselined = unsilenced - findings.len();
+        findings.extend(stale.into_iter().filter_map(|finding| self.policy.graded(finding)));
+        Gated { findings, silenced: found - unsilenced, baselined, renewed }
+    }
+}

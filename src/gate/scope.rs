@@ -1,0 +1,24 @@
+//! Which entries of a baseline a run is able to judge.
+
+use super::{Audited, Key};
+use crate::base::{Map, Name};
+use crate::system::ClassId;
+
+pub(super) struct Scope<'a> {
+    audited: &'a Audited<'a>,
+    classes: Map<Name, ClassId>,
+}
+
+impl<'a> Scope<'a> {
+    pub(super) fn new(audited: &'a Audited<'a>) -> Self {
+        let classes = audited.selection.classes().map(|class| (audited.system.class(class).name, class)).collect();
+        Self { audited, classes }
+    }
+
+    /// A run of the whole project judges every entry, even that of a class which is gone.
+    pub(super) fn has(&self, key: &Key) -> bool {
+        let Audited { selection, is_narrowed, .. } = self.audited;
+        !(selection.is_partial || *is_narrowed)
+            || self.classes.get(&key.class).is_some_and(|&class| selection.has(class, key.feature))
+    }
+}
