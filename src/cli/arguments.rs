@@ -4,6 +4,10 @@ use std::path::PathBuf;
 
 use clap::{Args, ColorChoice, Parser, Subcommand, ValueEnum};
 
+use super::config::Settings;
+use crate::audit::Severity;
+use crate::gate::{self, Level, Policy};
+
 /// Infers, audits and writes the modifies clauses of Eiffel libraries.
 #[derive(Parser)]
 #[command(name = "eiframe", version, after_help = EXIT_CODES)]
@@ -28,6 +32,23 @@ pub(super) enum Command {
     Explain(Explain),
     /// List the files that are taken and those left out, with the reasons
     Files(Files),
+}
+
+impl Command {
+    /// What the configuration may fill in, if the command reads sources.
+    pub(super) fn settings(&mut self) -> Option<Settings<'_>> {
+        let (paths, input, gating) = match self {
+            Self::Check(Check { paths, input, gating, .. }) => (paths, input, Some(gating)),
+            Self::Explain(Explain { subject, .. }) if !subject.as_ref().is_some_and(|own| own.contains('.')) => {
+                return None;
+            }
+            Self::Infer(Infer { paths, input, .. })
+            | Self::Annotate(Annotate { paths, input, .. })
+            | Self::Explain(Explain { paths, input, .. })
+            | Self::Files(Files { paths, input, .. }) => (paths, input, None),
+        };
+        Some(Settings { paths, input, gating })
+    }
 }
 
 #[derive(Args)]
@@ -66,6 +87,12 @@ pub(super) struct Input {
     /// A variable for ECF files, ahead of the environment's
     #[arg(long, value_name = "NAME=VALUE", value_parser = pair)]
     pub variable: Vec<(String, String)>,
+    /// The configuration [default: eiframe.toml, from here upwards or beside the first path]
+    #[arg(long, value_name = "FILE")]
+    pub config: Option<PathBuf>,
+    /// Read no configuration
+    #[arg(long, conflicts_with = "config")]
+    pub no_config: bool,
 }
 
 fn pair(text: &str) -> Result<(String, String), &'static str> {
@@ -92,6 +119,60 @@ pub(super) struct Check {
     pub format: CheckFormat,
     #[command(flatten)]
     pub input: Input,
+    #[command(flatten)]
+    pub gating: Gating,
+}
+
+/// Which findings count.
+#[derive(Args, Default)]
+#[command(next_help_heading = "Gate")]
+pub(super) struct Gating {
+    /// The least severity that gives exit code 1 [default: error]
+    #[arg(long, value_name = "SEVERITY")]
+    pub fail_on: Option<FailOn>,
+    /// A rule's severity: error, warning, note or off
+    #[arg(long, value_name = "RULE=SEVERITY", value_parser = level)]
+    pub severity: Vec<Level>,
+    /// Report each procedure that has no frame
+    #[arg(long, value_name = "BOOL", num_args = 0..=1, require_equals = true, default_missing_value = "true")]
+    pub require_clauses: Option<bool>,
+    /// Leave out the findings that FILE lists
+    #[arg(long, value_name = "FILE")]
+    pub baseline: Option<PathBuf>,
+    /// Do not use the configuration's baseline
+    #[arg(long, conflicts_with = "baseline")]
+    pub no_baseline: bool,
+    /// Accept the present findings, and list them in FILE
+    #[arg(long, value_name = "FILE", conflicts_with = "syntax_only")]
+    pub write_baseline: Option<PathBuf>,
+    /// Whether the paths given leave out some of the configured ones.
+    #[arg(skip)]
+    pub is_narrowed: bool,
+}
+
+impl Gating {
+    pub(super) fn policy(&self) -> Policy {
+        let fail_on = match self.fail_on {
+            None | Some(FailOn::Error) => Some(Severity::Error),
+            Some(FailOn::Warning) => Some(Severity::Warning),
+            Some(FailOn::Note) => Some(Severity::Note),
+            Some(FailOn::Never) => None,
+        };
+        Policy { fail_on, levels: self.severity.clone(), requires_clauses: self.require_clauses == Some(true) }
+    }
+}
+
+fn level(text: &str) -> Result<Level, String> {
+    let (rule, severity) = text.split_once('=').ok_or("expected RULE=SEVERITY")?;
+    Level::new(gate::rule_named(rule)?, severity)
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub(super) enum FailOn {
+    Error,
+    Warning,
+    Note,
+    Never,
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
@@ -99,6 +180,8 @@ pub(super) enum CheckFormat {
     Text,
     Concise,
     Json,
+    Sarif,
+    Github,
 }
 
 #[derive(Args)]

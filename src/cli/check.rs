@@ -2,29 +2,45 @@
 
 use super::arguments::{Check, CheckFormat};
 use super::pipeline::{self, Analysed};
-use super::{Console, Exit, Failure};
-use crate::audit::{Auditor, Finding, Severity};
+use super::{Console, Exit, Failure, baseline};
+use crate::audit::Auditor;
 use crate::frames::Overlay;
+use crate::gate::{Audited, Baseline, Gate, Gated};
 use crate::project::Project;
-use crate::report::{self, AuditSummary, Summary};
+use crate::report::{self, AuditSummary, GateSummary, Summary};
 
 pub(super) fn run(check: &Check, console: &mut Console) -> Result<Exit, Failure> {
-    let parsed = pipeline::parse(pipeline::load(&check.paths, &check.input), console);
+    let mut project = pipeline::load(&check.paths, &check.input);
+    let (baseline, unusable) = match baseline::load(check, &mut project) {
+        Ok(baseline) => (baseline, None),
+        Err(finding) => (Baseline::default(), Some(*finding)),
+    };
+    let policy = check.gating.policy();
+    let gate = Gate { policy: &policy, baseline: &baseline, renews_baseline: check.gating.write_baseline.is_some() };
+    let parsed = pipeline::parse(project, console);
     if check.syntax_only {
-        let findings = parsed.findings();
-        let summary = Summary { classes: parsed.reported_classes(), ..Summary::of_input(&parsed.project, &findings) };
-        return finish(check, console, &parsed.project, findings, &summary);
+        let gated = gate.apply(parsed.findings().into_iter().chain(unusable).collect(), None);
+        let summary =
+            Summary { classes: parsed.reported_classes(), ..Summary::of_input(&parsed.project, &gated.findings) };
+        return finish(check, console, &parsed.project, gated, summary);
     }
     parsed.analyse(&check.input, console, |Analysed { frames, selection, mut findings }, console| {
         let auditor = Auditor { frames, selection: &selection, overlay: &Overlay::default() };
         let mut audit = console.with_progress(|progress| auditor.run(progress));
         console.stage("audit");
-        findings.append(&mut audit.findings);
+        findings.extend(audit.findings.drain(..).chain(unusable));
+        let audited = Audited {
+            system: frames.system,
+            selection: &selection,
+            outcomes: &audit.outcomes,
+            is_narrowed: check.gating.is_narrowed,
+        };
+        let gated = gate.apply(findings, Some(&audited));
         let summary = Summary {
             audit: Some(AuditSummary::new(frames, &selection, &audit)),
-            ..Summary::new(frames, &selection, &findings)
+            ..Summary::new(frames, &selection, &gated.findings)
         };
-        finish(check, console, frames.project, findings, &summary)
+        finish(check, console, frames.project, gated, summary)
     })
 }
 
@@ -32,21 +48,34 @@ fn finish(
     check: &Check,
     console: &mut Console,
     project: &Project,
-    mut findings: Vec<Finding>,
-    summary: &Summary,
+    gated: Gated,
+    summary: Summary,
 ) -> Result<Exit, Failure> {
+    let Gated { mut findings, silenced, baselined, renewed } = gated;
+    let summary = &Summary { gate: Some(GateSummary { silenced, baselined }), ..summary };
     report::sort(project, &mut findings);
+    let root = std::env::current_dir().unwrap_or_default();
     let result = match check.format {
         CheckFormat::Text => {
             report::text_findings(project, &findings, console.style()) + &report::text_summary(&findings, summary)
         }
         CheckFormat::Concise => report::concise(project, &findings),
         CheckFormat::Json => report::json_findings(project, &findings, summary),
+        CheckFormat::Sarif => report::sarif(project, &root, &findings, summary),
+        CheckFormat::Github => report::github(project, &root, &findings) + &report::text_summary(&findings, summary),
     };
-    if !console.is_watched() {
+    if check.format == CheckFormat::Github {
+        // The runner also obeys commands on standard error, where a file's name would start a line unescaped.
+        if findings.iter().any(|finding| finding.is_fatal()) {
+            console.log("error: part of the input could not be used; the annotations say which\n");
+        }
+    } else if !console.is_watched() {
         console.log_fatal(project, &findings);
     }
     console.print(result)?;
-    let fails = findings.iter().any(|finding| finding.severity >= Severity::Error);
-    Ok(pipeline::completeness(&findings).max(if fails { Exit::Findings } else { Exit::Clean }))
+    if let Some(path) = &check.gating.write_baseline {
+        baseline::write(path, renewed.as_ref(), console)?;
+    }
+    let verdict = if check.gating.policy().fails(&findings) { Exit::Findings } else { Exit::Clean };
+    Ok(pipeline::completeness(&findings).max(verdict))
 }

@@ -4,7 +4,9 @@
 
 mod annotate;
 mod arguments;
+mod baseline;
 mod check;
+mod config;
 mod console;
 mod explain;
 mod files;
@@ -58,7 +60,7 @@ fn run_on(
     err: &mut (dyn Write + Send),
     terminal: Terminal,
 ) -> u8 {
-    let arguments = match Arguments::try_parse_from(arguments) {
+    let mut arguments = match Arguments::try_parse_from(arguments) {
         Ok(arguments) => arguments,
         Err(error) if error.use_stderr() => return write!(err, "{error}").map_or(2, |()| 2),
         Err(help) => return write!(out, "{help}").map_or(0, |()| 0),
@@ -69,6 +71,7 @@ fn run_on(
         .build();
     let mut console = Console::new(out, err, terminal, &arguments.global);
     let done = pool.map_err(|error| format!("cannot start threads: {error}")).and_then(|pool| {
+        arguments.command.settings().map_or(Ok(()), config::Settings::configure)?;
         pool.install(|| match &arguments.command {
             Command::Check(check) => check::run(check, &mut console),
             Command::Explain(explain) => explain::run(explain, &mut console),

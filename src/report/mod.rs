@@ -1,12 +1,15 @@
 //! Results as text, in every format.
 //!
-//! Imports `audit` and the stages before it. Builds strings, and neither prints nor writes them.
+//! Imports `gate` and the stages before it. Builds strings, and neither prints nor writes them.
 //! Each format escapes the user's text for itself.
 
 mod concise;
 mod explanation;
+mod github;
 mod json;
 mod listing;
+mod sarif;
+mod site;
 mod text;
 
 use rayon::prelude::*;
@@ -19,8 +22,10 @@ use crate::system::{ClassId, Member};
 
 pub(crate) use concise::concise;
 pub(crate) use explanation::{json_explanation, rule_index, rule_page, text_explanation};
+pub(crate) use github::github;
 pub(crate) use json::{json_findings, json_frames};
 pub(crate) use listing::Listing;
+pub(crate) use sarif::sarif;
 pub(crate) use text::{Style, text_findings, text_frames, text_summary};
 
 /// A routine in a class, with its frame.
@@ -41,6 +46,15 @@ pub(crate) struct Summary {
     pub unresolved_calls: usize,
     #[serde(flatten)]
     pub audit: Option<AuditSummary>,
+    #[serde(flatten)]
+    pub gate: Option<GateSummary>,
+}
+
+/// The findings that were left out of the report.
+#[derive(serde::Serialize)]
+pub(crate) struct GateSummary {
+    pub silenced: usize,
+    pub baselined: usize,
 }
 
 #[derive(Default, serde::Serialize)]

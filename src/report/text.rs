@@ -187,7 +187,9 @@ pub(crate) fn text_summary(findings: &[Finding], summary: &Summary) -> String {
     }
     let [errors, warnings, notes] =
         [Severity::Error, Severity::Warning, Severity::Note].map(|s| counted(count(findings, s), s.as_str()));
-    format!("{text}\n{errors}, {warnings}, {notes}\n")
+    let hidden = summary.gate.as_ref().filter(|gate| gate.silenced + gate.baselined > 0);
+    let hidden = hidden.map(|gate| format!("; {} silenced, {} baselined", gate.silenced, gate.baselined));
+    format!("{text}\n{errors}, {warnings}, {notes}{}\n", hidden.unwrap_or_default())
 }
 
 pub(crate) fn text_frames(frames: &Frames, routines: &[Inferred]) -> String {
