@@ -5,6 +5,8 @@ mod corpus;
 mod damage;
 mod encodings;
 mod fixtures;
+mod formats;
+mod gate;
 mod limits;
 mod projects;
 mod support;
