@@ -218,16 +218,18 @@ impl<'a> Planner<'a> {
 
     fn needs(&self, declared: &Declared, effects: &Effects) -> Vec<Need> {
         let mut needs = Vec::new();
-        for write in effects.accesses.iter().filter(|access| !access.is_restored).map(Location::from) {
+        for access in effects.accesses.iter().filter(|access| !access.is_restored) {
+            let write = Location::from(access);
             match self.frames.judge(declared, &write) {
                 Verdict::Allowed => {}
                 Verdict::Missing => needs.push(Need { write, query: None, is_doubtful: false }),
                 Verdict::Undecided(_) => needs.push(Need { write, query: None, is_doubtful: true }),
                 Verdict::Changes(subjects) => {
+                    let is_doubtful = access.is_put_back && subjects.iter().all(|subject| !subject.is_sure);
                     needs.extend(subjects.into_iter().map(|query| Need {
                         write: write.clone(),
                         query: Some(query),
-                        is_doubtful: false,
+                        is_doubtful,
                     }));
                 }
             }

@@ -135,6 +135,9 @@ impl<'a> Auditor<'a> {
                         .push(("is written only if two paths are aliased on entry, as invariants may forbid", access))
                 }
                 Verdict::Missing => judged.missing.push(access),
+                Verdict::Changes(subjects) if access.is_put_back && subjects.iter().all(|subject| !subject.is_sure) => {
+                    judged.undecided.push(("is saved and put back, though not provably on every path", access))
+                }
                 Verdict::Changes(subjects) => {
                     judged.changes.extend(subjects.into_iter().map(|subject| (subject, access)))
                 }

@@ -44,6 +44,8 @@ pub(crate) struct Access {
     pub field: FieldId,
     /// Whether it provably holds its entry value again on return.
     pub is_restored: bool,
+    /// Whether its saved entry value is one of those that the last store may put there.
+    pub is_put_back: bool,
     pub trace: Arc<Trace>,
 }
 

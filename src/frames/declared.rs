@@ -7,7 +7,7 @@ use super::pattern::{self, Atom, Pattern};
 use super::{Dialect, Frames, Location, Scope};
 use crate::base::{Name, Place};
 use crate::effects::{Root, Step};
-use crate::system::{FeatureId, Seed};
+use crate::system::{FeatureId, Member, Seed};
 
 /// The frame clauses in the text of one routine.
 #[derive(Clone, Debug)]
@@ -178,9 +178,19 @@ impl Frames<'_> {
                 return (depth > 0).then_some(subjects);
             };
             let members = || model.queries.iter().filter_map(|&seed| self.version(class, seed));
-            for member in members()
+            let mut hit: Vec<_> = members()
                 .filter(|member| self.contact(&holder, member.seed(), declared.is_exact, write) != Contact::None)
-            {
+                .collect();
+            // Of the queries that all borrow a cursor, the one that reads least is the cursor's position.
+            let footprint = |member: &Member| {
+                self.footprint(class, member.seed(), !(declared.is_exact && depth == 0 && holder.root == Root::Current))
+            };
+            let weight = |member: &Member| {
+                if footprint(member).borrowed.contains(&write.field) { footprint(member).reads.len() } else { 0 }
+            };
+            let least = hit.iter().map(|member| weight(member)).min();
+            hit.retain(|member| Some(weight(member)) == least);
+            for member in hit {
                 let is_sure = member.field == Some(write.field) && write.steps == holder.steps;
                 subjects.push(self.subject(scope, &holder, member, is_sure));
             }
@@ -209,13 +219,7 @@ impl Frames<'_> {
         (is_modelled || !in_model).then(|| self.subject(scope, &holder, member, false).text)
     }
 
-    pub(super) fn subject(
-        &self,
-        scope: &Scope,
-        holder: &Holder,
-        query: &crate::system::Member,
-        is_sure: bool,
-    ) -> Subject {
+    pub(super) fn subject(&self, scope: &Scope, holder: &Holder, query: &Member, is_sure: bool) -> Subject {
         let prefix = scope.path_name(holder.root, &holder.steps);
         let text = if prefix.is_empty() { query.name.to_string() } else { format!("{prefix}.{}", query.name) };
         Subject { holder: holder.clone(), seed: query.seed(), text, is_sure }

@@ -4,9 +4,8 @@ use std::sync::Arc;
 
 use super::{Frames, Location};
 use crate::effects::{Access, Root, Step};
-use crate::project::Role;
 use crate::syntax::note_values;
-use crate::system::{ClassId, FieldId, FieldKind, Member, Seed, Type};
+use crate::system::{ClassId, FieldId, Member, Seed, Type};
 
 pub(super) struct Model {
     pub queries: Vec<Seed>,
@@ -15,6 +14,8 @@ pub(super) struct Model {
 /// What a query reads, with Current for its target.
 pub(super) struct Footprint {
     pub reads: Vec<Location>,
+    /// The fields that it changes and puts back, as a query does that walks with the cursor.
+    pub borrowed: Vec<FieldId>,
 }
 
 /// The objects that a path denoted on entry.
@@ -73,6 +74,7 @@ impl Frames<'_> {
         if let Some(known) = self.footprints.get(&(class, seed, in_heirs)) {
             return known.clone();
         }
+        let mut borrowed = Vec::new();
         let reads = match self.version(class, seed) {
             Some(Member { field: Some(field), .. }) => {
                 vec![Location { root: Root::Current, steps: Vec::new(), field: *field }]
@@ -88,28 +90,38 @@ impl Frames<'_> {
                 } else {
                     self.engine.effects(class, member)
                 };
-                let memos: Vec<FieldId> =
-                    own.accesses.iter().filter(|write| self.is_memo(write)).map(|write| write.field).collect();
-                effects.accesses.iter().filter(|read| !memos.contains(&read.field)).map(Location::from).collect()
+                borrowed = own
+                    .accesses
+                    .iter()
+                    .filter(|write| write.is_restored || write.is_put_back)
+                    .map(|write| write.field)
+                    .collect();
+                let is_input = |read: &&Access| borrowed.contains(&read.field) || !self.is_memo(read);
+                effects.accesses.iter().filter(is_input).map(Location::from).collect()
             }
             _ => Vec::new(),
         };
-        let footprint = Arc::new(Footprint { reads });
+        let footprint = Arc::new(Footprint { reads, borrowed });
         self.footprints.insert((class, seed, in_heirs), footprint.clone());
         footprint
     }
 
-    /// Whether a write that a query makes is a function's own assignment. What a query caches for
-    /// itself is no part of its value, though it reads it.
-    fn is_memo(&self, write: &Access) -> bool {
-        let assigner = write.trace.steps().last().and_then(|step| self.system.feature_at(step.place?));
-        !write.is_restored
-            && write.field != FieldId::ANY
-            && assigner.is_some_and(|feature| {
-                self.system.is_query(feature)
-                    && self.system.class(self.system.feature(feature).class).role != Role::Kernel
-            })
-            && matches!(self.system.field(write.field).kind, FieldKind::Attribute(_))
+    /// Whether a read is a function's look at an attribute that it assigns itself: a cache, and no part of its value.
+    fn is_memo(&self, read: &Access) -> bool {
+        let system = self.system;
+        let reader = read
+            .trace
+            .steps()
+            .last()
+            .and_then(|step| system.feature_at(step.place?))
+            .filter(|&feature| system.is_query(feature));
+        let mut assigned = Vec::new();
+        reader
+            .and_then(|feature| system.routine(feature))
+            .into_iter()
+            .for_each(|routine| routine.assigned_names(&mut assigned));
+        let field = |name| system.member_named(system.feature(reader?).class, name)?.field;
+        assigned.into_iter().any(|name| field(name) == Some(read.field))
     }
 
     /// How surely `write` can change the query `seed` of `holder`. `is_exact` says that Current is a direct instance.

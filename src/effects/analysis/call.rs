@@ -264,7 +264,7 @@ impl Analysis<'_> {
         }
         self.fail_within(state, mapped, &transients);
         transients.into_iter().for_each(|(target, field, values)| self.add_transient(target, field, values));
-        let mut last = Vec::new();
+        let (mut last, mut put_back) = (Vec::new(), Vec::new());
         let mut others = Vec::with_capacity(mapped.len());
         let mut mapped = mapped.to_vec();
         let wildcards = mapped.iter_mut().take_while(|mapped| mapped.effect.field == FieldId::ANY);
@@ -290,11 +290,24 @@ impl Analysis<'_> {
                     self.clear(state, only, effect.field, values);
                     others.push((targets, effect.field, values));
                 }
+                _ if effect.is_put_back => {
+                    for target in targets {
+                        let was_clean =
+                            state.position(target, effect.field).map_or(true, |at| state.cells[at].is_put_back);
+                        put_back.extend(was_clean.then_some((target, effect.field)));
+                        others.push(([target].into_iter().collect(), effect.field, values));
+                    }
+                }
                 _ => others.push((targets, effect.field, values)),
             }
         }
         for (targets, field, values) in others {
             targets.into_iter().for_each(|target| self.put(state, target, field, values, false));
+        }
+        for (target, field) in put_back {
+            if let Ok(at) = state.position(target, field) {
+                state.cells[at].is_put_back = true;
+            }
         }
         for (target, field, values) in last {
             self.put(state, target, field, values, true);
@@ -302,7 +315,14 @@ impl Analysis<'_> {
     }
 
     fn clear(&mut self, state: &mut State, node: NodeId, field: FieldId, by: Values) {
-        let empty = super::state::Cell { field, node, values: Values::EMPTY, may_keep: false, is_last: false };
+        let empty = super::state::Cell {
+            field,
+            node,
+            values: Values::EMPTY,
+            may_keep: false,
+            is_last: false,
+            is_put_back: false,
+        };
         match state.position(node, field) {
             Ok(at) => {
                 self.overwrite(&state.cells[at], by);

@@ -247,8 +247,14 @@ impl Analysis<'_> {
                 }
             }
         }
-        let new =
-            Cell { field, node, values, may_keep: !is_strong || own_entry.is_some(), is_last: is_strong && is_outside };
+        let new = Cell {
+            field,
+            node,
+            values,
+            may_keep: !is_strong || own_entry.is_some(),
+            is_last: is_strong && is_outside,
+            is_put_back: own_entry.is_some() || values == Values::EMPTY,
+        };
         match state.position(node, field) {
             Ok(at) if is_strong => {
                 self.overwrite(&state.cells[at], values);
@@ -258,6 +264,7 @@ impl Analysis<'_> {
                 let cell = &mut state.cells[at];
                 cell.values = self.diagram.stored_union(field, cell.values, values);
                 cell.may_keep |= own_entry.is_some();
+                cell.is_put_back = own_entry.is_some() || (cell.is_put_back && values == Values::EMPTY);
             }
             Err(_) if !is_outside && !values.has_objects() && field != FieldId::ANY => {}
             Err(at) => state.cells.insert(at, new),

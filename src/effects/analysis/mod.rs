@@ -234,7 +234,14 @@ fn close_as(
     let access = |effect: Effect<Values>| {
         let (root, steps) = (analysis.diagram.root_of(effect.node)?, analysis.diagram.path(effect.node));
         let is_restored = effect.on_return && effect.values == Values::EMPTY && engine.mode == Mode::Writes;
-        Some(Access { root, steps, field: effect.field, is_restored, trace: effect.witness.0? })
+        Some(Access {
+            root,
+            steps,
+            field: effect.field,
+            is_restored,
+            is_put_back: effect.is_put_back,
+            trace: effect.witness.0?,
+        })
     };
     Effects { accesses: draft.effects.into_iter().filter_map(access).collect(), assumptions: draft.notes.assumptions }
 }
@@ -322,7 +329,16 @@ impl<'a> Analysis<'a> {
                 || (is_outside && !cell.is_last && state.cells[state.range(cell.field)].iter().any(undoes));
             let witness = Witness(self.touched.remove(&(cell.node, cell.field)));
             let (node, field, values, is_last) = (cell.node, cell.field, cell.values, cell.is_last);
-            effects.push(Effect { node, field, values, may_keep, is_last, on_return: true, witness });
+            effects.push(Effect {
+                node,
+                field,
+                values,
+                may_keep,
+                is_last,
+                is_put_back: cell.is_put_back,
+                on_return: true,
+                witness,
+            });
         }
         for ((node, field), trace) in self.touched.drain() {
             let witness = Witness(Some(trace));
@@ -332,6 +348,7 @@ impl<'a> Analysis<'a> {
                 values: Values::EMPTY,
                 may_keep: true,
                 is_last: false,
+                is_put_back: false,
                 on_return: false,
                 witness,
             });

@@ -16,6 +16,8 @@ pub(super) struct Cell {
     pub may_keep: bool,
     /// Whether no alias was stored to since a strong store, so that loads need not look at aliases.
     pub is_last: bool,
+    /// Whether its saved entry value was among what the last store put there. No proof rests on this.
+    pub is_put_back: bool,
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -110,7 +112,13 @@ impl State {
                 std::cmp::Ordering::Greater => one_sided(b, self, 1, diagram),
                 std::cmp::Ordering::Equal => {
                     let values = diagram.stored_union(a.field, a.values, b.values);
-                    Cell { values, may_keep: a.may_keep || b.may_keep, is_last: a.is_last && b.is_last, ..*a }
+                    Cell {
+                        values,
+                        may_keep: a.may_keep || b.may_keep,
+                        is_last: a.is_last && b.is_last,
+                        is_put_back: a.is_put_back && b.is_put_back,
+                        ..*a
+                    }
                 }
             });
             ours.next_if(|_| order.is_le());

@@ -165,8 +165,8 @@ impl Draft {
 
 impl<V> Effect<V> {
     pub(super) fn converted<W>(&self, node: NodeId, values: W) -> Effect<W> {
-        let Self { field, may_keep, is_last, on_return, .. } = *self;
-        Effect { node, field, values, may_keep, is_last, on_return, witness: self.witness.clone() }
+        let Self { field, may_keep, is_last, is_put_back, on_return, .. } = *self;
+        Effect { node, field, values, may_keep, is_last, is_put_back, on_return, witness: self.witness.clone() }
     }
 }
 
@@ -181,6 +181,7 @@ impl Effect<Values> {
         self.values = diagram.stored_union(self.field, self.values, other.values);
         self.may_keep |= other.may_keep;
         self.is_last &= other.is_last;
+        self.is_put_back &= other.is_put_back;
         self.on_return |= other.on_return;
     }
 }

@@ -36,6 +36,8 @@ pub(super) struct Effect<V> {
     pub may_keep: bool,
     /// Whether no alias was stored to after it.
     pub is_last: bool,
+    /// Whether the code tries to restore it, whether or not that can be proved to work.
+    pub is_put_back: bool,
     /// False if it is touched only on paths that fail, or only read.
     pub on_return: bool,
     /// Present if the access is one to report.

@@ -23,6 +23,7 @@ impl Summary {
             values: anything.clone(),
             may_keep: true,
             is_last: false,
+            is_put_back: false,
             on_return: true,
             witness: Witness(Some(trace.clone())),
         };

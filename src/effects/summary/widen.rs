@@ -69,6 +69,7 @@ impl Draft {
                     values,
                     may_keep: true,
                     is_last: false,
+                    is_put_back: false,
                     on_return: true,
                     witness,
                 });

@@ -91,6 +91,7 @@ impl Frames<'_> {
             steps: Vec::new(),
             field,
             is_restored: true,
+            is_put_back: true,
             trace: Trace::at(place, Action::Wrapping),
         })
     }
