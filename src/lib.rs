@@ -19,6 +19,8 @@ mod frames;
 mod ir;
 mod project;
 mod report;
+#[cfg(test)]
+mod soundness;
 mod syntax;
 mod system;
 

@@ -66,7 +66,7 @@ pub(super) fn solve(engine: &Engine, mut members: Vec<(Unit, Plan)>, in_parallel
         readers: Vec::new(),
     };
     let is_large = members.len() >= LARGE;
-    let allowance = STEPS + STEPS_PER_MEMBER * members.len();
+    let allowance = super::scarcity::scaled(STEPS + STEPS_PER_MEMBER * members.len());
     let mut fixpoint =
         Fixpoint { engine, recursion, members: members.into_iter().map(member).collect(), is_large, allowance };
     while fixpoint.members.iter().any(|member| member.is_stale) {

@@ -11,6 +11,7 @@
 mod analysis;
 mod component;
 mod diagram;
+pub(crate) mod scarcity;
 mod schedule;
 mod summary;
 mod trace;

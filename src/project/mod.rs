@@ -109,3 +109,26 @@ impl Project {
         FileId::new(self.sources.len() - 1)
     }
 }
+
+#[cfg(test)]
+impl Project {
+    /// One reported text, with the given kernel or else the embedded one.
+    pub(crate) fn in_memory(text: &str, kernel: Option<&str>) -> Self {
+        let source = |path: &str, text: &str| Source::new(path.into(), text.into(), crate::base::Encoding::Utf8);
+        let mut project = Self { scopes: vec![Scope::default(), Scope::default()], ..Self::default() };
+        let kernel = kernel.map_or_else(|| kernel::sources().collect(), |text| vec![source("<kernel>", text)]);
+        let kernel = kernel.into_iter().map(|source| (source, Role::Kernel, ScopeId::KERNEL));
+        for (source, role, scope) in kernel.chain([(source("test.e", text), Role::Reported, ScopeId::LOOSE)]) {
+            let file = project.add_source(source);
+            project.inputs.push(Input {
+                file,
+                role,
+                scope,
+                across: Across::Unknown,
+                overrides: false,
+                reason: "".into(),
+            });
+        }
+        project
+    }
+}

@@ -224,6 +224,8 @@ fn close_as(
 
 impl<'a> Analysis<'a> {
     fn new(engine: &'a Engine<'a>, plan: &'a Plan, effort: Effort) -> Self {
+        let [steps, sites, set] = [effort.steps, effort.sites, effort.set].map(super::scarcity::scaled);
+        let effort = Effort { steps, sites, set, ..effort };
         let mut diagram = Diagram::new(engine.binder.system, Some(&engine.binder.types));
         let unknown = diagram.node(Shape::Fresh { site: u32::MAX, tag: Tag::UNKNOWN, is_single: false });
         diagram.max_set = effort.set;
@@ -284,7 +286,7 @@ impl<'a> Analysis<'a> {
         (self.file, self.links) = (Some(system.class(system.feature(feature).class).file), &body.links);
         let state = self.enter(current, false, arguments, body.variables);
         // A long body is not an intricate one.
-        self.effort.steps += STEPS_PER_LINK * body.links.len();
+        self.effort.steps += super::scarcity::scaled(STEPS_PER_LINK * body.links.len());
         let exit = self.run(&body.block, state);
         self.span = system.feature(feature).name.span;
         exit

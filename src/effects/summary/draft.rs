@@ -18,6 +18,7 @@ pub(in crate::effects) struct Draft {
 
 impl Draft {
     pub(in crate::effects) fn finish(mut self, diagram: &mut Diagram, budget: Budget) -> Summary {
+        let budget = budget.scaled();
         if self.opens.is_empty() {
             self.trusted.clear();
         }

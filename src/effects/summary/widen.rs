@@ -25,6 +25,13 @@ impl Budget {
     pub(in crate::effects) const FULL: Self =
         Self { effects: 256, paths: 16, fresh: 16, classes: 24, agents: 12, opens: 10, transients: 24 };
 
+    pub(super) fn scaled(self) -> Self {
+        let Self { effects, paths, fresh, classes, agents, opens, transients } = self;
+        let [effects, paths, fresh, classes, agents, opens, transients] =
+            [effects, paths, fresh, classes, agents, opens, transients].map(crate::effects::scarcity::scaled);
+        Self { effects, paths, fresh, classes, agents, opens, transients }
+    }
+
     /// It shrinks as a summary keeps changing, so that every recursion ends soon.
     pub(in crate::effects) fn in_recursion(changes: u32, is_large: bool) -> Self {
         let merged = Self { fresh: 0, transients: 0, ..Self::FULL };

@@ -1,0 +1,129 @@
+//! The concrete fields that a printed location denotes.
+
+use super::heap::{Heap, Object, Value};
+use super::machine::Machine;
+use crate::base::{Name, Set};
+use crate::syntax::notation::Part;
+use crate::system::{FieldId, System};
+
+/// The state in which paths are evaluated.
+pub(super) struct Entry<'e, 'a> {
+    pub heap: &'e Heap<'a>,
+    pub current: usize,
+    pub arguments: Vec<(Name, Value)>,
+    /// The finished run, for the once functions that it was the first to call.
+    pub run: &'e Machine<'a>,
+}
+
+impl<'a> Entry<'_, 'a> {
+    fn system(&self) -> &'a System {
+        self.run.system
+    }
+
+    fn object(&self, id: usize) -> Option<&Object<'a>> {
+        let made = || self.run.made_by_onces.iter().find(|(own, _)| *own == id).map(|(_, object)| object);
+        self.heap.objects.get(id).or_else(made)
+    }
+
+    /// Those of `changes` that `location` denotes.
+    pub(super) fn denoted(&self, location: &[Part], changes: &[(usize, FieldId)]) -> Vec<(usize, FieldId)> {
+        let (start, path) = self.root(location);
+        let Some((last, path)) = path.split_last() else { return Vec::new() };
+        let mut holders = self.follow(start, path);
+        if *last == Part::Deep {
+            holders = self.closure(holders, |id| self.object(id).into_iter().flat_map(Object::references).collect());
+        }
+        let is_denoted = |&(object, field): &(usize, FieldId)| {
+            // To write an expanded attribute is to write its fields.
+            let holds = |&holder: &usize| {
+                self.heap.expanded(self.system(), Value::Object(object)).is_some()
+                    && self.step(holder, last).contains(&object)
+            };
+            (holders.contains(&object) && (*last == Part::Deep || self.fields(object, last).contains(&field)))
+                || holders.iter().any(holds)
+        };
+        changes.iter().copied().filter(is_denoted).collect()
+    }
+
+    /// A shortest entry path to a field, for reports.
+    pub(super) fn path(&self, object: usize, field: FieldId) -> String {
+        let system = self.system();
+        let onces = self
+            .run
+            .heap
+            .onces
+            .iter()
+            .map(|(&once, value)| (value, format!("{{{}.", system.qualified_name(once).replace('.', "}."))));
+        let roots = self.arguments.iter().map(|(name, value)| (value, format!("{name}."))).chain(onces);
+        let mut paths = vec![(self.current, String::new())];
+        paths.extend(roots.filter_map(|(value, path)| Some((value.object()?, path))));
+        let mut next = 0;
+        while let Some((id, path)) = paths.get(next).cloned() {
+            next += 1;
+            if id == object {
+                return format!("{path}{}", system.field(field).name).replace(".[]", "[]");
+            }
+            let Some(holder) = self.object(id) else { continue };
+            for (field, value) in holder.fields.iter().copied().chain(holder.items.iter().map(|&v| (FieldId::ITEMS, v)))
+            {
+                let new = value.object().filter(|&new| paths.iter().all(|(known, _)| *known != new));
+                paths.extend(new.map(|new| (new, format!("{path}{}.", system.field(field).name))));
+            }
+        }
+        format!("(unreachable).{}", system.field(field).name)
+    }
+
+    fn root<'p>(&self, location: &'p [Part]) -> (Set<usize>, &'p [Part]) {
+        let (system, onces) = (self.system(), self.run.heap.onces.iter());
+        match location {
+            [Part::Class(_), Part::Deep] => (onces.filter_map(|(_, value)| value.object()).collect(), &location[1..]),
+            [Part::Class(class), Part::Name(name), rest @ ..] => {
+                let named = onces.filter(|(once, _)| system.qualified_name(**once) == format!("{class}.{name}"));
+                (named.filter_map(|(_, value)| value.object()).collect(), rest)
+            }
+            _ => match self.arguments.iter().find(|(name, _)| location[0] == Part::Name(*name)) {
+                Some((_, value)) => (value.object().into_iter().collect(), &location[1..]),
+                None => ([self.current].into_iter().collect(), location),
+            },
+        }
+    }
+
+    fn follow(&self, from: Set<usize>, path: &[Part]) -> Set<usize> {
+        path.iter().fold(from, |from, part| match part {
+            Part::Star(choices) => self.closure(from, |id| {
+                choices.iter().flat_map(|choice| self.follow([id].into_iter().collect(), choice)).collect()
+            }),
+            _ => from.into_iter().flat_map(|id| self.step(id, part)).collect(),
+        })
+    }
+
+    fn closure(&self, mut reached: Set<usize>, next: impl Fn(usize) -> Vec<usize>) -> Set<usize> {
+        let mut pending: Vec<usize> = reached.iter().copied().collect();
+        while let Some(id) = pending.pop() {
+            pending.extend(next(id).into_iter().filter(|&next| reached.insert(next)));
+        }
+        reached
+    }
+
+    fn step(&self, id: usize, part: &Part) -> Vec<usize> {
+        let Some(object) = self.object(id) else { return Vec::new() };
+        match part {
+            Part::Items => object.items.iter().filter_map(|item| item.object()).collect(),
+            _ => self.fields(id, part).into_iter().filter_map(|field| object.get(field).object()).collect(),
+        }
+    }
+
+    /// A name may be that of any ancestor, since the text does not give the static type of the prefix.
+    fn fields(&self, id: usize, part: &Part) -> Vec<FieldId> {
+        let (system, Some(object)) = (self.system(), self.object(id)) else { return Vec::new() };
+        match part {
+            Part::Items => vec![FieldId::ITEMS],
+            Part::Name(name) if *name == "count" && Some(object.class) == system.known.special => vec![FieldId::COUNT],
+            Part::Name(name) => {
+                let named = system.ancestors(object.class).into_iter().filter_map(|c| system.member_named(c, *name));
+                named.filter_map(|member| system.version(object.class, member.seed())?.field).collect()
+            }
+            _ => Vec::new(),
+        }
+    }
+}

@@ -1,0 +1,163 @@
+//! Random well-typed entry heaps, small enough that references are often shared and cyclic.
+
+use fastrand::Rng;
+
+use super::heap::{Heap, Value};
+use super::machine::Machine;
+use crate::project::Role;
+use crate::syntax::ast::Body;
+use crate::system::{ClassId, Member, System, Type};
+
+/// How objects get their fields.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Filling {
+    /// Any values of the right types.
+    Arbitrary,
+    /// By a creation procedure and some calls, so that real code finds its invariants.
+    ByCalls,
+}
+
+pub(super) struct Populator<'r, 'a> {
+    pub heap: Heap<'a>,
+    system: &'a System,
+    rng: &'r mut Rng,
+    filling: Filling,
+    /// Past this many objects, an existing one is taken wherever one fits.
+    size: usize,
+    /// The percentage of references that are Void.
+    voids: u32,
+    depth: u32,
+}
+
+impl<'r, 'a> Populator<'r, 'a> {
+    pub(super) fn new(system: &'a System, rng: &'r mut Rng, filling: Filling) -> Self {
+        let (size, voids) = ([2, 4, 8, 16, 24][rng.usize(..5)], [0, 0, 5, 20][rng.usize(..4)]);
+        Self { heap: Heap::default(), system, rng, filling, size, voids, depth: 0 }
+    }
+
+    /// The object that a routine of `class` runs on, and its arguments.
+    pub(super) fn operands(&mut self, class: ClassId, member: &Member) -> (usize, Vec<Value>) {
+        let system = self.system;
+        let actual = match self.filling {
+            Filling::Arbitrary => system.class_ids().find(|&class| system.class(class).name == "NODE"),
+            Filling::ByCalls => system.known.integer,
+        };
+        let ty = Type::of(Some(class), vec![Type::of(actual, Vec::new()); system.class(class).text.generics.len()]);
+        let current = self.allocate(class, ty);
+        let arguments = self.arguments(current, member);
+        if self.filling == Filling::Arbitrary {
+            self.initialise_onces();
+            self.fill();
+        }
+        (current, arguments)
+    }
+
+    fn arguments(&mut self, target: usize, member: &Member) -> Vec<Value> {
+        let (system, current) = (self.system, self.heap.objects[target].ty.clone());
+        let formals = &system.signature(member.feature).arguments;
+        formals.iter().map(|ty| self.value(&system.view(ty, member.feature, &current, &current))).collect()
+    }
+
+    fn initialise_onces(&mut self) {
+        let system = self.system;
+        let own = system.class_ids().filter(|&class| system.class(class).role == Role::Reported);
+        for feature in own.flat_map(|class| system.features_of(class)) {
+            if let (Some(routine), Some(ty)) = (system.routine(feature), &system.signature(feature).result)
+                && matches!(routine.body, Body::Once { per_object: false, .. })
+                && self.rng.bool()
+            {
+                let result = self.value(ty);
+                self.heap.onces.insert(feature, result);
+            }
+        }
+    }
+
+    /// Goes breadth first, so that no one attribute takes all the objects.
+    fn fill(&mut self) {
+        let (system, mut next) = (self.system, 0);
+        while let Some(object) = self.heap.objects.get(next) {
+            let (class, ty) = (object.class, object.ty.clone());
+            if system.class(class).role == Role::Reported {
+                for &field in system.fields_of(class) {
+                    if let Some(ty) = system.field_type(&ty, field).filter(|ty| !system.is_expanded(ty)) {
+                        let value = self.value(&ty);
+                        self.heap.objects[next].set(field, value);
+                    }
+                }
+            } else if Some(class) == system.known.special || Some(class) == system.known.tuple {
+                let length = if Some(class) == system.known.special { 2 } else { ty.actuals().len() };
+                self.heap.objects[next].items =
+                    ty.actuals().iter().cycle().take(length).map(|ty| self.value(ty)).collect();
+            }
+            next += 1;
+        }
+    }
+
+    fn value(&mut self, ty: &Type) -> Value {
+        let system = self.system;
+        let class = system.class_of(ty).or(system.known.any).expect("a kernel");
+        if system.is_basic(ty) {
+            return Value::Integer(self.rng.i64(0..if Some(class) == system.known.boolean { 2 } else { 4 }));
+        }
+        if system.is_expanded(ty) {
+            return self.heap.blank(system, ty);
+        }
+        if self.rng.u32(..100) < self.voids || self.depth > 3 {
+            return Value::Void;
+        }
+        let fits = |own: &Type| {
+            !system.is_expanded(own)
+                && system.class_of(own).is_some_and(|own| system.inherits(own, class))
+                && (ty.actuals().is_empty()
+                    || own == ty
+                    || system.derivation(own, class).is_some_and(|own| own.actuals() == ty.actuals()))
+        };
+        let existing: Vec<usize> = (0..self.heap.objects.len()).filter(|&id| fits(&self.heap.objects[id].ty)).collect();
+        if !existing.is_empty() && (self.heap.objects.len() >= self.size || self.rng.u32(..4) == 0) {
+            return Value::Object(existing[self.rng.usize(..existing.len())]);
+        }
+        if system.class(class).role != Role::Reported && Some(class) != system.known.any {
+            return Value::Object(self.allocate(class, ty.clone()));
+        }
+        let heirs = system.descendants(class, false).iter().copied();
+        let heirs = heirs.filter(|&heir| system.class(heir).role == Role::Reported && !system.is_deferred(heir));
+        let derived = |heir: ClassId| {
+            let actuals = ty.actuals().get(..system.class(heir).text.generics.len())?;
+            Some((heir, Type::of(Some(heir), actuals.to_vec()))).filter(|(_, own)| fits(own))
+        };
+        let choice = self.rng.choice(heirs.filter_map(derived).collect::<Vec<_>>());
+        choice.map_or(Value::Void, |(heir, ty)| Value::Object(self.allocate(heir, ty)))
+    }
+
+    fn allocate(&mut self, class: ClassId, ty: Type) -> usize {
+        let (system, object) = (self.system, self.heap.allocate(self.system, class, ty));
+        if self.filling == Filling::ByCalls && system.class(class).role == Role::Reported {
+            self.depth += 1;
+            let creators = system.class(class).text.creators.as_deref().unwrap_or_default();
+            if let Some(creator) = self.rng.choice(creators).and_then(|name| system.member_named(class, name.name)) {
+                self.call(object, creator);
+            }
+            let mut commands = system.members_of(class);
+            commands.retain(|member| {
+                member.is_public
+                    && !system.is_query(member.feature)
+                    && system.class(system.feature(member.feature).class).role == Role::Reported
+                    && creators.iter().all(|creator| creator.name != member.name)
+            });
+            for _ in 0..self.rng.u32(..12) / (self.depth * self.depth) {
+                self.rng.choice(&commands).into_iter().for_each(|command| self.call(object, command));
+            }
+            self.depth -= 1;
+        }
+        object
+    }
+
+    /// A call that does not return is undone.
+    fn call(&mut self, target: usize, member: &'a Member) {
+        let arguments = self.arguments(target, member);
+        let mut machine = Machine::new(self.system, self.heap.clone());
+        if machine.invoke(target, member, &arguments).is_ok() {
+            self.heap = machine.heap;
+        }
+    }
+}

@@ -1,0 +1,285 @@
+//! The generator's instructions and expressions, as templates with typed holes.
+//!
+//! | Hole | Filled with |
+//! |---|---|
+//! | `$N`, `$V` | A NODE; one that may be Void or new. |
+//! | `$T` | A target and its dot, or nothing. |
+//! | `$W` | A variable of type NODE. |
+//! | `$I`, `$B` | An INTEGER; a BOOLEAN. |
+//! | `$P`, `$F` | A procedure agent; a function agent. |
+
+use std::ops::Range;
+
+use super::generate::Topic::{self, *};
+use super::generate::{Generator, Kind};
+
+const PLAIN: &[&str] = &[
+    "$W := $V",
+    "$W := $N",
+    "$Tset_next ($V)",
+    "$Tset_link ($V)",
+    "$N.next := $V",
+    "$Tset_val ($I)",
+    "$Tbump",
+    "$N.bump",
+    "$N.set_num ($I)",
+    "val := $I",
+];
+
+fn templates(topic: Topic) -> &'static [&'static str] {
+    match topic {
+        Heirs => &[
+            "$W := $Tpeer",
+            "$Tpeer.bump",
+            "$Tset_thing ($N)",
+            "$W := create {HEIR}.make ($N, $N)",
+            "if attached {HEIR} $N as h# then h#.set_peer ($N); h#.tie.bump end",
+            "if attached {NODE} $Tthing as h# then $W := h# end",
+        ],
+        Generics => &[
+            "$Tbox.put ($V)",
+            "$Tbox.swap",
+            "$Tbox.take ($Tbox)",
+            "$Tbox.item.bump",
+            "$W := $Tbox.spare",
+            "$Tset_box ($Tbox)",
+            "create box; box.put ($N)",
+            "$Tcounter.put ($I)",
+            "$Tcounter.swap",
+            "$Tcounter.take ($Tcounter)",
+            "val := $Tcounter.item",
+        ],
+        Guards => &["check $N /= $N end"],
+        Agents => &[
+            "$Tset_action ($P)",
+            "$Taction.call ([$N])",
+            "$Tset_action ($P); $Taction.call ([$N])",
+            "$Tbox.visit ($P)",
+        ],
+        Copying => &[
+            "$W := $N.twin",
+            "$N.copy ($N)",
+            "$N.standard_copy ($N)",
+            "if $N ~ $N then $Tbump end",
+            "if $Tbox.has ($N) then $Tbump end",
+            "$Tbox.duplicate; $Tbox.spare.next.bump",
+            "$Tbox.overwrite ($N)",
+            "create box; box.put ($N); box.duplicate",
+            "$Tset_box ($Tbox.twin)",
+        ],
+        Storage => &[
+            "$Tarea [0] := $V",
+            "$Tarea.put ($V, 1)",
+            "$Tarea.extend ($N)",
+            "$W := $Tarea [0]",
+            "$Tarea [1].bump",
+            "$Tset_area ($Tarea)",
+            "$Tset_area ($Tarea.twin)",
+            "create area.make_filled ($N, 2)",
+            "$Tduo.head := $V",
+            "$Tduo.size := $I",
+            "$Tduo.head.bump",
+            "duo := [$N, $I]",
+            "duo := $Tduo",
+        ],
+        Expanded => &["$Tspot.own ($N)", "$Tspot.lift", "$Tspot.owner.bump", "spot := $Tspot", "$Tset_spot ($Tspot)"],
+        Rescue => &["check $B then end", "$Tset_next ($N); check $B then end; $Tset_next ($V)"],
+        Creation => &["create $W", "create $W.make ($N, $N)", "$Tset_next (create {NODE}.make ($V, $N))"],
+        Onces | Recursion | Loops | Restoring => PLAIN,
+    }
+}
+
+/// Templates that need the locals of a numbered routine.
+fn local_templates(topic: Topic) -> &'static [&'static str] {
+    match topic {
+        Expanded => {
+            &["s := $Tspot", "s.own ($N)", "s.lift", "spot := s", "$Tset_spot (s)", "s := $Tspot; s.owner.bump"]
+        }
+        Generics => &["c := $Tbox; c.put ($N)", "create c; c.put ($N); c.swap; $W := c.spare"],
+        Copying => &["create c; c.put ($N); if c.has ($N) then c.duplicate end"],
+        Restoring => &["k := $I", "$Tset_val (k)", "k := $Tval", "val := k"],
+        _ => templates(topic),
+    }
+}
+
+impl Generator {
+    fn pick<T: Clone>(&mut self, choices: &[T]) -> T {
+        choices[self.rng.usize(..choices.len())].clone()
+    }
+
+    pub(super) fn fill(&mut self, template: &str) -> String {
+        self.names += usize::from(template.contains('#'));
+        let template = template.replace('#', &self.names.to_string());
+        let mut parts = template.split('$');
+        let mut text = parts.next().unwrap_or_default().to_string();
+        for part in parts {
+            let (hole, rest) = part.split_at(1);
+            let filler = self.hole(hole);
+            let is_renamed = self.in_heir && hole == "T" && rest.starts_with("link") && filler.is_empty();
+            text += &filler;
+            text += &if is_renamed { rest.replacen("link", "tie", 1) } else { rest.into() };
+        }
+        text
+    }
+
+    fn hole(&mut self, hole: &str) -> String {
+        let template = match hole {
+            "N" if self.chance(50) && !self.readable.is_empty() => return self.pick(&self.readable.clone()),
+            "N" if self.has(Onces) && self.kind.is_some() && self.chance(35) => self.pick(&["shared", "root"]),
+            "N" if self.has(Heirs) && self.chance(15) => "$Tpeer",
+            "N" => self.pick(&["Current", "$Tnext", "$Tnext", "$Tlink"]),
+            "V" if self.has(Creation) && self.chance(25) => "create {NODE}.make ($N, $N)",
+            "V" if self.chance(8) => "Void",
+            "V" => "$N",
+            "T" if self.rng.bool() => "",
+            "T" => {
+                let target = self.hole("N");
+                return if target == "Current" { String::new() } else { target + "." };
+            }
+            "W" if self.chance(60) && !self.writable.is_empty() => self.pick(&self.writable.clone()),
+            "W" => self.pick(&["next", if self.in_heir { "tie" } else { "link" }]),
+            "I" => self.pick(&["$Tval", "$Tval", "$Tnum", "$Tval + 1", "7"]),
+            "B" if self.has(Guards) && self.chance(70) => self.pick(&[
+                "$N /= $N",
+                "$N = $N",
+                "not ($N = $N)",
+                "$N /= $N and then $N /= $N",
+                "$N = $N or else $N /= $N",
+            ]),
+            "B" => self.pick(&["$Tval > 1", "$Tnum < $Tval", "$N /= Void", "$N /= $N"]),
+            "P" if self.kind == Some(Kind::Iterator) && self.chance(40) => "p",
+            "P" if self.chance(25) => return self.routine_agent(Kind::Command, "agent ($N).set_next"),
+            "P" if self.chance(40) => return self.inline_agent(false),
+            "P" => self.pick(&[
+                "agent ($N).set_next",
+                "agent set_link (?)",
+                "agent {NODE}.bump",
+                "agent {NODE}.set_next ($N)",
+                "agent {NODE}.set_val ($I)",
+            ]),
+            "F" if self.kind == Some(Kind::Mapper) && self.chance(40) => "f",
+            "F" if self.rng.bool() => return self.inline_agent(true),
+            _ => return self.routine_agent(Kind::Query, "agent {NODE}.peer"),
+        };
+        self.fill(template)
+    }
+
+    fn routine_agent(&mut self, kind: Kind, otherwise: &str) -> String {
+        let callees: Vec<usize> = (0..self.position).filter(|&callee| self.routines[callee] == kind).collect();
+        match self.rng.choice(callees).filter(|_| self.kind.is_some()) {
+            Some(callee) => self.fill(&format!("agent ($N).r{callee} (?, $N, n - 1)")),
+            None => self.fill(otherwise),
+        }
+    }
+
+    fn inline_agent(&mut self, is_query: bool) -> String {
+        let readable = std::mem::replace(&mut self.readable, vec!["u".into(), "u".into(), "w".into()]);
+        let (writable, kind) = (std::mem::take(&mut self.writable), self.kind.take());
+        let mut body: Vec<&str> = (0..self.rng.usize(usize::from(!is_query)..3)).map(|_| self.pick(PLAIN)).collect();
+        body.extend(is_query.then_some("Result := $V"));
+        let body = self.fill(&body.join("; "));
+        (self.readable, self.writable, self.kind) = (readable, writable, kind);
+        self.fill(&format!("agent (u, w: NODE){} do {body} end (?, $N)", if is_query { ": NODE" } else { "" }))
+    }
+
+    pub(super) fn block(&mut self, length: Range<usize>) {
+        self.indented(|this| this.statements(length));
+    }
+
+    fn statements(&mut self, length: Range<usize>) {
+        (0..self.rng.usize(length)).for_each(|_| self.statement());
+    }
+
+    fn statement(&mut self) {
+        let topic = self.pick(&self.topics.clone());
+        let may_nest = self.kind.is_some() && self.nesting < 2;
+        match (self.rng.u32(..100), topic) {
+            (0..22, _) if self.kind.is_some() && (self.position > 0 || self.has(Recursion)) => self.call(),
+            (22..30, _) | (60..85, Guards) if may_nest => self.nested(Self::conditional),
+            (60.., Loops) if may_nest => self.nested(Self::repetition),
+            (45..90, Restoring) if may_nest => self.nested(Self::restoration),
+            (70.., Recursion) if self.kind.is_some() => self.call(),
+            (30..55, _) if self.kind == Some(Kind::Iterator) => self.line("p.call ([$N])"),
+            (30..55, _) if self.kind == Some(Kind::Mapper) => {
+                let template = self.pick(&["$W := f.item ([$N])", "f.item ([$N]).bump"]);
+                self.line(template);
+            }
+            (roll, _) => {
+                let choices = match roll {
+                    ..60 => PLAIN,
+                    85.. if self.kind.is_some() => local_templates(topic),
+                    _ => templates(topic),
+                };
+                let template = self.pick(choices);
+                self.line(template);
+            }
+        }
+    }
+
+    fn nested(&mut self, write: fn(&mut Self, usize)) {
+        self.nesting += 1;
+        write(self, self.nesting - 1);
+        self.nesting -= 1;
+    }
+
+    fn conditional(&mut self, _: usize) {
+        self.line("if $B then");
+        self.block(1..4);
+        if self.rng.bool() {
+            self.line("else");
+            self.block(1..3);
+        }
+        self.line("end");
+    }
+
+    fn repetition(&mut self, level: usize) {
+        let walks = self.rng.bool();
+        let walker = self.pick(&["x", "y"]);
+        let start = if walks { format!("; {walker} := $N") } else { String::new() };
+        let limit = self.pick(&["2", "n", "n + 1"]);
+        self.line(&format!("from i{level} := 0{start} until not (i{level} < {limit}) loop"));
+        self.readable.extend(walks.then(|| walker.into()));
+        self.block(1..4);
+        let step = self.pick(&["next", "next", "link", "next.link"]);
+        self.indented(|this| {
+            if walks {
+                this.line(&format!("{walker} := {walker}.{step}"));
+            }
+            this.line(&format!("i{level} := i{level} + 1"));
+        });
+        self.line("end");
+    }
+
+    fn restoration(&mut self, level: usize) {
+        let target = self.hole("T");
+        let (save, change, restore) = self.pick(&[
+            ("k% := @val", "@bump", "@set_val (k%)"),
+            ("z% := @next", "@set_next ($V)", "@set_next (z%)"),
+            ("m% := @mark", "@set_next ($V); @bump", "@go_to (m%)"),
+            ("k% := val", "val := $I", "val := k%"),
+            ("z% := next", "next := $V", "next := z%"),
+        ]);
+        let text = |template: &str| template.replace('%', &level.to_string()).replace('@', &target);
+        self.statements(0..2);
+        self.line(&text(save));
+        self.line(&text(change));
+        self.statements(0..3);
+        self.line(&text(restore));
+    }
+
+    fn call(&mut self) {
+        let is_precursor = self.may_call_precursor && self.chance(40);
+        let limit = if self.has(Recursion) { self.routines.len() } else { self.position };
+        let callee = if is_precursor { self.position } else { self.rng.usize(..limit) };
+        let name = if is_precursor { "Precursor".into() } else { format!("$Tr{callee}") };
+        let kind = self.routines[callee];
+        let call = match kind {
+            Kind::Command => format!("{name} ($N, $N, n - 1)"),
+            Kind::Query if self.chance(30) => format!("{name} ($N, $N, n - 1).bump"),
+            Kind::Query => format!("$W := {name} ($N, $N, n - 1)"),
+            Kind::Iterator => format!("{name} ($N, $N, n - 1, $P)"),
+            Kind::Mapper => format!("{name} ($N, $N, n - 1, $F)"),
+        };
+        self.line(&if is_precursor || callee < self.position { call } else { format!("if n > 0 then {call} end") });
+    }
+}
