@@ -114,14 +114,17 @@ impl<'a> Entry<'_, 'a> {
     }
 
     /// A name may be that of any ancestor, since the text does not give the static type of the prefix.
+    /// A group that starts at Current has Current's names at every step.
     fn fields(&self, id: usize, part: &Part) -> Vec<FieldId> {
         let (system, Some(object)) = (self.system(), self.object(id)) else { return Vec::new() };
         match part {
             Part::Items => vec![FieldId::ITEMS],
             Part::Name(name) if *name == "count" && Some(object.class) == system.known.special => vec![FieldId::COUNT],
             Part::Name(name) => {
-                let named = system.ancestors(object.class).into_iter().filter_map(|c| system.member_named(c, *name));
-                named.filter_map(|member| system.version(object.class, member.seed())?.field).collect()
+                let classes = system.ancestors(object.class).into_iter().chain([self.heap.objects[self.current].class]);
+                let named = classes.filter_map(|class| system.member_named(class, *name));
+                let versions = named.filter_map(|member| system.version(object.class, member.seed()));
+                versions.filter_map(|version| version.field.or(system.feature(version.feature).memo)).collect()
             }
             _ => Vec::new(),
         }

@@ -135,11 +135,7 @@ impl<'a> Machine<'a> {
             ExprKind::Binary { operator, left, right } => self.binary(at, operator.name, left, right)?,
             ExprKind::ObjectTest { ty, subject, local } => {
                 let (value, own) = self.evaluate(at, subject)?;
-                let wanted = ty.as_ref().map(|ty| self.dynamic_type(at, ty));
-                let passes = match (value, wanted.and_then(|ty| system.class_of(&ty))) {
-                    (Value::Object(object), Some(class)) => system.inherits(self.heap.objects[object].class, class),
-                    (_, class) => value != Value::Void && (class.is_none() || class == system.known.integer),
-                };
+                let passes = self.conforms(value, &ty.as_ref().map_or(Type::Any, |ty| self.dynamic_type(at, ty)));
                 if let Some(local) = local {
                     let ty = ty.as_ref().map_or(own, |ty| self.static_type(at, ty));
                     at.entities.retain(|(name, _)| *name != local.name);
@@ -166,6 +162,14 @@ impl<'a> Machine<'a> {
             }
             _ => return Err(Stop::Unsupported("expression".into())),
         })
+    }
+
+    /// Actual generic parameters are not compared.
+    pub(super) fn conforms(&self, value: Value, ty: &Type) -> bool {
+        match (value, self.system.class_of(ty)) {
+            (Value::Object(object), Some(class)) => self.system.inherits(self.heap.objects[object].class, class),
+            (_, class) => value != Value::Void && (class.is_none() || self.system.is_basic(ty)),
+        }
     }
 
     fn object(&mut self, ty: Type, items: Vec<Value>) -> Run<Typed> {

@@ -28,6 +28,9 @@ use Topic::*;
 const TOPICS: [Topic; 13] =
     [Heirs, Generics, Recursion, Loops, Guards, Agents, Copying, Storage, Expanded, Onces, Rescue, Restoring, Creation];
 
+/// How many fields there are for `$H` to write.
+pub(super) const PROBES: usize = 24;
+
 const NODE_FEATURES: &str = "\
 \tnext: NODE assign set_next
 \tlink: NODE
@@ -40,6 +43,15 @@ const NODE_FEATURES: &str = "\
 \tduo: TUPLE [head: NODE; size: INTEGER]
 \taction: PROCEDURE [TUPLE [NODE]]
 \tspot: SPOT
+\tspots: BOX [SPOT]
+\twide: BOX [ANY]
+\tboxes: BOX [BOX [NODE]]
+\tnumbers: SPECIAL [INTEGER]
+\tsolo: TUPLE [first: NODE]
+\tgetter: FUNCTION [TUPLE [NODE], NODE]
+\tset_getter (v: like getter) do getter := v end
+\tset_wide (v: like wide) do wide := v end
+\tclone_like: like Current do create Result.make (link, Current) end
 \tpeer: NODE do Result := next end
 \tmake (v, w: NODE) do next := v; link := w end
 \tset_next (v: NODE) do next := v end
@@ -74,6 +86,7 @@ feature
 \towner: NODE
 \tlevel: INTEGER
 \town (v: NODE) do owner := v end
+\ttrade (v: SPOT) do owner := v.owner; v.own (Void); v.lift end
 \tlift do level := level + 1 end
 end
 class MARK create record
@@ -118,6 +131,7 @@ pub(super) struct Generator {
     pub may_call_precursor: bool,
     pub nesting: usize,
     pub names: usize,
+    pub probes: usize,
     text: String,
     indent: usize,
 }
@@ -140,6 +154,7 @@ pub(super) fn program(seed: u64) -> String {
         may_call_precursor: false,
         nesting: 0,
         names: 0,
+        probes: 0,
         text: String::new(),
         indent: 0,
     };
@@ -177,11 +192,15 @@ impl Generator {
         });
         self.line("feature");
         self.text += NODE_FEATURES;
+        let probes_at = self.text.len();
         (0..self.routines.len()).for_each(|position| self.routine(position));
         if self.has(Onces) {
-            self.special("shared: NODE", "once", "create Result", &[]);
+            self.special("shared: NODE", "once", "create Result", &["Result"]);
             let start = if self.rng.bool() { "Result := $N" } else { "create Result.make (shared, $N)" };
-            self.special("root: NODE", "once", start, &[]);
+            self.special("root: NODE", "once", start, &["Result"]);
+            let keyword = if self.rng.bool() { "once (\"OBJECT\")" } else { "attribute" };
+            let start = if self.rng.bool() { "Result := $N" } else { "create Result" };
+            self.special("own_node: NODE", keyword, start, &["Result"]);
         }
         if copies {
             self.special("copy (other: like Current)", "do", "standard_copy (other)", &["other"]);
@@ -200,6 +219,8 @@ impl Generator {
                 self.heir("LEAF", parent, "set_val (v: INTEGER) do num := val; Precursor (v) end");
             }
         }
+        let probe = |id| format!("\tflag{id}: INTEGER\n\thit{id} do flag{id} := flag{id} + 1 end\n");
+        self.text.insert_str(probes_at, &(0..PROBES.min(self.probes + 1)).map(probe).collect::<String>());
         self.text += SUPPLIERS;
         if self.has(Generics) && self.rng.bool() {
             self.text += NODE_BOX;
@@ -255,7 +276,7 @@ impl Generator {
             self.indented(|this| this.line(clause));
         }
         self.line("local");
-        let locals = ["x: NODE", "y: NODE", "k: INTEGER", "tried: BOOLEAN", "s: SPOT", "c: BOX [NODE]"];
+        let locals = ["x: NODE", "y: NODE", "k: INTEGER", "tried: BOOLEAN", "s: SPOT", "c: BOX [NODE]", "t: HEIR"];
         let saved = [
             "i0: INTEGER",
             "i1: INTEGER",
@@ -282,6 +303,10 @@ impl Generator {
             }
         });
         self.block(if rescues { 0..2 } else { 1..5 });
+        for _ in 0..self.rng.usize(..3) {
+            let probe = ["$N.$H", "$N.next.$H", "$Tlink.$H"][self.rng.usize(..3)];
+            self.indented(|this| this.line(probe));
+        }
         if kind == Kind::Query {
             self.indented(|this| this.line("Result := $V"));
         }

@@ -2,7 +2,7 @@
 
 use crate::base::Map;
 use crate::syntax::ast;
-use crate::system::{ClassId, ClassKind, FeatureId, FieldId, System, Type};
+use crate::system::{ClassId, ClassKind, FeatureId, FieldId, FieldKind, System, Type};
 
 /// Booleans are 0 and 1.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -86,6 +86,11 @@ impl Heap<'_> {
             };
             fields.push((field, value));
         }
+        let memos = system.field_ids().filter(|&field| {
+            matches!(system.field(field).kind, FieldKind::OncePerObject(once) if system.inherits(class, system.feature(once).class))
+        });
+        let memos: Vec<_> = memos.filter(|memo| !system.fields_of(class).contains(memo)).collect();
+        fields.extend(memos.into_iter().map(|memo| (memo, Value::Void)));
         self.objects.push(Object { class, ty, fields, items: Vec::new(), capacity: 0, closure: None });
         self.objects.len() - 1
     }

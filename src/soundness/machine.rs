@@ -68,8 +68,14 @@ impl<'a> Machine<'a> {
     /// Runs a member, already bound, on an object.
     pub(super) fn invoke(&mut self, target: usize, member: &'a Member, arguments: &[Value]) -> Run<Value> {
         let (system, feature) = (self.system, member.feature);
-        if let Some(field) = member.field {
-            return Ok(self.heap.objects[target].get(field));
+        let body = system.routine(feature).map(|routine| &routine.body);
+        let is_lazy =
+            matches!(body, Some(Body::Attribute(block) | Body::Once { per_object: true, block }) if !block.is_empty());
+        let field = member.field.or(system.feature(feature).memo.filter(|_| is_lazy));
+        if let Some(value) = field.map(|field| self.heap.objects[target].get(field))
+            && (!is_lazy || value != Value::Void)
+        {
+            return Ok(value);
         }
         if let Some(result) = self.native(target, feature, arguments) {
             return result;
@@ -84,7 +90,11 @@ impl<'a> Machine<'a> {
         self.require(target, member, arguments)?;
         match routine.body {
             Body::Once { per_object: false, .. } => self.once(at, routine),
-            _ => self.routine(at, routine),
+            _ => {
+                let result = self.routine(at, routine)?;
+                field.into_iter().for_each(|field| self.heap.objects[target].set(field, result));
+                Ok(result)
+            }
         }
     }
 
@@ -161,7 +171,7 @@ impl<'a> Machine<'a> {
     }
 
     pub(super) fn routine(&mut self, mut at: Activation, routine: &'a ast::Routine) -> Run<Value> {
-        let (Body::Do(block) | Body::Once { per_object: false, block }) = &routine.body else {
+        let (Body::Do(block) | Body::Attribute(block) | Body::Once { block, .. }) = &routine.body else {
             return Err(Stop::Unsupported(self.system.qualified_name(at.feature)));
         };
         for local in &routine.locals {
@@ -201,6 +211,11 @@ impl<'a> Machine<'a> {
                     self.assign(at, target, value)
                 }
             },
+            InstructionKind::Attempt { target, source } => {
+                let (value, ty) = (self.value(at, source)?, self.evaluate(at, target)?.1);
+                let passes = self.conforms(value, &self.as_run(at, &ty));
+                self.assign(at, target, if passes { value } else { Value::Void })
+            }
             InstructionKind::Create { target, creation } => {
                 let ty = match (&creation.ty, &target.kind) {
                     (Some(ty), _) => self.dynamic_type(at, ty),

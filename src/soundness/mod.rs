@@ -57,7 +57,7 @@ fn report(seed: u64, text: &str, routine: &str) -> String {
 fn run_generated(seeds: Range<u64>) -> Tally {
     let (mut tally, mut reports) = (Tally::default(), 0);
     // The one-line helpers are the same in every program.
-    let is_random = |routine: &str| routine.ends_with(|last: char| last.is_ascii_digit());
+    let is_random = |routine: &str| routine.contains(".r") && routine.ends_with(|last: char| last.is_ascii_digit());
     for seed in seeds {
         let (text, known) = (generate::program(seed), tally.misses.len());
         run(seed, &text, HEAPS, &is_random, &mut tally);
@@ -99,4 +99,18 @@ fn the_corpus_keeps_to_its_frames() {
     assert!(tally.misses.is_empty(), "{:#?}", tally.misses);
     assert!(tally.unsupported.is_empty(), "{:?}", tally.unsupported);
     assert!(tally.writing > tally.started / 10, "too few runs test anything");
+}
+
+/// Each of these once showed a missed write.
+#[test]
+fn found_programs_keep_to_their_frames() {
+    let mut tally = Tally::default();
+    for entry in std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/fixtures/infer")).expect("the fixtures") {
+        let path = entry.expect("a fixture").path();
+        if path.file_name().is_some_and(|name| name.to_string_lossy().starts_with("found_")) {
+            run(0, &std::fs::read_to_string(path).expect("a text"), 200, &|_| true, &mut tally);
+        }
+    }
+    assert!(tally.misses.is_empty(), "{:#?}", tally.misses);
+    assert!(tally.unsupported.is_empty(), "{:?}", tally.unsupported);
 }

@@ -105,12 +105,19 @@ impl<'r, 'a> Populator<'r, 'a> {
         if self.rng.u32(..100) < self.voids || self.depth > 3 {
             return Value::Void;
         }
+        // Covariance goes only as far as ANY and shorter tuples, which the generator uses without catcalls.
+        let conform = |own: &[Type]| {
+            let fits = |(own, wanted): (&Type, &Type)| {
+                own == wanted || (system.class_of(wanted) == system.known.any && !system.is_expanded(own))
+            };
+            own.len() >= ty.actuals().len() && own.iter().zip(ty.actuals()).all(fits)
+        };
         let fits = |own: &Type| {
             !system.is_expanded(own)
                 && system.class_of(own).is_some_and(|own| system.inherits(own, class))
                 && (ty.actuals().is_empty()
                     || own == ty
-                    || system.derivation(own, class).is_some_and(|own| own.actuals() == ty.actuals()))
+                    || system.derivation(own, class).is_some_and(|own| conform(own.actuals())))
         };
         let existing: Vec<usize> = (0..self.heap.objects.len()).filter(|&id| fits(&self.heap.objects[id].ty)).collect();
         if !existing.is_empty() && (self.heap.objects.len() >= self.size || self.rng.u32(..4) == 0) {

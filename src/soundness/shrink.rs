@@ -7,7 +7,7 @@ const CONTINUATIONS: [&str; 5] = ["else", "end", "until", "loop", "feature"];
 pub(super) fn shrink(text: &str, fails: impl Fn(&str) -> bool) -> String {
     let mut lines: Vec<String> = prune(text).lines().map(String::from).collect();
     loop {
-        let before = lines.len();
+        let before = lines.clone();
         let mut at = 0;
         while at < lines.len() {
             let mut smaller = variants(&lines, at).into_iter().map(|lines| prune(&lines.join("\n")));
@@ -16,7 +16,7 @@ pub(super) fn shrink(text: &str, fails: impl Fn(&str) -> bool) -> String {
                 None => at += 1,
             }
         }
-        if lines.len() == before {
+        if lines == before {
             return lines.join("\n");
         }
     }
@@ -49,6 +49,17 @@ fn variants(lines: &[String], at: usize) -> Vec<Vec<String>> {
     let is_unused = || with(Vec::new()).iter().all(|line| words(line).all(|word| word != name));
     if depth(line) == 1 && is_unused() {
         return vec![with(Vec::new())];
+    }
+    if line.contains(" inherit ") && depth(line) == 0 {
+        let heir = words(line).nth(1).unwrap_or_default();
+        let rest = with(Vec::new());
+        return if heir == "NODE" || rest.iter().any(|line| line.contains(heir)) { Vec::new() } else { vec![rest] };
+    }
+    if let Some((first, second)) = line
+        .split_once("; ")
+        .filter(|_| depth(line) > 2 && !line.contains("from ") && !line.contains(" end") && end == at + 1)
+    {
+        return vec![with(Vec::new()), with(vec![first.into()]), with(vec!["\t".repeat(depth(line)) + second])];
     }
     if depth(line) < 3 || continues(line) || is_declaration(line) {
         return Vec::new();

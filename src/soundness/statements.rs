@@ -7,11 +7,12 @@
 //! | `$W` | A variable of type NODE. |
 //! | `$I`, `$B` | An INTEGER; a BOOLEAN. |
 //! | `$P`, `$F` | A procedure agent; a function agent. |
+//! | `$H` | A command that writes a field of its own, so that no other write hides a missed one. |
 
 use std::ops::Range;
 
 use super::generate::Topic::{self, *};
-use super::generate::{Generator, Kind};
+use super::generate::{Generator, Kind, PROBES};
 
 const PLAIN: &[&str] = &[
     "$W := $V",
@@ -21,7 +22,8 @@ const PLAIN: &[&str] = &[
     "$N.next := $V",
     "$Tset_val ($I)",
     "$Tbump",
-    "$N.bump",
+    "$N.$H",
+    "$N.next.$H",
     "$N.set_num ($I)",
     "val := $I",
 ];
@@ -30,17 +32,26 @@ fn templates(topic: Topic) -> &'static [&'static str] {
     match topic {
         Heirs => &[
             "$W := $Tpeer",
-            "$Tpeer.bump",
+            "$W := if $B then $N else $N end",
+            "if attached {HEIR} $N as h# then h#.set_next ($N) else $N.$H end",
+            "$W := $Tclone_like",
+            "$Tpeer.$H",
             "$Tset_thing ($N)",
             "$W := create {HEIR}.make ($N, $N)",
-            "if attached {HEIR} $N as h# then h#.set_peer ($N); h#.tie.bump end",
+            "if attached {HEIR} $N as h# then h#.set_peer ($N); h#.tie.$H end",
             "if attached {NODE} $Tthing as h# then $W := h# end",
         ],
         Generics => &[
             "$Tbox.put ($V)",
             "$Tbox.swap",
+            "$Tset_wide ($Tbox)",
+            "$Twide.swap",
+            "if attached {NODE} $Twide.item as h# then h#.$H end",
+            "$Tboxes.item.put ($N)",
+            "$Tboxes.put ($Tbox)",
+            "$Tboxes.swap",
             "$Tbox.take ($Tbox)",
-            "$Tbox.item.bump",
+            "$Tbox.item.$H",
             "$W := $Tbox.spare",
             "$Tset_box ($Tbox)",
             "create box; box.put ($N)",
@@ -55,14 +66,20 @@ fn templates(topic: Topic) -> &'static [&'static str] {
             "$Taction.call ([$N])",
             "$Tset_action ($P); $Taction.call ([$N])",
             "$Tbox.visit ($P)",
+            "$Tset_getter ($F)",
+            "$W := $Tgetter.item ([$N])",
+            "set_getter ($F); getter.item ([$N]).$H",
+            "$Tset_action ($Taction)",
+            "$Tset_action ($Taction.twin)",
+            "action := $P; action.call ([$N, $I])",
         ],
         Copying => &[
             "$W := $N.twin",
             "$N.copy ($N)",
             "$N.standard_copy ($N)",
-            "if $N ~ $N then $Tbump end",
-            "if $Tbox.has ($N) then $Tbump end",
-            "$Tbox.duplicate; $Tbox.spare.next.bump",
+            "if $N ~ $N then $T$H end",
+            "if $Tbox.has ($N) then $T$H end",
+            "$Tbox.duplicate; $Tbox.spare.next.$H",
             "$Tbox.overwrite ($N)",
             "create box; box.put ($N); box.duplicate",
             "$Tset_box ($Tbox.twin)",
@@ -71,18 +88,44 @@ fn templates(topic: Topic) -> &'static [&'static str] {
             "$Tarea [0] := $V",
             "$Tarea.put ($V, 1)",
             "$Tarea.extend ($N)",
+            "$Tnumbers [0] := $I",
+            "val := $Tnumbers [1]",
+            "$Tarea.copy ($Tarea)",
+            "$Tduo.copy ($Tduo)",
+            "duo := $Tduo.twin",
+            "solo := $Tduo",
+            "$Tsolo.first := $N",
+            "$Tsolo.first.$H",
             "$W := $Tarea [0]",
-            "$Tarea [1].bump",
+            "$Tarea [1].$H",
             "$Tset_area ($Tarea)",
             "$Tset_area ($Tarea.twin)",
             "create area.make_filled ($N, 2)",
             "$Tduo.head := $V",
             "$Tduo.size := $I",
-            "$Tduo.head.bump",
+            "$Tduo.head.$H",
             "duo := [$N, $I]",
             "duo := $Tduo",
         ],
-        Expanded => &["$Tspot.own ($N)", "$Tspot.lift", "$Tspot.owner.bump", "spot := $Tspot", "$Tset_spot ($Tspot)"],
+        Expanded => &[
+            "$Tspot.own ($N)",
+            "$Tspot.lift",
+            "$Tspots.put ($Tspot)",
+            "$Tspots.item.own ($N)",
+            "$Tspots.swap",
+            "$Tspots.item.owner.$H",
+            "spot := $Tspots.item",
+            "$Tspot.trade ($Tspot)",
+            "$Tspot.copy ($Tspot)",
+            "$Tset_thing ($Tspot)",
+            "if attached {SPOT} $Tthing as h# then h#.owner.$H end",
+            "$W := $N.twin",
+            "$N.standard_copy ($N)",
+            "create $W",
+            "$Tspot.owner.$H",
+            "spot := $Tspot",
+            "$Tset_spot ($Tspot)",
+        ],
         Rescue => &["check $B then end", "$Tset_next ($N); check $B then end; $Tset_next ($V)"],
         Creation => &["create $W", "create $W.make ($N, $N)", "$Tset_next (create {NODE}.make ($V, $N))"],
         Onces | Recursion | Loops | Restoring => PLAIN,
@@ -92,11 +135,10 @@ fn templates(topic: Topic) -> &'static [&'static str] {
 /// Templates that need the locals of a numbered routine.
 fn local_templates(topic: Topic) -> &'static [&'static str] {
     match topic {
-        Expanded => {
-            &["s := $Tspot", "s.own ($N)", "s.lift", "spot := s", "$Tset_spot (s)", "s := $Tspot; s.owner.bump"]
-        }
+        Expanded => &["s := $Tspot", "s.own ($N)", "s.lift", "spot := s", "$Tset_spot (s)", "s := $Tspot; s.owner.$H"],
         Generics => &["c := $Tbox; c.put ($N)", "create c; c.put ($N); c.swap; $W := c.spare"],
         Copying => &["create c; c.put ($N); if c.has ($N) then c.duplicate end"],
+        Heirs => &["t ?= $N; $W := t", "t ?= next; next := t", "t ?= $N; if t /= $N then $Tset_next ($N) end"],
         Restoring => &["k := $I", "$Tset_val (k)", "k := $Tval", "val := k"],
         _ => templates(topic),
     }
@@ -124,6 +166,11 @@ impl Generator {
 
     fn hole(&mut self, hole: &str) -> String {
         let template = match hole {
+            "H" => {
+                self.probes += 1;
+                return format!("hit{}", self.probes % PROBES);
+            }
+            "N" if self.has(Onces) && self.kind.is_some() && self.chance(8) => "$Town_node",
             "N" if self.chance(50) && !self.readable.is_empty() => return self.pick(&self.readable.clone()),
             "N" if self.has(Onces) && self.kind.is_some() && self.chance(35) => self.pick(&["shared", "root"]),
             "N" if self.has(Heirs) && self.chance(15) => "$Tpeer",
@@ -153,7 +200,7 @@ impl Generator {
             "P" => self.pick(&[
                 "agent ($N).set_next",
                 "agent set_link (?)",
-                "agent {NODE}.bump",
+                "agent {NODE}.$H",
                 "agent {NODE}.set_next ($N)",
                 "agent {NODE}.set_val ($I)",
             ]),
@@ -201,7 +248,7 @@ impl Generator {
             (70.., Recursion) if self.kind.is_some() => self.call(),
             (30..55, _) if self.kind == Some(Kind::Iterator) => self.line("p.call ([$N])"),
             (30..55, _) if self.kind == Some(Kind::Mapper) => {
-                let template = self.pick(&["$W := f.item ([$N])", "f.item ([$N]).bump"]);
+                let template = self.pick(&["$W := f.item ([$N])", "f.item ([$N]).$H"]);
                 self.line(template);
             }
             (roll, _) => {
@@ -275,7 +322,7 @@ impl Generator {
         let kind = self.routines[callee];
         let call = match kind {
             Kind::Command => format!("{name} ($N, $N, n - 1)"),
-            Kind::Query if self.chance(30) => format!("{name} ($N, $N, n - 1).bump"),
+            Kind::Query if self.chance(30) => format!("{name} ($N, $N, n - 1).$H"),
             Kind::Query => format!("$W := {name} ($N, $N, n - 1)"),
             Kind::Iterator => format!("{name} ($N, $N, n - 1, $P)"),
             Kind::Mapper => format!("{name} ($N, $N, n - 1, $F)"),

@@ -12,7 +12,7 @@ use crate::frames::{Frames, Selection};
 use crate::ir::{AssumptionKind, Program};
 use crate::project::Project;
 use crate::syntax::{self, notation};
-use crate::system::{self, ClassId, Member};
+use crate::system::{self, ClassId, FieldKind, Member};
 
 #[derive(Default)]
 pub(super) struct Tally {
@@ -102,11 +102,14 @@ impl Trial<'_> {
                 }
                 continue;
             }
-            let changes = heap.changes(&run.heap);
+            let mut changes = heap.changes(&run.heap);
+            // The result of a once function is not an attribute.
+            changes.retain(|&(_, field)| !matches!(system.field(field).kind, FieldKind::OncePerObject(_)));
             tally.runs += 1;
             tally.writing += usize::from(!changes.is_empty());
-            // A foreign agent does nothing here, so it needs no excuse; but the frame must own up to it.
-            let hides_agent = run.ran_foreign_agent && frame.assumptions.is_empty();
+            // A foreign agent does nothing here, so it needs no excuse; but the frame must own up to it,
+            // unless it has given up and so covers all that the agent could reach.
+            let hides_agent = run.ran_foreign_agent && frame.assumptions.is_empty() && !texts.contains(&"{ANY}.**");
             if run.ran_open_feature && assumes(AssumptionKind::OpenCall) {
                 tally.excused += 1;
                 continue;
