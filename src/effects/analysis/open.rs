@@ -233,14 +233,20 @@ impl Analysis<'_> {
         }
     }
 
-    /// Marks the fresh nodes that an open call can reach, from its operands or from older objects.
+    /// Marks the fresh nodes that an open call can reach.
     fn escape(&mut self, state: &State, operands: &[Values]) {
+        self.diagram.work += state.cells.len() / 2;
+        self.escaped.extend(self.exposed(state, operands));
+    }
+
+    /// The fresh nodes that can be reached from `operands` or from older objects.
+    pub(super) fn exposed(&self, state: &State, operands: &[Values]) -> Nodes {
+        let mut found = Nodes::new();
         let mut edges: Vec<(NodeId, Values)> =
             state.cells.iter().filter(|c| c.values.has_objects()).map(|c| (c.node, c.values)).collect();
         let stored = edges.extract_if(.., |(node, _)| self.diagram[*node].is_outside).map(|(_, values)| values);
         let mut pending: Vec<Values> = stored.chain(operands.iter().copied()).collect();
         edges.sort_unstable();
-        self.diagram.work += state.cells.len() / 2;
         let mut seen = FixedBitSet::with_capacity(self.diagram.len());
         while let Some(values) = pending.pop() {
             for node in self.diagram.nodes(values) {
@@ -248,10 +254,11 @@ impl Analysis<'_> {
                     let own =
                         edges[edges.partition_point(|edge| edge.0 < node)..].iter().take_while(|edge| edge.0 == node);
                     pending.extend(own.map(|edge| edge.1));
-                    self.escaped.insert(node);
+                    found.push(node);
                 }
             }
         }
+        found
     }
 
     /// Keeps a call open, or at the top takes it on trust.

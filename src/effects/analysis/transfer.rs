@@ -89,7 +89,8 @@ impl Analysis<'_> {
         self.load(state, holders, field)
     }
 
-    /// A global result that holds only new objects and other once results is taken to have been there on entry.
+    /// A global result that holds only new objects and other once results is taken to have been there on entry,
+    /// unless the body left another way to it.
     fn memoize(&mut self, state: &mut State, target: Var, field: FieldId, from: Var) {
         let reached = self.reach(state, state[from], &Step::Inside);
         let holds_old_objects = self
@@ -97,8 +98,10 @@ impl Analysis<'_> {
             .nodes(reached)
             .iter()
             .any(|&node| self.diagram.root_of(node).is_some_and(|root| root != Root::Onces));
+        let is_made = |node: &NodeId| self.diagram.tag(*node).is_some() && self.diagram.contains(reached, *node);
+        let is_shared = self.escaped.iter().any(is_made) || self.exposed(state, &[]).iter().any(is_made);
         for holder in self.targets(state, state[target], field).0 {
-            if holds_old_objects || self.diagram.root_of(holder) != Some(Root::Onces) {
+            if holds_old_objects || is_shared || self.diagram.root_of(holder) != Some(Root::Onces) {
                 self.put(state, holder, field, state[from], false);
             }
         }
