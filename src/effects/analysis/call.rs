@@ -157,6 +157,7 @@ impl Analysis<'_> {
         if site.is_recursive {
             self.diagram.folding = outer.max(self.recursion_folding);
         }
+        self.publish_result(state, summary);
         let mut map = self.map_roots(state, &mut site, true);
         let result = if summary.opens.is_empty() {
             self.map_paths(state, summary, &mut map, |_| true);

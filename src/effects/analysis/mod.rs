@@ -79,6 +79,8 @@ struct Analysis<'a> {
     /// Within a body that has a rescue clause: the states in which it may fail.
     failed: Option<State>,
     retried: Option<State>,
+    /// Within a once function: where it keeps its result.
+    memo: Option<FieldId>,
 }
 
 /// Where and how a unit is analysed.
@@ -162,7 +164,10 @@ pub(super) fn trace_to(engine: &Engine, caller: Unit, callee: Unit, top: &Summar
 fn run_unit(analysis: &mut Analysis, unit: Unit) -> Option<State> {
     let (engine, plan, system) = (analysis.engine, analysis.plan, analysis.diagram.system);
     match (unit, &plan.synthetic) {
-        (Unit::Body { body, class, .. }, _) => analysis.run_body(engine.binder.program.body(body), class, body.feature),
+        (Unit::Body { body, class, .. }, _) => {
+            analysis.memo = system.feature(body.feature).memo.filter(|_| body.part == 0);
+            analysis.run_body(engine.binder.program.body(body), class, body.feature)
+        }
         (Unit::Open { class, seed, is_late }, _) => {
             let feature = system.version(class, seed).map(|member| member.feature);
             let arity = feature.map_or(0, |feature| system.signature(feature).arguments.len());
@@ -274,6 +279,7 @@ impl<'a> Analysis<'a> {
             loops: Map::default(),
             failed: None,
             retried: None,
+            memo: None,
         }
     }
 

@@ -3,11 +3,12 @@
 use super::Analysis;
 use super::state::{State, join_into};
 use crate::effects::Mode;
-use crate::effects::diagram::{Callee, NodeId, Root, Step, Values};
+use crate::effects::diagram::{Callee, NodeId, Root, Shape, Step, Values};
+use crate::effects::summary::Summary;
 use crate::effects::trace::Action;
 use crate::effects::unit::Bound;
 use crate::ir::{Block, Instruction, Link, LinkId, Op, Var};
-use crate::system::FieldId;
+use crate::system::{FieldId, FieldKind};
 
 /// The site that a routine's manifest strings share.
 const STRINGS: u32 = u32::MAX - 2;
@@ -103,6 +104,18 @@ impl Analysis<'_> {
         for holder in self.targets(state, state[target], field).0 {
             if holds_old_objects || is_shared || self.diagram.root_of(holder) != Some(Root::Onces) {
                 self.put(state, holder, field, state[from], false);
+            }
+        }
+    }
+
+    /// A once function that is called again from its own body gives its result so far.
+    pub(super) fn publish_result(&mut self, state: &mut State, callee: &Summary) {
+        let Some(field) = self.memo else { return };
+        let is_memo = |shape: &Shape| matches!(shape, Shape::Step(_, Step::Field(own)) if *own == field);
+        if state[Var::RESULT].has_objects() && callee.nodes.iter().any(is_memo) {
+            let is_global = matches!(self.diagram.system.field(field).kind, FieldKind::Once(_));
+            for holder in self.targets(state, state[if is_global { Var::ONCES } else { Var::CURRENT }], field).0 {
+                self.put(state, holder, field, state[Var::RESULT], false);
             }
         }
     }
