@@ -86,8 +86,9 @@ impl Analysis<'_> {
             .iter()
             .map(|instance| self.map_effects(instance.summary.as_deref().unwrap_or(summary), &instance.map))
             .collect();
-        let changed: Set<FieldId> =
+        let mut changed: Set<FieldId> =
             inner.iter().flatten().filter(|m| self.changes_old_objects(m)).map(|m| m.effect.field).collect();
+        changed.extend(self.changed_behind_backs(resolved, &inner));
         let summaries =
             || std::iter::once(summary).chain(resolved.iter().filter_map(|instance| instance.summary.as_deref()));
         let trusted: Set<FieldId> = summaries().flat_map(|summary| &summary.trusted).copied().collect();
@@ -138,6 +139,23 @@ impl Analysis<'_> {
         let is_memo =
             self.diagram.nodes(mapped.holders).iter().all(|&node| self.diagram[node].shape == Shape::Root(Root::Onces));
         mapped.values != Values::EMPTY && !is_memo && self.diagram.nodes(mapped.holders).iter().any(is_old)
+    }
+
+    /// The fields that one resolved call changes in the new objects of another, which trusted them to stay.
+    fn changed_behind_backs(&self, resolved: &[Instance], inner: &[Vec<Mapped>]) -> Vec<FieldId> {
+        let summaries = || resolved.iter().filter_map(|instance| Some((instance.summary.as_deref()?, &instance.map)));
+        let is_trusted = |m: &Mapped| {
+            let field = m.effect.field;
+            let trusts = |own: &FieldId| *own == field || *own == FieldId::ANY || field == FieldId::ANY;
+            let is_made = |(shape, node): (&Shape, &Values)| {
+                matches!(shape, Shape::Fresh { .. }) && node.only().is_some_and(|n| self.diagram.contains(m.holders, n))
+            };
+            summaries().any(|(own, map)| own.trusted.iter().any(trusts) && own.nodes.iter().zip(map).any(is_made))
+        };
+        let stores = summaries().zip(inner).flat_map(|((own, _), mapped)| {
+            mapped.iter().filter(|m| !matches!(own.nodes[m.effect.node.index()], Shape::Fresh { .. }))
+        });
+        stores.filter(|m| m.values != Values::EMPTY && is_trusted(m)).map(|m| m.effect.field).collect()
     }
 
     /// Whether the callee may have read a reference field as if the open calls could not have redirected it.
