@@ -67,6 +67,7 @@ struct Analysis<'a> {
     opens: Vec<OpenCall<Values>>,
     transients: Map<(NodeId, FieldId), Values>,
     trusted: Set<FieldId>,
+    rescues_opens: bool,
     /// The fresh nodes that an open call could reach.
     escaped: Set<NodeId>,
     /// The node for new objects of which nothing is known.
@@ -272,6 +273,7 @@ impl<'a> Analysis<'a> {
             opens: Vec::new(),
             transients: Map::default(),
             trusted: Set::default(),
+            rescues_opens: false,
             escaped: Set::default(),
             unknown,
             scrambled: Set::default(),
@@ -351,6 +353,7 @@ impl<'a> Analysis<'a> {
             opens: std::mem::take(&mut self.opens),
             transients: self.transients.drain().map(|((node, field), values)| (node, field, values)).collect(),
             trusted: self.trusted.drain().collect(),
+            rescues_opens: self.rescues_opens,
             notes: std::mem::take(&mut self.notes),
         };
         self.include_older(&mut draft);

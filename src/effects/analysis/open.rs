@@ -29,6 +29,8 @@ struct Instance {
     operands: Operands,
     map: Vec<Values>,
     result: Values,
+    /// Whether its summary allows for a failure that is rescued.
+    is_interrupted: bool,
 }
 
 /// A call that stays open.
@@ -49,7 +51,14 @@ impl Analysis<'_> {
     ) -> Option<Values> {
         let summary = site.summary;
         self.map_paths(state, summary, &mut map, |open| open.is_none());
-        let outer = Instance { unit: None, summary: None, operands: site.operands.clone(), map, result: Values::EMPTY };
+        let outer = Instance {
+            unit: None,
+            summary: None,
+            operands: site.operands.clone(),
+            map,
+            result: Values::EMPTY,
+            is_interrupted: false,
+        };
         let mut run = Resolution {
             site,
             instances: vec![outer],
@@ -122,6 +131,7 @@ impl Analysis<'_> {
         }
         if !exposed.is_empty() {
             self.trusted.extend(&trusted);
+            self.rescues_opens |= summaries().any(|summary| summary.rescues_opens);
             self.keep_transients(state, &during);
         }
         for call in remaining {
@@ -330,6 +340,7 @@ impl Analysis<'_> {
     }
 
     fn record_open(&mut self, callee: Callee, operands: &[Values], trace: Option<Arc<Trace>>) {
+        self.rescues_opens |= self.failed.is_some();
         let trace = trace.unwrap_or_else(|| Trace::new(self.place(), Action::Unseen, None, None));
         for node in self.diagram.nodes(operands[0]).into_iter().filter(|&node| node != NodeId::VOID) {
             let key = self.open_key(callee, node);
@@ -459,8 +470,21 @@ impl Resolution<'_> {
             has_changed |= self.step(analysis, index);
             index += 1;
         }
+        has_changed |= self.allow_for_rescues();
         let is_inert = self.instances.len() == 1 && !has_changed;
         has_changed || (!is_inert && before != self.during)
+    }
+
+    /// A resolved call that fails under a rescue clause restores nothing. Says whether that is news.
+    fn allow_for_rescues(&mut self) -> bool {
+        let resolved = self.instances.iter().filter_map(|instance| instance.summary.as_deref());
+        let is_rescued = resolved.chain([self.site.summary]).any(|summary| summary.rescues_opens);
+        let mut has_changed = false;
+        for instance in self.instances[1..].iter_mut().filter(|instance| is_rescued && !instance.is_interrupted) {
+            instance.summary = instance.summary.as_ref().map(|summary| Arc::new(summary.interrupted()));
+            (instance.is_interrupted, has_changed) = (true, true);
+        }
+        has_changed
     }
 
     fn step(&mut self, analysis: &mut Analysis, index: usize) -> bool {
@@ -568,6 +592,7 @@ impl Resolution<'_> {
                         operands,
                         map: Vec::new(),
                         result: Values::EMPTY,
+                        is_interrupted: false,
                     });
                     self.instances.len() - 1
                 }

@@ -13,6 +13,7 @@ pub(in crate::effects) struct Draft {
     pub opens: Vec<OpenCall<Values>>,
     pub transients: Vec<(NodeId, FieldId, Values)>,
     pub trusted: Vec<FieldId>,
+    pub rescues_opens: bool,
     pub notes: Notes,
 }
 
@@ -158,6 +159,7 @@ impl Draft {
             opens: self.opens.into_iter().map(open).collect(),
             transients,
             trusted: self.trusted.into(),
+            rescues_opens: self.rescues_opens,
             notes: self.notes,
             is_top: false,
         }

@@ -87,6 +87,8 @@ pub(super) struct Summary {
     pub transients: Box<[(NodeId, FieldId, Targets)]>,
     /// The fields that were read, after an open call, as if that call could not have changed them.
     pub trusted: Box<[FieldId]>,
+    /// Whether a rescue clause goes on from wherever an open call fails.
+    pub rescues_opens: bool,
     pub notes: Notes,
     /// Whether it may write all that its operands and the once functions reach. It then says nothing else.
     pub is_top: bool,
@@ -101,7 +103,22 @@ static PURE: LazyLock<Arc<Summary>> = LazyLock::new(|| {
 impl Summary {
     pub(super) fn has_same_effects(&self, other: &Self) -> bool {
         (&self.effects, &self.result, &self.nodes) == (&other.effects, &other.result, &other.nodes)
+            && self.rescues_opens == other.rescues_opens
             && (&self.opens, &self.transients, &self.trusted) == (&other.opens, &other.transients, &other.trusted)
+    }
+
+    /// What a call leaves behind if it may stop at any point. The nodes keep their numbers.
+    pub(super) fn interrupted(&self) -> Self {
+        let left = |node, field, values: &Targets, witness| {
+            let values =
+                [NodeId::VOID].into_iter().chain(values.iter().copied().filter(|&v| v != NodeId::VOID)).collect();
+            Effect { node, field, values, may_keep: true, is_last: false, on_return: true, witness }
+        };
+        let stores = self.effects.iter().map(|e| left(e.node, e.field, &e.values, e.witness.clone()));
+        let transients = self.transients.iter().map(|(node, field, values)| left(*node, *field, values, Witness(None)));
+        let mut effects: Box<[_]> = stores.chain(transients).collect();
+        effects.sort_by_key(|effect| (effect.field, effect.node));
+        Self { effects, transients: Box::default(), ..self.clone() }
     }
 
     pub(super) fn is_pure(&self) -> bool {
