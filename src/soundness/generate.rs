@@ -138,7 +138,9 @@ pub(super) struct Generator {
 
 pub(super) fn program(seed: u64) -> String {
     let mut rng = Rng::with_seed(seed.wrapping_mul(0x9e37_79b9_7f4a_7c15));
-    let topics: Vec<Topic> = (0..rng.usize(1..6)).map(|_| TOPICS[rng.usize(..TOPICS.len())]).collect();
+    let mut topics: Vec<Topic> = (0..rng.usize(1..6)).map(|_| TOPICS[rng.usize(..TOPICS.len())]).collect();
+    // Open calls are the most intricate part of the engine.
+    topics.extend((rng.u32(..5) == 0).then_some(Agents));
     let kinds = [Kind::Command, Kind::Command, Kind::Query, Kind::Iterator, Kind::Iterator, Kind::Mapper];
     let kinds = &kinds[..if topics.contains(&Agents) { 6 } else { 3 }];
     let routines = (0..rng.usize(2..5)).map(|_| kinds[rng.usize(..kinds.len())]).collect();
@@ -321,7 +323,8 @@ impl Generator {
     fn initialise(&mut self) {
         for local in ["x", "y"] {
             if self.chance(60) {
-                self.line(&format!("{local} := $N"));
+                let start = self.pick(&["@ := $N", "@ := $N", "@ := $N", "create @", "create @.make ($N, $N)"]);
+                self.line(&start.replace('@', local));
                 self.readable.extend([local.into(), local.into()]);
             }
         }

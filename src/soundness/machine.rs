@@ -223,6 +223,9 @@ impl<'a> Machine<'a> {
                         let member = self.unqualified(at, name.name)?;
                         self.system.result_type(member, &self.heap.objects[at.current].ty).unwrap_or(Type::Any)
                     }
+                    (None, ExprKind::Result) if self.system.signature(at.feature).result == Some(Type::LikeCurrent) => {
+                        self.heap.objects[at.current].ty.clone()
+                    }
                     (None, _) => {
                         let ty = self.evaluate(at, target)?.1;
                         self.as_run(at, &ty)

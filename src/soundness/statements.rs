@@ -28,6 +28,13 @@ const PLAIN: &[&str] = &[
     "val := $I",
 ];
 
+/// For inline agents: changes that are undone, unless a failure comes first.
+const INTERRUPTED: &[&str] = &[
+    "kept := next; next := $V; check $B then end; next := kept",
+    "kept := u.link; u.set_link ($V); check $B then end; u.set_link (kept)",
+    "kept_val := u.num; u.set_num (7); check $B then end; u.set_num (kept_val)",
+];
+
 fn templates(topic: Topic) -> &'static [&'static str] {
     match topic {
         Heirs => &[
@@ -128,7 +135,8 @@ fn templates(topic: Topic) -> &'static [&'static str] {
         ],
         Rescue => &["check $B then end", "$Tset_next ($N); check $B then end; $Tset_next ($V)"],
         Creation => &["create $W", "create $W.make ($N, $N)", "$Tset_next (create {NODE}.make ($V, $N))"],
-        Onces | Recursion | Loops | Restoring => PLAIN,
+        Onces => &["$W := $N", "$N.next.$H"],
+        Recursion | Loops | Restoring => PLAIN,
     }
 }
 
@@ -139,13 +147,14 @@ fn local_templates(topic: Topic) -> &'static [&'static str] {
         Generics => &["c := $Tbox; c.put ($N)", "create c; c.put ($N); c.swap; $W := c.spare"],
         Copying => &["create c; c.put ($N); if c.has ($N) then c.duplicate end"],
         Heirs => &["t ?= $N; $W := t", "t ?= next; next := t", "t ?= $N; if t /= $N then $Tset_next ($N) end"],
+        Onces => &["$Tshared.set_next ($N)", "$Troot.next.$H", "$W := $Tshared"],
         Restoring => &["k := $I", "$Tset_val (k)", "k := $Tval", "val := k"],
         _ => templates(topic),
     }
 }
 
 impl Generator {
-    fn pick<T: Clone>(&mut self, choices: &[T]) -> T {
+    pub(super) fn pick<T: Clone>(&mut self, choices: &[T]) -> T {
         choices[self.rng.usize(..choices.len())].clone()
     }
 
@@ -172,7 +181,9 @@ impl Generator {
             }
             "N" if self.has(Onces) && self.kind.is_some() && self.chance(8) => "$Town_node",
             "N" if self.chance(50) && !self.readable.is_empty() => return self.pick(&self.readable.clone()),
-            "N" if self.has(Onces) && self.kind.is_some() && self.chance(35) => self.pick(&["shared", "root"]),
+            "N" if self.has(Onces) && self.chance(if self.kind.is_some() { 35 } else { 10 }) => {
+                self.pick(&["shared", "root"])
+            }
             "N" if self.has(Heirs) && self.chance(15) => "$Tpeer",
             "N" => self.pick(&["Current", "$Tnext", "$Tnext", "$Tlink"]),
             "V" if self.has(Creation) && self.chance(25) => "create {NODE}.make ($N, $N)",
@@ -222,11 +233,22 @@ impl Generator {
     fn inline_agent(&mut self, is_query: bool) -> String {
         let readable = std::mem::replace(&mut self.readable, vec!["u".into(), "u".into(), "w".into()]);
         let (writable, kind) = (std::mem::take(&mut self.writable), self.kind.take());
-        let mut body: Vec<&str> = (0..self.rng.usize(usize::from(!is_query)..3)).map(|_| self.pick(PLAIN)).collect();
-        body.extend(is_query.then_some("Result := $V"));
+        let mut body: Vec<String> = Vec::new();
+        for _ in 0..self.rng.usize(usize::from(!is_query)..3) {
+            body.push(match self.rng.u32(..10) {
+                0..2 if kind.is_some() && self.position > 0 => {
+                    let callee = self.rng.usize(..self.position);
+                    self.call_text(callee, &format!("$Tr{callee}"), "0")
+                }
+                2..5 if self.has(Rescue) || self.has(Restoring) => self.pick(INTERRUPTED).into(),
+                _ => self.pick(PLAIN).into(),
+            });
+        }
+        body.extend(is_query.then(|| "Result := $V".into()));
         let body = self.fill(&body.join("; "));
+        let locals = if body.contains("kept") { " local kept: NODE; kept_val: INTEGER" } else { "" };
         (self.readable, self.writable, self.kind) = (readable, writable, kind);
-        self.fill(&format!("agent (u, w: NODE){} do {body} end (?, $N)", if is_query { ": NODE" } else { "" }))
+        self.fill(&format!("agent (u, w: NODE){}{locals} do {body} end (?, $N)", if is_query { ": NODE" } else { "" }))
     }
 
     pub(super) fn block(&mut self, length: Range<usize>) {
@@ -319,14 +341,18 @@ impl Generator {
         let limit = if self.has(Recursion) { self.routines.len() } else { self.position };
         let callee = if is_precursor { self.position } else { self.rng.usize(..limit) };
         let name = if is_precursor { "Precursor".into() } else { format!("$Tr{callee}") };
-        let kind = self.routines[callee];
-        let call = match kind {
-            Kind::Command => format!("{name} ($N, $N, n - 1)"),
-            Kind::Query if self.chance(30) => format!("{name} ($N, $N, n - 1).$H"),
-            Kind::Query => format!("$W := {name} ($N, $N, n - 1)"),
-            Kind::Iterator => format!("{name} ($N, $N, n - 1, $P)"),
-            Kind::Mapper => format!("{name} ($N, $N, n - 1, $F)"),
-        };
+        let call = self.call_text(callee, &name, "n - 1");
         self.line(&if is_precursor || callee < self.position { call } else { format!("if n > 0 then {call} end") });
+    }
+
+    fn call_text(&mut self, callee: usize, name: &str, fuel: &str) -> String {
+        let kind = self.routines[callee];
+        match kind {
+            Kind::Command => format!("{name} ($N, $N, {fuel})"),
+            Kind::Query if self.chance(30) => format!("{name} ($N, $N, {fuel}).$H"),
+            Kind::Query => format!("$W := {name} ($N, $N, {fuel})"),
+            Kind::Iterator => format!("{name} ($N, $N, {fuel}, $P)"),
+            Kind::Mapper => format!("{name} ($N, $N, {fuel}, $F)"),
+        }
     }
 }
