@@ -78,11 +78,23 @@ impl Analysis<'_> {
                 self.apply(&mut state, site)
             };
             if let Some(result) = result {
+                let result = self.with_twinned_agents(call.name, target, result);
                 call.to.into_iter().for_each(|to| state[to] = result);
                 join_into(&mut joined, Some(state), &mut self.diagram);
             }
         }
         joined
+    }
+
+    /// The twin of an agent runs what the original does, which only the original's node tells.
+    fn with_twinned_agents(&mut self, name: Name, target: Values, result: Values) -> Values {
+        let system = self.diagram.system;
+        let Some(routine) = system.known.routine.filter(|_| name == "twin" || name == "standard_twin") else {
+            return result;
+        };
+        let is_agent = |class| system.inherits(class, routine);
+        let agents = self.diagram.filter(target, |diagram, node| diagram[node].class.is_some_and(is_agent));
+        self.diagram.union(result, agents)
     }
 
     /// Splits a dynamic call by what is known of each target's type.
