@@ -20,6 +20,8 @@ mod gate;
 mod ir;
 mod project;
 mod report;
+#[cfg(test)]
+mod soundness;
 mod syntax;
 mod system;
 

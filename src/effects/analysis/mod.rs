@@ -67,6 +67,7 @@ struct Analysis<'a> {
     opens: Vec<OpenCall<Values>>,
     transients: Map<(NodeId, FieldId), Values>,
     trusted: Set<FieldId>,
+    rescues_opens: bool,
     /// The fresh nodes that an open call could reach.
     escaped: Set<NodeId>,
     /// The node for new objects of which nothing is known.
@@ -79,6 +80,8 @@ struct Analysis<'a> {
     /// Within a body that has a rescue clause: the states in which it may fail.
     failed: Option<State>,
     retried: Option<State>,
+    /// Within a once function: where it keeps its result.
+    memo: Option<FieldId>,
 }
 
 /// Where and how a unit is analysed.
@@ -162,7 +165,10 @@ pub(super) fn trace_to(engine: &Engine, caller: Unit, callee: Unit, top: &Summar
 fn run_unit(analysis: &mut Analysis, unit: Unit) -> Option<State> {
     let (engine, plan, system) = (analysis.engine, analysis.plan, analysis.diagram.system);
     match (unit, &plan.synthetic) {
-        (Unit::Body { body, class, .. }, _) => analysis.run_body(engine.binder.program.body(body), class, body.feature),
+        (Unit::Body { body, class, .. }, _) => {
+            analysis.memo = system.feature(body.feature).memo.filter(|_| body.part == 0);
+            analysis.run_body(engine.binder.program.body(body), class, body.feature)
+        }
         (Unit::Open { class, seed, is_late }, _) => {
             let feature = system.version(class, seed).map(|member| member.feature);
             let arity = feature.map_or(0, |feature| system.signature(feature).arguments.len());
@@ -248,6 +254,8 @@ fn close_as(
 
 impl<'a> Analysis<'a> {
     fn new(engine: &'a Engine<'a>, plan: &'a Plan, effort: Effort) -> Self {
+        let [steps, sites, set] = [effort.steps, effort.sites, effort.set].map(super::scarcity::scaled);
+        let effort = Effort { steps, sites, set, ..effort };
         let mut diagram = Diagram::new(engine.binder.system, Some(&engine.binder.types));
         let unknown = diagram.node(Shape::Fresh { site: u32::MAX, tag: Tag::UNKNOWN, is_single: false });
         diagram.max_set = effort.set;
@@ -272,6 +280,7 @@ impl<'a> Analysis<'a> {
             opens: Vec::new(),
             transients: Map::default(),
             trusted: Set::default(),
+            rescues_opens: false,
             escaped: Set::default(),
             unknown,
             scrambled: Set::default(),
@@ -279,6 +288,7 @@ impl<'a> Analysis<'a> {
             loops: Map::default(),
             failed: None,
             retried: None,
+            memo: None,
         }
     }
 
@@ -360,6 +370,7 @@ impl<'a> Analysis<'a> {
             opens: std::mem::take(&mut self.opens),
             transients: self.transients.drain().map(|((node, field), values)| (node, field, values)).collect(),
             trusted: self.trusted.drain().collect(),
+            rescues_opens: self.rescues_opens,
             notes: std::mem::take(&mut self.notes),
         };
         self.include_older(&mut draft);

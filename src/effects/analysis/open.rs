@@ -29,6 +29,8 @@ struct Instance {
     operands: Operands,
     map: Vec<Values>,
     result: Values,
+    /// Whether its summary allows for a failure that is rescued.
+    is_interrupted: bool,
 }
 
 /// A call that stays open.
@@ -49,7 +51,14 @@ impl Analysis<'_> {
     ) -> Option<Values> {
         let summary = site.summary;
         self.map_paths(state, summary, &mut map, |open| open.is_none());
-        let outer = Instance { unit: None, summary: None, operands: site.operands.clone(), map, result: Values::EMPTY };
+        let outer = Instance {
+            unit: None,
+            summary: None,
+            operands: site.operands.clone(),
+            map,
+            result: Values::EMPTY,
+            is_interrupted: false,
+        };
         let mut run = Resolution {
             site,
             instances: vec![outer],
@@ -86,8 +95,9 @@ impl Analysis<'_> {
             .iter()
             .map(|instance| self.map_effects(instance.summary.as_deref().unwrap_or(summary), &instance.map))
             .collect();
-        let changed: Set<FieldId> =
+        let mut changed: Set<FieldId> =
             inner.iter().flatten().filter(|m| self.changes_old_objects(m)).map(|m| m.effect.field).collect();
+        changed.extend(self.changed_behind_backs(resolved, &inner));
         let summaries =
             || std::iter::once(summary).chain(resolved.iter().filter_map(|instance| instance.summary.as_deref()));
         let trusted: Set<FieldId> = summaries().flat_map(|summary| &summary.trusted).copied().collect();
@@ -121,6 +131,7 @@ impl Analysis<'_> {
         }
         if !exposed.is_empty() {
             self.trusted.extend(&trusted);
+            self.rescues_opens |= summaries().any(|summary| summary.rescues_opens);
             self.keep_transients(state, &during);
         }
         for call in remaining {
@@ -138,6 +149,23 @@ impl Analysis<'_> {
         let is_memo =
             self.diagram.nodes(mapped.holders).iter().all(|&node| self.diagram[node].shape == Shape::Root(Root::Onces));
         mapped.values != Values::EMPTY && !is_memo && self.diagram.nodes(mapped.holders).iter().any(is_old)
+    }
+
+    /// The fields that one resolved call changes in the new objects of another, which trusted them to stay.
+    fn changed_behind_backs(&self, resolved: &[Instance], inner: &[Vec<Mapped>]) -> Vec<FieldId> {
+        let summaries = || resolved.iter().filter_map(|instance| Some((instance.summary.as_deref()?, &instance.map)));
+        let is_trusted = |m: &Mapped| {
+            let field = m.effect.field;
+            let trusts = |own: &FieldId| *own == field || *own == FieldId::ANY || field == FieldId::ANY;
+            let is_made = |(shape, node): (&Shape, &Values)| {
+                matches!(shape, Shape::Fresh { .. }) && node.only().is_some_and(|n| self.diagram.contains(m.holders, n))
+            };
+            summaries().any(|(own, map)| own.trusted.iter().any(trusts) && own.nodes.iter().zip(map).any(is_made))
+        };
+        let stores = summaries().zip(inner).flat_map(|((own, _), mapped)| {
+            mapped.iter().filter(|m| !matches!(own.nodes[m.effect.node.index()], Shape::Fresh { .. }))
+        });
+        stores.filter(|m| m.values != Values::EMPTY && is_trusted(m)).map(|m| m.effect.field).collect()
     }
 
     /// Whether the callee may have read a reference field as if the open calls could not have redirected it.
@@ -233,14 +261,20 @@ impl Analysis<'_> {
         }
     }
 
-    /// Marks the fresh nodes that an open call can reach, from its operands or from older objects.
+    /// Marks the fresh nodes that an open call can reach.
     fn escape(&mut self, state: &State, operands: &[Values]) {
+        self.diagram.work += state.cells.len() / 2;
+        self.escaped.extend(self.exposed(state, operands));
+    }
+
+    /// The fresh nodes that can be reached from `operands` or from older objects.
+    pub(super) fn exposed(&self, state: &State, operands: &[Values]) -> Nodes {
+        let mut found = Nodes::new();
         let mut edges: Vec<(NodeId, Values)> =
             state.cells.iter().filter(|c| c.values.has_objects()).map(|c| (c.node, c.values)).collect();
         let stored = edges.extract_if(.., |(node, _)| self.diagram[*node].is_outside).map(|(_, values)| values);
         let mut pending: Vec<Values> = stored.chain(operands.iter().copied()).collect();
         edges.sort_unstable();
-        self.diagram.work += state.cells.len() / 2;
         let mut seen = FixedBitSet::with_capacity(self.diagram.len());
         while let Some(values) = pending.pop() {
             for node in self.diagram.nodes(values) {
@@ -248,10 +282,11 @@ impl Analysis<'_> {
                     let own =
                         edges[edges.partition_point(|edge| edge.0 < node)..].iter().take_while(|edge| edge.0 == node);
                     pending.extend(own.map(|edge| edge.1));
-                    self.escaped.insert(node);
+                    found.push(node);
                 }
             }
         }
+        found
     }
 
     /// Keeps a call open, or at the top takes it on trust.
@@ -305,6 +340,7 @@ impl Analysis<'_> {
     }
 
     fn record_open(&mut self, callee: Callee, operands: &[Values], trace: Option<Arc<Trace>>) {
+        self.rescues_opens |= self.failed.is_some();
         let trace = trace.unwrap_or_else(|| Trace::new(self.place(), Action::Unseen, None, None));
         for node in self.diagram.nodes(operands[0]).into_iter().filter(|&node| node != NodeId::VOID) {
             let key = self.open_key(callee, node);
@@ -434,8 +470,21 @@ impl Resolution<'_> {
             has_changed |= self.step(analysis, index);
             index += 1;
         }
+        has_changed |= self.allow_for_rescues();
         let is_inert = self.instances.len() == 1 && !has_changed;
         has_changed || (!is_inert && before != self.during)
+    }
+
+    /// A resolved call that fails under a rescue clause restores nothing. Says whether that is news.
+    fn allow_for_rescues(&mut self) -> bool {
+        let resolved = self.instances.iter().filter_map(|instance| instance.summary.as_deref());
+        let is_rescued = resolved.chain([self.site.summary]).any(|summary| summary.rescues_opens);
+        let mut has_changed = false;
+        for instance in self.instances[1..].iter_mut().filter(|instance| is_rescued && !instance.is_interrupted) {
+            instance.summary = instance.summary.as_ref().map(|summary| Arc::new(summary.interrupted()));
+            (instance.is_interrupted, has_changed) = (true, true);
+        }
+        has_changed
     }
 
     fn step(&mut self, analysis: &mut Analysis, index: usize) -> bool {
@@ -543,6 +592,7 @@ impl Resolution<'_> {
                         operands,
                         map: Vec::new(),
                         result: Values::EMPTY,
+                        is_interrupted: false,
                     });
                     self.instances.len() - 1
                 }

@@ -3,11 +3,12 @@
 use super::Analysis;
 use super::state::{State, join_into};
 use crate::effects::Mode;
-use crate::effects::diagram::{Callee, NodeId, Root, Step, Values};
+use crate::effects::diagram::{Callee, NodeId, Root, Shape, Step, Values};
+use crate::effects::summary::Summary;
 use crate::effects::trace::Action;
 use crate::effects::unit::Bound;
 use crate::ir::{Block, Instruction, Link, LinkId, Op, Var};
-use crate::system::FieldId;
+use crate::system::{FieldId, FieldKind};
 
 /// The site that a routine's manifest strings share.
 const STRINGS: u32 = u32::MAX - 2;
@@ -89,7 +90,8 @@ impl Analysis<'_> {
         self.load(state, holders, field)
     }
 
-    /// A global result that holds only new objects and other once results is taken to have been there on entry.
+    /// A global result that holds only new objects and other once results is taken to have been there on entry,
+    /// unless the body left another way to it.
     fn memoize(&mut self, state: &mut State, target: Var, field: FieldId, from: Var) {
         let reached = self.reach(state, state[from], &Step::Inside);
         let holds_old_objects = self
@@ -97,9 +99,23 @@ impl Analysis<'_> {
             .nodes(reached)
             .iter()
             .any(|&node| self.diagram.root_of(node).is_some_and(|root| root != Root::Onces));
+        let is_made = |node: &NodeId| self.diagram.tag(*node).is_some() && self.diagram.contains(reached, *node);
+        let is_shared = self.escaped.iter().any(is_made) || self.exposed(state, &[]).iter().any(is_made);
         for holder in self.targets(state, state[target], field).0 {
-            if holds_old_objects || self.diagram.root_of(holder) != Some(Root::Onces) {
+            if holds_old_objects || is_shared || self.diagram.root_of(holder) != Some(Root::Onces) {
                 self.put(state, holder, field, state[from], false);
+            }
+        }
+    }
+
+    /// A once function that is called again from its own body gives its result so far.
+    pub(super) fn publish_result(&mut self, state: &mut State, callee: &Summary) {
+        let Some(field) = self.memo else { return };
+        let is_memo = |shape: &Shape| matches!(shape, Shape::Step(_, Step::Field(own)) if *own == field);
+        if state[Var::RESULT].has_objects() && callee.nodes.iter().any(is_memo) {
+            let is_global = matches!(self.diagram.system.field(field).kind, FieldKind::Once(_));
+            for holder in self.targets(state, state[if is_global { Var::ONCES } else { Var::CURRENT }], field).0 {
+                self.put(state, holder, field, state[Var::RESULT], false);
             }
         }
     }
