@@ -230,6 +230,21 @@ pub(super) struct Explain {
 pub(super) struct Annotate {
     /// .e files, folders or .ecf files [default: .]
     pub paths: Vec<PathBuf>,
+    /// Edit the files in place
+    #[arg(long, group = "mode")]
+    pub write: bool,
+    /// Write an annotated copy of the tree to DIR
+    #[arg(long, value_name = "DIR", group = "mode")]
+    pub out: Option<PathBuf>,
+    /// Print the diff, and exit with 1 if there is one
+    #[arg(long, group = "mode")]
+    pub check: bool,
+    /// Also remove the items that no implementation can change
+    #[arg(long)]
+    pub prune: bool,
+    /// Also give impure functions a clause
+    #[arg(long)]
+    pub bless_queries: bool,
     #[command(flatten)]
     pub input: Input,
 }
