@@ -1,5 +1,6 @@
 //! A file's own layout, so that new text looks like the old.
 
+use super::Edit;
 use crate::base::{Source, Span};
 use crate::syntax::ast;
 
@@ -44,6 +45,27 @@ impl<'a> Layout<'a> {
         rest.is_empty() || rest.starts_with("--")
     }
 
+    /// What follows a clause in the middle of a line: a space, or its comment and a new line for the rest.
+    pub(super) fn inline_end(&self, offset: u32, comment: &str) -> String {
+        if comment.is_empty() {
+            " ".into()
+        } else {
+            format!("{comment}{}{}\t", self.newline(offset), self.indent(offset))
+        }
+    }
+
+    /// To the compilers that `indexing` is written for, `note` is a name.
+    pub(super) fn note_keyword(&self) -> &'static str {
+        let mut code = self
+            .source
+            .text
+            .split(['\r', '\n'])
+            .map(str::trim)
+            .filter(|line| !line.is_empty() && !line.starts_with("--"));
+        let first = code.next().and_then(|line| line.split_whitespace().next());
+        if first.is_some_and(|word| word.eq_ignore_ascii_case("indexing")) { "indexing" } else { "note" }
+    }
+
     /// One level of indentation in a routine whose keyword stands at `keyword`.
     pub(super) fn step(&self, feature: &ast::Feature, routine: &ast::Routine, keyword: u32) -> &'a str {
         let first = routine.block().and_then(|block| block.first()).map(|instruction| instruction.span.start);
@@ -57,4 +79,23 @@ impl<'a> Layout<'a> {
             "\t"
         })
     }
+}
+
+/// Drops the elements of a list that are not kept, and appends new ones. What stands between kept ones stays.
+pub(super) fn revision(list: &[Span], is_kept: impl Fn(Span) -> bool, added: &[String], if_empty: &str) -> Vec<Edit> {
+    let (Some(&first), Some(&last)) = (list.first(), list.last()) else { return Vec::new() };
+    let Some(first_kept) = list.iter().position(|&span| is_kept(span)) else {
+        return vec![Edit {
+            span: first.to(last),
+            text: if added.is_empty() { if_empty.into() } else { added.join(", ") },
+        }];
+    };
+    let removal = |start, end| Edit { span: Span { start, end }, text: String::new() };
+    let mut edits: Vec<Edit> =
+        (first_kept > 0).then(|| removal(first.start, list[first_kept].start)).into_iter().collect();
+    edits.extend(
+        list[first_kept..].windows(2).filter(|pair| !is_kept(pair[1])).map(|pair| removal(pair[0].end, pair[1].end)),
+    );
+    edits.extend((!added.is_empty()).then(|| Edit::at(last.end, format!(", {}", added.join(", ")))));
+    edits
 }

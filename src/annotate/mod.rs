@@ -3,17 +3,22 @@
 //! Imports `audit` and the stages before it. It plans clauses until the audit accepts them, and
 //! gives each file's new text. It writes no file.
 
+mod assertions;
+mod autoproof;
 mod layout;
+mod lists;
 mod note;
+mod only;
 mod patch;
-mod plan;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
-use crate::audit::Finding;
+use crate::audit::{Auditor, Finding, Rule};
 use crate::base::{FileId, Span};
 use crate::effects::Progress;
-use crate::frames::{Frames, Selection};
+use crate::frames::{Dialect, Frames, Overlay, Selection};
+use crate::syntax::ast;
+use crate::system::FeatureId;
 
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Options {
@@ -23,11 +28,24 @@ pub(crate) struct Options {
     pub bless_queries: bool,
 }
 
+impl Options {
+    /// Whether the items that a rule finds fault with are taken out.
+    fn drops(self, rule: Rule) -> bool {
+        rule == Rule::UnknownName || (rule == Rule::UnnecessaryModifies && self.prune)
+    }
+}
+
 /// Replaces a span, which may be empty.
 #[derive(Debug, PartialEq, Eq, PartialOrd, Ord)]
 struct Edit {
     span: Span,
     text: String,
+}
+
+impl Edit {
+    fn at(offset: u32, text: String) -> Self {
+        Self { span: Span { start: offset, end: offset }, text }
+    }
 }
 
 pub(crate) struct AnnotatedFile {
@@ -50,25 +68,43 @@ pub(crate) enum Notice {
 }
 
 pub(crate) fn annotate(frames: &Frames, selection: &Selection, options: Options, progress: Progress) -> Annotated {
-    let plan = plan::plan(frames, selection, options, progress);
-    let mut edits: BTreeMap<FileId, Vec<Edit>> = BTreeMap::new();
-    for (&feature, items) in &plan.overlay {
-        let file = frames.system.feature_place(feature).file;
-        let assumptions = plan.assumptions.get(&feature).map_or(&[][..], Vec::as_slice);
-        edits.entry(file).or_default().extend(note::edits(frames, feature, items, assumptions));
+    let system = frames.system;
+    frames.engine.prepare(&selection.routines(system, false), progress);
+    let lists::Plan { overlay, assumptions, mut notices } = lists::plan(frames, selection, options);
+    let (mut edits, more) = autoproof::plan(&Auditor { frames, selection, overlay: &Overlay::default() }, options);
+    notices.extend(more);
+    for (&feature, items) in &overlay {
+        let mark = note::mark(assumptions.get(&feature).map_or(&[], Vec::as_slice));
+        let write =
+            if frames.dialect(system.feature(feature).class) == Dialect::Only { only::edits } else { note::edits };
+        edits.extend(
+            write(frames, feature, items, &mark).into_iter().map(|edit| (system.feature_place(feature).file, edit)),
+        );
     }
-    let files = edits
+    let malformed =
+        notices.iter().filter_map(|notice| if let Notice::Malformed(finding) = notice { finding.place } else { None });
+    let malformed: BTreeSet<FileId> = malformed.map(|place| place.file).collect();
+    let mut by_file: BTreeMap<FileId, Vec<Edit>> = BTreeMap::new();
+    edits
+        .into_iter()
+        .filter(|(file, _)| !malformed.contains(file))
+        .for_each(|(file, edit)| by_file.entry(file).or_default().push(edit));
+    let files = by_file
         .into_iter()
         .map(|(file, edits)| AnnotatedFile { file, text: apply(&frames.project.source(file).text, edits) });
-    Annotated {
-        files: files.filter(|own| own.text != frames.project.source(own.file).text).collect(),
-        notices: plan.notices,
-    }
+    Annotated { files: files.filter(|own| own.text != frames.project.source(own.file).text).collect(), notices }
+}
+
+/// An external routine's clause is the user's word on it, and nothing here knows better.
+fn is_editable(auditor: &Auditor, feature: FeatureId) -> bool {
+    let (system, origin) = (auditor.frames.system, auditor.frames.system.feature(feature));
+    let has_text = system.routine(feature).is_some_and(|routine| !matches!(routine.body, ast::Body::External { .. }));
+    has_text && system.is_routine(feature) && auditor.selection.has(origin.class, origin.name.name)
 }
 
 fn apply(text: &str, mut edits: Vec<Edit>) -> String {
     // Synonyms share a text, and so give the same edits.
-    edits.sort();
+    edits.sort_by_key(|edit| edit.span);
     edits.dedup();
     let (mut result, mut done) = (String::with_capacity(text.len() + 1024), 0);
     for edit in edits {

@@ -3,7 +3,6 @@
 use std::path::{Component, Path};
 
 use super::AnnotatedFile;
-use crate::base::Encoding;
 use crate::project::{Project, encode};
 
 impl AnnotatedFile {
@@ -14,11 +13,16 @@ impl AnnotatedFile {
 
     /// A diff of the file's own bytes, with its path as seen from the folder `base`.
     pub(crate) fn diff(&self, project: &Project, base: &Path) -> Vec<u8> {
+        let path = &project.source(self.file).path;
+        self.diff_as(project, path.strip_prefix(base).unwrap_or(path))
+    }
+
+    pub(crate) fn diff_as(&self, project: &Project, path: &Path) -> Vec<u8> {
         let source = project.source(self.file);
         let (Some(old), Some(new)) = (encode(&source.text, source.encoding), self.bytes(project)) else {
             return Vec::new();
         };
-        let path = relative(&source.path, base);
+        let path = relative(path);
         let mut patch = format!("--- {}\n+++ {}\n", header("a", &path), header("b", &path)).into_bytes();
         // Both tools end a line at LF alone, whatever the encoding.
         let lines = |bytes| <[u8]>::split_inclusive(bytes, |&byte| byte == b'\n').collect::<Vec<_>>();
@@ -35,15 +39,10 @@ impl AnnotatedFile {
         }
         patch
     }
-
-    /// Whether its diff holds NUL bytes, which some tools refuse.
-    pub(crate) fn is_wide(&self, project: &Project) -> bool {
-        matches!(project.source(self.file).encoding, Encoding::Utf16Le | Encoding::Utf16Be)
-    }
 }
 
-fn relative(path: &Path, base: &Path) -> String {
-    let parts = path.strip_prefix(base).unwrap_or(path).components();
+fn relative(path: &Path) -> String {
+    let parts = path.components();
     let named = parts.filter(|part| matches!(part, Component::Normal(_) | Component::ParentDir));
     named.map(|part| part.as_os_str().to_string_lossy()).collect::<Vec<_>>().join("/")
 }

@@ -70,7 +70,7 @@ impl Finding {
         Self::new(rule, problem.subject.clone(), problem.place, problem.message.clone())
     }
 
-    pub(super) fn of_fault(
+    pub(crate) fn of_fault(
         system: &System,
         class: ClassId,
         name: Name,

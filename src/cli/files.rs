@@ -12,6 +12,10 @@ pub(super) fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
     if permissions.as_ref().is_some_and(|permissions| permissions.readonly()) {
         return Err(io::Error::new(io::ErrorKind::PermissionDenied, "the file is read-only"));
     }
+    put(&path, bytes, permissions)
+}
+
+fn put(path: &Path, bytes: &[u8], permissions: Option<std::fs::Permissions>) -> io::Result<()> {
     let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
     // Opened like any new file, so that it gets the user's default permissions.
     let create = |path: &Path| std::fs::File::create_new(path);
@@ -21,7 +25,7 @@ pub(super) fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
     }
     file.write_all(bytes)?;
     file.as_file().sync_all()?;
-    file.persist(&path).map(drop).map_err(|error| error.error)
+    file.persist(path).map(drop).map_err(|error| error.error)
 }
 
 /// Like `replace`, but a device or pipe is simply written to.
@@ -29,4 +33,10 @@ pub(super) fn write_report(path: &Path, bytes: &[u8]) -> Result<(), Failure> {
     let is_stream = std::fs::metadata(path).is_ok_and(|metadata| !metadata.is_file());
     let written = if is_stream { std::fs::write(path, bytes) } else { replace(path, bytes) };
     written.map_err(|error| format!("cannot write `{}`: {error}", path.display()))
+}
+
+/// Makes a file and its folders, with the permissions of `original`. A link in its place is not followed.
+pub(super) fn create_like(original: &Path, path: &Path, bytes: &[u8]) -> io::Result<()> {
+    path.parent().map_or(Ok(()), std::fs::create_dir_all)?;
+    put(path, bytes, Some(std::fs::metadata(original)?.permissions()))
 }

@@ -22,6 +22,7 @@ use crate::project::Project;
 use crate::system::{ClassId, FeatureId, FieldId, Seed, System};
 
 pub(crate) use declared::{Basis, Clause, Declared, Item, Meaning, Subject, Verdict};
+pub(crate) use dialect::autoproof::{Proposal, Proposed};
 pub(crate) use dialect::{Dialect, WrittenItem};
 pub(crate) use inferred::{Frame, Write};
 pub(crate) use location::Location;
@@ -39,7 +40,7 @@ pub(crate) struct Frames<'a> {
     pub engine: Engine<'a>,
     reader: Engine<'a>,
     /// The dialect that the user chose, if not `auto`.
-    chosen: Option<Dialect>,
+    pub chosen: Option<Dialect>,
     dialects: OnceLock<dialect::Choices>,
     models: Vec<OnceLock<Option<model::Model>>>,
     invariants: Vec<OnceLock<dialect::autoproof::Invariant>>,

@@ -55,6 +55,11 @@ impl<'a> Scope<'a> {
         Self { system, class, feature: Some(feature), current, arguments }
     }
 
+    /// The same roots, in an ancestor.
+    pub(crate) fn in_class(&self, class: ClassId) -> Self {
+        Self { class, current: self.system.closed_type(class), ..self.clone() }
+    }
+
     pub(super) fn of_class(system: &'a System, class: ClassId) -> Self {
         Self { system, class, feature: None, current: system.closed_type(class), arguments: Vec::new() }
     }

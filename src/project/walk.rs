@@ -71,3 +71,11 @@ fn cause(path: &Path, error: &walkdir::Error) -> Option<String> {
     let cause = error.io_error()?;
     (cause.kind() != std::io::ErrorKind::NotFound || has_extension(path, "e")).then(|| cause.to_string())
 }
+
+/// Every regular file at or below a path, outside the folders that hold no sources. Links are not followed.
+pub(crate) fn files_under(root: &Path) -> impl Iterator<Item = std::path::PathBuf> {
+    let is_junk =
+        |entry: &walkdir::DirEntry| entry.depth() > 0 && JUNK.iter().any(|junk| entry.file_name() == OsStr::new(junk));
+    let entries = WalkDir::new(root).into_iter().filter_entry(move |entry| !is_junk(entry)).flatten();
+    entries.filter(|entry| entry.file_type().is_file()).map(walkdir::DirEntry::into_path)
+}

@@ -9,6 +9,7 @@ mod heap;
 mod machine;
 mod native;
 mod populate;
+mod round_trip;
 mod shrink;
 mod statements;
 mod trial;

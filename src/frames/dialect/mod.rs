@@ -70,7 +70,7 @@ impl<'a> Frames<'a> {
         match self.dialect(class) {
             Dialect::Note => note::declared(self, class, member, overlay),
             Dialect::AutoProof => Some(autoproof::declared(self, class, member)),
-            Dialect::Only => only::declared(self, class, member),
+            Dialect::Only => only::declared(self, class, member, overlay),
             Dialect::Postcondition => postcondition::declared(self, class, member),
         }
     }
@@ -80,9 +80,17 @@ impl<'a> Frames<'a> {
         match self.dialect(scope.class) {
             Dialect::Note => note::clause(self, scope, feature, overlay),
             Dialect::AutoProof => autoproof::clause(self, scope, feature),
-            Dialect::Only => only::clause(self, scope, feature),
+            Dialect::Only => only::clause(self, scope, feature, overlay),
             // A postcondition mentions much that does not change, so it is no clause to find fault with.
             Dialect::Postcondition => None,
+        }
+    }
+
+    /// The place and items of a routine's own clause, in the dialects where that is a list.
+    pub(crate) fn written_items(&self, feature: FeatureId, overlay: &Overlay) -> Option<(Place, Vec<WrittenItem>)> {
+        match self.dialect(self.system.feature(feature).class) {
+            Dialect::Only => only::written_items(self.system, feature, overlay),
+            _ => self.written_note(feature, overlay),
         }
     }
 

@@ -1,10 +1,11 @@
 //! `ensure ... only a, b`, of ECMA-367 section 8.9.11.
 
-use super::note;
+use super::{WrittenItem, note};
+use crate::base::{Name, Place};
 use crate::effects::Root;
 use crate::frames::model::Contact;
 use crate::frames::place::Unknown;
-use crate::frames::{Basis, Clause, Declared, Dialect, Frames, Item, Location, Meaning, Scope, Verdict};
+use crate::frames::{Basis, Clause, Declared, Dialect, Frames, Item, Location, Meaning, Overlay, Scope, Verdict};
 use crate::project::Role;
 use crate::syntax::ast;
 use crate::system::{ClassId, FeatureId, Member, System};
@@ -12,17 +13,26 @@ use crate::system::{ClassId, FeatureId, Member, System};
 /// A routine's `only` clause. A bare `only` is none where a feature or argument has that name.
 pub(super) fn written(system: &System, feature: FeatureId) -> Option<&ast::Only> {
     let is_name = || {
-        let name = crate::base::Name::new("only");
+        let name = Name::new("only");
         system.member_named(system.feature(feature).class, name).is_some()
             || system.declaration(feature).arguments.iter().any(|argument| argument.name.name == name)
     };
     system.routine(feature)?.only.as_ref().filter(|only| !only.names.is_empty() || !is_name())
 }
 
-pub(super) fn declared<'a>(frames: &Frames<'a>, class: ClassId, member: &Member) -> Option<Declared<'a>> {
+pub(super) fn declared<'a>(
+    frames: &Frames<'a>,
+    class: ClassId,
+    member: &Member,
+    overlay: &Overlay,
+) -> Option<Declared<'a>> {
     let scope = Scope::new(frames.system, class, member.feature);
-    let clauses: Vec<Clause> =
-        frames.system.declarations(member).into_iter().filter_map(|feature| clause(frames, &scope, feature)).collect();
+    let clauses: Vec<Clause> = frames
+        .system
+        .declarations(member)
+        .into_iter()
+        .filter_map(|feature| clause(frames, &scope, feature, overlay))
+        .collect();
     let basis = if clauses.is_empty() {
         frames.system.is_query(member.feature).then_some(Basis::Purity)?
     } else {
@@ -31,20 +41,36 @@ pub(super) fn declared<'a>(frames: &Frames<'a>, class: ClassId, member: &Member)
     Some(Declared::new(scope, Dialect::Only, basis, clauses))
 }
 
-pub(super) fn clause(frames: &Frames, scope: &Scope, feature: FeatureId) -> Option<Clause> {
-    let (system, only) = (frames.system, written(frames.system, feature)?);
-    let own = Scope::new(system, system.feature(feature).class, feature);
-    let item = |ident: &ast::Ident| {
-        let (subject, meaning) = match frames.query(&own.current, ident.name) {
+pub(super) fn written_items(
+    system: &System,
+    feature: FeatureId,
+    overlay: &Overlay,
+) -> Option<(Place, Vec<WrittenItem>)> {
+    let place = |span| system.place(system.feature(feature).class, span);
+    let item =
+        |ident: &ast::Ident| WrittenItem { text: ident.name.to_string(), is_quoted: false, place: place(ident.span) };
+    let planned = overlay.get(&feature).map(|items| (system.feature_place(feature), items.clone()));
+    planned.or_else(|| written(system, feature).map(|only| (place(only.span), only.names.iter().map(item).collect())))
+}
+
+pub(super) fn clause(frames: &Frames, scope: &Scope, feature: FeatureId, overlay: &Overlay) -> Option<Clause> {
+    let (place, items) = written_items(frames.system, feature, overlay)?;
+    let own = Scope::new(frames.system, frames.system.feature(feature).class, feature);
+    let item = |WrittenItem { text, place, .. }| {
+        let name = Name::new(&text);
+        let (subject, meaning) = match frames.query(&own.current, name) {
             Some(query) => frames.inherited_query(&own, scope, &own.holder(Root::Current), query.seed()),
-            None => {
-                let suggestion = frames.suggestion(&own, &Unknown { name: ident.name, holder: own.current.clone() });
-                (ident.name.to_string(), Meaning::Unknown { name: ident.name, suggestion })
-            }
+            None => (
+                text,
+                Meaning::Unknown {
+                    name,
+                    suggestion: frames.suggestion(&own, &Unknown { name, holder: own.current.clone() }),
+                },
+            ),
         };
-        Item { subject, place: system.place(own.class, ident.span), meaning }
+        Item { subject, place, meaning }
     };
-    Some(Clause { feature, place: system.place(own.class, only.span), items: only.names.iter().map(item).collect() })
+    Some(Clause { feature, place, items: items.into_iter().map(item).collect() })
 }
 
 /// The clause speaks of the target's own queries: its attributes, and the functions that clients can ask.

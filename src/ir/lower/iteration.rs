@@ -87,7 +87,7 @@ impl Lowerer<'_> {
     fn keep_loop(&mut self, key: Span, live: Var) {
         let entity = |var| self.entities.iter().rev().find(|entity| entity.value.var == Var(var) && !entity.is_item);
         let describe = |entity: Option<&Entity>| {
-            entity.map_or((Name::new("cursor"), Type::Any), |entity| (entity.name, entity.declared.clone()))
+            entity.map_or((Name::new("(cursor)"), Type::Any), |entity| (entity.name, entity.declared.clone()))
         };
         let arguments = (Var::argument(0).0..live.0).map(entity).chain([self.result.as_ref()]).map(describe).collect();
         let result = Instruction { op: Op::Copy { to: Var::RESULT, from: live }, span: self.span };

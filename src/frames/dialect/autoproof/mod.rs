@@ -3,6 +3,7 @@
 mod clause;
 mod invariant;
 mod permission;
+mod proposal;
 
 use super::expression::Reader;
 use crate::base::Name;
@@ -17,6 +18,8 @@ pub(super) use clause::{clause, is_used};
 pub(in crate::frames) use invariant::Invariant;
 pub(super) use permission::{can_be_unnecessary, widens};
 pub(in crate::frames) use permission::{concerns, judge};
+
+pub(crate) use proposal::{Proposal, Proposed};
 
 /// Some fields of some objects.
 #[derive(Clone, Debug)]

@@ -1,4 +1,4 @@
-//! Decides what each clause should say, by auditing the planned clauses until no fault is left.
+//! Plans the clauses that are lists of items, `modify:` notes and `only`, by auditing them until no fault is left.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -7,10 +7,11 @@ use rayon::prelude::*;
 use super::{Notice, Options};
 use crate::audit::{Auditor, Rule};
 use crate::base::Map;
-use crate::effects::{Effects, Progress, Root};
-use crate::frames::{Basis, Declared, Frames, Location, Overlay, Scope, Selection, Subject, Verdict, WrittenItem};
+use crate::effects::{Effects, Root};
+use crate::frames::{
+    Basis, Declared, Dialect, Frames, Location, Overlay, Scope, Selection, Subject, Verdict, WrittenItem,
+};
 use crate::ir::Assumption;
-use crate::syntax::ast;
 use crate::system::{FeatureId, FieldId, Member};
 
 /// A new note replaces the inherited one, and so may need more in the next round. Real libraries take three or four.
@@ -55,21 +56,11 @@ struct Planner<'a> {
     /// By the first of a text's synonyms.
     drafts: BTreeMap<FeatureId, Draft>,
     overlay: Overlay,
-    /// Routines whose clause cannot be read.
-    malformed: BTreeSet<FeatureId>,
 }
 
-pub(super) fn plan(frames: &Frames, selection: &Selection, options: Options, progress: Progress) -> Plan {
+pub(super) fn plan(frames: &Frames, selection: &Selection, options: Options) -> Plan {
     let routines = selection.routines(frames.system, false);
-    frames.engine.prepare(&routines, progress);
-    let mut planner = Planner {
-        frames,
-        selection,
-        options,
-        drafts: BTreeMap::new(),
-        overlay: Overlay::default(),
-        malformed: BTreeSet::new(),
-    };
+    let mut planner = Planner { frames, selection, options, drafts: BTreeMap::new(), overlay: Overlay::default() };
     let mut features: Vec<FeatureId> = routines.iter().map(|(_, member)| member.feature).collect();
     // Features are numbered parents first.
     features.sort();
@@ -88,19 +79,18 @@ impl<'a> Planner<'a> {
         Auditor { frames: self.frames, selection: self.selection, overlay: &self.overlay }
     }
 
-    /// An external routine's note is the user's word on it, and nothing here knows better.
+    /// `only` is written just on request, since no compiler accepts it.
+    fn writes(&self, dialect: Dialect) -> bool {
+        dialect == Dialect::Note || (dialect == Dialect::Only && self.frames.chosen.is_some())
+    }
+
     fn is_editable(&self, feature: FeatureId) -> bool {
-        let (system, origin) = (self.frames.system, self.frames.system.feature(feature));
-        let has_text =
-            system.routine(feature).is_some_and(|routine| !matches!(routine.body, ast::Body::External { .. }));
-        has_text
-            && system.is_routine(feature)
-            && self.selection.has(origin.class, origin.name.name)
-            && !self.malformed.contains(&feature)
+        super::is_editable(&self.auditor(), feature)
+            && self.writes(self.frames.dialect(self.frames.system.feature(feature).class))
     }
 
     fn draft(&mut self, feature: FeatureId) -> &mut Draft {
-        let written = self.frames.written_note(feature, &Overlay::default());
+        let written = self.frames.written_items(feature, &Overlay::default());
         let first = self.frames.system.synonyms(feature).next().unwrap_or(feature);
         self.drafts.entry(first).or_insert_with(|| Draft {
             is_new: written.is_none(),
@@ -122,10 +112,16 @@ impl<'a> Planner<'a> {
     fn publish(&mut self, feature: FeatureId) {
         let (frames, system) = (self.frames, self.frames.system);
         let scope = Scope::new(system, system.feature(feature).class, feature);
+        let is_note = frames.dialect(scope.class) == Dialect::Note;
         let draft = self.draft(feature);
         let locations = scope.list(draft.locations.iter()).into_iter().map(|named| named.text);
-        let mut added: Vec<String> =
-            draft.queries.iter().cloned().chain(locations).map(|subject| frames.note_item(&scope, &subject)).collect();
+        let mut added: Vec<String> = draft
+            .queries
+            .iter()
+            .cloned()
+            .chain(locations)
+            .map(|subject| if is_note { frames.note_item(&scope, &subject) } else { subject })
+            .collect();
         added.sort_by_key(|item| (item.starts_with('"'), item.contains("__")));
         let mut items = draft.kept.clone();
         for text in added {
@@ -142,13 +138,10 @@ impl<'a> Planner<'a> {
     /// Drops the items that name nothing and, on request, those that nothing changes.
     fn correct_items(&mut self) {
         let findings = self.auditor().clause_findings();
-        self.malformed.extend(
-            findings.iter().filter(|finding| finding.is_fatal()).filter_map(|finding| Some(finding.routine?.1)),
-        );
+
         let mut votes: Map<_, usize> = Map::default();
         for finding in findings {
-            let is_dropped =
-                finding.rule == Rule::UnknownName || (finding.rule == Rule::UnnecessaryModifies && self.options.prune);
+            let is_dropped = self.options.drops(finding.rule);
             let Some((_, feature)) = finding.routine.filter(|&(_, feature)| is_dropped && self.is_editable(feature))
             else {
                 continue;
@@ -167,7 +160,8 @@ impl<'a> Planner<'a> {
         let (frames, system) = (self.frames, self.frames.system);
         for &feature in features {
             let (class, member) = (system.feature(feature).class, system.member(system.feature(feature).member));
-            let is_unspecified = !frames.has_model(class) && frames.declared(class, member, &self.overlay).is_none();
+            let has_default = frames.dialect(class) == Dialect::Note && frames.has_model(class);
+            let is_unspecified = !has_default && frames.declared(class, member, &self.overlay).is_none();
             let is_implemented =
                 !member.is_deferred || system.descendants(class, true).iter().any(|&heir| !system.is_deferred(heir));
             if is_unspecified && is_implemented && self.is_editable(feature) {
@@ -188,8 +182,9 @@ impl<'a> Planner<'a> {
         // A new clause of a deferred routine also names the attributes that only its implementations have.
         for &feature in self.drafts.keys().filter(|&&feature| self.is_ours(feature)) {
             let (class, member) = (system.feature(feature).class, system.member(system.feature(feature).member));
-            if let Some(declared) =
-                frames.declared(class, member, &self.overlay).filter(|_| member.is_deferred && !frames.has_model(class))
+            if let Some(declared) = frames
+                .declared(class, member, &self.overlay)
+                .filter(|own| member.is_deferred && own.dialect == Dialect::Note && !frames.has_model(class))
             {
                 additions.extend(self.additions(
                     member,
@@ -239,15 +234,20 @@ impl<'a> Planner<'a> {
 
     /// What to add, and to whose clause, for one case to keep to its frame.
     fn additions(&self, member: &Member, declared: &Declared, effects: &Effects) -> Vec<(FeatureId, Addition)> {
-        if declared.basis == Basis::Purity && !self.options.bless_queries {
+        if !self.writes(declared.dialect) || (declared.basis == Basis::Purity && !self.options.bless_queries) {
             return Vec::new();
         }
         let binding: Vec<FeatureId> = declared.clauses.iter().map(|clause| clause.feature).collect();
         let mut declarations = self.frames.system.declarations(member);
         declarations.retain(|&feature| self.is_editable(feature));
-        let has_note = |feature: &FeatureId| self.frames.written_note(*feature, &self.overlay).is_some();
+        let has_note = |feature: &FeatureId| self.frames.written_items(*feature, &self.overlay).is_some();
         let mut additions = Vec::new();
-        for need in self.needs(declared, effects) {
+        let is_nameable = |need: &Need| {
+            declared.dialect == Dialect::Note
+                || need.query.is_some()
+                || (need.write.root == Root::Current && need.write.steps.is_empty())
+        };
+        for need in self.needs(declared, effects).into_iter().filter(is_nameable) {
             if need.is_doubtful && !binding.iter().any(|&feature| self.is_ours(feature)) {
                 continue;
             }
@@ -298,8 +298,12 @@ impl<'a> Planner<'a> {
     fn finish(mut self) -> Plan {
         let mut notices = Vec::new();
         for finding in self.auditor().run(&|_, _| ()).findings {
-            let Some((_, feature)) = finding.routine else { continue };
+            let Some((class, feature)) = finding.routine else { continue };
             match finding.rule {
+                Rule::SyntaxError if finding.place != Some(self.frames.system.feature_place(feature)) => {
+                    notices.push(Notice::Malformed(finding))
+                }
+                _ if self.frames.dialect(class) == Dialect::AutoProof => {}
                 Rule::UnknownName | Rule::SyntaxError if self.overlay.contains_key(&feature) => {
                     self.overlay
                         .entry(feature)
@@ -307,7 +311,6 @@ impl<'a> Planner<'a> {
                         .retain(|item| item.text.replace("__", ".") != finding.subject);
                     notices.push(Notice::Inexpressible(finding));
                 }
-                Rule::SyntaxError => notices.push(Notice::Malformed(finding)),
                 Rule::MissingModifies | Rule::PossiblyModifies => notices.push(Notice::Inexpressible(finding)),
                 Rule::ImpureQuery => notices.push(Notice::Impure(finding)),
                 _ => {}

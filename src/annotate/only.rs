@@ -1,0 +1,29 @@
+//! The edits that give a routine an `only` clause.
+
+use super::Edit;
+use super::assertions::{self, Part};
+use super::layout::{Layout, revision};
+use crate::base::Span;
+use crate::frames::{Frames, WrittenItem};
+use crate::system::FeatureId;
+
+pub(super) fn edits(frames: &Frames, feature: FeatureId, items: &[WrittenItem], mark: &str) -> Vec<Edit> {
+    let system = frames.system;
+    let Some(routine) = system.routine(feature) else { return Vec::new() };
+    let layout = Layout { source: frames.project.source(system.feature_place(feature).file) };
+    let spans: Vec<Span> = routine.only.iter().flat_map(|only| &only.names).map(|name| name.span).collect();
+    let added: Vec<String> =
+        items.iter().filter(|item| !spans.contains(&item.place.span)).map(|item| item.text.clone()).collect();
+    let list = if added.is_empty() { String::new() } else { format!(" {}", added.join(", ")) };
+    match &routine.only {
+        Some(only) if spans.is_empty() => vec![Edit::at(only.span.end, list)],
+        Some(_) => revision(&spans, |span| items.iter().any(|item| item.place.span == span), &added, ""),
+        None => {
+            let part =
+                Part::Ensure { is_redeclared: !system.member(system.feature(feature).member).inherited.is_empty() };
+            assertions::insertion(&layout, system.declaration(feature), routine, part, &[format!("only{list}")], mark)
+                .into_iter()
+                .collect()
+        }
+    }
+}
