@@ -99,6 +99,11 @@ impl<'a> Engine<'a> {
         self.binder.entry(class, member)
     }
 
+    /// Whether a member surely behaves in every heir as it does in `class`.
+    pub(crate) fn is_uniform(&self, class: ClassId, member: &Member) -> bool {
+        self.binder.is_uniform(class, member)
+    }
+
     /// Summarises, in parallel, these members of these classes and all that they call.
     pub(crate) fn prepare(&self, routines: &[(ClassId, &Member)], progress: Progress) {
         use rayon::prelude::*;

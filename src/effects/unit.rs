@@ -270,6 +270,31 @@ impl<'a> Binder<'a> {
         }
     }
 
+    /// Whether a member surely behaves in every heir as it does in `class`.
+    pub(super) fn is_uniform(&self, class: ClassId, member: &Member) -> bool {
+        /// A search that is longer than this costs more than it saves.
+        const MAX_BODIES: usize = 32;
+        let mut bodies: Vec<BodyId> = self.body_of(member).into_iter().collect();
+        let mut next = 0;
+        while let Some(&body) = bodies.get(next).filter(|_| next < MAX_BODIES) {
+            let varies = |link: &Link| match link {
+                Link::OnCurrent(seed) | Link::Setter(seed) => self.system.is_redeclared(*seed),
+                Link::Precursor(_) | Link::Agent { .. } => false,
+                other => depends_on_current(other),
+            };
+            let callees =
+                self.common_callees(body, class, class).filter(|_| !self.program.body(body).links.iter().any(varies));
+            let Some(callees) = callees else { return false };
+            for callee in callees {
+                if !bodies.contains(&callee) {
+                    bodies.push(callee);
+                }
+            }
+            next += 1;
+        }
+        next == bodies.len()
+    }
+
     /// The highest ancestor of `class` in which `body` behaves as it does in `class`.
     fn representative(&self, body: BodyId, class: ClassId) -> ClassId {
         let origin = self.system.feature(body.feature).class;

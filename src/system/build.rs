@@ -31,6 +31,7 @@ pub(crate) fn build(project: &Project, parsed: Vec<Vec<ast::Class>>, problems: &
         fields: vec![],
         names,
         irregular: Default::default(),
+        redeclared: Default::default(),
         has_expanded_attributes: false,
         known,
     };

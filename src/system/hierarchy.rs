@@ -34,6 +34,16 @@ impl System {
         })
     }
 
+    /// Like `descendants` with `all`, but nearest first, one by one, and not below a class that `keep` refuses.
+    pub(crate) fn descend(&self, class: ClassId, keep: impl Fn(ClassId) -> bool) -> impl Iterator<Item = ClassId> {
+        let (mut pending, mut seen) = (std::collections::VecDeque::from([class]), Set::default());
+        std::iter::from_fn(move || {
+            let next = pending.pop_front()?;
+            pending.extend(self.heirs(next).filter(|&heir| seen.insert(heir) && keep(heir)));
+            Some(next)
+        })
+    }
+
     pub(crate) fn heirs(&self, class: ClassId) -> impl Iterator<Item = ClassId> {
         self.class(class).heirs.iter().map(|&(heir, _)| heir)
     }

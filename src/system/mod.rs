@@ -49,6 +49,8 @@ pub(crate) struct System {
     names: names::Names,
     /// Seeds of attributes that some heir initialises on first use, replicates or joins.
     irregular: Set<Seed>,
+    /// Seeds that have more than one version.
+    redeclared: Set<Seed>,
     has_expanded_attributes: bool,
     pub known: Known,
 }
@@ -98,6 +100,8 @@ pub(crate) struct Feature {
     pub member: MemberId,
     /// Where a once function, string constant or once string keeps its object.
     pub memo: Option<FieldId>,
+    /// Whether some heir renames, joins or exports it anew.
+    pub is_adapted: bool,
     declaration: u32,
     signature: OnceLock<Signature>,
 }
@@ -117,6 +121,8 @@ pub(crate) struct Member {
     /// What it redeclares, renames or joins, by parent.
     pub inherited: SmallVec<[(ClassId, MemberId); 1]>,
     aliases: SmallVec<[Name; 1]>,
+    /// Through each parent, the nearest declaration that is the first or has a contract or note.
+    specified_above: SmallVec<[FeatureId; 1]>,
 }
 
 impl Member {
@@ -240,6 +246,10 @@ impl System {
 
     pub(crate) fn is_query(&self, id: FeatureId) -> bool {
         self.declaration(id).result.is_some()
+    }
+
+    pub(crate) fn is_redeclared(&self, seed: Seed) -> bool {
+        self.redeclared.contains(&seed)
     }
 
     /// Whether reading the attribute with this seed can be more than a load of its field.

@@ -75,6 +75,47 @@ impl System {
         })
     }
 
+    fn is_specified(&self, member: &Member) -> bool {
+        let has_text = |routine: &ast::Routine| {
+            !(routine.notes.is_empty()
+                && routine.precondition.is_empty()
+                && routine.postcondition.is_empty()
+                && routine.only.is_none())
+        };
+        member.inherited.is_empty() || self.routine(member.feature).is_some_and(has_text)
+    }
+
+    fn nearest_specified(&self, id: MemberId) -> SmallVec<[FeatureId; 1]> {
+        let member = self.member(id);
+        let is_declared = self.feature(member.feature).member == id;
+        if is_declared && self.is_specified(member) {
+            smallvec![member.feature]
+        } else {
+            member.specified_above.clone()
+        }
+    }
+
+    /// Like `declarations`, but passes over redeclarations with no contract or note, and goes no higher than one that `is_last`.
+    pub(crate) fn specifications(&self, member: &Member, is_last: impl Fn(FeatureId) -> bool) -> Vec<FeatureId> {
+        let is_declared = std::ptr::eq(self.member(self.feature(member.feature).member), member);
+        let mut found: Vec<FeatureId> =
+            if is_declared { vec![member.feature] } else { member.specified_above.to_vec() };
+        let mut seen: crate::base::Set<FeatureId> = found.iter().copied().collect();
+        let mut next = 0;
+        while let Some(&feature) = found.get(next) {
+            if !is_last(feature) {
+                found.extend(
+                    self.member(self.feature(feature).member)
+                        .specified_above
+                        .iter()
+                        .filter(|&&above| seen.insert(above)),
+                );
+            }
+            next += 1;
+        }
+        found
+    }
+
     /// The declarations behind a member: its own, then all that it redeclares or joins.
     pub(crate) fn declarations(&self, member: &Member) -> Vec<FeatureId> {
         let mut found = vec![member.feature];
@@ -137,6 +178,7 @@ fn declare_features(system: &mut System, class: ClassId) {
             name: name.ident,
             member: MemberId(0),
             memo: None,
+            is_adapted: false,
             declaration: index as u32,
             signature: OnceLock::new(),
         }));
@@ -290,12 +332,14 @@ impl Builder<'_> {
             replica_of: winner.and_then(|winner| winner.replica_of),
             inherited: meeting.arrivals.iter().map(|arrival| (arrival.parent, arrival.id)).collect(),
             aliases: SmallVec::new(),
+            specified_above: SmallVec::new(),
         };
         let mut joins_fields = false;
         for arrival in &meeting.arrivals {
             let theirs = system.member(arrival.id);
             extend_distinct(&mut member.seeds, &theirs.seeds);
             extend_distinct(&mut member.aliases, arrival.aliases.as_ref().unwrap_or(&theirs.aliases));
+            extend_distinct(&mut member.specified_above, &system.nearest_specified(arrival.id));
             member.field = member.field.or(theirs.field);
             joins_fields |= theirs.field.is_some() && theirs.field != member.field;
         }
@@ -362,6 +406,11 @@ impl Builder<'_> {
     }
 
     fn enter(&mut self, member: Member) {
+        let feature = &mut self.system.features[member.feature.index()];
+        feature.is_adapted |= feature.class != self.class;
+        if !member.inherited.is_empty() {
+            self.system.redeclared.extend(member.seeds.iter().copied().chain(member.replica_of));
+        }
         self.system.members.push(member);
         self.index(MemberId::new(self.system.members.len() - 1));
     }

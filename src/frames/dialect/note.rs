@@ -59,7 +59,13 @@ impl Frames<'_> {
     pub(crate) fn nearest_notes(&self, member: &Member, overlay: &Overlay) -> Vec<FeatureId> {
         let system = self.system;
         let has_note = |&feature: &FeatureId| self.written_note(feature, overlay).is_some();
-        let noted: Vec<FeatureId> = system.declarations(member).into_iter().filter(has_note).collect();
+        // A planned note may stand on a redeclaration that has nothing else.
+        let candidates = if overlay.is_empty() {
+            system.specifications(member, |feature| has_note(&feature))
+        } else {
+            system.declarations(member)
+        };
+        let noted: Vec<FeatureId> = candidates.into_iter().filter(has_note).collect();
         let replaces = |heir: FeatureId, parent| {
             heir != parent && system.declarations(system.member(system.feature(heir).member)).contains(&parent)
         };

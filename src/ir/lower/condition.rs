@@ -212,7 +212,7 @@ impl Lowerer<'_> {
         let system = self.system;
         let member: &Member = system.member(system.feature(self.feature).member);
         let mut alternatives = Vec::new();
-        for feature in system.declarations(member) {
+        for feature in system.specifications(member, |_| false) {
             let precondition = system.routine(feature).map_or(&[][..], |routine| &routine.precondition);
             if precondition.is_empty() && !system.member(system.feature(feature).member).inherited.is_empty() {
                 continue;
