@@ -114,7 +114,7 @@ impl Summary {
         let left = |node, field, values: &Targets, witness| {
             let values =
                 [NodeId::VOID].into_iter().chain(values.iter().copied().filter(|&v| v != NodeId::VOID)).collect();
-            Effect { node, field, values, may_keep: true, is_last: false, on_return: true, witness }
+            Effect { node, field, values, may_keep: true, is_last: false, is_put_back: false, on_return: true, witness }
         };
         let stores = self.effects.iter().map(|e| left(e.node, e.field, &e.values, e.witness.clone()));
         let transients = self.transients.iter().map(|(node, field, values)| left(*node, *field, values, Witness(None)));
