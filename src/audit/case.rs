@@ -134,13 +134,18 @@ impl<'a> Auditor<'a> {
                         .undecided
                         .push(("is written only if two paths are aliased on entry, as invariants may forbid", access))
                 }
+                Verdict::Missing | Verdict::Changes(_)
+                    if !declared.dialect.counts_restored_writes() && self.frames.is_stepped_back(access) =>
+                {
+                    judged
+                        .undecided
+                        .push(("is stepped up and down again, though not provably to its old value", access))
+                }
                 Verdict::Missing => judged.missing.push(access),
-                Verdict::Changes(subjects) if access.is_put_back && subjects.iter().all(|subject| !subject.is_sure) => {
-                    judged.undecided.push(("is saved and put back, though not provably on every path", access))
-                }
-                Verdict::Changes(subjects) => {
-                    judged.changes.extend(subjects.into_iter().map(|subject| (subject, access)))
-                }
+                Verdict::Changes(subjects) => match self.frames.doubt(declared, &subjects, access) {
+                    Some(reason) => judged.undecided.push((reason, access)),
+                    None => judged.changes.extend(subjects.into_iter().map(|subject| (subject, access))),
+                },
                 Verdict::Undecided(reason) => judged.undecided.push((reason, access)),
             }
         }

@@ -6,8 +6,10 @@ use super::model::{Contact, Holder};
 use super::pattern::{self, Atom, Pattern};
 use super::{Dialect, Frames, Location, Scope};
 use crate::base::{Name, Place};
-use crate::effects::{Root, Step};
-use crate::system::{FeatureId, Member, Seed};
+use crate::effects::{Access, Root, Step};
+use crate::syntax::Node;
+use crate::syntax::ast::{Expr, ExprKind, Instruction, InstructionKind};
+use crate::system::{FeatureId, FieldId, Member, Seed};
 
 /// The frame clauses in the text of one routine.
 #[derive(Clone, Debug)]
@@ -175,7 +177,8 @@ impl Frames<'_> {
         for depth in 0.. {
             let class = self.system.class_of(&holder.ty);
             let Some((class, model)) = class.and_then(|class| Some((class, self.model(class)?))) else {
-                return (depth > 0).then_some(subjects);
+                let is_unseen = || declared.basis == Basis::Purity && self.is_hidden_by_model(declared, write);
+                return (depth > 0 || is_unseen()).then_some(subjects);
             };
             let members = || model.queries.iter().filter_map(|&seed| self.version(class, seed));
             let mut hit: Vec<_> = members()
@@ -206,6 +209,98 @@ impl Frames<'_> {
         Some(subjects)
     }
 
+    /// Whether a write fills a cache of an object whose own model does not show it.
+    fn is_hidden_by_model(&self, declared: &Declared, write: &Location) -> bool {
+        let scope = &declared.scope;
+        let holder = write.steps.iter().fold(scope.holder(write.root), |at, step| scope.follow(&at, step.clone()));
+        let is_untouched = |&seed: &Seed| self.contact(&holder, seed, false, write) == Contact::None;
+        let model = self.system.class_of(&holder.ty).and_then(|class| self.model(class));
+        model.is_some_and(|model| self.is_cache(write.field) && model.queries.iter().all(is_untouched))
+    }
+
+    /// Why a write that only computed queries read cannot be held against them, if it cannot.
+    pub(crate) fn doubt(&self, declared: &Declared, subjects: &[Subject], access: &Access) -> Option<&'static str> {
+        let write = &Location::from(access);
+        let is_vague =
+            |subject: &Subject| self.contact(&subject.holder, subject.seed, declared.is_exact, write) < Contact::Sure;
+        let is_by_alias =
+            || matches!(write.root, Root::Argument(_)) && access.trace.steps().any(|step| step.alias.is_some());
+        match () {
+            _ if subjects.iter().any(|subject| subject.is_sure) => None,
+            _ if access.is_put_back => Some("is saved and put back, though not provably on every path"),
+            _ if is_by_alias() => Some("is written only if the argument shares objects with another path on entry"),
+            _ if self.is_only_borrowed(declared, subjects, write) => {
+                Some("a model query reads, but perhaps only to walk with it")
+            }
+            _ if subjects.iter().all(is_vague) && self.is_cache(write.field) => {
+                Some("is a cache that a model query is not proved to ignore")
+            }
+            _ => None,
+        }
+    }
+
+    /// Whether the one query that a write touches walks with that field itself, and so may not depend on it.
+    /// Where several queries do, one of them is taken for the cursor's position instead.
+    fn is_only_borrowed(&self, declared: &Declared, subjects: &[Subject], write: &Location) -> bool {
+        let [Subject { holder, seed, .. }] = subjects else { return false };
+        let borrows = |seed: Seed| {
+            self.footprint_of(holder, seed, declared.is_exact).is_some_and(|own| own.borrowed.contains(&write.field))
+        };
+        let model = self.system.class_of(&holder.ty).and_then(|class| self.model(class));
+        // Deeper down, the same field may belong to the contents.
+        write.steps == holder.steps
+            && borrows(*seed)
+            && model.is_some_and(|model| model.queries.iter().filter(|&&other| borrows(other)).count() == 1)
+    }
+
+    /// Whether a routine's own text only steps an attribute up and down, unconditionally and by the same amount.
+    pub(crate) fn is_stepped_back(&self, write: &Access) -> bool {
+        let system = self.system;
+        let own = write.trace.place.filter(|_| write.trace.next.is_none()).and_then(|place| system.feature_at(place));
+        let Some((feature, routine)) = own.and_then(|feature| Some((feature, system.routine(feature)?))) else {
+            return false;
+        };
+        let is_it = |name| self.field_named(feature, name) == Some(write.field);
+        let mut steps = Vec::new();
+        routine.walk(&mut |node| {
+            if let Node::Instruction(Instruction { kind: InstructionKind::Assign { target, source }, .. }) = node {
+                steps.extend(target.plain_name().filter(|&name| is_it(name)).and_then(|name| step(name, source)));
+            }
+            false
+        });
+        let mut assigned = Vec::new();
+        routine.assigned_names(&mut assigned);
+        !steps.is_empty()
+            && assigned.into_iter().filter(|&name| is_it(name)).count() == steps.len()
+            && steps.iter().sum::<i128>() == 0
+    }
+
+    /// Whether a write that does not concern an item by its path may still be what the item is there for.
+    pub(crate) fn may_justify(&self, declared: &Declared, item: &Item, write: &Location) -> bool {
+        let Meaning::Query(holder, seed) = &item.meaning else { return false };
+        let Some(class) = self.system.class_of(&holder.ty) else { return false };
+        match self.version(class, *seed).and_then(|query| query.field) {
+            // The value of a model attribute, such as a string, includes its object's contents.
+            Some(field) => {
+                let rest = write.steps.strip_prefix(&holder.steps[..]).filter(|_| write.root == holder.root);
+                let held = declared.scope.follow(holder, Step::Field(field));
+                self.has_model(class)
+                    && rest.is_some_and(|rest| rest.first() == Some(&Step::Field(field)))
+                    && self.system.class_of(&held.ty).is_some_and(|class| !self.has_model(class))
+            }
+            // Two paths into a structure may meet, as those of an iterator and of its container do.
+            None => {
+                let may_meet =
+                    |read: &Location| [write.field, FieldId::ANY].contains(&read.field) && !read.steps.is_empty();
+                write.root == holder.root
+                    && write.steps.len() > holder.steps.len()
+                    && self
+                        .footprint_of(holder, *seed, declared.is_exact)
+                        .is_some_and(|own| own.reads.iter().any(may_meet))
+            }
+        }
+    }
+
     /// The name that a routine higher up has for a model query, if its class has it, or with `in_model` has it in its model.
     pub(crate) fn query_in(&self, scope: &Scope, query: &Subject, in_model: bool) -> Option<String> {
         let holder =
@@ -223,5 +318,17 @@ impl Frames<'_> {
         let prefix = scope.path_name(holder.root, &holder.steps);
         let text = if prefix.is_empty() { query.name.to_string() } else { format!("{prefix}.{}", query.name) };
         Subject { holder: holder.clone(), seed: query.seed(), text, is_sure }
+    }
+}
+
+/// The constant that `source` adds to the variable `name`.
+fn step(name: Name, source: &Expr) -> Option<i128> {
+    let ExprKind::Binary { operator, left, right } = &source.kind else { return None };
+    let ExprKind::Integer(Some(amount)) = right.kind else { return None };
+    match operator.name.as_str() {
+        _ if left.plain_name() != Some(name) => None,
+        "+" => Some(amount.into()),
+        "-" => Some(-i128::from(amount)),
+        _ => None,
     }
 }

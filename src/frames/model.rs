@@ -3,9 +3,10 @@
 use std::sync::Arc;
 
 use super::{Frames, Location};
+use crate::base::Name;
 use crate::effects::{Access, Root, Step};
 use crate::syntax::note_values;
-use crate::system::{ClassId, FieldId, Member, Seed, Type};
+use crate::system::{ClassId, FeatureId, FieldId, Member, Seed, Type};
 
 pub(super) struct Model {
     pub queries: Vec<Seed>,
@@ -14,7 +15,7 @@ pub(super) struct Model {
 /// What a query reads, with Current for its target.
 pub(super) struct Footprint {
     pub reads: Vec<Location>,
-    /// The fields that it changes and puts back, as a query does that walks with the cursor.
+    /// The fields that it changes on the way, as a query does that walks with the cursor.
     pub borrowed: Vec<FieldId>,
 }
 
@@ -41,7 +42,7 @@ impl Frames<'_> {
         let model = self.models[class.index()].get_or_init(|| {
             let (system, text) = (self.system, &self.system.class(class).text);
             let mut queries: Vec<Seed> = if text.notes.iter().any(|note| note.tag.name == "model") {
-                let names = note_values(&text.notes, &["model"]).map(|value| crate::base::Name::lower(&value.text));
+                let names = note_values(&text.notes, &["model"]).map(|value| Name::lower(&value.text));
                 names.filter_map(|name| system.member_or_ghost(class, name)).map(Member::seed).collect()
             } else {
                 let inherited: Vec<&Model> =
@@ -90,13 +91,17 @@ impl Frames<'_> {
                 } else {
                     self.engine.effects(class, member)
                 };
-                borrowed = own
-                    .accesses
-                    .iter()
-                    .filter(|write| write.is_restored || write.is_put_back)
-                    .map(|write| write.field)
-                    .collect();
-                let is_input = |read: &&Access| borrowed.contains(&read.field) || !self.is_memo(read);
+                let mut written: Vec<FieldId> = own.accesses.iter().map(|write| write.field).collect();
+                written.sort();
+                written.dedup();
+                let caches: Vec<FieldId>;
+                (caches, borrowed) =
+                    written.into_iter().filter(|&field| field != FieldId::ANY).partition(|&field| self.is_cache(field));
+                let is_put_back = |field| {
+                    own.accesses.iter().any(|write| write.field == field && (write.is_restored || write.is_put_back))
+                };
+                let is_input =
+                    |read: &&Access| !caches.contains(&read.field) && (is_put_back(read.field) || !self.is_memo(read));
                 effects.accesses.iter().filter(is_input).map(Location::from).collect()
             }
             _ => Vec::new(),
@@ -106,29 +111,44 @@ impl Frames<'_> {
         footprint
     }
 
+    /// Whether a field is a secret attribute that functions assign, and no procedure does.
+    pub(super) fn is_cache(&self, field: FieldId) -> bool {
+        let system = self.system;
+        let Some(owner) = system.field(field).owner else { return false };
+        if system.member_for_field(owner, field).is_none_or(|attribute| attribute.is_public) {
+            return false;
+        }
+        let features = system.descendants(owner, true).iter().flat_map(|&class| system.features_of(class));
+        let mut writers = features.filter(|&feature| self.assigns(feature, field)).peekable();
+        writers.peek().is_some() && writers.all(|feature| system.is_query(feature))
+    }
+
+    /// Whether the text of a routine assigns an attribute.
+    fn assigns(&self, feature: FeatureId, field: FieldId) -> bool {
+        let mut names = Vec::new();
+        self.system.routine(feature).into_iter().for_each(|routine| routine.assigned_names(&mut names));
+        names.into_iter().any(|name| self.field_named(feature, name) == Some(field))
+    }
+
+    pub(super) fn field_named(&self, feature: FeatureId, name: Name) -> Option<FieldId> {
+        self.system.member_named(self.system.feature(feature).class, name)?.field
+    }
+
     /// Whether a read is a function's look at an attribute that it assigns itself: a cache, and no part of its value.
     fn is_memo(&self, read: &Access) -> bool {
-        let system = self.system;
-        let reader = read
-            .trace
-            .steps()
-            .last()
-            .and_then(|step| system.feature_at(step.place?))
-            .filter(|&feature| system.is_query(feature));
-        let mut assigned = Vec::new();
-        reader
-            .and_then(|feature| system.routine(feature))
-            .into_iter()
-            .for_each(|routine| routine.assigned_names(&mut assigned));
-        let field = |name| system.member_named(system.feature(reader?).class, name)?.field;
-        assigned.into_iter().any(|name| field(name) == Some(read.field))
+        let reader = read.trace.steps().last().and_then(|step| self.system.feature_at(step.place?));
+        reader.is_some_and(|feature| self.system.is_query(feature) && self.assigns(feature, read.field))
+    }
+
+    /// The footprint of a query of `holder`. `is_exact` says that Current is a direct instance.
+    pub(super) fn footprint_of(&self, holder: &Holder, seed: Seed, is_exact: bool) -> Option<Arc<Footprint>> {
+        let is_current = holder.root == Root::Current && holder.steps.is_empty();
+        Some(self.footprint(self.system.class_of(&holder.ty)?, seed, !(is_exact && is_current)))
     }
 
     /// How surely `write` can change the query `seed` of `holder`. `is_exact` says that Current is a direct instance.
     pub(super) fn contact(&self, holder: &Holder, seed: Seed, is_exact: bool, write: &Location) -> Contact {
-        let Some(class) = self.system.class_of(&holder.ty) else { return Contact::None };
-        let is_current = holder.root == Root::Current && holder.steps.is_empty();
-        let footprint = self.footprint(class, seed, !(is_exact && is_current));
+        let Some(footprint) = self.footprint_of(holder, seed, is_exact) else { return Contact::None };
         let same_field =
             |read: &&Location| read.field == write.field || read.field == FieldId::ANY || write.field == FieldId::ANY;
         let contacts = footprint.reads.iter().filter(same_field).map(|read| match read.root {

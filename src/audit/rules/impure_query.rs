@@ -3,8 +3,9 @@
 //! Visible state is a model query or, where there is no model, an attribute. Asking a question
 //! should not change the answer, least of all in an assertion, which may or may not run. A
 //! location that is saved and put back has not changed, and a string's cached hash code is not
-//! visible. In the AutoProof dialect this is an error, since the verifier rejects it. A function
-//! gets at most ten of these findings.
+//! visible, nor is a secret cache of an object whose model does not depend on it. In the AutoProof
+//! dialect this is an error, since the verifier rejects it. A function gets at most ten of these
+//! findings.
 //!
 //! ```eiffel
 //! has (v: G): BOOLEAN

@@ -50,9 +50,8 @@ pub(super) fn check(auditor: &Auditor, clause: &Clause) -> Vec<Fault> {
         let changed =
             effects.accesses.iter().filter(|access| !access.is_restored || declared.dialect.counts_restored_writes());
         let writes: Vec<Location> = changed.map(Location::from).collect();
-        unused.retain(|&at| {
-            seen.items.get(at).is_some_and(|item| !writes.iter().any(|write| frames.concerns(&declared, item, write)))
-        });
+        let needs = |item, write| frames.concerns(&declared, item, write) || frames.may_justify(&declared, item, write);
+        unused.retain(|&at| seen.items.get(at).is_some_and(|item| !writes.iter().any(|write| needs(item, write))));
     }
     let fault = |at: usize| {
         let item = &clause.items[at];

@@ -2,7 +2,8 @@
 //!
 //! Either the answer rests on an assumption about code that cannot be seen, or a write is known
 //! too vaguely to compare with the frame: a `**`, or an object whose membership of a ghost
-//! collection the text does not decide. The message says which.
+//! collection the text does not decide. So is a write that may well change nothing, such as that of
+//! a cursor that is put back. The message says which.
 //!
 //! ```eiffel
 //! send
