@@ -156,12 +156,9 @@ impl Planner<'_> {
                     Dialect::AutoProof,
                 );
                 let is_refused = finding.rule == Rule::ImpureQuery && !self.options.bless_queries;
-                self.notices.extend(
-                    self.auditor
-                        .selection
-                        .has(declared.scope.class, origin.name.name)
-                        .then(|| if is_refused { Notice::Impure(finding) } else { Notice::Inexpressible(finding) }),
-                );
+                let notice = if is_refused { Notice::Impure(finding) } else { Notice::Inexpressible(finding) };
+                self.notices
+                    .extend(self.auditor.selection.has(declared.scope.class, origin.name.name).then_some(notice));
                 continue;
             };
             let own = frames.declared(

@@ -60,15 +60,11 @@ impl<'a> Auditor<'a> {
         {
             return None;
         }
-        let effective =
-            system.descendants(origin.class, true).iter().copied().filter(|&class| !system.is_deferred(class));
-        let effective: Vec<ClassId> = effective.filter(|&class| system.class(class).role != Role::Kernel).collect();
-        let versions = |&class: &ClassId| {
-            let members = system.version(class, own.seed()).into_iter().chain(system.replicas(class, own.seed()));
-            members.filter(|member| member.feature == feature && !member.is_deferred).map(move |member| (class, member))
+        let mut users = if self.selection.has(origin.class, own.name) && self.speaks_for_heirs(feature) {
+            vec![(origin.class, own)]
+        } else {
+            self.users_of(feature)
         };
-        let mut users: Vec<(ClassId, &Member)> = effective.iter().flat_map(versions).collect();
-        users.extend((effective.is_empty() && !own.is_deferred).then_some((origin.class, own)));
         users.sort_by_key(|&(class, _)| class != origin.class);
         if !self.selection.has(origin.class, own.name) {
             users.retain(|&(class, _)| is_reported || system.class(class).role == Role::Reported);
@@ -82,6 +78,36 @@ impl<'a> Auditor<'a> {
             }
         }
         Some(self.group(users))
+    }
+
+    /// Whether a routine behaves, and is specified, in every heir as in its own class.
+    pub(super) fn speaks_for_heirs(&self, feature: FeatureId) -> bool {
+        let (frames, system) = (self.frames, self.frames.system);
+        let origin = system.feature(feature);
+        let own = system.member(origin.member);
+        !(system.is_deferred(origin.class) || origin.is_adapted || system.is_redeclared(own.seed()))
+            && system.class(origin.class).role != Role::Kernel
+            && !frames.has_specified_descendant(origin.class)
+            && frames.engine.is_uniform(origin.class, own)
+    }
+
+    /// The effective classes that run a routine's text, each with the member that it is there.
+    fn users_of(&self, feature: FeatureId) -> Vec<(ClassId, &'a Member)> {
+        let system = self.frames.system;
+        let origin = system.feature(feature);
+        let own = system.member(origin.member);
+        let versions = |class: ClassId| {
+            let members = system.version(class, own.seed()).into_iter().chain(system.replicas(class, own.seed()));
+            members.filter(|member| member.feature == feature && !member.is_deferred).map(move |member| (class, member))
+        };
+        let is_effective = |class: &ClassId| !system.is_deferred(*class) && system.class(*class).role != Role::Kernel;
+        let heirs = system.descend(origin.class, |class| versions(class).next().is_some());
+        let mut users: Vec<(ClassId, &Member)> = heirs.filter(is_effective).flat_map(versions).collect();
+        users.sort_by_key(|&(class, _)| class);
+        if !own.is_deferred && !system.descend(origin.class, |_| true).any(|class| is_effective(&class)) {
+            users.push((origin.class, own));
+        }
+        users
     }
 
     fn group(&self, users: Vec<(ClassId, &'a Member)>) -> Vec<Case<'a>> {

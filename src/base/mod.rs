@@ -20,6 +20,7 @@ macro_rules! id_type {
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
         pub(crate) struct $name(pub(crate) u32);
 
+        #[allow(dead_code, reason = "not every kind of index needs both")]
         impl $name {
             pub(crate) const fn new(index: usize) -> Self {
                 Self(index as u32)

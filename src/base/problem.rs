@@ -13,13 +13,6 @@ pub(crate) enum ProblemKind {
     MissingLibrary,
 }
 
-impl ProblemKind {
-    /// Whether part of the job was left undone.
-    pub(crate) fn is_fatal(self) -> bool {
-        matches!(self, Self::Syntax | Self::Input)
-    }
-}
-
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Problem {
     pub kind: ProblemKind,

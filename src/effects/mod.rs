@@ -24,7 +24,7 @@ use crate::system::{Actuals, ClassId, FeatureId, FieldId, Member};
 use summary::Summary;
 use unit::Binder;
 
-pub(crate) use diagram::{Root, Star, Step};
+pub(crate) use diagram::{Root, Step};
 pub(crate) use trace::{Action, Trace};
 pub(crate) use unit::Unit;
 

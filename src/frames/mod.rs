@@ -15,7 +15,7 @@ mod witness;
 
 use std::sync::{Arc, OnceLock};
 
-use crate::base::{Map, Name};
+use crate::base::{Map, Name, Set};
 use crate::effects::Engine;
 use crate::ir::Program;
 use crate::project::Project;
@@ -42,6 +42,7 @@ pub(crate) struct Frames<'a> {
     /// The dialect that the user chose, if not `auto`.
     pub chosen: Option<Dialect>,
     dialects: OnceLock<dialect::Choices>,
+    above_specifications: OnceLock<Set<ClassId>>,
     models: Vec<OnceLock<Option<model::Model>>>,
     invariants: Vec<OnceLock<dialect::autoproof::Invariant>>,
     footprints: dashmap::DashMap<(ClassId, Seed, bool), Arc<model::Footprint>, rustc_hash::FxBuildHasher>,
@@ -59,6 +60,7 @@ impl<'a> Frames<'a> {
             engine,
             chosen,
             dialects: OnceLock::new(),
+            above_specifications: OnceLock::new(),
             models: system.class_ids().map(|_| OnceLock::new()).collect(),
             invariants: system.class_ids().map(|_| OnceLock::new()).collect(),
             footprints: Default::default(),

@@ -17,10 +17,12 @@ pub(crate) enum Atom<S> {
 
 pub(crate) type Pattern<S> = Vec<Atom<S>>;
 
+/// A label and the state that it leads to. `None` labels an empty move.
+type Move<'p, S> = (Option<&'p Atom<S>>, usize);
+
 /// A nondeterministic automaton that starts in state 0.
 struct Automaton<'p, S> {
-    /// `None` labels an empty move.
-    moves: Vec<Vec<(Option<&'p Atom<S>>, usize)>>,
+    moves: Vec<Vec<Move<'p, S>>>,
     accepting: Vec<usize>,
 }
 
@@ -107,7 +109,8 @@ fn find_word<'p, S: Copy + Ord + Hash + 'p>(
         for symbol in named.map(|&symbol| Some(symbol)).chain([None]) {
             if previous.zip(symbol).is_none_or(|(previous, symbol)| may_follow(previous, symbol)) {
                 let next = (ours.step(&own, symbol), theirs.step(&other, symbol), symbol);
-                if !next.0.is_empty() && !(accepted && next.1.is_empty()) && seen.insert(next.clone()) {
+                let is_settled = next.0.is_empty() || (accepted && next.1.is_empty());
+                if !is_settled && seen.insert(next.clone()) {
                     pending.push(next);
                 }
             }

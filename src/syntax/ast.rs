@@ -110,8 +110,6 @@ pub(crate) struct Feature {
     pub value: FeatureValue,
     /// From the first name (or `frozen`) to the last token.
     pub span: Span,
-    /// Just after the last token of the signature, the assigner, an old `is` and an `obsolete` message.
-    pub header_end: u32,
 }
 
 #[derive(Debug)]
@@ -183,6 +181,7 @@ pub(crate) enum Body {
 
 #[derive(Debug)]
 pub(crate) struct Assertion {
+    #[cfg_attr(not(test), expect(dead_code, reason = "only the tests of the parser show tags"))]
     pub tag: Option<Ident>,
     /// `None` for a tag with only a comment, and for `class`.
     pub expr: Option<Expr>,

@@ -27,10 +27,10 @@ pub(super) fn check(auditor: &Auditor, clause: &Clause) -> Vec<Fault> {
     let seed = system.member(origin.member).seed();
     let mut unused: Vec<usize> =
         (0..clause.items.len()).filter(|&at| frames.can_be_unnecessary(&clause.items[at])).collect();
-    let mut classes: Vec<_> =
-        system.descendants(origin.class, true).iter().copied().filter(|&class| !system.is_deferred(class)).collect();
-    classes.extend(classes.is_empty().then_some(origin.class));
-    let versions = classes.into_iter().flat_map(|class| {
+    let speaks_for_heirs = auditor.speaks_for_heirs(clause.feature);
+    let mut effective = system.descend(origin.class, |_| !speaks_for_heirs).filter(|&class| !system.is_deferred(class));
+    let classes = [effective.next().unwrap_or(origin.class)].into_iter().chain(effective);
+    let versions = classes.flat_map(|class| {
         system.version(class, seed).into_iter().chain(system.replicas(class, seed)).map(move |member| (class, member))
     });
     for (class, member) in versions {

@@ -307,7 +307,7 @@ impl Analysis<'_> {
         if self.diagram.find(&shape).is_none() {
             if self.sites >= if is_single { self.effort.sites } else { self.effort.sites / 3 } {
                 let ordinal = if tag.class == self.diagram.system.known.special { tag.ordinal & !(1 << 30) } else { 0 };
-                let site = if site >= INSTANCE_SITES && site < INSTANCE_POOL { INSTANCE_POOL } else { POOL };
+                let site = if (INSTANCE_SITES..INSTANCE_POOL).contains(&site) { INSTANCE_POOL } else { POOL };
                 return self.diagram.node(Shape::Fresh { site, tag: Tag { ordinal, ..tag }, is_single: false });
             }
             self.sites += 1;

@@ -2,7 +2,7 @@
 
 use super::{Budget, Draft};
 use crate::base::{Map, Set};
-use crate::effects::diagram::{Diagram, NodeId, Shape, Tag, Values};
+use crate::effects::diagram::{Diagram, NodeId, Shape, Tag};
 use crate::system::FieldId;
 
 /// The site of every fresh node of a summary.

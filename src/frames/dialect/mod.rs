@@ -8,7 +8,7 @@ mod only;
 mod postcondition;
 
 use super::{Clause, Declared, Frames, Item, Location, Meaning, Overlay, Scope, Verdict};
-use crate::base::Place;
+use crate::base::{Place, Set};
 use crate::system::{ClassId, FeatureId, Member};
 
 pub(super) use choice::Choices;
@@ -97,6 +97,27 @@ impl<'a> Frames<'a> {
     /// Whether the frames of the routines that a class inherits depend on the class itself.
     pub(crate) fn has_own_specification(&self, class: ClassId) -> bool {
         self.has_model(class) || self.dialect(class) != Dialect::Note
+    }
+
+    /// Whether `has_own_specification` holds of a class or of one of its descendants.
+    pub(crate) fn has_specified_descendant(&self, class: ClassId) -> bool {
+        let find = || {
+            let mut pending: Vec<ClassId> =
+                self.system.class_ids().filter(|&class| self.has_own_specification(class)).collect();
+            let mut found: Set<ClassId> = pending.iter().copied().collect();
+            while let Some(next) = pending.pop() {
+                pending.extend(
+                    self.system
+                        .class(next)
+                        .parents
+                        .iter()
+                        .map(|parent| parent.class)
+                        .filter(|&parent| found.insert(parent)),
+                );
+            }
+            found
+        };
+        self.above_specifications.get_or_init(find).contains(&class)
     }
 
     pub(crate) fn can_be_unnecessary(&self, item: &Item) -> bool {
