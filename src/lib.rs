@@ -14,6 +14,7 @@ mod annotate;
 mod audit;
 mod base;
 mod cli;
+mod diff;
 mod effects;
 mod frames;
 mod gate;

@@ -60,6 +60,16 @@ pub(crate) fn parse(file: FileId, text: &str) -> Result<Vec<ast::Class>, Problem
     parse_any_era(text, &mut tokens).map_err(|error| error.to_problem(file, text, &tokens))
 }
 
+/// The tokens of a text, alike whatever its comments, layout, semicolons and the case of its names.
+pub(crate) fn words(text: &str) -> Vec<String> {
+    let tokens = scanner::scan(text).into_iter().filter_map(|token| text.get(token.span.range()));
+    let word = |token: &str| match token.contains(['"', '\'']) {
+        true => token.lines().map(str::trim).collect(),
+        false => token.to_ascii_lowercase(),
+    };
+    tokens.filter(|token| !matches!(*token, "" | ";")).map(word).collect()
+}
+
 /// Some words are keywords to one compiler and names to another. While the text does not parse, this
 /// makes names of the words that let it get furthest.
 fn parse_any_era(text: &str, tokens: &mut Vec<Token>) -> Result<Vec<ast::Class>, Error> {
