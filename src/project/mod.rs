@@ -4,10 +4,12 @@
 
 mod decode;
 mod ecf;
+mod git;
 mod kernel;
 mod loader;
 mod omission;
 mod paths;
+mod revision;
 mod walk;
 
 use std::path::PathBuf;
@@ -17,6 +19,7 @@ use crate::base::{FileId, Name, Place, Problem, Source, id_type};
 pub(crate) use decode::{encode, read};
 pub(crate) use loader::load;
 pub(crate) use omission::{Cause, Omission, omitted_files};
+pub(crate) use revision::load_revision;
 
 /// What to load.
 #[derive(Clone, Debug, Default)]
