@@ -30,8 +30,13 @@ pub(super) enum Command {
     Annotate(Annotate),
     /// Show why each location is in a routine's frame, or a rule's documentation
     Explain(Explain),
+    /// Show how frames changed between two trees, or since a git revision
+    #[command(override_usage = "eiframe diff [OPTIONS] OLD NEW\n       eiframe diff [OPTIONS] --base REV [PATH]...")]
+    Diff(Diff),
     /// List the files that are taken and those left out, with the reasons
     Files(Files),
+    /// Print a completion script for a shell
+    Completions { shell: clap_complete::Shell },
 }
 
 impl Command {
@@ -42,8 +47,10 @@ impl Command {
             Self::Explain(Explain { subject, .. }) if !subject.as_ref().is_some_and(|own| own.contains('.')) => {
                 return None;
             }
+            Self::Completions { .. } => return None,
             Self::Infer(Infer { paths, input, .. })
             | Self::Annotate(Annotate { paths, input, .. })
+            | Self::Diff(Diff { paths, input, .. })
             | Self::Explain(Explain { paths, input, .. })
             | Self::Files(Files { paths, input, .. }) => (paths, input, None),
         };
@@ -182,6 +189,36 @@ pub(super) enum CheckFormat {
     Json,
     Sarif,
     Github,
+    Markdown,
+    Html,
+}
+
+#[derive(Args)]
+pub(super) struct Diff {
+    /// OLD and NEW, each a .e file, folder or .ecf file; with --base, any number of paths [default: .]
+    #[arg(required_unless_present = "base")]
+    pub paths: Vec<PathBuf>,
+    /// Take the old side from this git revision
+    #[arg(long, value_name = "REV", allow_hyphen_values = true)]
+    pub base: Option<String>,
+    /// Also compare inherited routines under each heir
+    #[arg(long)]
+    pub flat: bool,
+    /// Exit with 1 if a routine of both sides gained a location
+    #[arg(long)]
+    pub fail_on_growth: bool,
+    #[arg(long, default_value = "text")]
+    pub format: DiffFormat,
+    #[command(flatten)]
+    pub input: Input,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub(super) enum DiffFormat {
+    Text,
+    Json,
+    Markdown,
+    Html,
 }
 
 #[derive(Args)]

@@ -3,7 +3,9 @@
 use super::arguments::{Check, CheckFormat};
 use super::pipeline::{self, Analysed};
 use super::{Console, Exit, Failure, baseline};
+use crate::annotate::{self, Options};
 use crate::audit::Auditor;
+use crate::effects::Progress;
 use crate::frames::Overlay;
 use crate::gate::{Audited, Baseline, Gate, Gated};
 use crate::project::Project;
@@ -22,7 +24,7 @@ pub(super) fn run(check: &Check, console: &mut Console) -> Result<Exit, Failure>
         let gated = gate.apply(parsed.findings().into_iter().chain(unusable).collect(), None);
         let summary =
             Summary { classes: parsed.reported_classes(), ..Summary::of_input(&parsed.project, &gated.findings) };
-        return finish(check, console, &parsed.project, gated, summary);
+        return finish(check, console, &parsed.project, None, gated, summary);
     }
     parsed.analyse(&check.input, console, |Analysed { frames, selection, mut findings }, console| {
         let auditor = Auditor { frames, selection: &selection, overlay: &Overlay::default() };
@@ -40,7 +42,14 @@ pub(super) fn run(check: &Check, console: &mut Console) -> Result<Exit, Failure>
             audit: Some(AuditSummary::new(frames, &selection, &audit)),
             ..Summary::new(frames, &selection, &gated.findings)
         };
-        finish(check, console, frames.project, gated, summary)
+        let mut patches = Vec::new();
+        if check.format == CheckFormat::Html {
+            let suggest = |progress: Progress| annotate::annotate(frames, &selection, Options::default(), progress);
+            patches = console.with_progress(suggest).files;
+            console.stage("annotate");
+        }
+        let audited = report::Audited { frames, outcomes: &audit.outcomes, patches: &patches };
+        finish(check, console, frames.project, Some(&audited), gated, summary)
     })
 }
 
@@ -48,6 +57,7 @@ fn finish(
     check: &Check,
     console: &mut Console,
     project: &Project,
+    audited: Option<&report::Audited>,
     gated: Gated,
     summary: Summary,
 ) -> Result<Exit, Failure> {
@@ -62,6 +72,8 @@ fn finish(
         CheckFormat::Concise => report::concise(project, &findings),
         CheckFormat::Json => report::json_findings(project, &findings, summary),
         CheckFormat::Sarif => report::sarif(project, &root, &findings, summary),
+        CheckFormat::Markdown => report::markdown(project, audited.map(|own| own.frames), &findings, summary),
+        CheckFormat::Html => report::html(project, audited, &findings, summary),
         CheckFormat::Github => report::github(project, &root, &findings) + &report::text_summary(&findings, summary),
     };
     if check.format == CheckFormat::Github {

@@ -6,8 +6,10 @@ mod annotate;
 mod arguments;
 mod baseline;
 mod check;
+mod completions;
 mod config;
 mod console;
+mod diff;
 mod explain;
 mod files;
 mod infer;
@@ -74,6 +76,8 @@ fn run_on(
         arguments.command.settings().map_or(Ok(()), config::Settings::configure)?;
         pool.install(|| match &arguments.command {
             Command::Check(check) => check::run(check, &mut console),
+            Command::Completions { shell } => completions::run(*shell, &mut console),
+            Command::Diff(diff) => diff::run(diff, &mut console),
             Command::Explain(explain) => explain::run(explain, &mut console),
             Command::Infer(infer) => infer::run(infer, &mut console),
             Command::Files(files) => listing::run(files, &mut console),

@@ -16,6 +16,8 @@ use crate::{report, system};
 pub(super) struct Parsed {
     pub project: Project,
     pub classes: Vec<Vec<ast::Class>>,
+    /// Whether having no class is no error, as in a revision from before the first was written.
+    pub may_be_empty: bool,
     problems: Vec<Problem>,
 }
 
@@ -27,13 +29,12 @@ pub(super) struct Analysed<'a> {
 }
 
 pub(super) fn load(paths: &[PathBuf], input: &Input) -> Project {
+    project::load(&request(paths, input))
+}
+
+pub(super) fn request(paths: &[PathBuf], input: &Input) -> Request {
     let paths = if paths.is_empty() { vec![".".into()] } else { paths.to_vec() };
-    project::load(&Request {
-        paths,
-        libraries: input.library.clone(),
-        target: input.target.clone(),
-        variables: input.variable.clone(),
-    })
+    Request { paths, libraries: input.library.clone(), target: input.target.clone(), variables: input.variable.clone() }
 }
 
 pub(super) fn parse(mut project: Project, console: &mut Console) -> Parsed {
@@ -41,7 +42,7 @@ pub(super) fn parse(mut project: Project, console: &mut Console) -> Parsed {
     let mut problems = std::mem::take(&mut project.problems);
     let classes = system::parse_all(&project, &mut problems);
     console.stage("parse");
-    Parsed { project, classes, problems }
+    Parsed { project, classes, may_be_empty: false, problems }
 }
 
 impl Parsed {
@@ -53,7 +54,7 @@ impl Parsed {
     /// The findings about the input so far.
     pub(super) fn findings(&self) -> Vec<Finding> {
         let mut findings: Vec<Finding> = self.problems.iter().map(Finding::of_problem).collect();
-        if self.reported_classes() == 0 && !findings.iter().any(Finding::is_fatal) {
+        if self.reported_classes() == 0 && !self.may_be_empty && !findings.iter().any(Finding::is_fatal) {
             let first = self.project.sources.first().filter(|source| !source.display_path().starts_with('<'));
             let path = first.map_or(".".into(), |source| source.display_path());
             findings.push(Finding::new(Rule::InputError, path, None, "no classes found".into()));

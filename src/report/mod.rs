@@ -1,13 +1,17 @@
 //! Results as text, in every format.
 //!
-//! Imports `gate` and the stages before it. Builds strings, and neither prints nor writes them.
+//! Imports `gate`, `annotate`, `diff` and the stages before them. Builds strings, and neither prints nor writes them.
 //! Each format escapes the user's text for itself.
 
+mod changes;
 mod concise;
 mod explanation;
 mod github;
+mod html;
 mod json;
 mod listing;
+mod markdown;
+mod review;
 mod sarif;
 mod site;
 mod text;
@@ -20,11 +24,14 @@ use crate::frames::{Basis, Frame, Frames, Selection};
 use crate::project::{Project, Role};
 use crate::system::{ClassId, Member};
 
+pub(crate) use changes::DiffReport;
 pub(crate) use concise::concise;
 pub(crate) use explanation::{json_explanation, rule_index, rule_page, text_explanation};
 pub(crate) use github::github;
+pub(crate) use html::{Audited, html, html_diff};
 pub(crate) use json::{json_findings, json_frames};
 pub(crate) use listing::Listing;
+pub(crate) use markdown::{markdown, markdown_diff};
 pub(crate) use sarif::sarif;
 pub(crate) use text::{Style, text_findings, text_frames, text_summary};
 

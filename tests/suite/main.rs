@@ -3,10 +3,12 @@
 mod bad_input;
 mod corpus;
 mod damage;
+mod diff;
 mod encodings;
 mod fixtures;
 mod formats;
 mod gate;
 mod limits;
 mod projects;
+mod reports;
 mod support;

@@ -1,0 +1,75 @@
+//! `eiframe diff`.
+
+use super::arguments::{Diff, DiffFormat, Input};
+use super::pipeline::{self, Analysed};
+use super::{Console, Exit, Failure};
+use crate::audit::Finding;
+use crate::diff::{self, Side};
+use crate::frames::{Frames, Selection};
+use crate::project::{self, Project};
+use crate::report::{self, DiffReport};
+
+pub(super) fn run(arguments: &Diff, console: &mut Console) -> Result<Exit, Failure> {
+    let (old, new, labels) = load(arguments)?;
+    // A name need only exist on one side, so `--only` is applied once both are known.
+    let input = Input { only: Vec::new(), ..arguments.input.clone() };
+    let mut old = pipeline::parse(old, console);
+    old.may_be_empty = arguments.base.is_some();
+    old.analyse(&input, console, |old, console| {
+        pipeline::parse(new, console)
+            .analyse(&input, console, |new, console| compare(arguments, [old, new], labels, console))
+    })
+}
+
+fn load(arguments: &Diff) -> Result<(Project, Project, [String; 2]), Failure> {
+    let input = &arguments.input;
+    match (&arguments.base, &arguments.paths[..]) {
+        (Some(revision), paths) => {
+            let request = pipeline::request(paths, input);
+            let labels = [revision.clone(), "the work tree".into()];
+            Ok((project::load_revision(revision, &request)?, project::load(&request), labels))
+        }
+        (None, [old, new]) => {
+            let load = |path| pipeline::load(std::slice::from_ref(path), input);
+            Ok((load(old), load(new), [old, new].map(|path| path.display().to_string())))
+        }
+        _ => Err("`diff` takes two paths, OLD and NEW, or `--base REV` and any number of paths".into()),
+    }
+}
+
+fn compare(
+    arguments: &Diff,
+    sides: [Analysed; 2],
+    labels: [String; 2],
+    console: &mut Console,
+) -> Result<Exit, Failure> {
+    let [old, new] = &sides;
+    for (side, label) in sides.iter().zip(&labels) {
+        if side.findings.iter().any(Finding::is_fatal) {
+            console.log(&format!("error: part of the input could not be used, in {}:\n", report::printable(label)));
+            console.log_fatal(side.frames.project, &side.findings);
+        }
+    }
+    let only = &arguments.input.only;
+    let select = |frames: &Frames, name: &String| Selection::new(frames.system, std::slice::from_ref(name));
+    for name in only.iter().filter(|name| select(old.frames, name).is_err()) {
+        select(new.frames, name)?;
+    }
+    let selection = |frames: &Frames| {
+        let known: Vec<String> = only.iter().filter(|name| select(frames, name).is_ok()).cloned().collect();
+        Selection::new(frames.system, &known).ok().filter(|_| only.is_empty() || !known.is_empty())
+    };
+    let before = Side::new(old.frames, selection(old.frames).as_ref(), arguments.flat);
+    let after = Side::new(new.frames, selection(new.frames).as_ref(), arguments.flat);
+    let comparison = console.with_progress(|progress| diff::compare(&before, &after, progress));
+    console.stage("diff");
+    let report = DiffReport { comparison: &comparison, labels, findings: [&old.findings, &new.findings] };
+    console.print(match arguments.format {
+        DiffFormat::Text => report.text(),
+        DiffFormat::Json => report.json(),
+        DiffFormat::Markdown => report::markdown_diff(&report),
+        DiffFormat::Html => report::html_diff(&report),
+    })?;
+    let verdict = if arguments.fail_on_growth && comparison.has_growth() { Exit::Findings } else { Exit::Clean };
+    Ok(pipeline::completeness(&old.findings).max(pipeline::completeness(&new.findings)).max(verdict))
+}

@@ -1,0 +1,70 @@
+//! `check --format html`.
+
+use super::data::{Item, MAX_CHAINS, Mark, Page, Routine};
+use crate::annotate::AnnotatedFile;
+use crate::audit::{Finding, Outcome};
+use crate::frames::{Frames, Scope, Verdict, Write};
+use crate::project::Project;
+use crate::report::review::{Reviewed, STATUSES, review};
+use crate::report::{Summary, text_summary};
+
+/// What a run has unless it stops after parsing.
+pub(crate) struct Audited<'a> {
+    pub frames: &'a Frames<'a>,
+    pub outcomes: &'a [Outcome],
+    pub patches: &'a [AnnotatedFile],
+}
+
+pub(crate) fn html(project: &Project, audited: Option<&Audited>, findings: &[Finding], summary: &Summary) -> String {
+    let summary = text_summary(findings, summary).lines().rev().map(String::from).collect();
+    let mut page = Page::new("Frame audit", summary, ["Declared", "Inferred"], &STATUSES);
+    let (routines, others) = review(audited.map(|own| own.frames), audited.map_or(&[], |own| own.outcomes), findings);
+    page.notes = others.into_iter().map(|finding| page.note(project, finding)).collect();
+    if let Some(Audited { frames, patches, .. }) = audited {
+        page.routines = routines.iter().map(|own| routine(&mut page, frames, own)).collect();
+        for patched in *patches {
+            // The page shows text, where `AnnotatedFile::diff` gives the bytes of the file's own encoding.
+            let diff = similar::TextDiff::from_lines(&project.source(patched.file).text, &patched.text);
+            let file = page.file(project, patched.file);
+            page.files[file].patch = diff.unified_diff().to_string();
+        }
+    }
+    super::document(&page)
+}
+
+fn routine<'a>(page: &mut Page<'a>, frames: &Frames<'a>, own: &Reviewed) -> Routine {
+    let (project, system) = (frames.project, frames.system);
+    let scope = Scope::new(system, own.class, own.member.feature);
+    let mut item = |index: usize, write: &Write, mark| -> Item {
+        let trace = (index < MAX_CHAINS).then(|| frames.explain(&scope, &write.location, &write.trace));
+        (page.text(&write.text), mark, trace.and_then(|trace| page.chain(project, &trace)))
+    };
+    // The audit has excused whatever a proved routine writes.
+    let judged = own.declared.as_ref().filter(|_| !matches!(own.status, "proved" | "pure"));
+    let mark = |write: &Write| match judged.map(|declared| frames.judge(declared, &write.location)) {
+        None | Some(Verdict::Allowed) => Mark::Plain,
+        Some(Verdict::Missing | Verdict::Changes(_)) if own.status != "unproved" => Mark::Extra,
+        Some(_) => Mark::Undecided,
+    };
+    let mut writes: Vec<_> = own.frame.modifies.iter().map(|write| (write, mark(write))).collect();
+    writes.sort_by_key(|(_, mark)| (*mark != Mark::Extra, *mark == Mark::Plain));
+    let inferred = writes.into_iter().enumerate().map(|(index, (write, mark))| item(index, write, mark)).collect();
+    let restores =
+        own.frame.restores.iter().enumerate().map(|(index, write)| item(index, write, Mark::Plain)).collect();
+    let declared = own.items().into_iter();
+    let declared =
+        declared.map(|(text, is_gone)| (page.text(text), if is_gone { Mark::Gone } else { Mark::Plain }, None));
+    let clauses = own.declared.iter().flat_map(|declared| &declared.clauses).map(|clause| clause.feature);
+    Routine {
+        columns: [declared.collect(), inferred],
+        class: page.text(system.class(own.class).name.as_str()),
+        name: page.text(own.member.name.as_str()),
+        status: own.status,
+        at: page.extent(frames, own.member.feature),
+        empty: [page.text(own.without_items()), page.text("nothing")],
+        restores,
+        assumes: own.frame.assumptions.iter().map(|own| (page.text(&own.to_string()), Mark::Plain, None)).collect(),
+        notes: own.findings.iter().map(|finding| page.note(project, finding)).collect(),
+        clauses: clauses.filter(|&other| other != own.member.feature).map(|own| page.extent(frames, own)).collect(),
+    }
+}

@@ -1,0 +1,9 @@
+//! Comments for a pull request, in GitHub's Markdown.
+
+mod check;
+mod comment;
+mod diff;
+mod escape;
+
+pub(crate) use check::markdown;
+pub(crate) use diff::markdown_diff;

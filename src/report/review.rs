@@ -1,0 +1,97 @@
+//! An audit by routine: what each declares, what it does, and what was found.
+
+use rayon::prelude::*;
+
+use crate::audit::{Finding, Outcome, Rule, Status};
+use crate::base::Map;
+use crate::frames::{Basis, Declared, Frame, Frames, Overlay};
+use crate::system::{ClassId, Member};
+
+pub(super) struct Reviewed<'a> {
+    pub class: ClassId,
+    pub member: &'a Member,
+    pub status: &'static str,
+    pub declared: Option<Declared<'a>>,
+    pub frame: Frame,
+    pub findings: Vec<&'a Finding>,
+}
+
+/// From worst to best.
+pub(super) const STATUSES: [&str; 6] = ["faulty", "impure", "unproved", "proved", "pure", "unspecified"];
+
+/// The routines of `outcomes` and those with a finding, by class and then as in the text; and the other findings.
+pub(super) fn review<'a>(
+    frames: Option<&'a Frames<'a>>,
+    outcomes: &[Outcome],
+    findings: &'a [Finding],
+) -> (Vec<Reviewed<'a>>, Vec<&'a Finding>) {
+    let Some(frames) = frames else { return (Vec::new(), findings.iter().collect()) };
+    let (system, mut routines, mut others) = (frames.system, Map::default(), Vec::new());
+    for outcome in outcomes {
+        let feature = system.feature(outcome.feature);
+        routines.insert((feature.class, feature.name.name), (system.member(feature.member), Some(outcome), Vec::new()));
+    }
+    for finding in findings {
+        match finding.routine.and_then(|(class, _)| Some((class, system.member_named(class, finding.feature)?))) {
+            Some((class, own)) => routines.entry((class, own.name)).or_insert((own, None, Vec::new())).2.push(finding),
+            None => others.push(finding),
+        }
+    }
+    let mut routines = Vec::from_iter(routines);
+    routines.sort_by_key(|&((class, name), (member, ..))| (system.class(class).name, class, member.feature, name));
+    frames.engine.prepare(&Vec::from_iter(routines.iter().map(|((class, _), own)| (*class, own.0))), &|_, _| ());
+    let reviewed = routines.into_par_iter().map(|((class, _), (member, outcome, findings))| Reviewed {
+        class,
+        member,
+        status: status(outcome, &findings),
+        declared: frames.declared(class, member, &Overlay::default()),
+        frame: frames.frame(class, member),
+        findings,
+    });
+    (reviewed.collect(), others)
+}
+
+/// A routine has no outcome in an heir, where it is listed only for its findings.
+fn status(outcome: Option<&Outcome>, findings: &[&Finding]) -> &'static str {
+    match outcome.map(|outcome| (outcome.status, outcome.basis)) {
+        Some((Status::Faulty, Some(Basis::Purity))) => "impure",
+        Some((Status::Proved, Some(Basis::Purity))) => "pure",
+        Some((Status::Faulty, _)) => "faulty",
+        Some((Status::Proved, _)) => "proved",
+        Some((Status::Unspecified, _)) => "unspecified",
+        None if findings.iter().any(|finding| finding.rule == Rule::ImpureQuery) => "impure",
+        None if findings.iter().any(|finding| finding.rule.is_fault()) => "faulty",
+        Some((Status::Unproved, _)) | None => "unproved",
+    }
+}
+
+impl Reviewed<'_> {
+    /// The declared items, each with whether a finding wants it gone.
+    pub(super) fn items(&self) -> Vec<(&str, bool)> {
+        let is_unwanted = |subject: &str| {
+            let rules = [Rule::UnnecessaryModifies, Rule::UnknownName, Rule::WidenedFrame];
+            self.findings.iter().any(|finding| rules.contains(&finding.rule) && finding.subject == subject)
+        };
+        let mut items = Vec::new();
+        for item in self.declared.iter().flat_map(Declared::items) {
+            let item = (item.subject.as_str(), is_unwanted(&item.subject));
+            items.extend((!items.contains(&item)).then_some(item));
+        }
+        items
+    }
+
+    /// The items that the clause lacks.
+    pub(super) fn missing(&self) -> impl Iterator<Item = &str> {
+        let rules = [Rule::MissingModifies, Rule::PossiblyModifies, Rule::ImpureQuery];
+        self.findings.iter().filter(move |own| rules.contains(&own.rule)).map(|own| own.subject.as_str())
+    }
+
+    /// What an empty list of items means.
+    pub(super) fn without_items(&self) -> &'static str {
+        match self.declared.as_ref().map(|declared| declared.basis) {
+            None => "no clause",
+            Some(Basis::Purity) => "nothing: a function with no clause",
+            Some(_) => "nothing",
+        }
+    }
+}
