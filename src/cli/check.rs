@@ -2,10 +2,8 @@
 
 use super::arguments::{Check, CheckFormat};
 use super::pipeline::{self, Analysed};
-use super::{Console, Exit, Failure, baseline};
-use crate::annotate::{self, Options};
+use super::{Console, Exit, Failure, baseline, suggestion};
 use crate::audit::Auditor;
-use crate::effects::Progress;
 use crate::frames::Overlay;
 use crate::gate::{Audited, Baseline, Gate, Gated};
 use crate::project::Project;
@@ -42,12 +40,10 @@ pub(super) fn run(check: &Check, console: &mut Console) -> Result<Exit, Failure>
             audit: Some(AuditSummary::new(frames, &selection, &audit)),
             ..Summary::new(frames, &selection, &gated.findings)
         };
-        let mut patches = Vec::new();
-        if check.format == CheckFormat::Html {
-            let suggest = |progress: Progress| annotate::annotate(frames, &selection, Options::default(), progress);
-            patches = console.with_progress(suggest).files;
-            console.stage("annotate");
-        }
+        let patches = match check.format {
+            CheckFormat::Html => suggestion::patches(frames, &selection, &gated.findings, console),
+            _ => Vec::new(),
+        };
         let audited = report::Audited { frames, outcomes: &audit.outcomes, patches: &patches };
         finish(check, console, frames.project, Some(&audited), gated, summary)
     })

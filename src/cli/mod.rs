@@ -15,6 +15,7 @@ mod files;
 mod infer;
 mod listing;
 mod pipeline;
+mod suggestion;
 
 use std::ffi::OsString;
 use std::io::{IsTerminal, Write};
