@@ -20,6 +20,7 @@ pub(crate) use decode::{encode, read};
 pub(crate) use loader::load;
 pub(crate) use omission::{Cause, Omission, omitted_files};
 pub(crate) use revision::load_revision;
+pub(crate) use walk::files_under;
 
 /// What to load.
 #[derive(Clone, Debug, Default)]
