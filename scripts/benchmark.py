@@ -35,7 +35,9 @@ def libraries() -> None:
     for name, path in projects().items():
         for command in ("infer", "check"):
             done = timed(command, path)
-            stages = ", ".join(f"{stage} {float(time):.2f}" for stage, time in re.findall(r"timing: (\w+) (\S+)", done.err))
+            stages = ", ".join(
+                f"{stage} {float(time):.2f}" for stage, time in re.findall(r"timing: (\w+) (\S+)", done.err)
+            )
             row(name, command, f"{done.seconds:.2f}", f"{done.mebibytes:.0f}", stages)
         if gelint := shutil.which("gelint"):
             peer = fastest(partial(measure, gelint, "--flat", "--thread=2", path))

@@ -11,13 +11,8 @@ impl AnnotatedFile {
         encode(&self.text, project.source(self.file).encoding)
     }
 
-    /// A diff of the file's own bytes, with its path as seen from the folder `base`.
-    pub(crate) fn diff(&self, project: &Project, base: &Path) -> Vec<u8> {
-        let path = &project.source(self.file).path;
-        self.diff_as(project, path.strip_prefix(base).unwrap_or(path))
-    }
-
-    pub(crate) fn diff_as(&self, project: &Project, path: &Path) -> Vec<u8> {
+    /// A diff of the file's own bytes, under the name `path`.
+    pub(crate) fn diff(&self, project: &Project, path: &Path) -> Vec<u8> {
         let source = project.source(self.file);
         let (Some(old), Some(new)) = (encode(&source.text, source.encoding), self.bytes(project)) else {
             return Vec::new();

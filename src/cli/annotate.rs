@@ -92,7 +92,7 @@ fn print_diff(
     }
     let diff = |file: &AnnotatedFile| {
         let path = absolute(&project.source(file.file).path);
-        file.diff_as(project, path.strip_prefix(base).unwrap_or(&path))
+        file.diff(project, path.strip_prefix(base).unwrap_or(&path))
     };
     console.print(changed.iter().flat_map(diff).collect::<Vec<u8>>())
 }

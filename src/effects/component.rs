@@ -17,6 +17,9 @@ use crate::base::Map;
 const LARGE: usize = 128;
 const BATCH: usize = 32;
 
+/// The base layer is solved on demand by one thread, so it spends nothing on a component of this many units.
+const HUGE: usize = 1024;
+
 /// What a component may spend.
 const STEPS: usize = 1_500_000;
 const STEPS_PER_MEMBER: usize = 2_000;
@@ -66,7 +69,8 @@ pub(super) fn solve(engine: &Engine, mut members: Vec<(Unit, Plan)>, in_parallel
         readers: Vec::new(),
     };
     let is_large = members.len() >= LARGE;
-    let allowance = super::scarcity::scaled(STEPS + STEPS_PER_MEMBER * members.len());
+    let is_hopeless = engine.base.is_none() && members.len() >= HUGE;
+    let allowance = if is_hopeless { 0 } else { super::scarcity::scaled(STEPS + STEPS_PER_MEMBER * members.len()) };
     let mut fixpoint =
         Fixpoint { engine, recursion, members: members.into_iter().map(member).collect(), is_large, allowance };
     while fixpoint.members.iter().any(|member| member.is_stale) {

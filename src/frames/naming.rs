@@ -182,6 +182,9 @@ fn has_wildcard(words: &[Word]) -> bool {
 }
 
 fn covers(wide: &[Word], narrow: &[Word]) -> bool {
+    if matches!(wide.last(), Some(Word::Name(_))) && wide.last() != narrow.last() && !wide.contains(&Word::Deep) {
+        return false;
+    }
     match (wide.split_first(), narrow.split_first()) {
         (Some((Word::Deep, _)), next) => next.is_some(),
         (Some((Word::Star(names), rest)), next) => {

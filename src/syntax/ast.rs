@@ -110,6 +110,8 @@ pub(crate) struct Feature {
     pub value: FeatureValue,
     /// From the first name (or `frozen`) to the last token.
     pub span: Span,
+    /// Just after the last token of the signature, the assigner, an old `is` and an `obsolete` message.
+    pub header_end: u32,
 }
 
 #[derive(Debug)]

@@ -1,4 +1,4 @@
-//! A clause names something that is no query or argument.
+//! A clause names something that is no query or argument, or `eiframe_ignore` names no rule.
 //!
 //! Such an item allows nothing, so the frame is narrower than it looks.
 //!

@@ -3,6 +3,7 @@
 mod call;
 mod heap;
 mod open;
+mod resolution;
 mod state;
 mod transfer;
 

@@ -8,7 +8,8 @@ use std::sync::Arc;
 use fixedbitset::FixedBitSet;
 
 use super::Analysis;
-use super::call::{Mapped, Operands, Site};
+use super::call::{Mapped, Site};
+use super::resolution::{Instance, Remaining, Resolution, Target};
 use super::state::State;
 use crate::base::{Name, Set};
 use crate::effects::diagram::{Callee, NodeId, Nodes, OpenKey, Root, Shape, Step, Values};
@@ -21,26 +22,6 @@ use crate::system::{ClassId, ClassKind, FieldId, Seed};
 /// The sites of resolved callees' fresh nodes lie above those of a body's own links.
 pub(super) const INSTANCE_SITES: u32 = 1 << 20;
 pub(super) const INSTANCE_POOL: u32 = u32::MAX - 4;
-
-/// A summary at work: the called one, or that of something that an open call turned out to be.
-struct Instance {
-    unit: Option<Unit>,
-    summary: Option<Arc<Summary>>,
-    operands: Operands,
-    map: Vec<Values>,
-    result: Values,
-    /// Whether its summary allows for a failure that is rescued.
-    is_interrupted: bool,
-}
-
-/// A call that stays open.
-struct Remaining {
-    callee: Callee,
-    operands: Operands,
-    /// Whether it is taken on trust here, and not left to a caller.
-    is_assumed: bool,
-    witness: Witness,
-}
 
 impl Analysis<'_> {
     pub(super) fn apply_with_open_calls(
@@ -141,7 +122,7 @@ impl Analysis<'_> {
     }
 
     /// Whether a resolved call's effect can change something that existed before that call.
-    fn changes_old_objects(&self, mapped: &Mapped) -> bool {
+    pub(super) fn changes_old_objects(&self, mapped: &Mapped) -> bool {
         let is_old = |node: &NodeId| match self.diagram[*node].shape {
             Shape::Fresh { site, .. } => !(INSTANCE_SITES..=INSTANCE_POOL).contains(&site),
             _ => *node != NodeId::VOID,
@@ -248,7 +229,7 @@ impl Analysis<'_> {
     }
 
     /// Forgets what an open call may undo. Stores to Current and the arguments outlast a query, on trust.
-    fn disturb(&mut self, state: &mut State, callee: Callee) {
+    pub(super) fn disturb(&mut self, state: &mut State, callee: Callee) {
         state.is_opened = true;
         let diagram = &self.diagram;
         state.cuts.retain(|&(a, b)| diagram[a].depth == 0 && diagram[b].depth == 0);
@@ -335,7 +316,7 @@ impl Analysis<'_> {
     }
 
     /// Whether no caller could say more of a target than that it is one of all that something reaches.
-    fn is_vague(&self, target: NodeId) -> bool {
+    pub(super) fn is_vague(&self, target: NodeId) -> bool {
         target == self.unknown || self.diagram.last_step(target).is_some_and(Step::is_unbounded)
     }
 
@@ -367,7 +348,13 @@ impl Analysis<'_> {
         OpenKey { callee, anchor }
     }
 
-    fn open_result(&mut self, state: &State, callee: Callee, operands: &[Values], is_assumed: bool) -> Values {
+    pub(super) fn open_result(
+        &mut self,
+        state: &State,
+        callee: Callee,
+        operands: &[Values],
+        is_assumed: bool,
+    ) -> Values {
         let system = self.diagram.system;
         let returns_objects = match callee {
             Callee::Agent { is_query } => is_query,
@@ -394,7 +381,7 @@ impl Analysis<'_> {
     }
 
     /// What an open call is on one target.
-    fn resolve(&self, callee: Callee, target: NodeId) -> Target {
+    pub(super) fn resolve(&self, callee: Callee, target: NodeId) -> Target {
         let (binder, system, node) = (&self.engine.binder, self.diagram.system, &self.diagram[target]);
         let required = match callee {
             Callee::Agent { .. } => system.known.routine,
@@ -442,183 +429,6 @@ impl Analysis<'_> {
     }
 }
 
-enum Target {
-    Nothing,
-    Unit(Unit),
-    Open,
-}
-
-/// The fixpoint over a call and all that its open calls turn out to be.
-struct Resolution<'s> {
-    site: &'s Site<'s>,
-    instances: Vec<Instance>,
-    /// Covers every state that the heap passes through during the call.
-    during: State,
-    remaining: Vec<Remaining>,
-    /// Whether a resolved call stores a reference into an object that it did not make.
-    stores_references: bool,
-}
-
-impl Resolution<'_> {
-    /// Says whether another round is needed.
-    fn round(&mut self, analysis: &mut Analysis) -> bool {
-        let before = self.during.clone();
-        let mut has_changed = false;
-        self.remaining.clear();
-        let mut index = 0;
-        while index < self.instances.len() {
-            has_changed |= self.step(analysis, index);
-            index += 1;
-        }
-        has_changed |= self.allow_for_rescues();
-        let is_inert = self.instances.len() == 1 && !has_changed;
-        has_changed || (!is_inert && before != self.during)
-    }
-
-    /// A resolved call that fails under a rescue clause restores nothing. Says whether that is news.
-    fn allow_for_rescues(&mut self) -> bool {
-        let resolved = self.instances.iter().filter_map(|instance| instance.summary.as_deref());
-        let is_rescued = resolved.chain([self.site.summary]).any(|summary| summary.rescues_opens);
-        let mut has_changed = false;
-        for instance in self.instances[1..].iter_mut().filter(|instance| is_rescued && !instance.is_interrupted) {
-            instance.summary = instance.summary.as_ref().map(|summary| Arc::new(summary.interrupted()));
-            (instance.is_interrupted, has_changed) = (true, true);
-        }
-        has_changed
-    }
-
-    fn step(&mut self, analysis: &mut Analysis, index: usize) -> bool {
-        let held = self.instances[index].summary.clone();
-        let summary = held.as_deref().unwrap_or(self.site.summary);
-        let mut map = std::mem::take(&mut self.instances[index].map);
-        let stored_references = self.stores_references;
-        if index > 0 {
-            let id = INSTANCE_SITES + (self.site.id % 4096) * 1024 + index as u32 % 1024;
-            let mut site = Site { summary, id, operands: self.instances[index].operands.clone(), ..*self.site };
-            let opened: Vec<(usize, Values)> =
-                map.iter().copied().enumerate().filter(|(at, _)| is_open_root(&summary.nodes[*at])).collect();
-            map = analysis.map_roots(&mut self.during, &mut site, false);
-            opened.into_iter().for_each(|(at, values)| map[at] = values);
-        }
-        let remaps_all = index > 0 || self.stores_references;
-        analysis.map_paths(&self.during, summary, &mut map, |open| remaps_all || open.is_some());
-        self.store_weakly(analysis, summary, &map, index > 0);
-
-        let mut has_changed = stored_references != self.stores_references;
-        for open in &summary.opens {
-            let operands: Operands = open.operands.iter().map(|operand| analysis.map_targets(operand, &map)).collect();
-            let (result, has_grown) = self.call(analysis, open, operands);
-            has_changed |= has_grown;
-            if let Some(at) = summary.nodes.iter().position(|shape| *shape == Shape::Root(Root::Open(open.key))) {
-                let union = analysis.diagram.union(map[at], result);
-                has_changed |= std::mem::replace(&mut map[at], union) != union;
-            }
-        }
-        let result = summary.result.as_ref().map_or(Values::EMPTY, |result| analysis.map_targets(result, &map));
-        let instance = &mut self.instances[index];
-        let result = analysis.diagram.union(instance.result, result);
-        has_changed |= std::mem::replace(&mut instance.result, result) != result && index > 0 && result.has_objects();
-        instance.map = map;
-        has_changed
-    }
-
-    fn store_weakly(&mut self, analysis: &mut Analysis, summary: &Summary, map: &[Values], is_resolved: bool) {
-        let mut stores = Vec::new();
-        for mapped in analysis.map_effects(summary, map).iter().filter(|mapped| mapped.values.has_objects()) {
-            if !analysis.diagram.system.field(mapped.effect.field).is_scalar {
-                self.stores_references |= is_resolved && analysis.changes_old_objects(mapped);
-                stores.push((mapped.holders, mapped.effect.field, mapped.values));
-            }
-        }
-        stores.extend(
-            summary
-                .transients
-                .iter()
-                .map(|(node, field, values)| (map[node.index()], *field, analysis.map_targets(values, map))),
-        );
-        for (holders, field, values) in stores {
-            for target in analysis.targets(&self.during, holders, field).0 {
-                analysis.put(&mut self.during, target, field, values, false);
-            }
-        }
-    }
-
-    /// One open call: its result so far, and whether it gave an instance new operands.
-    fn call(
-        &mut self,
-        analysis: &mut Analysis,
-        open: &OpenCall<crate::effects::summary::Targets>,
-        operands: Operands,
-    ) -> (Values, bool) {
-        let callee = open.key.callee;
-        let (mut result, mut has_grown) = (Values::VOID, false);
-        let (mut unresolved, mut hopeless) = (Nodes::new(), Nodes::new());
-        for node in analysis.diagram.nodes(operands[0]) {
-            let unit = match analysis.resolve(callee, node) {
-                Target::Nothing => continue,
-                Target::Open => {
-                    if analysis.is_closing || analysis.is_vague(node) {
-                        hopeless.push(node)
-                    } else {
-                        unresolved.push(node)
-                    }
-                    continue;
-                }
-                Target::Unit(unit) => unit,
-            };
-            let mut given = operands.clone();
-            given[0] = Values::one(node);
-            if matches!(callee, Callee::Agent { .. }) {
-                given.insert(0, analysis.load(&self.during, given[0], FieldId::operand(0)));
-            }
-            let Some(base) = &analysis.engine.base else { continue };
-            let at = match self.instances.iter().position(|instance| instance.unit == Some(unit)) {
-                Some(at) => at,
-                None => {
-                    let summary = base.demand(unit);
-                    analysis.notes.absorb(&summary.notes);
-                    if summary.is_top && !analysis.is_closing {
-                        let action = self.site.name.map_or(Action::Widened, Action::Call);
-                        analysis.top_callee =
-                            Some(Trace::new(analysis.place(), action, None, summary.effects[0].witness.0.as_ref()));
-                    }
-                    if summary.is_pure() || analysis.top_callee.is_some() {
-                        continue;
-                    }
-                    let operands = given.iter().map(|_| Values::EMPTY).collect();
-                    self.instances.push(Instance {
-                        unit: Some(unit),
-                        summary: Some(summary),
-                        operands,
-                        map: Vec::new(),
-                        result: Values::EMPTY,
-                        is_interrupted: false,
-                    });
-                    self.instances.len() - 1
-                }
-            };
-            for (known, given) in self.instances[at].operands.iter_mut().zip(given) {
-                let union = analysis.diagram.union(*known, given);
-                has_grown |= std::mem::replace(known, union) != union;
-            }
-            result = analysis.diagram.union(result, self.instances[at].result);
-        }
-        for (targets, is_assumed) in
-            [(unresolved, false), (hopeless, true)].into_iter().filter(|(targets, _)| !targets.is_empty())
-        {
-            let mut operands = operands.clone();
-            operands[0] = analysis.diagram.set(targets);
-            if !is_assumed {
-                analysis.disturb(&mut self.during, callee);
-            }
-            let open_result = analysis.open_result(&self.during, callee, &operands, is_assumed);
-            result = analysis.diagram.union(result, open_result);
-            self.remaining.push(Remaining { callee, operands, is_assumed, witness: open.witness.clone() });
-        }
-        (result, has_grown)
-    }
-}
-
-fn is_open_root(shape: &Shape) -> bool {
+pub(super) fn is_open_root(shape: &Shape) -> bool {
     matches!(shape, Shape::Root(Root::Open(_)))
 }

@@ -13,13 +13,24 @@ impl Builder<'_> {
         let arguments = self.formal_arguments(&mut parts)?;
         let result = self.optional_type(&mut parts)?;
         let assigner = parts.optional(Rule::assigner).map(|part| self.children(part).required()).transpose()?;
-        let value = match parts.next() {
-            Some(part) if part.as_rule() == Rule::routine => FeatureValue::Routine(self.routine(part)?),
+        let rest = parts.next();
+        let mut header_end = rest.as_ref().map_or(span.end, |rest| self.end_of_header(self.first(rest)));
+        let value = match rest {
+            Some(part) if part.as_rule() == Rule::routine => {
+                let routine = self.routine(part)?;
+                header_end = routine.keywords.obsolete.map_or(header_end, |clause| clause.end);
+                FeatureValue::Routine(routine)
+            }
             Some(part) if part.as_rule() != Rule::attribute_notes => FeatureValue::Constant(self.operand(part)?),
             _ => FeatureValue::Attribute,
         };
         let assigner = assigner.map(|name| self.feature_name(&name));
-        Ok(Feature { names, is_public, arguments, result, assigner, value, span })
+        Ok(Feature { names, is_public, arguments, result, assigner, value, span, header_end })
+    }
+
+    fn end_of_header(&self, value: usize) -> u32 {
+        let last = if self.kind(value - 1) == Kind::Equal { value - 2 } else { value - 1 };
+        self.tokens[last].span.end
     }
 
     pub(super) fn feature_name(&self, pair: &Pair) -> Ident {

@@ -117,6 +117,8 @@ fn places_for_new_clauses() {
     let text = r#"class A feature frozen f (a: T) is -- comment
         require else a local b: T do ensure then a rescue end; g obsolete "o" do end x: T = 1 y: T end"#;
     let class = class(text);
+    let headers = class.features.iter().map(|feature| &text[feature.span.start as usize..feature.header_end as usize]);
+    assert_eq!(headers.collect::<Vec<_>>(), ["frozen f (a: T) is", r#"g obsolete "o""#, "x: T", "y: T"]);
     let at = &routine(&class.features[0]).keywords;
     let words = [at.require, at.local, Some(at.body), at.ensure, at.rescue, Some(at.end)];
     let words = words.map(|span: Option<Span>| &text[span.unwrap().range()]);
