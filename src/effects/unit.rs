@@ -6,7 +6,7 @@ use smallvec::{SmallVec, smallvec};
 
 use super::Shared;
 use super::diagram::{Tag, Types};
-use crate::base::Map;
+use crate::base::{Map, Name};
 use crate::ir::{self, Body, BodyId, ClassRef, Dynamic, Link, Program, Versions};
 use crate::project::Role;
 use crate::system::{Actuals, ClassId, FeatureId, FieldId, Member, Seed, System, Type};
@@ -280,6 +280,11 @@ impl<'a> Binder<'a> {
             let varies = |link: &Link| match link {
                 Link::OnCurrent(seed) | Link::Setter(seed) => self.system.is_redeclared(*seed),
                 Link::Precursor(_) | Link::Agent { .. } => false,
+                Link::Exact(ClassRef::Anchored(Type::LikeFeature(anchor)), _)
+                | Link::Class(ClassRef::Anchored(Type::LikeFeature(anchor)))
+                | Link::Initializer(ClassRef::Anchored(Type::LikeFeature(anchor))) => {
+                    !self.keeps_its_class(body.feature, *anchor)
+                }
                 other => depends_on_current(other),
             };
             let callees =
@@ -293,6 +298,15 @@ impl<'a> Binder<'a> {
             next += 1;
         }
         next == bodies.len()
+    }
+
+    /// Whether the query that the text of `feature` calls `name` is of one class in every heir.
+    fn keeps_its_class(&self, feature: FeatureId, name: Name) -> bool {
+        let system = self.system;
+        system.member_named(system.feature(feature).class, name).is_some_and(|query| {
+            !system.is_redeclared(query.seed())
+                && matches!(system.signature(query.feature).result, Some(Type::Class(..)))
+        })
     }
 
     /// The highest ancestor of `class` in which `body` behaves as it does in `class`.

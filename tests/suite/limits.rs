@@ -119,7 +119,7 @@ fn beyond_the_limits() {
 #[test]
 fn a_closed_pipe_ends_the_run_quietly() {
     let tree = program("n := 1");
-    for arguments in [&["infer"][..], &["check", "--format", "json"], &["annotate"], &["--help"]] {
+    for arguments in [&["infer"][..], &["check", "--format", "json"], &["annotate", "--bless-queries"], &["--help"]] {
         let (reader, writer) = std::io::pipe().unwrap();
         drop(reader);
         let done = command(&tree.path("")).args(arguments).stdout(writer).stderr(Stdio::piped()).output().unwrap();
