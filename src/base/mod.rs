@@ -13,6 +13,14 @@ pub(crate) use source::{Encoding, FileId, Place, Source, Span};
 pub(crate) type Map<K, V> = rustc_hash::FxHashMap<K, V>;
 pub(crate) type Set<K> = rustc_hash::FxHashSet<K>;
 
+/// Enough for the deepest tree that the parser accepts. Only the pages in use take memory.
+const STACK_BYTES: usize = 512 << 20;
+
+/// With `threads` 0, there is one for each core.
+pub(crate) fn thread_pool(threads: usize) -> Result<rayon::ThreadPool, rayon::ThreadPoolBuildError> {
+    rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(STACK_BYTES).build()
+}
+
 /// Declares a typed index into an arena.
 macro_rules! id_type {
     ($(#[$doc:meta])* $name:ident) => {

@@ -39,6 +39,7 @@ pub(super) fn frames_of<'a>(analysed: &Analysed<'a>, flat: bool, console: &mut C
     console.stage("effects");
     let inferred = routines
         .into_par_iter()
+        .with_max_len(16)
         .map(|(class, member)| Inferred { class, member, frame: frames.frame(class, member) })
         .collect();
     console.stage("frames");

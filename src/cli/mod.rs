@@ -26,9 +26,6 @@ use clap::Parser;
 use arguments::{Arguments, Command};
 use console::{Console, Terminal};
 
-/// Enough for the deepest tree that the parser accepts. Only the pages in use take memory.
-const STACK_BYTES: usize = 512 << 20;
-
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 enum Exit {
     Clean = 0,
@@ -68,10 +65,7 @@ fn run_on(
         Err(error) if error.use_stderr() => return write!(err, "{error}").map_or(2, |()| 2),
         Err(help) => return write!(out, "{help}").map_or(0, |()| 0),
     };
-    let pool = rayon::ThreadPoolBuilder::new()
-        .num_threads(arguments.global.jobs.map_or(0, usize::from))
-        .stack_size(STACK_BYTES)
-        .build();
+    let pool = crate::base::thread_pool(arguments.global.jobs.map_or(0, usize::from));
     let mut console = Console::new(out, err, terminal, &arguments.global);
     let done = pool.map_err(|error| format!("cannot start threads: {error}")).and_then(|pool| {
         arguments.command.settings().map_or(Ok(()), config::Settings::configure)?;

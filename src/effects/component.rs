@@ -17,7 +17,7 @@ use crate::base::Map;
 const LARGE: usize = 128;
 const BATCH: usize = 32;
 
-/// The base layer is solved on demand by one thread, so it spends nothing on a component of this many units.
+/// The base layer spends nothing on a component of this many units: real ones use up any allowance.
 const HUGE: usize = 1024;
 
 /// What a component may spend.

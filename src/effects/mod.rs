@@ -17,7 +17,7 @@ mod summary;
 mod trace;
 mod unit;
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use crate::ir::{Assumption, Body, Dynamic, Program};
 use crate::system::{Actuals, ClassId, FeatureId, FieldId, Member};
@@ -70,6 +70,8 @@ pub(crate) struct Engine<'a> {
     base: Option<Box<Engine<'a>>>,
     /// Taken to solve on demand, so that no thread sees half a component.
     solving: Mutex<()>,
+    /// The threads that solve on demand.
+    pool: OnceLock<Option<rayon::ThreadPool>>,
 }
 
 impl<'a> Engine<'a> {
@@ -90,6 +92,7 @@ impl<'a> Engine<'a> {
             narrowed: Shared::default(),
             base,
             solving: Mutex::new(()),
+            pool: OnceLock::new(),
         };
         new(Some(Box::new(new(None))))
     }
@@ -148,7 +151,7 @@ impl<'a> Engine<'a> {
     fn demand(&self, unit: Unit) -> Arc<Summary> {
         self.solved(unit).unwrap_or_else(|| {
             let _solving = self.solving.lock().unwrap_or_else(PoisonError::into_inner);
-            schedule::in_sequence(self, unit);
+            schedule::on_demand(self, unit);
             self.solved(unit).unwrap_or_default()
         })
     }

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 
 use super::unit::{Plan, Unit};
 use super::{Engine, Progress, component};
-use crate::base::Map;
+use crate::base::{Map, thread_pool};
 
 /// A strongly connected component of the units that have no summary yet.
 #[derive(Default)]
@@ -28,14 +28,32 @@ impl Job {
     }
 }
 
-pub(super) fn in_sequence(engine: &Engine, root: Unit) {
-    for job in jobs(discover(engine, &[root], false)) {
+/// Fewer units than this are not worth waking other threads for.
+const MIN_SHARED: usize = 32;
+
+/// Solves a unit for a caller that holds the engine's lock.
+///
+/// A worker that waits for other workers takes on their tasks, and one of those might ask for the
+/// same lock. So the work goes to the engine's own pool, and a plain thread waits for it.
+pub(super) fn on_demand(engine: &Engine, root: Unit) {
+    let (units, threads) = (discover(engine, &[root], false), rayon::current_num_threads());
+    let pool =
+        (threads > 1 && units.len() >= MIN_SHARED).then(|| engine.pool.get_or_init(|| thread_pool(threads).ok()));
+    let mut units = Some(units);
+    if let Some(Some(pool)) = pool {
+        let solve = || pool.install(|| solve_all(engine, units.take().unwrap_or_default(), &|_, _| {}));
+        std::thread::scope(|scope| drop(std::thread::Builder::new().spawn_scoped(scope, solve)));
+    }
+    for job in units.map(jobs).unwrap_or_default() {
         job.run(engine, false);
     }
 }
 
 pub(super) fn in_parallel(engine: &Engine, roots: &[Unit], progress: Progress) {
-    let units = discover(engine, roots, true);
+    solve_all(engine, discover(engine, roots, true), progress);
+}
+
+fn solve_all(engine: &Engine, units: Vec<(Unit, Plan)>, progress: Progress) {
     let run = Run { engine, total: units.len(), jobs: jobs(units), done: AtomicUsize::new(0), progress };
     let ready: Vec<usize> =
         (0..run.jobs.len()).filter(|&job| run.jobs[job].waiting_for.load(Ordering::Relaxed) == 0).collect();

@@ -182,9 +182,6 @@ fn has_wildcard(words: &[Word]) -> bool {
 }
 
 fn covers(wide: &[Word], narrow: &[Word]) -> bool {
-    if matches!(wide.last(), Some(Word::Name(_))) && wide.last() != narrow.last() && !wide.contains(&Word::Deep) {
-        return false;
-    }
     match (wide.split_first(), narrow.split_first()) {
         (Some((Word::Deep, _)), next) => next.is_some(),
         (Some((Word::Star(names), rest)), next) => {
@@ -204,7 +201,9 @@ fn drop_covered(entries: &mut Vec<(Vec<Word>, Vec<usize>)>) {
     for wide in 0..entries.len() {
         if has_wildcard(&entries[wide].0) && !entries[wide].1.is_empty() {
             for narrow in (0..entries.len()).filter(|&narrow| narrow != wide) {
-                if !entries[narrow].1.is_empty() && covers(&entries[wide].0, &entries[narrow].0) {
+                let (outer, inner) = (&entries[wide].0, &entries[narrow].0);
+                let may_end_alike = !matches!(outer.last(), Some(Word::Name(_))) || outer.last() == inner.last();
+                if !entries[narrow].1.is_empty() && may_end_alike && covers(outer, inner) {
                     let sources = std::mem::take(&mut entries[narrow].1);
                     entries[wide].1.extend(sources);
                 }
@@ -222,10 +221,9 @@ fn roll_up_cycles(entries: &mut Vec<(Vec<Word>, Vec<usize>)>) {
         }
         _ => None,
     };
-    let mut next = 0;
-    while let Some((words, _)) = entries.get(next) {
+    let rolled = |entries: &[(Vec<Word>, Vec<usize>)], words: &[Word]| {
         let mut candidates = (1..words.len()).filter_map(|at| Some((at - 1, shorter(words, at)?)));
-        let rolled = candidates.find(|(at, candidate)| {
+        candidates.find(|(at, candidate)| {
             let related = entries
                 .iter()
                 .map(|(words, _)| words)
@@ -237,14 +235,17 @@ fn roll_up_cycles(entries: &mut Vec<(Vec<Word>, Vec<usize>)>) {
                     &related.map(|words| to_pattern(words)).collect::<Vec<_>>(),
                     &|_, _| true,
                 )
-        });
-        match rolled {
-            Some((_, candidate)) => {
-                entries[next].0 = candidate;
-                drop_covered(entries);
-                next = 0;
+        })
+    };
+    let mut has_changed = true;
+    while std::mem::take(&mut has_changed) {
+        for next in 0..entries.len() {
+            while let Some((_, candidate)) = rolled(entries, &entries[next].0) {
+                (entries[next].0, has_changed) = (candidate, true);
             }
-            None => next += 1,
+        }
+        if has_changed {
+            drop_covered(entries);
         }
     }
 }
