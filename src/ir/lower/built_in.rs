@@ -124,6 +124,10 @@ impl Lowerer<'_> {
             }
             return;
         };
+        if !is_vouched && name == "item" {
+            // What a built-in `set_item` writes.
+            self.load(Var::CURRENT, FieldId::ITEMS);
+        }
         let is_descriptive = [system.known.any, system.known.ty].contains(&Some(self.class)) || name == "out";
         match result {
             Type::Formal(_) => {}
