@@ -5,6 +5,7 @@
 
 mod changes;
 mod concise;
+mod diagram;
 mod explanation;
 mod github;
 mod html;
@@ -26,6 +27,7 @@ use crate::system::{ClassId, Member};
 
 pub(crate) use changes::DiffReport;
 pub(crate) use concise::concise;
+pub(crate) use diagram::{dot, svg};
 pub(crate) use explanation::{json_explanation, rule_index, rule_page, text_explanation};
 pub(crate) use github::github;
 pub(crate) use html::{Audited, html, html_diff};
