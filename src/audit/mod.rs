@@ -85,6 +85,11 @@ impl<'a> Auditor<'a> {
         cases
     }
 
+    /// The findings of `suggested-precondition`, which [`Self::run`] leaves out.
+    pub(crate) fn suggested_preconditions(&self, progress: Progress) -> Vec<Finding> {
+        rules::suggested_precondition::check(self, progress)
+    }
+
     /// The findings about the selected routines' clauses themselves.
     pub(crate) fn clause_findings(&self) -> Vec<Finding> {
         let routines = self.selection.routines(self.frames.system, false);

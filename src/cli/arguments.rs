@@ -228,6 +228,9 @@ pub(super) struct Infer {
     /// Also list inherited routines under each heir
     #[arg(long)]
     pub flat: bool,
+    /// Also list the expressions that may change through aliasing on entry
+    #[arg(long)]
+    pub expressions: bool,
     #[arg(long, default_value = "text")]
     pub format: Format,
     #[command(flatten)]

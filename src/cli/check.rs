@@ -3,7 +3,7 @@
 use super::arguments::{Check, CheckFormat};
 use super::pipeline::{self, Analysed};
 use super::{Console, Exit, Failure, baseline, suggestion};
-use crate::audit::Auditor;
+use crate::audit::{Auditor, Rule};
 use crate::frames::Overlay;
 use crate::gate::{Audited, Baseline, Gate, Gated};
 use crate::project::Project;
@@ -27,6 +27,9 @@ pub(super) fn run(check: &Check, console: &mut Console) -> Result<Exit, Failure>
     parsed.analyse(&check.input, console, |Analysed { frames, selection, mut findings }, console| {
         let auditor = Auditor { frames, selection: &selection, overlay: &Overlay::default() };
         let mut audit = console.with_progress(|progress| auditor.run(progress));
+        if policy.runs(Rule::SuggestedPrecondition) {
+            findings.extend(console.with_progress(|progress| auditor.suggested_preconditions(progress)));
+        }
         console.stage("audit");
         findings.extend(audit.findings.drain(..).chain(unusable));
         let audited = Audited {

@@ -5,13 +5,20 @@ use rayon::prelude::*;
 use super::arguments::{Format, Infer};
 use super::pipeline::{self, Analysed};
 use super::{Console, Exit, Failure};
+use crate::frames::EntryAliasing;
 use crate::report::{self, Inferred, Summary};
 
 pub(super) fn run(infer: &Infer, console: &mut Console) -> Result<Exit, Failure> {
     let parsed = pipeline::parse(pipeline::load(&infer.paths, &infer.input), console);
     parsed.analyse(&infer.input, console, |analysed, console| {
         let Analysed { frames, selection, findings } = &analysed;
-        let routines = frames_of(&analysed, infer.flat, console);
+        let mut routines = frames_of(&analysed, infer.flat, console);
+        if infer.expressions {
+            routines.par_iter_mut().for_each(|routine| {
+                routine.expressions = Some(EntryAliasing::new(frames, routine.class, routine.member).expressions());
+            });
+            console.stage("expressions");
+        }
         match infer.format {
             Format::Text => {
                 console.log_findings(frames.project, findings);
@@ -39,7 +46,7 @@ pub(super) fn frames_of<'a>(analysed: &Analysed<'a>, flat: bool, console: &mut C
     console.stage("effects");
     let inferred = routines
         .into_par_iter()
-        .map(|(class, member)| Inferred { class, member, frame: frames.frame(class, member) })
+        .map(|(class, member)| Inferred { class, member, frame: frames.frame(class, member), expressions: None })
         .collect();
     console.stage("frames");
     inferred

@@ -24,6 +24,7 @@ use crate::system::{Actuals, ClassId, FeatureId, FieldId, Member};
 use summary::Summary;
 use unit::Binder;
 
+pub(crate) use analysis::{Path, Premise};
 pub(crate) use diagram::{Root, Step};
 pub(crate) use trace::{Action, Trace};
 pub(crate) use unit::Unit;
@@ -65,6 +66,8 @@ pub(crate) struct Engine<'a> {
     summaries: Shared<Unit, Arc<Summary>>,
     /// Joins over part of a dynamic call's targets, made where a caller knows more than the call site.
     narrowed: Shared<(Dynamic, ClassId, Actuals), Option<Arc<Summary>>>,
+    /// Summaries under a premise, by how many calls it has followed.
+    supposed: Shared<(Unit, Premise, u8), Arc<Summary>>,
     /// Summaries that resolve no open call. A caller resolves its open calls with these, so that
     /// the call graph need not know which agent or which `is_equal` each call will meet.
     base: Option<Box<Engine<'a>>>,
@@ -88,6 +91,7 @@ impl<'a> Engine<'a> {
             mode,
             summaries: Shared::default(),
             narrowed: Shared::default(),
+            supposed: Shared::default(),
             base,
             solving: Mutex::new(()),
         };
@@ -114,6 +118,18 @@ impl<'a> Engine<'a> {
     /// What a member does on a direct instance of `class`, or on any instance if the class is deferred.
     pub(crate) fn effects(&self, class: ClassId, member: &Member) -> Effects {
         analysis::close(self, &self.demand(self.binder.entry(class, member)), class, member.feature)
+    }
+
+    /// Like [`Self::effects`], from the entry states that satisfy a premise.
+    pub(crate) fn effects_if(&self, class: ClassId, member: &Member, premise: &Premise) -> Effects {
+        let unit = self.binder.entry(class, member);
+        self.demand(unit);
+        analysis::close(self, &analysis::summarize_if(self, unit, premise, 0), class, member.feature)
+    }
+
+    /// Whether types let two paths of `feature` denote one object, which has `field`.
+    pub(crate) fn may_coincide(&self, class: ClassId, feature: FeatureId, paths: [&Path; 2], field: FieldId) -> bool {
+        analysis::may_coincide(self, class, feature, paths, field)
     }
 
     /// What a query or command does on any instance of `class`.

@@ -4,6 +4,7 @@
 
 mod declared;
 mod dialect;
+mod expressions;
 mod inferred;
 mod location;
 mod model;
@@ -24,6 +25,7 @@ use crate::system::{ClassId, FeatureId, FieldId, Seed, System};
 pub(crate) use declared::{Basis, Clause, Declared, Item, Meaning, Subject, Verdict};
 pub(crate) use dialect::autoproof::{Proposal, Proposed};
 pub(crate) use dialect::{Dialect, WrittenItem};
+pub(crate) use expressions::{EntryAliasing, Expression, Separation};
 pub(crate) use inferred::{Frame, Write};
 pub(crate) use location::Location;
 pub(crate) use naming::Scope;

@@ -38,9 +38,9 @@ impl Policy {
     }
 
     /// Whether the rule can give a finding at all.
-    pub(super) fn runs(&self, rule: Rule) -> bool {
+    pub(crate) fn runs(&self, rule: Rule) -> bool {
         (rule != Rule::Unspecified || self.requires_clauses)
-            && self.level(rule).is_none_or(|level| level.severity.is_some())
+            && self.level(rule).map_or(rule != Rule::SuggestedPrecondition, |level| level.severity.is_some())
     }
 
     /// The finding at its chosen severity, unless its rule is off.

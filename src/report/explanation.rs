@@ -18,7 +18,7 @@ fn trace(frames: &Frames, inferred: &Inferred, write: &Write) -> Vec<TraceStep> 
 pub(crate) fn text_explanation(frames: &Frames, routines: &[Inferred]) -> String {
     let (project, system) = (frames.project, frames.system);
     let mut text = String::new();
-    for inferred @ Inferred { class, member, frame } in routines {
+    for inferred @ Inferred { class, member, frame, .. } in routines {
         let position = Position::of(project, system.feature_place(member.feature));
         let _ =
             writeln!(text, "{}.{}, at {}", system.class(*class).name, member.name, printable(&position.to_string()));

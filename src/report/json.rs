@@ -20,6 +20,14 @@ pub(super) struct JsonRoutine<'a> {
     modifies: Vec<&'a str>,
     restores: Vec<&'a str>,
     assumptions: Vec<JsonAssumption>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    expressions: Option<Vec<JsonExpression<'a>>>,
+}
+
+#[derive(Serialize)]
+struct JsonExpression<'a> {
+    expression: &'a str,
+    aliases: &'a [String; 2],
 }
 
 #[derive(Serialize)]
@@ -61,7 +69,7 @@ pub(super) fn steps<'a>(project: &Project, trace: &'a [TraceStep]) -> Vec<JsonSt
 }
 
 pub(super) fn routine<'a>(frames: &Frames, inferred: &'a Inferred) -> JsonRoutine<'a> {
-    let (system, Inferred { class, member, frame }) = (frames.system, inferred);
+    let (system, Inferred { class, member, frame, expressions }) = (frames.system, inferred);
     let Position { file, line, .. } = Position::of(frames.project, system.feature_place(member.feature));
     let texts = |writes: &'a [Write]| writes.iter().map(|write| write.text.as_str()).collect();
     JsonRoutine {
@@ -77,6 +85,9 @@ pub(super) fn routine<'a>(frames: &Frames, inferred: &'a Inferred) -> JsonRoutin
             .iter()
             .map(|a| JsonAssumption { kind: a.kind.as_str(), subject: a.subject.as_str() })
             .collect(),
+        expressions: expressions
+            .as_ref()
+            .map(|all| all.iter().map(|own| JsonExpression { expression: &own.text, aliases: &own.aliases }).collect()),
     }
 }
 

@@ -21,7 +21,7 @@ use rayon::prelude::*;
 
 use crate::audit::{Audit, Finding, Severity, Status};
 use crate::base::{Place, Set};
-use crate::frames::{Basis, Frame, Frames, Selection};
+use crate::frames::{Basis, Expression, Frame, Frames, Selection};
 use crate::project::{Project, Role};
 use crate::system::{ClassId, Member};
 
@@ -42,6 +42,8 @@ pub(crate) struct Inferred<'a> {
     pub class: ClassId,
     pub member: &'a Member,
     pub frame: Frame,
+    /// `None` unless they were asked for.
+    pub expressions: Option<Vec<Expression>>,
 }
 
 /// The counts that close a report. They leave the libraries out.

@@ -196,7 +196,7 @@ pub(crate) fn text_frames(frames: &Frames, routines: &[Inferred]) -> String {
     let mut text = String::new();
     for class in routines.chunk_by(|a, b| a.class == b.class) {
         let _ = writeln!(text, "{}", frames.system.class(class[0].class).name);
-        for Inferred { member, frame, .. } in class {
+        for Inferred { member, frame, expressions, .. } in class {
             let list = |writes: &[crate::frames::Write]| {
                 writes.iter().map(|write| write.text.as_str()).collect::<Vec<_>>().join(", ")
             };
@@ -208,6 +208,13 @@ pub(crate) fn text_frames(frames: &Frames, routines: &[Inferred]) -> String {
             );
             if !frame.restores.is_empty() {
                 let _ = writeln!(text, "    restores {}", list(&frame.restores));
+            }
+            let mut by_aliasing = std::collections::BTreeMap::<_, Vec<&str>>::new();
+            for expression in expressions.iter().flatten() {
+                by_aliasing.entry(&expression.aliases).or_default().push(&expression.text);
+            }
+            for ([root, written], changed) in by_aliasing {
+                let _ = writeln!(text, "    if {root} = {written}: {}", changed.join(", "));
             }
             if !frame.assumptions.is_empty() {
                 let assumed: Vec<String> = frame.assumptions.iter().map(ToString::to_string).collect();

@@ -6,6 +6,7 @@ mod corpus;
 mod damage;
 mod diff;
 mod encodings;
+mod entry_aliasing;
 mod fixtures;
 mod formats;
 mod gate;

@@ -7,6 +7,7 @@ mod missing_library;
 mod missing_modifies;
 mod possibly_modifies;
 mod stale_baseline;
+pub(super) mod suggested_precondition;
 mod syntax_error;
 mod unknown_class;
 mod unknown_name;
@@ -52,6 +53,7 @@ rules! {
     WidenedFrame "widened-frame" Warning "widened_frame.rs",
     UnknownName "unknown-name" Error "unknown_name.rs",
     Unproved "unproved" Note "unproved.rs",
+    SuggestedPrecondition "suggested-precondition" Note "suggested_precondition.rs",
     Unspecified "unspecified" Error "unspecified.rs",
     StaleBaseline "stale-baseline" Warning "stale_baseline.rs",
     SyntaxError "syntax-error" Error "syntax_error.rs",

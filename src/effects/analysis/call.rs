@@ -72,7 +72,11 @@ impl Analysis<'_> {
             let result = if let Case::Unit(Unit::Getter(field)) = case {
                 Some(self.read(&state, target, field))
             } else {
-                let (summary, is_recursive) = self.summary_of(case);
+                let supposed = match case {
+                    Case::Unit(unit) => self.supposed_summary(&state, unit, target, call),
+                    Case::Narrowed(_) => None,
+                };
+                let (summary, is_recursive) = supposed.map_or_else(|| self.summary_of(case), |own| (own, false));
                 let operands = std::iter::once(target).chain(call.arguments.iter().map(|&var| state[var])).collect();
                 let site = Site { summary: &summary, id: call.callee.0, name: Some(call.name), operands, is_recursive };
                 self.apply(&mut state, site)

@@ -3,6 +3,7 @@
 mod call;
 mod heap;
 mod open;
+mod premise;
 mod resolution;
 mod state;
 mod transfer;
@@ -19,6 +20,9 @@ use crate::base::{FileId, Map, Place, Set, Span};
 use crate::ir::{Body, Instruction, Link, Var};
 use crate::system::{ClassId, FeatureId, FieldId, Type};
 use state::State;
+
+pub(crate) use premise::{Path, Premise};
+pub(super) use premise::{may_coincide, summarize_if};
 
 /// A body gets its steps again for each so many links.
 const LINKS: usize = 50;
@@ -83,6 +87,7 @@ struct Analysis<'a> {
     retried: Option<State>,
     /// Within a once function: where it keeps its result.
     memo: Option<FieldId>,
+    supposed: Option<premise::Supposed<'a>>,
 }
 
 /// Where and how a unit is analysed.
@@ -290,6 +295,7 @@ impl<'a> Analysis<'a> {
             failed: None,
             retried: None,
             memo: None,
+            supposed: None,
         }
     }
 
@@ -317,7 +323,8 @@ impl<'a> Analysis<'a> {
         let current = system.closed_type(class);
         let arguments = body.arguments.iter().map(|(_, ty)| system.view(ty, feature, &current, &current)).collect();
         (self.file, self.links) = (Some(system.class(system.feature(feature).class).file), &body.links);
-        let state = self.enter(current, false, arguments, body.variables);
+        let mut state = self.enter(current, false, arguments, body.variables);
+        self.suppose(&mut state);
         // A long body is not an intricate one.
         self.effort.steps += self.effort.steps / LINKS * body.links.len();
         let exit = self.run(&body.block, state);

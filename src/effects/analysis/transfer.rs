@@ -53,7 +53,7 @@ impl Analysis<'_> {
             }
             Op::Choice { branches, live } => return self.choose(branches, *live, state),
             Op::Loop { head, body, live } => return self.repeat(instruction, head, body, *live, state),
-            Op::Cut(a, b) => self.cut(&mut state, *a, *b),
+            Op::Cut(a, b) => return self.cut(state, *a, *b),
             Op::TypeTest { to, from, class } => {
                 let passed = self.diagram.filter(state[*from], |diagram, node| diagram.may_be(node, *class));
                 state[*to] = if passed == Values::EMPTY { Values::VOID } else { passed };
@@ -143,7 +143,7 @@ impl Analysis<'_> {
         }
     }
 
-    fn cut(&mut self, state: &mut State, a: Var, b: Var) {
+    fn cut(&mut self, mut state: State, a: Var, b: Var) -> Option<State> {
         let is_stable = |node: &NodeId| {
             let own = &self.diagram[*node];
             own.is_single && own.is_outside && (!state.is_opened || own.depth == 0)
@@ -152,8 +152,13 @@ impl Analysis<'_> {
             && a != b
             && !state.cuts.contains(&(a.min(b), a.max(b)))
         {
+            if self.are_supposed_aliases(a, b) {
+                self.abandon(&state);
+                return None;
+            }
             state.cuts.push((a.min(b), a.max(b)));
         }
+        Some(state)
     }
 
     fn choose(&mut self, branches: &[Block], live: Var, state: State) -> Option<State> {
