@@ -10,6 +10,7 @@
 //! assert!(String::from_utf8_lossy(&out).contains("deposit: balance"));
 //! ```
 
+mod alias;
 mod annotate;
 mod audit;
 mod base;

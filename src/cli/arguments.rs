@@ -33,6 +33,8 @@ pub(super) enum Command {
     /// Show how frames changed between two trees, or since a git revision
     #[command(override_usage = "eiframe diff [OPTIONS] OLD NEW\n       eiframe diff [OPTIONS] --base REV [PATH]...")]
     Diff(Diff),
+    /// Show which expressions may be attached to one object, in a routine or a .e2 file
+    Alias(Alias),
     /// List the files that are taken and those left out, with the reasons
     Files(Files),
     /// Print a completion script for a shell
@@ -47,9 +49,10 @@ impl Command {
             Self::Explain(Explain { subject, .. }) if !subject.as_ref().is_some_and(|own| own.contains('.')) => {
                 return None;
             }
-            Self::Completions { .. } => return None,
+            Self::Completions { .. } | Self::Alias(Alias { routine: None, .. }) => return None,
             Self::Infer(Infer { paths, input, .. })
             | Self::Annotate(Annotate { paths, input, .. })
+            | Self::Alias(Alias { paths, input, .. })
             | Self::Diff(Diff { paths, input, .. })
             | Self::Explain(Explain { paths, input, .. })
             | Self::Files(Files { paths, input, .. }) => (paths, input, None),
@@ -287,4 +290,43 @@ pub(super) struct Annotate {
     pub bless_queries: bool,
     #[command(flatten)]
     pub input: Input,
+}
+
+#[derive(Args)]
+pub(super) struct Alias {
+    /// A .e2 file; or with --routine, .e files, folders or .ecf files [default: .]
+    pub paths: Vec<PathBuf>,
+    /// The Eiffel routine to analyse
+    #[arg(long, value_name = "CLASS.feature")]
+    pub routine: Option<String>,
+    /// Stop before the first instruction on or after this line [default: the exit]
+    #[arg(long, value_name = "N", requires = "routine")]
+    pub line: Option<usize>,
+    /// The relation on entry, such as "{b, c, x}, {y, z}" [default: no aliases]
+    #[arg(long, value_name = "GROUPS")]
+    pub given: Option<String>,
+    /// Ask whether two expressions are aliased
+    #[arg(long, value_name = "E, F")]
+    pub query: Option<String>,
+    /// Print the relation after each instruction
+    #[arg(long)]
+    pub trace: bool,
+    /// Give the pairs that are equal in every run, and the variables surely set
+    #[arg(long)]
+    pub must: bool,
+    /// List the alias variants of the routine's assertions
+    #[arg(long, requires = "routine", conflicts_with_all = ["line", "must"])]
+    pub variants: bool,
+    #[arg(long, default_value = "text")]
+    pub format: AliasFormat,
+    #[command(flatten)]
+    pub input: Input,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub(super) enum AliasFormat {
+    Text,
+    Json,
+    Dot,
+    Svg,
 }

@@ -2,6 +2,7 @@
 //!
 //! Imports every other stage.
 
+mod alias;
 mod annotate;
 mod arguments;
 mod baseline;
@@ -76,6 +77,7 @@ fn run_on(
     let done = pool.map_err(|error| format!("cannot start threads: {error}")).and_then(|pool| {
         arguments.command.settings().map_or(Ok(()), config::Settings::configure)?;
         pool.install(|| match &arguments.command {
+            Command::Alias(alias) => alias::run(alias, &mut console),
             Command::Check(check) => check::run(check, &mut console),
             Command::Completions { shell } => completions::run(*shell, &mut console),
             Command::Diff(diff) => diff::run(diff, &mut console),

@@ -27,7 +27,7 @@ use unit::Binder;
 pub(crate) use analysis::{Path, Premise};
 pub(crate) use diagram::{Root, Step};
 pub(crate) use trace::{Action, Trace};
-pub(crate) use unit::Unit;
+pub(crate) use unit::{Bound, Unit};
 
 type Shared<K, V> = dashmap::DashMap<K, V, rustc_hash::FxBuildHasher>;
 
@@ -101,6 +101,11 @@ impl<'a> Engine<'a> {
     /// The same for all the classes in which a member behaves alike.
     pub(crate) fn unit(&self, class: ClassId, member: &Member) -> Unit {
         self.binder.entry(class, member)
+    }
+
+    /// What the links of a unit are bound to.
+    pub(crate) fn plan(&self, unit: Unit) -> unit::Plan {
+        self.binder.plan(unit)
     }
 
     /// Whether a member surely behaves in every heir as it does in `class`.

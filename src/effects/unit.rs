@@ -36,7 +36,7 @@ pub(crate) enum Unit {
     },
 }
 
-pub(super) enum Bound {
+pub(crate) enum Bound {
     /// Runs one of these; nothing, if there are none.
     Call(SmallVec<[Unit; 1]>),
     Object(Tag),
@@ -44,7 +44,7 @@ pub(super) enum Bound {
 
 /// A unit with its links bound.
 #[derive(Default)]
-pub(super) struct Plan {
+pub(crate) struct Plan {
     pub bounds: Vec<Bound>,
     pub callees: Vec<Unit>,
     /// The body of a unit that stands in no text.

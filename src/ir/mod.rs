@@ -12,7 +12,7 @@ use std::sync::OnceLock;
 use crate::base::{Name, Span, id_type};
 use crate::system::{Actuals, ClassId, FeatureId, FieldId, Seed, System, Type};
 
-pub(crate) use lower::{getter, initializer, setter};
+pub(crate) use lower::{getter, initializer, observed, setter};
 
 id_type!(
     /// A local slot. Every variable starts as Void.
@@ -97,6 +97,15 @@ pub(crate) enum Op {
     },
     /// The two variables are not attached to one object.
     Cut(Var, Var),
+    /// The two variables are attached to one object. Eiffel never lowers to this.
+    Bind(Var, Var),
+    /// Runs `body` exactly `count` times. Eiffel never lowers to this.
+    Repeat {
+        count: u64,
+        body: Block,
+    },
+    /// Does nothing: marks one end of an instruction of the text, for the alias calculus.
+    Observe(Moment),
     /// Keeps the objects that may be instances of `class`.
     TypeTest {
         to: Var,
@@ -122,6 +131,12 @@ pub(crate) enum Op {
         operands: Vec<Var>,
     },
     Assume(Assumption),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Moment {
+    Before,
+    After,
 }
 
 #[derive(Clone, Debug)]

@@ -19,6 +19,7 @@ use crate::base::{FileId, Name, Place, Problem, Source, id_type};
 pub(crate) use decode::{encode, read};
 pub(crate) use loader::load;
 pub(crate) use omission::{Cause, Omission, omitted_files};
+pub(crate) use paths::has_extension;
 pub(crate) use revision::load_revision;
 pub(crate) use walk::files_under;
 

@@ -3,6 +3,7 @@
 //! Imports `gate`, `annotate`, `diff` and the stages before them. Builds strings, and neither prints nor writes them.
 //! Each format escapes the user's text for itself.
 
+mod alias;
 mod changes;
 mod concise;
 mod diagram;
@@ -25,6 +26,7 @@ use crate::frames::{Basis, Expression, Frame, Frames, Selection};
 use crate::project::{Project, Role};
 use crate::system::{ClassId, Member};
 
+pub(crate) use alias::{json_aliases, text_aliases};
 pub(crate) use changes::DiffReport;
 pub(crate) use concise::concise;
 pub(crate) use diagram::{dot, svg};

@@ -183,7 +183,6 @@ pub(crate) enum Body {
 
 #[derive(Debug)]
 pub(crate) struct Assertion {
-    #[cfg_attr(not(test), expect(dead_code, reason = "only the tests of the parser show tags"))]
     pub tag: Option<Ident>,
     /// `None` for a tag with only a comment, and for `class`.
     pub expr: Option<Expr>,

@@ -1,5 +1,6 @@
 //! Tests through the command line. They are one binary, to link once.
 
+mod alias;
 mod annotate;
 mod bad_input;
 mod corpus;

@@ -53,6 +53,8 @@ impl Analysis<'_> {
             }
             Op::Choice { branches, live } => return self.choose(branches, *live, state),
             Op::Loop { head, body, live } => return self.repeat(instruction, head, body, *live, state),
+            Op::Bind(..) | Op::Observe(_) => {}
+            Op::Repeat { .. } => unreachable!("only `.e2` has repetition, and it has no frames"),
             Op::Cut(a, b) => return self.cut(state, *a, *b),
             Op::TypeTest { to, from, class } => {
                 let passed = self.diagram.filter(state[*from], |diagram, node| diagram.may_be(node, *class));

@@ -98,7 +98,7 @@ impl Step {
 
 /// What is known of a fresh object.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(super) struct Tag {
+pub(crate) struct Tag {
     /// With no class, the node also stands for all the fresh objects that hang from it.
     pub class: Option<ClassId>,
     pub is_exact: bool,

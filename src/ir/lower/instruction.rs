@@ -3,7 +3,7 @@
 use super::call::Actuals;
 use super::{Lowerer, Value};
 use crate::base::Name;
-use crate::ir::{AssumptionKind, Link, Op, Var};
+use crate::ir::{AssumptionKind, Link, Moment, Op, Var};
 use crate::syntax::ast::{self, Expr, ExprKind, InstructionKind};
 use crate::system::{FieldId, Type};
 
@@ -19,11 +19,19 @@ pub(super) enum Writable {
 impl Lowerer<'_> {
     pub(super) fn compound(&mut self, block: &[ast::Instruction]) {
         for instruction in block {
+            self.observe(instruction, Moment::Before);
             self.at(instruction.span, |this| match &instruction.kind {
                 // Old code uses the object-test locals of a plain check in what follows it.
                 InstructionKind::Check { assertions, then: None } => this.assertions(assertions),
                 kind => this.scoped(|this| this.instruction(kind)),
             });
+            self.observe(instruction, Moment::After);
+        }
+    }
+
+    fn observe(&mut self, instruction: &ast::Instruction, moment: Moment) {
+        if self.observed.is_some() {
+            self.at(instruction.span, |this| this.emit(Op::Observe(moment)));
         }
     }
 

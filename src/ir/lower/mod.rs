@@ -31,6 +31,20 @@ pub(super) fn feature(system: &System, feature: FeatureId) -> Lowered {
     lowered
 }
 
+/// A feature's own body with both ends of each instruction marked, and its arguments, locals and
+/// Result with their declared types. Its links are those of the plain body.
+pub(crate) fn observed(system: &System, feature: FeatureId) -> (Body, Vec<(Name, Var, Type)>) {
+    let declaration = system.declaration(feature);
+    let mut lowered = Lowered { parts: vec![Body::default()], ..Lowered::default() };
+    let mut lowerer = Lowerer::new(system, feature, &mut lowered);
+    lowerer.declare_signature(&declaration.arguments, declaration.result.as_ref());
+    let arguments = lowerer.entities.iter().map(|entity| (entity.name, entity.declared.clone())).collect();
+    lowerer.observed = Some(lowerer.entities.iter().chain(&lowerer.result).cloned().collect());
+    lowerer.feature_body();
+    let entities = lowerer.observed.take().into_iter().flatten();
+    (lowerer.finish(arguments), entities.map(|entity| (entity.name, entity.value.var, entity.declared)).collect())
+}
+
 /// An evaluated expression.
 #[derive(Clone)]
 struct Value {
@@ -76,6 +90,8 @@ struct Lowerer<'a> {
     ambiguous_loops: u32,
     /// How many values were attached to a type that they neither conform nor convert to.
     misfits: usize,
+    /// The routine's entities, if its instructions are to be marked.
+    observed: Option<Vec<Entity>>,
     span: Span,
 }
 
@@ -99,6 +115,7 @@ impl<'a> Lowerer<'a> {
             variables: first,
             ambiguous_loops: 0,
             misfits: 0,
+            observed: None,
             span: system.feature(feature).name.span,
         }
     }

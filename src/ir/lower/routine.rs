@@ -67,6 +67,7 @@ impl Lowerer<'_> {
             self.entities[first + index] =
                 self.new_entity(local.name.name, self.entities[first + index].value.var, &local.ty);
         }
+        self.observed.iter_mut().for_each(|observed| observed.extend_from_slice(&self.entities[first..]));
         let entities = self.entities[first..].iter().chain(&self.result);
         for value in entities.map(|entity| entity.value.clone()).collect::<Vec<_>>() {
             self.scoped(|this| this.initialize(&value));

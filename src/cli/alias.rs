@@ -1,0 +1,58 @@
+//! `eiframe alias`.
+
+use std::path::Path;
+
+use super::arguments::{Alias, AliasFormat, Input};
+use super::{Console, Exit, Failure, pipeline};
+use crate::alias::eiffel::{self, Point};
+use crate::alias::{Answer, Question, e2};
+use crate::ir::Program;
+use crate::{project, report};
+
+pub(super) fn run(alias: &Alias, console: &mut Console) -> Result<Exit, Failure> {
+    let question = Question::new(alias.given.as_deref(), alias.query.as_deref(), alias.must, alias.trace)?;
+    // The kind of file picks the language.
+    match (&alias.paths[..], &alias.routine) {
+        ([path], None) if project::has_extension(path, "e2") => of_e2(path, alias, &question, console),
+        (paths, _) if paths.iter().any(|path| project::has_extension(path, "e2")) => {
+            Err("a .e2 file is analysed alone, and with no --routine".into())
+        }
+        (_, Some(routine)) if routine.contains('.') => of_routine(routine, alias, &question, console),
+        _ => Err("name a .e2 file, or an Eiffel routine with --routine CLASS.feature".into()),
+    }
+}
+
+fn of_e2(path: &Path, alias: &Alias, question: &Question, console: &mut Console) -> Result<Exit, Failure> {
+    let source = project::read(path).map_err(|cause| format!("cannot read `{}`: {cause}", path.display()))?;
+    print(&e2::answer(&source, question)?, alias.format, console).map(|()| Exit::Clean)
+}
+
+fn of_routine(routine: &str, alias: &Alias, question: &Question, console: &mut Console) -> Result<Exit, Failure> {
+    let input = Input { only: vec![routine.to_owned()], ..alias.input.clone() };
+    pipeline::parse(pipeline::load(&alias.paths, &input), console).analyse(&input, console, |analysed, console| {
+        let (frames, system) = (analysed.frames, analysed.frames.system);
+        console.log_fatal(frames.project, &analysed.findings);
+        let routines = analysed.selection.routines(system, false);
+        let &(class, member) = routines.first().ok_or_else(|| format!("there is no routine {routine}"))?;
+        let source = frames.project.source(system.feature_place(member.feature).file);
+        let point = Point { class, member, source, line: alias.line };
+        let answer = eiffel::answer(&Program::new(system), &frames.engine, &point, question, alias.variants)?;
+        console.stage("alias");
+        print(&answer, alias.format, console)?;
+        Ok(pipeline::completeness(&analysed.findings))
+    })
+}
+
+fn print(answer: &Answer, format: AliasFormat, console: &mut Console) -> Result<(), Failure> {
+    if matches!(format, AliasFormat::Dot | AliasFormat::Svg) {
+        // A picture has no room for these.
+        answer.entry.iter().for_each(|entry| console.log(&format!("assumed on entry: {entry}\n")));
+        answer.gave_up.iter().for_each(|reason| console.log(&format!("warning: {reason}\n")));
+    }
+    console.print(match format {
+        AliasFormat::Text => report::text_aliases(answer),
+        AliasFormat::Json => report::json_aliases(answer),
+        AliasFormat::Dot => report::dot(&answer.groups),
+        AliasFormat::Svg => report::svg(&answer.groups),
+    })
+}
