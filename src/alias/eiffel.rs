@@ -137,9 +137,6 @@ pub(crate) fn answer<'a>(
     with_variants: bool,
 ) -> Result<Answer, String> {
     let (system, class, feature) = (program.system, point.class, point.member.feature);
-    if system.routine(feature).and_then(|routine| routine.block()).is_none() {
-        return Err(format!("`{}` has no body to analyse in {}", point.member.name, system.class(class).name));
-    }
     let (body, mut entities) = ir::observed(system, feature);
     let current = system.own_type(class);
     entities.iter_mut().for_each(|entity| entity.2 = system.view(&entity.2, feature, &current, &current));
