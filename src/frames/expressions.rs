@@ -103,7 +103,8 @@ impl<'a> EntryAliasing<'a> {
                 && !self.writes.iter().any(|own| self.scope.covers(&own.into(), &location));
             is_new.then(|| (location, write.clone()))
         };
-        if root == holder || !self.writes.iter().any(|write| through_root(write).is_some()) {
+        // A path that leads back to its own root is a cycle in one structure, which the caller does not choose.
+        if root.root == holder.root || !self.writes.iter().any(|write| through_root(write).is_some()) {
             return Vec::new();
         }
         self.writes_if(root, holder, true).iter().filter_map(through_root).collect()

@@ -5,7 +5,7 @@ use crate::support::{Tree, name_of, strings};
 const BAG: &str = "class BAG create make_from feature
     count: INTEGER
     cell: CELLULE
-    make_from (other: BAG) do count := other.count end
+    make_from (other: BAG) do count := other.count + 1 end
     absorb (other: BAG) do count := count + other.count end
     required (other: BAG) require other /= Current do count := 0 end
     guarded (other: BAG) do if other /= Current then count := 0 end end
@@ -21,6 +21,7 @@ const BAG: &str = "class BAG create make_from feature
     pour (a, b: CELLULE) do b.put (a.item) end
     pour_twice (a, b: CELLULE) do b.put (a.item); cell.put (0) end
     pour_apart (a, b: CELLULE) require a /= cell do b.put (a.item); cell.put (0) end
+    share (other: BAG) do cell := other.cell; count := other.count end
     reset do count := 0 end
 end";
 
@@ -57,7 +58,9 @@ fn expressions_respect_types_preconditions_and_guards() {
     assert_eq!(listed("BAG.held"), ["c.item if c = cell"]);
     assert_eq!(listed("BAG.pour_twice"), ["a.item if a = b", "a.item if a = cell"]);
     assert_eq!(listed("SINK.take"), ["other.level if other = Current"]);
-    for routine in ["required", "guarded", "delegated", "by_cells", "both", "unrelated", "restoring", "held_apart"] {
+    for routine in
+        ["required", "guarded", "delegated", "by_cells", "both", "unrelated", "restoring", "share", "held_apart"]
+    {
         assert_eq!(listed(&format!("BAG.{routine}")), [""; 0], "{routine}");
     }
     assert!(listed("SINK.take_apart").is_empty() && listed("TANK.take_apart").is_empty());

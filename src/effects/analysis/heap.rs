@@ -229,6 +229,7 @@ impl Analysis<'_> {
         self.diagram.work += 1;
         let description = self.diagram.system.field(field);
         let is_outside = self.diagram[node].is_outside;
+        let values = self.with_own_entry(state, node, field, values);
         let own_entry = self
             .diagram
             .child(node, field)

@@ -123,6 +123,22 @@ impl Analysis<'_> {
         true
     }
 
+    /// Names the entry value of an alias's `field` as that of `holder`, so that storing it is seen to change nothing.
+    pub(super) fn with_own_entry(&mut self, state: &State, holder: NodeId, field: FieldId, values: Values) -> Values {
+        if self.supposed.is_none() || state.is_opened {
+            return values;
+        }
+        let is_same = |&node: &NodeId| {
+            self.diagram[node].is_single
+                && self.diagram.parent(node).is_some_and(|(parent, step)| {
+                    *step == Step::Field(field) && self.are_supposed_aliases(parent, holder)
+                })
+        };
+        let Some(same) = self.diagram.nodes(values).into_iter().find(is_same) else { return values };
+        let own = self.diagram.node(Shape::Step(holder, Step::Field(field)));
+        self.diagram.map(values, |node| if node == same { own } else { node })
+    }
+
     /// A callee's summary under the premise, if its operands surely lead to both of the aliases.
     pub(super) fn supposed_summary(
         &self,
