@@ -18,9 +18,9 @@ const BAG: &str = "class BAG create make_from feature
     deep (other: BAG) do cell.put (1) end
     held (c: CELLULE) do cell.put (1) end
     held_apart (c: CELLULE) require c /= cell do cell.put (1) end
-    pour (a, b: CELLULE) do b.put (a.item) end
-    pour_twice (a, b: CELLULE) do b.put (a.item); cell.put (0) end
-    pour_apart (a, b: CELLULE) require a /= cell do b.put (a.item); cell.put (0) end
+    pour (a, b: CELLULE) do b.put (a.item + 1) end
+    pour_twice (a, b: CELLULE) do b.put (a.item + 1); cell.put (0) end
+    pour_apart (a, b: CELLULE) require a /= cell do b.put (a.item + 1); cell.put (0) end
     share (other: BAG) do cell := other.cell; count := other.count end
     reset do count := 0 end
 end";
