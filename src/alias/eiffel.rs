@@ -28,6 +28,8 @@ struct Library<'a> {
     numbers: Map<Unit, usize>,
     /// The block of routine 0, with its points of observation.
     observed: Block,
+    /// Routine 0 in the other classes that Current may be of.
+    heirs: Vec<Unit>,
 }
 
 impl Library<'_> {
@@ -66,6 +68,16 @@ impl Code for Library<'_> {
             }
             routine.callees.push(callees);
             routine.fields.push(fields);
+        }
+        for heir in std::mem::take(&mut self.heirs) {
+            for (link, bound) in self.engine.plan(heir).bounds.into_iter().enumerate() {
+                routine.fields[link] = None;
+                if let Bound::Call(units) = bound {
+                    units.into_iter().for_each(|unit| self.callees(unit, &mut routine.callees[link]));
+                    routine.callees[link].sort_unstable();
+                    routine.callees[link].dedup();
+                }
+            }
         }
         self.units[number].1.insert(Rc::new(routine)).clone()
     }
@@ -157,9 +169,13 @@ pub(crate) fn answer<'a>(
     let (source, query, settable) = (point.source, resolve(&question.query)?, shown.clone());
     let mut subject = Subject { source, question, shown, settable, given, query, arguments, before };
 
-    let unit = Unit::Body { body: feature.into(), class, is_replica: point.member.replica_of.is_some() };
-    let units = vec![(unit, None)];
-    let mut library = Library { program, engine, units, numbers: Map::default(), observed: body.block };
+    let unit = |class| Unit::Body { body: feature.into(), class, is_replica: point.member.replica_of.is_some() };
+    // A deferred class has no direct instance, so its text runs on those of its effective descendants.
+    let descendants = if system.is_deferred(class) { system.descendants(class, true) } else { &[] };
+    let mut heirs: Vec<Unit> =
+        descendants.iter().copied().filter(|&heir| !system.is_deferred(heir)).map(unit).collect();
+    let units = vec![(heirs.pop().unwrap_or(unit(class)), None)];
+    let mut library = Library { program, engine, units, numbers: Map::default(), observed: body.block, heirs };
     let watches =
         |span: Span, moment| if moment == Moment::Before { before == Some(span.start) } else { question.trace };
     let mut machine = Machine::new(&mut library, Some(system), named, &watches);

@@ -131,3 +131,14 @@ fn bad_input_is_named() {
         assert!(run.code == 2 && run.err.contains(message), "{message}: {}", run.err);
     }
 }
+
+#[test]
+fn a_deferred_class_calls_the_versions_of_its_heirs() {
+    let tree = Tree::of(&[
+        ("p.e", "deferred class P feature a, b: ANY; f do g end; g do end end"),
+        ("q.e", "class Q inherit P redefine g end feature g do a := b end end"),
+        ("r.e", "class R inherit P end"),
+    ]);
+    assert_eq!(tree.run("alias --routine P.f --format json").json()["groups"], json!([["a", "b"]]));
+    assert_eq!(tree.run("alias --routine R.f --format json").json()["groups"], json!([]));
+}
