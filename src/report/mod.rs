@@ -3,8 +3,10 @@
 //! Imports `gate`, `annotate`, `diff` and the stages before them. Builds strings, and neither prints nor writes them.
 //! Each format escapes the user's text for itself.
 
+mod alias;
 mod changes;
 mod concise;
+mod diagram;
 mod explanation;
 mod github;
 mod html;
@@ -20,12 +22,14 @@ use rayon::prelude::*;
 
 use crate::audit::{Audit, Finding, Severity, Status};
 use crate::base::{Place, Set};
-use crate::frames::{Basis, Frame, Frames, Selection};
+use crate::frames::{Basis, Expression, Frame, Frames, Selection};
 use crate::project::{Project, Role};
 use crate::system::{ClassId, Member};
 
+pub(crate) use alias::{json_aliases, text_aliases};
 pub(crate) use changes::DiffReport;
 pub(crate) use concise::concise;
+pub(crate) use diagram::{dot, svg};
 pub(crate) use explanation::{json_explanation, rule_index, rule_page, text_explanation};
 pub(crate) use github::github;
 pub(crate) use html::{Audited, html, html_diff};
@@ -40,6 +44,8 @@ pub(crate) struct Inferred<'a> {
     pub class: ClassId,
     pub member: &'a Member,
     pub frame: Frame,
+    /// `None` unless they were asked for.
+    pub expressions: Option<Vec<Expression>>,
 }
 
 /// The counts that close a report. They leave the libraries out.

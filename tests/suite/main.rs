@@ -1,11 +1,13 @@
 //! Tests through the command line. They are one binary, to link once.
 
+mod alias;
 mod annotate;
 mod bad_input;
 mod corpus;
 mod damage;
 mod diff;
 mod encodings;
+mod entry_aliasing;
 mod fixtures;
 mod formats;
 mod gate;
