@@ -1,4 +1,4 @@
-//! The parser and the engine, on one thread, through the public interface.
+//! The parser, the engine and the MoRe calculus, on one thread, through the public interface.
 
 use std::fmt::Write;
 use std::path::Path;
@@ -48,5 +48,21 @@ fn write(folder: &Path, number: usize, text: &str) {
     std::fs::write(folder.join(format!("{number}.e")), text).expect("a writable folder");
 }
 
-criterion_group!(benches, parser, engine);
+/// Over 200 instructions on 10 pointers, whose branches and loops pass the limit on configurations.
+fn more(criterion: &mut Criterion) {
+    let mut text: String = (0..10).map(|at| format!("var p{at} = 0; p{at} := cons(1, 2);\n")).collect();
+    for at in 0..23 {
+        let [a, b, c] = [at, at * 3 + 1, at * 7 + 2].map(|index| format!("p{}", index % 10));
+        let _ = writeln!(
+            text,
+            "while {a} < {c} do (if {a} < {b} then (dispose({a}); {a} := cons(1, 2)) \
+             else ({b} := {c} + 1; [{b}] := {a}); {c} := [{b}]); {c} := cons(3);"
+        );
+    }
+    let file = tempfile::Builder::new().suffix(".more").tempfile().expect("a temporary file");
+    std::fs::write(&file, text).expect("a writable file");
+    criterion.bench_function("more", |bencher| bencher.iter(|| run(&["alias", &file.path().to_string_lossy()])));
+}
+
+criterion_group!(benches, parser, engine, more);
 criterion_main!(benches);

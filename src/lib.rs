@@ -20,6 +20,7 @@ mod effects;
 mod frames;
 mod gate;
 mod ir;
+mod more;
 mod project;
 mod report;
 #[cfg(test)]

@@ -5,6 +5,7 @@
 mod attribution;
 mod case;
 mod finding;
+mod pointers;
 mod rules;
 
 use rayon::prelude::*;

@@ -1,24 +1,29 @@
 //! `eiframe alias`.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::arguments::{Alias, AliasFormat, Input};
-use super::{Console, Exit, Failure, pipeline};
+use super::{Console, Exit, Failure, pipeline, pointers};
 use crate::alias::eiffel::{self, Point};
 use crate::alias::{Answer, Question, e2};
 use crate::ir::Program;
 use crate::{project, report};
 
 pub(super) fn run(alias: &Alias, console: &mut Console) -> Result<Exit, Failure> {
-    let question = Question::new(alias.given.as_deref(), alias.query.as_deref(), alias.must, alias.trace)?;
+    let question = || Question::new(alias.given.as_deref(), alias.query.as_deref(), alias.must, alias.trace);
+    let stands_alone = |path: &PathBuf| project::has_extension(path, "e2") || project::has_extension(path, "more");
     // The kind of file picks the language.
     match (&alias.paths[..], &alias.routine) {
-        ([path], None) if project::has_extension(path, "e2") => of_e2(path, alias, &question, console),
-        (paths, _) if paths.iter().any(|path| project::has_extension(path, "e2")) => {
-            Err("a .e2 file is analysed alone, and with no --routine".into())
+        ([path], None) if project::has_extension(path, "more") => pointers::alias(path, alias, console),
+        ([path], None) if stands_alone(path) => match alias.line {
+            Some(_) => Err("--line does not apply to a .e2 file; --trace shows each instruction".into()),
+            None => of_e2(path, alias, &question()?, console),
+        },
+        (paths, _) if paths.iter().any(stands_alone) => {
+            Err("a .e2 or .more file is analysed alone, and with no --routine".into())
         }
-        (_, Some(routine)) if routine.contains('.') => of_routine(routine, alias, &question, console),
-        _ => Err("name a .e2 file, or an Eiffel routine with --routine CLASS.feature".into()),
+        (_, Some(routine)) if routine.contains('.') => of_routine(routine, alias, &question()?, console),
+        _ => Err("name a .e2 or .more file, or an Eiffel routine with --routine CLASS.feature".into()),
     }
 }
 

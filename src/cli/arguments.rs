@@ -33,7 +33,7 @@ pub(super) enum Command {
     /// Show how frames changed between two trees, or since a git revision
     #[command(override_usage = "eiframe diff [OPTIONS] OLD NEW\n       eiframe diff [OPTIONS] --base REV [PATH]...")]
     Diff(Diff),
-    /// Show which expressions may be attached to one object, in a routine or a .e2 file
+    /// Show which expressions may be attached to one object, in a routine, a .e2 or a .more file
     Alias(Alias),
     /// List the files that are taken and those left out, with the reasons
     Files(Files),
@@ -294,13 +294,13 @@ pub(super) struct Annotate {
 
 #[derive(Args)]
 pub(super) struct Alias {
-    /// A .e2 file; or with --routine, .e files, folders or .ecf files [default: .]
+    /// A .e2 or .more file; or with --routine, .e files, folders or .ecf files [default: .]
     pub paths: Vec<PathBuf>,
     /// The Eiffel routine to analyse
     #[arg(long, value_name = "CLASS.feature")]
     pub routine: Option<String>,
     /// Stop before the first instruction on or after this line [default: the exit]
-    #[arg(long, value_name = "N", requires = "routine")]
+    #[arg(long, value_name = "N")]
     pub line: Option<usize>,
     /// The relation on entry, such as "{b, c, x}, {y, z}" [default: no aliases]
     #[arg(long, value_name = "GROUPS")]

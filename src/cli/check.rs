@@ -2,7 +2,7 @@
 
 use super::arguments::{Check, CheckFormat};
 use super::pipeline::{self, Analysed};
-use super::{Console, Exit, Failure, baseline, suggestion};
+use super::{Console, Exit, Failure, baseline, pointers, suggestion};
 use crate::audit::{Auditor, Rule};
 use crate::frames::Overlay;
 use crate::gate::{Audited, Baseline, Gate, Gated};
@@ -17,12 +17,17 @@ pub(super) fn run(check: &Check, console: &mut Console) -> Result<Exit, Failure>
     };
     let policy = check.gating.policy();
     let gate = Gate { policy: &policy, baseline: &baseline, renews_baseline: check.gating.write_baseline.is_some() };
-    let parsed = pipeline::parse(project, console);
+    let programs = pointers::take_files(&mut project);
+    let found = programs.iter().flat_map(|&file| pointers::findings(&project, file, check.syntax_only, console));
+    let others: Vec<_> = found.chain(unusable).collect();
+    let mut parsed = pipeline::parse(project, console);
+    parsed.may_be_empty = !programs.is_empty();
+    let with_programs = |summary: Summary| Summary { files: summary.files + programs.len(), ..summary };
     if check.syntax_only {
-        let gated = gate.apply(parsed.findings().into_iter().chain(unusable).collect(), None);
+        let gated = gate.apply(parsed.findings().into_iter().chain(others).collect(), None);
         let summary =
             Summary { classes: parsed.reported_classes(), ..Summary::of_input(&parsed.project, &gated.findings) };
-        return finish(check, console, &parsed.project, None, gated, summary);
+        return finish(check, console, &parsed.project, None, gated, with_programs(summary));
     }
     parsed.analyse(&check.input, console, |Analysed { frames, selection, mut findings }, console| {
         let auditor = Auditor { frames, selection: &selection, overlay: &Overlay::default() };
@@ -31,7 +36,7 @@ pub(super) fn run(check: &Check, console: &mut Console) -> Result<Exit, Failure>
             findings.extend(console.with_progress(|progress| auditor.suggested_preconditions(progress)));
         }
         console.stage("audit");
-        findings.extend(audit.findings.drain(..).chain(unusable));
+        findings.extend(audit.findings.drain(..).chain(others));
         let audited = Audited {
             system: frames.system,
             selection: &selection,
@@ -40,7 +45,8 @@ pub(super) fn run(check: &Check, console: &mut Console) -> Result<Exit, Failure>
         };
         let gated = gate.apply(findings, Some(&audited));
         let summary = Summary {
-            audit: Some(AuditSummary::new(frames, &selection, &audit)),
+            audit: (programs.is_empty() || selection.classes().next().is_some())
+                .then(|| AuditSummary::new(frames, &selection, &audit)),
             ..Summary::new(frames, &selection, &gated.findings)
         };
         let patches = match check.format {
@@ -48,7 +54,7 @@ pub(super) fn run(check: &Check, console: &mut Console) -> Result<Exit, Failure>
             _ => Vec::new(),
         };
         let audited = report::Audited { frames, outcomes: &audit.outcomes, patches: &patches };
-        finish(check, console, frames.project, Some(&audited), gated, summary)
+        finish(check, console, frames.project, Some(&audited), gated, with_programs(summary))
     })
 }
 

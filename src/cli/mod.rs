@@ -16,6 +16,7 @@ mod files;
 mod infer;
 mod listing;
 mod pipeline;
+mod pointers;
 mod suggestion;
 
 use std::ffi::OsString;

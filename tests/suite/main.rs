@@ -12,6 +12,7 @@ mod fixtures;
 mod formats;
 mod gate;
 mod limits;
+mod more;
 mod projects;
 mod reports;
 mod support;

@@ -3,12 +3,16 @@
 mod duplicate_class;
 mod impure_query;
 mod input_error;
+mod invalid_access;
+mod memory_leak;
 mod missing_library;
 mod missing_modifies;
 mod possibly_modifies;
+mod reinitialized;
 mod stale_baseline;
 pub(super) mod suggested_precondition;
 mod syntax_error;
+mod uninitialized;
 mod unknown_class;
 mod unknown_name;
 mod unnecessary_modifies;
@@ -20,6 +24,7 @@ use super::case::Judged;
 use super::{Auditor, Fault, Finding, Fix, Severity};
 use crate::effects::Access;
 use crate::frames::{Basis, Declared, Frames, Item, Location, Scope};
+use crate::more;
 use crate::system::FeatureId;
 
 macro_rules! rules {
@@ -55,6 +60,10 @@ rules! {
     Unproved "unproved" Note "unproved.rs",
     SuggestedPrecondition "suggested-precondition" Note "suggested_precondition.rs",
     Unspecified "unspecified" Error "unspecified.rs",
+    MemoryLeak "memory-leak" Warning "memory_leak.rs",
+    InvalidAccess "invalid-access" Error "invalid_access.rs",
+    Uninitialized "uninitialized" Error "uninitialized.rs",
+    Reinitialized "reinitialized" Error "reinitialized.rs",
     StaleBaseline "stale-baseline" Warning "stale_baseline.rs",
     SyntaxError "syntax-error" Error "syntax_error.rs",
     InputError "input-error" Error "input_error.rs",
@@ -143,6 +152,16 @@ pub(super) fn about_clause(auditor: &Auditor, feature: FeatureId) -> Vec<Finding
         Finding::of_fault(system, origin.class, origin.name.name, feature, place, fault, frames.dialect(origin.class))
     };
     faults.into_iter().map(finding).collect()
+}
+
+/// The rule for a fault of a `.more` program, with what it says and its advice.
+pub(super) fn about_pointers(fault: more::Fault) -> (Rule, [&'static str; 2]) {
+    match fault {
+        more::Fault::Leak => (Rule::MemoryLeak, memory_leak::WORDS),
+        more::Fault::InvalidAccess => (Rule::InvalidAccess, invalid_access::WORDS),
+        more::Fault::Uninitialized => (Rule::Uninitialized, uninitialized::WORDS),
+        more::Fault::Reinitialized => (Rule::Reinitialized, reinitialized::WORDS),
+    }
 }
 
 fn about_item(rule: Rule, item: &Item, message: String, help: Option<String>) -> Fault {
