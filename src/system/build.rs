@@ -32,6 +32,7 @@ pub(crate) fn build(project: &Project, parsed: Vec<Vec<ast::Class>>, problems: &
         names,
         irregular: Default::default(),
         redeclared: Default::default(),
+        boxes: Default::default(),
         has_expanded_attributes: false,
         known,
     };

@@ -2,8 +2,9 @@
 
 use fixedbitset::FixedBitSet;
 
-use super::{ClassId, FieldId, System};
+use super::{ClassId, FeatureId, FieldId, System};
 use crate::base::{Name, Set};
+use crate::syntax::ast;
 
 impl System {
     /// Whether `class` is `ancestor` or inherits from it, conforming or not.
@@ -81,13 +82,28 @@ impl System {
         })
     }
 
+    /// The classes of which an instance may keep a value by a built-in `set_item`.
+    fn boxes(&self) -> &FixedBitSet {
+        self.boxes.get_or_init(|| {
+            let mut found = FixedBitSet::with_capacity(self.classes.len());
+            let name = Name::new("set_item");
+            for (at, feature) in self.features.iter().enumerate().filter(|(_, feature)| feature.name.name == name) {
+                let body = self.routine(FeatureId::new(at)).map(|routine| &routine.body);
+                if matches!(body, Some(ast::Body::External { is_built_in: true })) {
+                    found.union_with(self.relatives(feature.class));
+                }
+            }
+            found
+        })
+    }
+
     /// Whether an instance of a class may have anonymous items: a SPECIAL, a mathematical collection or a boxed value.
     pub(crate) fn may_hold_items(&self, class: ClassId) -> bool {
         let name = self.class(class).name.as_str();
         self.known.special.is_some_and(|special| self.inherits(special, class))
             || Some(class) == self.known.array
             || name.starts_with("MML_")
-            || name.ends_with("_REF")
+            || self.boxes().contains(class.index())
             || self.has_heirs(class) && self.is_deferred(class)
     }
 

@@ -51,6 +51,7 @@ pub(crate) struct System {
     irregular: Set<Seed>,
     /// Seeds that have more than one version.
     redeclared: Set<Seed>,
+    boxes: OnceLock<FixedBitSet>,
     has_expanded_attributes: bool,
     pub known: Known,
 }

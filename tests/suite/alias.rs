@@ -142,3 +142,22 @@ fn a_deferred_class_calls_the_versions_of_its_heirs() {
     assert_eq!(tree.run("alias --routine P.f --format json").json()["groups"], json!([["a", "b"]]));
     assert_eq!(tree.run("alias --routine R.f --format json").json()["groups"], json!([]));
 }
+
+#[test]
+fn aliases_pass_through_rescues_agents_and_containers() {
+    let source = "class T feature
+        a, b, c: STRING
+        put (s: STRING) do c := s end
+        retried local x: STRING; failed: BOOLEAN
+            do if failed then c := x else x := a; put (b); x := b end rescue failed := True; retry end
+        by_agent local p: PROCEDURE do p := agent put (a); p.call (Void) end
+        by_tuple local t: TUPLE [key: STRING] do t := [a]; c := t.key end
+        by_list local l: ARRAYED_LIST [STRING] do create l.make (1); l.extend (a); c := l.first end
+    end";
+    let tree = Tree::of(&[("t.e", source)]);
+    let aliased = |routine, query| {
+        tree.run(&format!("alias --routine T.{routine} --query {query} --format json")).json()["aliased"] == true
+    };
+    assert_eq!(["retried", "by_agent", "by_tuple", "by_list"].map(|routine| aliased(routine, "a,c")), [true; 4]);
+    assert_eq!(["by_tuple", "by_list"].map(|routine| aliased(routine, "b,c")), [false; 2]);
+}
