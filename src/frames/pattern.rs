@@ -2,6 +2,8 @@
 
 use std::hash::Hash;
 
+use fixedbitset::FixedBitSet;
+
 use crate::base::Set;
 
 /// The search for a counterexample gives up, and answers "not included", after this many states.
@@ -57,17 +59,18 @@ impl<'p, S: Copy + Ord + Hash> Automaton<'p, S> {
     }
 
     fn closure(&self, mut states: Vec<usize>) -> Vec<usize> {
+        let mut seen = FixedBitSet::with_capacity(self.moves.len());
+        states.retain(|&state| !seen.put(state));
         let mut next = 0;
         while let Some(&state) = states.get(next) {
             for &(_, to) in self.moves[state].iter().filter(|(label, _)| label.is_none()) {
-                if !states.contains(&to) {
+                if !seen.put(to) {
                     states.push(to);
                 }
             }
             next += 1;
         }
         states.sort_unstable();
-        states.dedup();
         states
     }
 
@@ -83,7 +86,7 @@ impl<'p, S: Copy + Ord + Hash> Automaton<'p, S> {
     }
 
     fn accepts(&self, states: &[usize]) -> bool {
-        states.iter().any(|state| self.accepting.contains(state))
+        self.accepting.iter().any(|state| states.binary_search(state).is_ok())
     }
 }
 
@@ -106,10 +109,17 @@ fn find_word<'p, S: Copy + Ord + Hash + 'p>(
             Atom::OneOf(symbols) => &symbols[..],
             _ => &[],
         });
-        for symbol in named.map(|&symbol| Some(symbol)).chain([None]) {
+        let mut named: Vec<S> = named.copied().collect();
+        named.sort_unstable();
+        named.dedup();
+        for symbol in named.into_iter().map(Some).chain([None]) {
             if previous.zip(symbol).is_none_or(|(previous, symbol)| may_follow(previous, symbol)) {
-                let next = (ours.step(&own, symbol), theirs.step(&other, symbol), symbol);
-                let is_settled = next.0.is_empty() || (accepted && next.1.is_empty());
+                let own = ours.step(&own, symbol);
+                if own.is_empty() {
+                    continue;
+                }
+                let next = (own, theirs.step(&other, symbol), symbol);
+                let is_settled = accepted && next.1.is_empty();
                 if !is_settled && seen.insert(next.clone()) {
                     pending.push(next);
                 }
@@ -129,7 +139,13 @@ pub(crate) fn is_included<'p, S: Copy + Ord + Hash + 'p>(
     union: impl IntoIterator<Item = &'p Pattern<S>>,
     may_follow: &dyn Fn(S, S) -> bool,
 ) -> bool {
-    !find_word(pattern, union, false, may_follow)
+    // A clause may have hundreds of items, and few of them end in the same field.
+    let may_end_alike = |other: &&Pattern<S>| match (pattern.last(), other.last()) {
+        (Some(Atom::OneOf(ours)), Some(Atom::OneOf(theirs))) => ours.iter().any(|symbol| theirs.contains(symbol)),
+        _ => true,
+    };
+    let union: Vec<&Pattern<S>> = union.into_iter().filter(may_end_alike).collect();
+    union.contains(&pattern) || !find_word(pattern, union, false, may_follow)
 }
 
 #[cfg(test)]
