@@ -149,7 +149,7 @@ pub(crate) fn answer<'a>(
     with_variants: bool,
 ) -> Result<Answer, String> {
     let (system, class, feature) = (program.system, point.class, point.member.feature);
-    let (body, mut entities) = ir::observed(system, feature);
+    let (body, mut entities) = ir::observed(&program.origins, feature);
     let current = system.own_type(class);
     entities.iter_mut().for_each(|entity| entity.2 = system.view(&entity.2, feature, &current, &current));
     let named = entities.iter().map(|entity| Var(entity.1.0 + 1)).fold(Var::argument(0), Var::max);
@@ -169,7 +169,8 @@ pub(crate) fn answer<'a>(
     let (source, query, settable) = (point.source, resolve(&question.query)?, shown.clone());
     let mut subject = Subject { source, question, shown, settable, given, query, arguments, before };
 
-    let unit = |class| Unit::Body { body: feature.into(), class, is_replica: point.member.replica_of.is_some() };
+    let unit =
+        |class| Unit::Body { body: feature.into(), class, is_replica: point.member.replica_of.is_some(), guest: None };
     // A deferred class has no direct instance, so its text runs on those of its effective descendants.
     let descendants = if system.is_deferred(class) { system.descendants(class, true) } else { &[] };
     let mut heirs: Vec<Unit> =

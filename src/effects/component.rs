@@ -8,6 +8,7 @@ use rayon::prelude::*;
 
 use super::analysis::Setting;
 use super::diagram::Folding;
+use super::scarcity::scaled;
 use super::summary::{self, Budget, Notes, Summary};
 use super::unit::{Plan, Unit};
 use super::{Engine, analysis};
@@ -69,8 +70,8 @@ pub(super) fn solve(engine: &Engine, mut members: Vec<(Unit, Plan)>, in_parallel
         readers: Vec::new(),
     };
     let is_large = members.len() >= LARGE;
-    let is_hopeless = engine.base.is_none() && members.len() >= HUGE;
-    let allowance = if is_hopeless { 0 } else { super::scarcity::scaled(STEPS + STEPS_PER_MEMBER * members.len()) };
+    let is_hopeless = engine.base.is_none() && members.len() >= scaled(HUGE);
+    let allowance = if is_hopeless { 0 } else { scaled(STEPS) + scaled(STEPS_PER_MEMBER) * members.len() };
     let mut fixpoint =
         Fixpoint { engine, recursion, members: members.into_iter().map(member).collect(), is_large, allowance };
     while fixpoint.members.iter().any(|member| member.is_stale) {
@@ -183,7 +184,7 @@ impl Fixpoint<'_> {
         }
     }
 
-    /// Gives a member its next summary. One that may write anything passes that on to its callers at once.
+    /// Gives a member its next summary. In a large component, one that may write anything passes that on to its callers at once.
     fn update(&mut self, position: usize, summary: Arc<Summary>) {
         let mut pending = vec![(position, summary)];
         while let Some((position, summary)) = pending.pop() {
@@ -200,7 +201,7 @@ impl Fixpoint<'_> {
                     if self.recursion.summaries[reader].is_top {
                         continue;
                     }
-                    if summary.is_top {
+                    if summary.is_top && self.is_large {
                         let cause = Some(analysis::trace_to(self.engine, unit, callee, &summary));
                         pending.push((reader, Arc::new(analysis::top(self.engine, member.unit, &member.plan, cause))));
                     }

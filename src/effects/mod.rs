@@ -51,6 +51,19 @@ pub(crate) struct Access {
     pub trace: Arc<Trace>,
 }
 
+impl Access {
+    /// One access for each once function of a group, which the notation has no name for.
+    fn for_each_once(self) -> Vec<Self> {
+        let (Root::Onces, Some(Step::Star(group))) = (self.root, self.steps.first()) else { return vec![self] };
+        let through = |&field| {
+            let mut access = self.clone();
+            access.steps[0] = Step::Field(field);
+            access
+        };
+        group.fields.iter().map(through).collect()
+    }
+}
+
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Effects {
     pub accesses: Vec<Access>,
@@ -148,7 +161,7 @@ impl<'a> Engine<'a> {
 
     /// What a body made from part of `feature` does on a direct instance of `class`.
     pub(crate) fn effects_of_fragment(&self, class: ClassId, feature: FeatureId, body: &Body) -> Effects {
-        let plan = self.binder.plan_for(body, feature, class, false);
+        let plan = self.binder.plan_for(body, unit::Context::new(feature, class));
         plan.callees.iter().for_each(|&callee| drop(self.demand(callee)));
         analysis::close_fragment(self, body, &plan, class, feature)
     }

@@ -7,7 +7,7 @@ use smallvec::{SmallVec, smallvec};
 use super::Shared;
 use super::diagram::{Tag, Types};
 use crate::base::{Map, Name};
-use crate::ir::{self, Body, BodyId, ClassRef, Dynamic, Link, Program, Versions};
+use crate::ir::{self, Body, BodyId, ClassRef, Dynamic, Guest, Link, Part, Program, Versions};
 use crate::project::Role;
 use crate::system::{Actuals, ClassId, FeatureId, FieldId, Member, Seed, System, Type};
 
@@ -22,6 +22,8 @@ pub(crate) enum Unit {
         body: BodyId,
         class: ClassId,
         is_replica: bool,
+        /// Its first argument, if it calls that back and the caller knows more than its type.
+        guest: Option<Guest>,
     },
     Getter(FieldId),
     Setter(FieldId),
@@ -40,6 +42,21 @@ pub(crate) enum Bound {
     /// Runs one of these; nothing, if there are none.
     Call(SmallVec<[Unit; 1]>),
     Object(Tag),
+}
+
+/// What a body's links are bound for.
+#[derive(Clone, Copy)]
+pub(super) struct Context {
+    feature: FeatureId,
+    class: ClassId,
+    is_replica: bool,
+    guest: Option<Guest>,
+}
+
+impl Context {
+    pub(super) fn new(feature: FeatureId, class: ClassId) -> Self {
+        Self { feature, class, is_replica: false, guest: None }
+    }
 }
 
 /// A unit with its links bound.
@@ -64,6 +81,8 @@ pub(super) struct Binder<'a> {
     representatives: Shared<(BodyId, ClassId), ClassId>,
     differences: Vec<Mutex<Differences>>,
     dispatches: Shared<Dynamic, Targets>,
+    /// Whether some version of a feature calls its first argument back.
+    visits: Shared<(ClassId, Seed), bool>,
 }
 
 impl<'a> Binder<'a> {
@@ -73,10 +92,11 @@ impl<'a> Binder<'a> {
         Self {
             program,
             system,
-            types: Types::new(system),
+            types: Types::new(program),
             representatives: Shared::default(),
             differences,
             dispatches: Shared::default(),
+            visits: Shared::default(),
         }
     }
 
@@ -92,7 +112,7 @@ impl<'a> Binder<'a> {
     /// A member, on a direct instance of `class`.
     pub(super) fn member(&self, class: ClassId, member: &Member) -> Unit {
         match self.body_of(member) {
-            Ok(body) if member.replica_of.is_some() => Unit::Body { body, class, is_replica: true },
+            Ok(body) if member.replica_of.is_some() => Unit::Body { body, class, is_replica: true, guest: None },
             Ok(body) => self.shared(body, class),
             Err(field) => Unit::Getter(field),
         }
@@ -105,7 +125,7 @@ impl<'a> Binder<'a> {
     }
 
     fn shared(&self, body: BodyId, class: ClassId) -> Unit {
-        Unit::Body { body, class: self.representative(body, class), is_replica: false }
+        Unit::Body { body, class: self.representative(body, class), is_replica: false, guest: None }
     }
 
     /// A call on an instance of `class` or of a descendant.
@@ -138,7 +158,10 @@ impl<'a> Binder<'a> {
     /// What a call runs on a direct instance of `heir`.
     pub(super) fn version(&self, call: Dynamic, heir: ClassId) -> Option<Unit> {
         let system = self.system;
-        let unit = self.member(heir, system.version(heir, call.seed)?);
+        let mut unit = self.member(heir, system.version(heir, call.seed)?);
+        if let Unit::Body { body, guest, .. } = &mut unit {
+            *guest = call.guest.filter(|_| self.calls_back(*body));
+        }
         let is_reported = matches!(unit, Unit::Body { class, .. } if system.class(class).role == Role::Reported);
         let fixes_actuals = || {
             system
@@ -165,6 +188,57 @@ impl<'a> Binder<'a> {
         targets
     }
 
+    pub(super) fn is_universal(&self, class: ClassId) -> bool {
+        UNIVERSAL_CLASSES.contains(&self.system.class(class).name.as_str())
+    }
+
+    fn calls_back(&self, body: BodyId) -> bool {
+        self.program.body(body).links.iter().any(|link| matches!(link, Link::Dynamic(_, part) if part.is_callback))
+    }
+
+    /// Whether a call is the first half of a double dispatch.
+    fn is_visit(&self, call: &Dynamic) -> bool {
+        if call.guest.is_none() || self.is_universal(call.class) {
+            return false;
+        }
+        if let Some(known) = self.visits.get(&(call.class, call.seed)) {
+            return *known;
+        }
+        let system = self.system;
+        let mut versions =
+            system.descendants(call.class, true).iter().filter_map(|&heir| system.version(heir, call.seed));
+        let is_visit = versions.any(|member| self.body_of(member).is_ok_and(|body| self.calls_back(body)));
+        self.visits.insert((call.class, call.seed), is_visit);
+        is_visit
+    }
+
+    /// Binds a qualified call. Without guests, each visitor would be taken to run all the others.
+    fn bind_dynamic(&self, call: Dynamic, part: Part, context: Context) -> Unit {
+        let current = Guest { class: context.class, is_exact: true };
+        let guest = if part.passes_current { Some(current) } else { call.guest };
+        let call = Dynamic { guest: guest.filter(|_| self.is_visit(&call)), ..call };
+        let target = context.guest.filter(|guest| part.is_callback && self.system.inherits(guest.class, call.class));
+        let narrowed = target.and_then(|Guest { class, is_exact }| match is_exact {
+            true => self.version(call, class),
+            false if class == call.class => None,
+            false => {
+                Some(self.dispatch(Dynamic { all_heirs: true, guest: call.guest, ..Dynamic::new(class, call.seed) }))
+            }
+        });
+        narrowed.unwrap_or_else(|| self.dispatch(call))
+    }
+
+    fn depends_on_current(&self, link: &Link) -> bool {
+        match link {
+            Link::OnCurrent(_) | Link::Setter(_) | Link::Precursor(_) | Link::Agent { .. } => true,
+            Link::Exact(class, _) | Link::Class(class) | Link::Initializer(class) => {
+                matches!(class, ClassRef::Anchored(_))
+            }
+            Link::Dynamic(call, part) => part.passes_current && self.is_visit(call),
+            Link::String(_) => false,
+        }
+    }
+
     fn targets(&self, call: Dynamic) -> Targets {
         if let Some(known) = self.dispatches.get(&call) {
             return known.clone();
@@ -174,7 +248,7 @@ impl<'a> Binder<'a> {
         let mut versions = self.versions(call, |_| true);
         let mut targets: Vec<Unit> =
             versions.next().or_else(|| Some(self.member(class, declared?))).into_iter().collect();
-        let unit = if UNIVERSAL_CLASSES.contains(&system.class(class).name.as_str()) {
+        let unit = if self.is_universal(class) {
             let is_wide =
                 declared.is_some_and(|member| member.is_deferred) || versions.any(|other| other != targets[0]);
             targets.pop().filter(|_| !is_wide).unwrap_or(Unit::Open { class, seed, is_late: false })
@@ -192,23 +266,23 @@ impl<'a> Binder<'a> {
     pub(super) fn plan(&self, unit: Unit) -> Plan {
         let synthetic = |body: Body, feature, class| Plan {
             synthetic: Some(body.clone()),
-            ..self.plan_for(&body, feature, class, false)
+            ..self.plan_for(&body, Context::new(feature, class))
         };
         match unit {
-            Unit::Body { body, class, is_replica } => {
-                self.plan_for(self.program.body(body), body.feature, class, is_replica)
+            Unit::Body { body, class, is_replica, guest } => {
+                self.plan_for(self.program.body(body), Context { feature: body.feature, class, is_replica, guest })
             }
             Unit::Getter(field) => Plan { synthetic: Some(ir::getter(field)), ..Plan::default() },
             Unit::Setter(field) => Plan { synthetic: Some(ir::setter(field)), ..Plan::default() },
             // Its links name fixed classes, so any feature will do as their context.
-            Unit::Initializer(class) => synthetic(ir::initializer(self.system, class), FeatureId(0), class),
+            Unit::Initializer(class) => synthetic(ir::initializer(&self.program.origins, class), FeatureId(0), class),
             Unit::Dispatch(call) => Plan { callees: self.targets(call).1.to_vec(), ..Plan::default() },
             Unit::Open { .. } => Plan::default(),
         }
     }
 
-    pub(super) fn plan_for(&self, body: &Body, feature: FeatureId, class: ClassId, is_replica: bool) -> Plan {
-        let bounds: Vec<Bound> = body.links.iter().map(|link| self.bind(link, feature, class, is_replica)).collect();
+    pub(super) fn plan_for(&self, body: &Body, context: Context) -> Plan {
+        let bounds: Vec<Bound> = body.links.iter().map(|link| self.bind(link, context)).collect();
         let calls = bounds.iter().flat_map(|bound| if let Bound::Call(units) = bound { &units[..] } else { &[] });
         let mut callees: Vec<Unit> = calls.copied().collect();
         callees.sort();
@@ -216,8 +290,8 @@ impl<'a> Binder<'a> {
         Plan { bounds, callees, synthetic: None }
     }
 
-    fn bind(&self, link: &Link, feature: FeatureId, class: ClassId, is_replica: bool) -> Bound {
-        let system = self.system;
+    fn bind(&self, link: &Link, context: Context) -> Bound {
+        let (system, Context { feature, class, is_replica, .. }) = (self.system, context);
         // Compilers differ on whether a replicated routine sees the selected or the replicated features.
         let versions = |seed| {
             system.version(class, seed).into_iter().chain(if is_replica {
@@ -226,12 +300,14 @@ impl<'a> Binder<'a> {
                 vec![]
             })
         };
-        let own = |body| if is_replica { Unit::Body { body, class, is_replica } } else { self.shared(body, class) };
+        let own = |body| {
+            if is_replica { Unit::Body { body, class, is_replica, guest: None } } else { self.shared(body, class) }
+        };
         Bound::Call(match link {
             Link::OnCurrent(seed) => versions(*seed).map(|member| self.member(class, member)).collect(),
             Link::Setter(seed) => versions(*seed).filter_map(|member| member.field.map(Unit::Setter)).collect(),
             Link::Precursor(precursor) => smallvec![own((*precursor).into())],
-            Link::Dynamic(call) => smallvec![self.dispatch(*call)],
+            Link::Dynamic(call, part) => smallvec![self.bind_dynamic(*call, *part, context)],
             Link::Exact(target, seed) => match self.class_ref(target, feature, class) {
                 Tag { class: Some(class), is_exact: true, .. } => {
                     system.version(class, *seed).map(|member| self.member(class, member)).into_iter().collect()
@@ -285,7 +361,7 @@ impl<'a> Binder<'a> {
                 | Link::Initializer(ClassRef::Anchored(Type::LikeFeature(anchor))) => {
                     !self.keeps_its_class(body.feature, *anchor)
                 }
-                other => depends_on_current(other),
+                other => self.depends_on_current(other),
             };
             let callees =
                 self.common_callees(body, class, class).filter(|_| !self.program.body(body).links.iter().any(varies));
@@ -312,7 +388,7 @@ impl<'a> Binder<'a> {
     /// The highest ancestor of `class` in which `body` behaves as it does in `class`.
     fn representative(&self, body: BodyId, class: ClassId) -> ClassId {
         let origin = self.system.feature(body.feature).class;
-        if class == origin || !self.program.body(body).links.iter().any(depends_on_current) {
+        if class == origin || !self.program.body(body).links.iter().any(|link| self.depends_on_current(link)) {
             return origin;
         }
         let (mut class, mut passed) = (class, Vec::new());
@@ -386,17 +462,10 @@ impl<'a> Binder<'a> {
                         return None;
                     }
                 }
-                Link::Dynamic(_) | Link::String(_) => {}
+                Link::Dynamic(..) if heir != parent && self.depends_on_current(link) => return None,
+                Link::Dynamic(..) | Link::String(_) => {}
             }
         }
         Some(callees)
-    }
-}
-
-fn depends_on_current(link: &Link) -> bool {
-    match link {
-        Link::OnCurrent(_) | Link::Setter(_) | Link::Precursor(_) | Link::Agent { .. } => true,
-        Link::Exact(class, _) | Link::Class(class) | Link::Initializer(class) => matches!(class, ClassRef::Anchored(_)),
-        Link::Dynamic(_) | Link::String(_) => false,
     }
 }

@@ -6,6 +6,7 @@
 //! Current is left as a [`Link`].
 
 mod lower;
+mod origins;
 
 use std::sync::OnceLock;
 
@@ -13,6 +14,7 @@ use crate::base::{Name, Span, id_type};
 use crate::system::{Actuals, ClassId, FeatureId, FieldId, Seed, System, Type};
 
 pub(crate) use lower::{getter, initializer, observed, setter};
+pub(crate) use origins::Origins;
 
 id_type!(
     /// A local slot. Every variable starts as Void.
@@ -165,6 +167,23 @@ pub(crate) struct Dynamic {
     /// Whether the target may be an heir that does not conform.
     pub all_heirs: bool,
     pub versions: Versions,
+    pub guest: Option<Guest>,
+}
+
+/// What is known of a call's first argument, for a callee that calls it back, as an element does its visitor.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Guest {
+    pub class: ClassId,
+    pub is_exact: bool,
+}
+
+/// The part that a qualified call may have in a double dispatch.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Part {
+    /// Whether its first argument is Current.
+    pub passes_current: bool,
+    /// Whether it passes Current to the routine's own first argument.
+    pub is_callback: bool,
 }
 
 /// Generic code of a library can call back into any client that derives it, which would tie all its
@@ -180,7 +199,7 @@ pub(crate) enum Versions {
 
 impl Dynamic {
     pub(crate) fn new(class: ClassId, seed: Seed) -> Self {
-        Self { class, actuals: [None; 2], seed, all_heirs: false, versions: Versions::All }
+        Self { class, actuals: [None; 2], seed, all_heirs: false, versions: Versions::All, guest: None }
     }
 }
 
@@ -192,7 +211,7 @@ pub(crate) enum Link {
     /// An assignment to an attribute that some heir replicates or joins.
     Setter(Seed),
     Precursor(FeatureId),
-    Dynamic(Dynamic),
+    Dynamic(Dynamic, Part),
     /// A call on a direct instance.
     Exact(ClassRef, Seed),
     /// The initialisation of a new object's expanded attributes.
@@ -293,16 +312,21 @@ pub(crate) struct Lowered {
 /// The system's bodies, each lowered when it is first needed.
 pub(crate) struct Program<'a> {
     pub system: &'a System,
+    pub origins: Origins<'a>,
     lowered: Vec<OnceLock<Box<Lowered>>>,
 }
 
 impl<'a> Program<'a> {
     pub(crate) fn new(system: &'a System) -> Self {
-        Self { system, lowered: (0..system.feature_count()).map(|_| OnceLock::new()).collect() }
+        Self {
+            system,
+            origins: Origins::new(system),
+            lowered: (0..system.feature_count()).map(|_| OnceLock::new()).collect(),
+        }
     }
 
     pub(crate) fn lowered(&self, feature: FeatureId) -> &Lowered {
-        self.lowered[feature.index()].get_or_init(|| Box::new(lower::feature(self.system, feature)))
+        self.lowered[feature.index()].get_or_init(|| Box::new(lower::feature(&self.origins, feature)))
     }
 
     pub(crate) fn body(&self, id: BodyId) -> &Body {

@@ -21,12 +21,16 @@ pub(super) enum Topic {
     Rescue,
     Restoring,
     Creation,
+    Owning,
+    Visiting,
 }
 
 use Topic::*;
 
-const TOPICS: [Topic; 13] =
-    [Heirs, Generics, Recursion, Loops, Guards, Agents, Copying, Storage, Expanded, Onces, Rescue, Restoring, Creation];
+const TOPICS: [Topic; 15] = [
+    Heirs, Generics, Recursion, Loops, Guards, Agents, Copying, Storage, Expanded, Onces, Rescue, Restoring, Creation,
+    Owning, Visiting,
+];
 
 /// How many fields there are for `$H` to write.
 pub(super) const PROBES: usize = 24;
@@ -38,6 +42,10 @@ const NODE_FEATURES: &str = "\
 \tnum: INTEGER
 \tthing: ANY
 \tbox: BOX [NODE]
+\tcase: BOX [NODE]
+\tlazy_case: BOX [NODE] do if attached case as c then Result := c else create Result; case := Result end end
+\taccept (v: NODE) do v.greet (Current) end
+\tgreet (v: NODE) do v.bump end
 \tcounter: BOX [INTEGER]
 \tarea: SPECIAL [NODE]
 \tduo: TUPLE [head: NODE; size: INTEGER]
@@ -141,6 +149,7 @@ pub(super) fn program(seed: u64) -> String {
     let mut topics: Vec<Topic> = (0..rng.usize(1..6)).map(|_| TOPICS[rng.usize(..TOPICS.len())]).collect();
     // Open calls are the most intricate part of the engine.
     topics.extend((rng.u32(..5) == 0).then_some(Agents));
+    topics.extend(topics.contains(&Visiting).then_some(Heirs));
     let kinds = [Kind::Command, Kind::Command, Kind::Query, Kind::Iterator, Kind::Iterator, Kind::Mapper];
     let kinds = &kinds[..if topics.contains(&Agents) { 6 } else { 3 }];
     let routines = (0..rng.usize(2..5)).map(|_| kinds[rng.usize(..kinds.len())]).collect();
@@ -212,19 +221,23 @@ impl Generator {
         if self.has(Heirs) {
             self.heir(
                 "HEIR",
-                "NODE rename link as tie redefine peer",
-                "peer: NODE\n\tset_peer (v: NODE) do peer := v end",
+                "NODE rename link as tie redefine peer, greet",
+                "peer: NODE\n\tset_peer (v: NODE) do peer := v end\n\tgreet (v: NODE) do v.set_next (Current) end",
             );
             if self.chance(40) {
                 self.in_heir = self.rng.bool();
-                let parent = if self.in_heir { "HEIR redefine set_val" } else { "NODE redefine set_val" };
-                self.heir("LEAF", parent, "set_val (v: INTEGER) do num := val; Precursor (v) end");
+                let parent = if self.in_heir { "HEIR redefine set_val, greet" } else { "NODE redefine set_val, greet" };
+                self.heir(
+                    "LEAF",
+                    parent,
+                    "set_val (v: INTEGER) do num := val; Precursor (v) end\n\tgreet (v: NODE) do v.set_link (next) end",
+                );
             }
         }
         let probe = |id| format!("\tflag{id}: INTEGER\n\thit{id} do flag{id} := flag{id} + 1 end\n");
         self.text.insert_str(probes_at, &(0..PROBES.min(self.probes + 1)).map(probe).collect::<String>());
         self.text += SUPPLIERS;
-        if self.has(Generics) && self.rng.bool() {
+        if self.has(Owning) || (self.has(Generics) && self.rng.bool()) {
             self.text += NODE_BOX;
         }
     }

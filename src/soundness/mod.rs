@@ -30,10 +30,11 @@ const MAX_REPORTS: usize = 6;
 /// Runs a program in the setting that its seed stands for.
 fn run(seed: u64, text: &str, heaps: usize, wanted: &dyn Fn(&str) -> bool, tally: &mut Tally) {
     let kernel = (!seed.is_multiple_of(64)).then_some(include_str!("kernel.e"));
-    scarcity::set(divisor(seed));
+    // Small callees are nearly always entered, which would leave the use of their summaries untested.
+    scarcity::set(divisor(seed), seed % 3 != 1);
     let trial = Trial { filling: Filling::Arbitrary, heaps, wanted };
     trial.run(&Project::in_memory(text, kernel), &mut Rng::with_seed(seed), tally);
-    scarcity::set(1);
+    scarcity::set(1, true);
 }
 
 /// One program in five runs under budgets this many times smaller.
@@ -109,7 +110,8 @@ fn found_programs_keep_to_their_frames() {
     for entry in std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/fixtures/infer")).expect("the fixtures") {
         let path = entry.expect("a fixture").path();
         if path.file_name().is_some_and(|name| name.to_string_lossy().starts_with("found_")) {
-            run(0, &std::fs::read_to_string(path).expect("a text"), 200, &|_| true, &mut tally);
+            let text = std::fs::read_to_string(path).expect("a text");
+            [0, 256].into_iter().for_each(|seed| run(seed, &text, 200, &|_| true, &mut tally));
         }
     }
     assert!(tally.misses.is_empty(), "{:#?}", tally.misses);

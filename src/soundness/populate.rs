@@ -4,9 +4,10 @@ use fastrand::Rng;
 
 use super::heap::{Heap, Value};
 use super::machine::Machine;
+use crate::ir::{Origins, Program};
 use crate::project::Role;
 use crate::syntax::ast::Body;
-use crate::system::{ClassId, Member, System, Type};
+use crate::system::{ClassId, FieldId, Member, System, Type};
 
 /// How objects get their fields.
 #[derive(Clone, Copy, PartialEq)]
@@ -20,6 +21,7 @@ pub(super) enum Filling {
 pub(super) struct Populator<'r, 'a> {
     pub heap: Heap<'a>,
     system: &'a System,
+    origins: &'a Origins<'a>,
     rng: &'r mut Rng,
     filling: Filling,
     /// Past this many objects, an existing one is taken wherever one fits.
@@ -30,9 +32,18 @@ pub(super) struct Populator<'r, 'a> {
 }
 
 impl<'r, 'a> Populator<'r, 'a> {
-    pub(super) fn new(system: &'a System, rng: &'r mut Rng, filling: Filling) -> Self {
+    pub(super) fn new(program: &'a Program<'a>, rng: &'r mut Rng, filling: Filling) -> Self {
         let (size, voids) = ([2, 4, 8, 16, 24][rng.usize(..5)], [0, 0, 5, 20][rng.usize(..4)]);
-        Self { heap: Heap::default(), system, rng, filling, size, voids, depth: 0 }
+        Self {
+            heap: Heap::default(),
+            system: program.system,
+            origins: &program.origins,
+            rng,
+            filling,
+            size,
+            voids,
+            depth: 0,
+        }
     }
 
     /// The object that a routine of `class` runs on, and its arguments.
@@ -66,7 +77,7 @@ impl<'r, 'a> Populator<'r, 'a> {
                 && matches!(routine.body, Body::Once { per_object: false, .. })
                 && self.rng.bool()
             {
-                let result = self.value(ty);
+                let result = self.value_of(system.feature(feature).memo, ty);
                 self.heap.onces.insert(feature, result);
             }
         }
@@ -80,7 +91,7 @@ impl<'r, 'a> Populator<'r, 'a> {
             if system.class(class).role == Role::Reported {
                 for &field in system.fields_of(class) {
                     if let Some(ty) = system.field_type(&ty, field).filter(|ty| !system.is_expanded(ty)) {
-                        let value = self.value(&ty);
+                        let value = self.value_of(Some(field), &ty);
                         self.heap.objects[next].set(field, value);
                     }
                 }
@@ -90,6 +101,17 @@ impl<'r, 'a> Populator<'r, 'a> {
                     ty.actuals().iter().cycle().take(length).map(|ty| self.value(ty)).collect();
             }
             next += 1;
+        }
+    }
+
+    /// A field that the program fills only with direct instances holds one on entry too.
+    fn value_of(&mut self, field: Option<FieldId>, ty: &Type) -> Value {
+        let direct = self.system.class_of(ty).filter(|_| field.is_some_and(|field| self.origins.is_direct(field)));
+        match (self.value(ty), direct) {
+            (Value::Object(object), Some(class)) if self.heap.objects[object].class != class => {
+                Value::Object(self.allocate(class, ty.clone()))
+            }
+            (value, _) => value,
         }
     }
 

@@ -67,6 +67,24 @@ fn templates(topic: Topic) -> &'static [&'static str] {
             "$Tcounter.take ($Tcounter)",
             "val := $Tcounter.item",
         ],
+        Owning => &[
+            "create case; case.put ($N)",
+            "$Tcase.put ($N)",
+            "$Tcase.put ($N)",
+            "lazy_case.put ($N)",
+            "$Tlazy_case.put ($N)",
+            "$Tcase.item.$H",
+            "$Tset_box ($Tcase)",
+            "case := $Tbox",
+            "create {NODE_BOX} case",
+        ],
+        Visiting => &[
+            "$N.accept (Current)",
+            "$N.accept ($N)",
+            "$N.accept (create {HEIR}.make ($N, $N))",
+            "if attached {HEIR} $N as h# then $N.accept (h#) end",
+            "$N.greet (Current)",
+        ],
         Guards => &["check $N /= $N end"],
         Agents => &[
             "$Tset_action ($P)",
@@ -145,6 +163,7 @@ fn local_templates(topic: Topic) -> &'static [&'static str] {
     match topic {
         Expanded => &["s := $Tspot", "s.own ($N)", "s.lift", "spot := s", "$Tset_spot (s)", "s := $Tspot; s.owner.$H"],
         Generics => &["c := $Tbox; c.put ($N)", "create c; c.put ($N); c.swap; $W := c.spare"],
+        Owning => &["create c; case := c", "c := $Tbox; case := c", "c := case; c.put ($N)", "create c; c.put ($N)"],
         Copying => &["create c; c.put ($N); if c.has ($N) then c.duplicate end"],
         Heirs => &["t ?= $N; $W := t", "t ?= next; next := t", "t ?= $N; if t /= $N then $Tset_next ($N) end"],
         Onces => &["$Tshared.set_next ($N)", "$Troot.next.$H", "$W := $Tshared"],

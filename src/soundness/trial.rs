@@ -91,7 +91,7 @@ impl Trial<'_> {
         let mut was_changed = vec![false; locations.len()];
         let assumes = |kind| frame.assumptions.iter().any(|assumption| assumption.kind == kind);
         for _ in 0..self.heaps {
-            let mut populator = Populator::new(system, rng, self.filling);
+            let mut populator = Populator::new(frames.program, rng, self.filling);
             let (current, arguments) = populator.operands(class, member);
             let heap = populator.heap;
             let mut run = Machine::new(system, heap.clone());

@@ -245,6 +245,11 @@ impl System {
         matches!(self.field(field).kind, FieldKind::Once(feature) if self.routine(feature).is_none())
     }
 
+    /// Whether it is a routine with `do`.
+    pub(crate) fn has_plain_body(&self, id: FeatureId) -> bool {
+        self.routine(id).is_some_and(|routine| matches!(routine.body, ast::Body::Do(_)))
+    }
+
     pub(crate) fn is_query(&self, id: FeatureId) -> bool {
         self.declaration(id).result.is_some()
     }

@@ -57,8 +57,8 @@ pub(super) struct Mapped<'s> {
 
 impl Analysis<'_> {
     pub(super) fn call(&mut self, call: &Call, state: State) -> Option<State> {
-        let plan = self.plan;
-        let Bound::Call(units) = &plan.bounds[call.callee.index()] else { return Some(state) };
+        let (plan, id) = (self.level.plan.clone(), self.level.first_site + call.callee.0);
+        let Bound::Call(units) = self.bound(&plan, call.callee) else { return Some(state) };
         let mut cases: SmallVec<[_; 2]> = SmallVec::new();
         units.iter().for_each(|&unit| self.split(unit, state[call.target], &mut cases));
         if cases.is_empty() {
@@ -72,14 +72,25 @@ impl Analysis<'_> {
             let result = if let Case::Unit(Unit::Getter(field)) = case {
                 Some(self.read(&state, target, field))
             } else {
-                let supposed = match case {
-                    Case::Unit(unit) => self.supposed_summary(&state, unit, target, call),
-                    Case::Narrowed(_) => None,
-                };
+                let unit = if let Case::Unit(unit) = case { Some(unit) } else { None };
+                let supposed = unit.and_then(|unit| self.supposed_summary(&state, unit, target, call));
                 let (summary, is_recursive) = supposed.map_or_else(|| self.summary_of(case), |own| (own, false));
                 let operands = std::iter::once(target).chain(call.arguments.iter().map(|&var| state[var])).collect();
-                let site = Site { summary: &summary, id: call.callee.0, name: Some(call.name), operands, is_recursive };
-                self.apply(&mut state, site)
+                if let Some((unit, level)) =
+                    unit.and_then(|unit| Some((unit, self.level_for(unit, &summary, id, &operands)?)))
+                {
+                    self.publish_result(&mut state, &summary);
+                    let Some((after, result)) = self.enter_callee(state, call, unit, level, &operands) else {
+                        continue;
+                    };
+                    state = after;
+                    Some(result)
+                } else {
+                    self.apply(
+                        &mut state,
+                        Site { summary: &summary, id, name: Some(call.name), operands, is_recursive },
+                    )
+                }
             };
             if let Some(result) = result {
                 let result = self.with_twinned_agents(call.name, target, result);
@@ -290,7 +301,9 @@ impl Analysis<'_> {
             self.scramble(state, &mut wildcards);
         }
         for Mapped { effect, holders, values } in &mapped {
-            let (targets, is_sure) = self.targets(state, *holders, effect.field);
+            let (mut targets, is_sure) = self.targets(state, *holders, effect.field);
+            targets.retain(|target| effect.guard.is_none_or(|class| self.diagram.may_be(*target, class)));
+            targets.iter().for_each(|&target| self.note_guard(target, effect.field, effect.guard));
             self.touch_all(&targets, site, effect);
             let is_scalar = self.diagram.system.field(effect.field).is_scalar;
             let is_strong = is_sure && !effect.may_keep && !interfered && *values != Values::EMPTY;

@@ -8,7 +8,8 @@ use super::state::{Cell, State};
 use crate::base::Set;
 use crate::effects::diagram::{NodeId, Nodes, Root, Shape, Step, Tag, Values};
 use crate::effects::trace::{Action, Trace};
-use crate::system::FieldId;
+use crate::effects::{Mode, summary::either};
+use crate::system::{ClassId, FieldId};
 
 type Found = smallvec::SmallVec<[Values; 8]>;
 
@@ -188,9 +189,21 @@ impl Analysis<'_> {
         let (targets, is_strong) = self.targets(state, holders, field);
         for target in targets {
             self.put(state, target, field, values, is_strong);
-            if self.engine.mode == crate::effects::Mode::Writes {
+            self.note_guard(target, field, None);
+            if self.engine.mode == Mode::Writes {
                 self.touch(target, field, action, None);
             }
+        }
+    }
+
+    /// Records that a store is made, if at all, to an instance of `guard`.
+    pub(super) fn note_guard(&mut self, node: NodeId, field: FieldId, guard: Option<ClassId>) {
+        let system = self.diagram.system;
+        if self.diagram[node].is_outside && system.field(field).is_scalar && self.engine.mode == Mode::Writes {
+            self.guards
+                .entry((node, field))
+                .and_modify(|known| *known = either(system, *known, guard))
+                .or_insert(guard);
         }
     }
 

@@ -2,6 +2,7 @@
 
 mod call;
 mod heap;
+mod inline;
 mod open;
 mod premise;
 mod resolution;
@@ -35,12 +36,16 @@ struct Effort {
     sites: usize,
     set: usize,
     folding: Folding,
+    /// Whether it may run a callee's body in place of its summary.
+    enters: bool,
 }
 
 impl Effort {
-    const DETAILED: Self = Self { steps: 20_000, sites: 48, set: 24, folding: Folding::None };
+    const DETAILED: Self = Self { steps: 20_000, sites: 48, set: 24, folding: Folding::None, enters: false };
+    /// For a body that passes what it knows exactly to a vague callee. It is kept only if it ends.
+    const ENTERING: Self = Self { steps: 30_000, sites: 256, enters: true, ..Self::DETAILED };
     /// For a body that has run out of steps. If it does again, it is taken to write all that it reaches.
-    const COARSE: Self = Self { steps: 150_000, sites: 0, set: 8, folding: Folding::Eager };
+    const COARSE: Self = Self { steps: 150_000, sites: 0, set: 8, folding: Folding::Eager, enters: false };
     /// For closing a summary, whose size is bounded already.
     const CLOSING: Self = Self { steps: 1 << 40, ..Self::DETAILED };
 }
@@ -49,6 +54,10 @@ struct Analysis<'a> {
     engine: &'a Engine<'a>,
     plan: &'a Plan,
     links: &'a [Link],
+    level: inline::Level,
+    entered: Vec<inline::Entered>,
+    /// Whether it has met a call that it could have entered.
+    could_enter: bool,
     recursion: Option<&'a Recursion>,
     recursion_folding: Folding,
     /// The members of the recursion whose summaries were used.
@@ -69,6 +78,8 @@ struct Analysis<'a> {
     touched: Map<(NodeId, FieldId), Arc<Trace>>,
     /// For traces: the store through which a node was first seen by way of an alias.
     seen_through_alias: Map<NodeId, Place>,
+    /// For each field of basic type that was stored to, a class of which its holder was then an instance.
+    guards: Map<(NodeId, FieldId), Option<ClassId>>,
     opens: Vec<OpenCall<Values>>,
     transients: Map<(NodeId, FieldId), Values>,
     trusted: Set<FieldId>,
@@ -124,13 +135,24 @@ pub(super) fn summarize(engine: &Engine, unit: Unit, plan: &Plan, setting: Setti
     let wasted = detailed.as_ref().map_or(0, |(_, run)| run.diagram.work);
     let detailed = detailed.filter(|(_, run)| !run.is_exhausted() || run.top_callee.is_some());
     let was_coarse = detailed.is_none();
-    let (exit, mut analysis) = detailed.unwrap_or_else(|| attempt(Effort::COARSE));
+    let (mut exit, mut analysis) = detailed.unwrap_or_else(|| attempt(Effort::COARSE));
+    let mut wasted = if was_coarse { wasted } else { 0 };
+    if analysis.could_enter && super::scarcity::may_enter() {
+        let (own_exit, mut entering) = attempt(Effort::ENTERING);
+        if entering.is_exhausted() {
+            wasted += entering.diagram.work;
+        } else {
+            wasted += analysis.diagram.work;
+            entering.recursive_callees.append(&mut analysis.recursive_callees);
+            (exit, analysis) = (own_exit, entering);
+        }
+    }
     let summary = if analysis.is_exhausted() {
         top(engine, unit, plan, analysis.top_callee.take())
     } else {
         analysis.draft(exit).finish(&mut analysis.diagram, setting.budget)
     };
-    let work = analysis.diagram.work + if was_coarse { wasted } else { 0 };
+    let work = analysis.diagram.work + wasted;
     Outcome { summary, read: analysis.recursive_callees, was_coarse, work }
 }
 
@@ -255,7 +277,10 @@ fn close_as(
             trace: effect.witness.0?,
         })
     };
-    Effects { accesses: draft.effects.into_iter().filter_map(access).collect(), assumptions: draft.notes.assumptions }
+    Effects {
+        accesses: draft.effects.into_iter().filter_map(access).flat_map(Access::for_each_once).collect(),
+        assumptions: draft.notes.assumptions,
+    }
 }
 
 impl<'a> Analysis<'a> {
@@ -270,6 +295,9 @@ impl<'a> Analysis<'a> {
             engine,
             plan,
             links: &[],
+            level: inline::Level::default(),
+            entered: Vec::new(),
+            could_enter: false,
             recursion: None,
             recursion_folding: Folding::None,
             recursive_callees: Vec::new(),
@@ -283,6 +311,7 @@ impl<'a> Analysis<'a> {
             fitting: Map::default(),
             touched: Map::default(),
             seen_through_alias: Map::default(),
+            guards: Map::default(),
             opens: Vec::new(),
             transients: Map::default(),
             trusted: Set::default(),
@@ -332,6 +361,15 @@ impl<'a> Analysis<'a> {
         exit
     }
 
+    /// A store to Current is made only in the classes that have this version of the routine.
+    fn guard(&self, node: NodeId, field: FieldId) -> Option<ClassId> {
+        let is_current = self.diagram[node].shape == Shape::Root(Root::Current);
+        let own = self.diagram[node].class.filter(|_| is_current);
+        let system = self.diagram.system;
+        let guard = self.guards.get(&(node, field))?.or(own)?;
+        system.field(field).owner.is_some_and(|owner| !system.inherits(owner, guard)).then_some(guard)
+    }
+
     fn draft(&mut self, exit: Option<State>) -> Draft {
         let mut effects = Vec::new();
         for (state, cell) in exit.iter().flat_map(|state| state.cells.iter().map(move |cell| (state, cell))) {
@@ -355,10 +393,11 @@ impl<'a> Analysis<'a> {
                 is_last,
                 is_put_back: cell.is_put_back,
                 on_return: true,
+                guard: self.guard(node, field),
                 witness,
             });
         }
-        for ((node, field), trace) in self.touched.drain() {
+        for ((node, field), trace) in std::mem::take(&mut self.touched) {
             let witness = Witness(Some(trace));
             effects.push(Effect {
                 node,
@@ -368,6 +407,7 @@ impl<'a> Analysis<'a> {
                 is_last: false,
                 is_put_back: false,
                 on_return: false,
+                guard: self.guard(node, field),
                 witness,
             });
         }

@@ -399,11 +399,9 @@ impl Analysis<'_> {
                 system.version(class, seed).map(|member| match node.is_exact {
                     true => binder.member(class, member),
                     false => binder.dispatch(Dynamic {
-                        class,
                         actuals: node.ty.actuals,
-                        seed,
                         all_heirs: node.shape == Shape::Root(Root::Current),
-                        versions: Versions::All,
+                        ..Dynamic::new(class, seed)
                     }),
                 })
             }
@@ -417,9 +415,14 @@ impl Analysis<'_> {
         let (binder, system, node) = (&self.engine.binder, self.diagram.system, &self.diagram[target]);
         let own = node.class.filter(|&class| system.inherits(class, declaring));
         let actuals = if own.is_some() { node.ty.actuals } else { [None; 2] };
-        let call =
-            Dynamic { class: own.unwrap_or(declaring), actuals, seed, all_heirs: true, versions: Versions::Late };
-        let is_known = actuals[0].is_some() || own.is_some_and(|class| system.class(class).text.generics.is_empty());
+        let call = Dynamic {
+            actuals,
+            all_heirs: true,
+            versions: Versions::Late,
+            ..Dynamic::new(own.unwrap_or(declaring), seed)
+        };
+        let is_known = actuals[0].is_some_and(|actual| !binder.is_universal(actual))
+            || own.is_some_and(|class| system.class(class).text.generics.is_empty());
         match own {
             Some(class) if node.is_exact => binder.version(call, class).map_or(Target::Nothing, Target::Unit),
             _ if !binder.has_targets(call) => Target::Nothing,

@@ -22,7 +22,10 @@ pub(super) struct Cell {
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(super) struct State {
+    /// Those of each body that has been entered, the running one last.
     pub variables: Vec<Values>,
+    /// Where the running body's variables start.
+    pub first: usize,
     /// Sorted by field, then node.
     pub cells: Vec<Cell>,
     /// Pairs of single outside nodes that are different objects, the lesser first.
@@ -35,13 +38,13 @@ impl std::ops::Index<Var> for State {
     type Output = Values;
 
     fn index(&self, var: Var) -> &Values {
-        &self.variables[var.index()]
+        &self.variables[self.first + var.index()]
     }
 }
 
 impl std::ops::IndexMut<Var> for State {
     fn index_mut(&mut self, var: Var) -> &mut Values {
-        &mut self.variables[var.index()]
+        &mut self.variables[self.first + var.index()]
     }
 }
 
@@ -56,7 +59,18 @@ impl State {
     }
 
     pub(super) fn clear_from(&mut self, live: Var) {
-        self.variables.iter_mut().skip(live.index()).for_each(|values| *values = Values::VOID);
+        self.variables.iter_mut().skip(self.first + live.index()).for_each(|values| *values = Values::VOID);
+    }
+
+    /// Makes room for a callee's variables. Gives what [`Self::pop_variables`] needs.
+    pub(super) fn push_variables(&mut self, count: usize) -> usize {
+        let outer = std::mem::replace(&mut self.first, self.variables.len());
+        self.variables.resize(self.first + count, Values::VOID);
+        outer
+    }
+
+    pub(super) fn pop_variables(&mut self, outer: usize) {
+        self.variables.truncate(std::mem::replace(&mut self.first, outer));
     }
 
     pub(super) fn may_alias(&self, diagram: &Diagram, a: NodeId, b: NodeId) -> bool {

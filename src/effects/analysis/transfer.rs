@@ -40,9 +40,9 @@ impl Analysis<'_> {
             Op::Memoize { target, field, from } => self.memoize(&mut state, *target, *field, *from),
             Op::CopyFields { to, from, class } => self.copy_fields(&mut state, *to, *from, *class),
             Op::Create { to, what } => {
-                if let Bound::Object(tag) = self.plan.bounds[what.index()] {
+                if let Bound::Object(tag) = *self.bound(&self.level.plan, *what) {
                     let is_string = matches!(self.links[what.index()], Link::String(_));
-                    let site = if is_string { STRINGS } else { what.0 };
+                    let site = if is_string { STRINGS } else { self.level.first_site + what.0 };
                     state[*to] = Values::one(self.allocate(&mut state, &mut [], site, tag, !is_string));
                 }
             }
@@ -124,7 +124,7 @@ impl Analysis<'_> {
 
     fn copy_fields(&mut self, state: &mut State, to: Var, from: Var, class: LinkId) {
         let system = self.diagram.system;
-        let Bound::Object(tag) = self.plan.bounds[class.index()] else { return };
+        let Bound::Object(tag) = *self.bound(&self.level.plan, class) else { return };
         let mut fields: Vec<FieldId> = tag.class.map(|class| system.fields_of(class).to_vec()).unwrap_or_default();
         fields.retain(|&field| system.field(field).owner != system.known.any);
         if tag.class == system.known.special {

@@ -3,12 +3,13 @@
 use std::collections::BTreeMap;
 
 use super::{Diagram, NodeId, Nodes, Root, Shape, Star, Step};
+use crate::effects::scarcity::scaled;
 use crate::system::FieldId;
 
 const MAX_DEPTH: u8 = 32;
 const MAX_WILDCARDS: u8 = 3;
 /// A group of more fields than this is `**`.
-const MAX_STAR_FIELDS: usize = 16;
+const MAX_STAR_FIELDS: usize = 32;
 /// Once results are kept apart up to this many.
 const MAX_ONCES: usize = 24;
 
@@ -112,7 +113,7 @@ impl Diagram<'_> {
         fields.dedup();
         let step = match () {
             _ if is_all_inside => Step::Inside,
-            _ if is_deep || fields.len() > MAX_STAR_FIELDS || self[start].shape == Shape::Root(Root::Onces) => {
+            _ if is_deep || fields.len() > scaled(MAX_STAR_FIELDS) || self[start].shape == Shape::Root(Root::Onces) => {
                 Step::Deep
             }
             _ if fields.is_empty() => return start,

@@ -222,12 +222,12 @@ impl<'a> Diagram<'a> {
                 node.depth = above.depth.saturating_add(1);
                 node.wildcards = above.wildcards.saturating_add(u8::from(!matches!(step, Step::Field(_))));
                 let is_once = above.shape == Shape::Root(Root::Onces);
-                node.is_exact = is_once
-                    && !step.is_unbounded()
-                    && step.fields().iter().all(|&field| self.system.is_constant(field));
                 if let Some(types) = self.types {
                     node.ty = if is_once { types.of_onces(step) } else { types.after(above.ty, step) };
                     (node.class, node.is_basic) = (node.ty.class, node.ty.is_basic);
+                    let is_direct = |&field: &FieldId| self.system.is_constant(field) || types.origins.is_direct(field);
+                    node.is_exact = (matches!(step, Step::Field(_)) || (is_once && !step.is_unbounded()))
+                        && step.fields().iter().all(is_direct);
                 }
             }
         }

@@ -4,6 +4,7 @@ use std::sync::atomic::{AtomicU32, Ordering};
 
 use super::{Diagram, NodeId, Star, Step};
 use crate::effects::Shared;
+use crate::ir::{Origins, Program};
 use crate::system::{Actuals, ClassId, FieldId, System, Type};
 
 /// An interned type, with what is asked of it most. Its number differs between runs, so it has no order.
@@ -23,6 +24,7 @@ impl TypeId {
 /// The types that nodes have had, shared by all diagrams.
 pub(in crate::effects) struct Types<'a> {
     system: &'a System,
+    pub(super) origins: &'a Origins<'a>,
     ids: Shared<Type, TypeId>,
     types: Shared<u32, Type>,
     count: AtomicU32,
@@ -32,9 +34,18 @@ pub(in crate::effects) struct Types<'a> {
 }
 
 impl<'a> Types<'a> {
-    pub(in crate::effects) fn new(system: &'a System) -> Self {
+    pub(in crate::effects) fn new(program: &'a Program<'a>) -> Self {
         let (ids, types, fields, stars, overlaps) = Default::default();
-        Self { system, ids, types, count: AtomicU32::new(1), fields, stars, overlaps }
+        Self {
+            system: program.system,
+            origins: &program.origins,
+            ids,
+            types,
+            count: AtomicU32::new(1),
+            fields,
+            stars,
+            overlaps,
+        }
     }
 
     fn class_bound(&self, ty: &Type) -> Option<ClassId> {

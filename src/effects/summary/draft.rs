@@ -168,8 +168,8 @@ impl Draft {
 
 impl<V> Effect<V> {
     pub(super) fn converted<W>(&self, node: NodeId, values: W) -> Effect<W> {
-        let Self { field, may_keep, is_last, is_put_back, on_return, .. } = *self;
-        Effect { node, field, values, may_keep, is_last, is_put_back, on_return, witness: self.witness.clone() }
+        let Self { field, may_keep, is_last, is_put_back, on_return, guard, .. } = *self;
+        Effect { node, field, values, may_keep, is_last, is_put_back, on_return, guard, witness: self.witness.clone() }
     }
 }
 
@@ -186,5 +186,6 @@ impl Effect<Values> {
         self.is_last &= other.is_last;
         self.is_put_back &= other.is_put_back;
         self.on_return |= other.on_return;
+        self.guard = super::either(diagram.system, self.guard, other.guard);
     }
 }

@@ -13,7 +13,7 @@ use smallvec::SmallVec;
 use super::diagram::{NodeId, OpenKey, Shape};
 use super::trace::Witness;
 use crate::ir::Assumption;
-use crate::system::FieldId;
+use crate::system::{ClassId, FieldId, System};
 
 pub(super) use draft::Draft;
 pub(super) use join::join;
@@ -40,8 +40,16 @@ pub(super) struct Effect<V> {
     pub is_put_back: bool,
     /// False if it is touched only on paths that fail, or only read.
     pub on_return: bool,
+    /// It is made only if the holder is an instance of this class, although others have the field too.
+    pub guard: Option<ClassId>,
     /// Present if the access is one to report.
     pub witness: Witness,
+}
+
+/// A guard that holds where one of two does.
+pub(super) fn either(system: &System, a: Option<ClassId>, b: Option<ClassId>) -> Option<ClassId> {
+    let (a, b) = (a?, b?);
+    [(a, b), (b, a)].into_iter().find(|&(heir, parent)| system.inherits(heir, parent)).map(|(_, parent)| parent)
 }
 
 /// A call that waits for a caller who knows its target.
@@ -114,7 +122,17 @@ impl Summary {
         let left = |node, field, values: &Targets, witness| {
             let values =
                 [NodeId::VOID].into_iter().chain(values.iter().copied().filter(|&v| v != NodeId::VOID)).collect();
-            Effect { node, field, values, may_keep: true, is_last: false, is_put_back: false, on_return: true, witness }
+            Effect {
+                node,
+                field,
+                values,
+                may_keep: true,
+                is_last: false,
+                is_put_back: false,
+                on_return: true,
+                guard: None,
+                witness,
+            }
         };
         let stores = self.effects.iter().map(|e| left(e.node, e.field, &e.values, e.witness.clone()));
         let transients = self.transients.iter().map(|(node, field, values)| left(*node, *field, values, Witness(None)));

@@ -25,6 +25,7 @@ impl Summary {
             is_last: false,
             is_put_back: false,
             on_return: true,
+            guard: None,
             witness: Witness(Some(trace.clone())),
         };
         let (effects, notes) =

@@ -78,6 +78,7 @@ impl Draft {
                     is_last: false,
                     is_put_back: false,
                     on_return: true,
+                    guard: None,
                     witness,
                 });
             }
@@ -145,6 +146,7 @@ impl Draft {
                 let (node, field) = by_wildcard
                     .map_or_else(|| (by_field().unwrap_or(effect.node), effect.field), |node| (node, FieldId::ANY));
                 if (node, field) != (effect.node, effect.field) {
+                    effect.guard = effect.guard.filter(|_| field == effect.field);
                     (effect.node, effect.field, effect.may_keep, effect.is_last) = (node, field, true, false);
                     has_moved = true;
                 }
@@ -177,6 +179,7 @@ impl Draft {
             for effect in &mut self.effects {
                 if let Some(&host) = hosts.get(&effect.node) {
                     (effect.node, effect.field, effect.may_keep, effect.is_last) = (host, FieldId::ANY, true, false);
+                    effect.guard = None;
                 }
             }
             self.merge_effects(diagram);

@@ -105,7 +105,8 @@ impl Lowerer<'_> {
     fn agent_body(&mut self, callee: &AgentCallee, operands: &[Operand], is_command: bool) -> u32 {
         let part = self.lowered.parts.len();
         self.lowered.parts.push(Body::default());
-        let mut inner = Lowerer::new(self.system, self.feature, self.lowered);
+        let mut inner = Lowerer::new(self.origins, self.feature, self.lowered);
+        inner.is_agent = true;
         inner.span = self.span;
         inner.ambiguous_loops = self.ambiguous_loops;
         let (agent, tuple) = (inner.var(), inner.var());

@@ -185,7 +185,7 @@ impl<'a> Lowerer<'a> {
         }
         let var = self.instantiate(&class);
         let link = match ty {
-            Type::Formal(_) => Link::Dynamic(Dynamic::new(found.class, found.member.seed())),
+            Type::Formal(_) => Link::Dynamic(Dynamic::new(found.class, found.member.seed()), Default::default()),
             _ => Link::Exact(class, found.member.seed()),
         };
         self.invoke(None, var, link, arguments.iter().map(|argument| argument.var).collect(), name);

@@ -2,7 +2,8 @@
 
 use super::{Lowerer, Value};
 use crate::base::Name;
-use crate::ir::{AssumptionKind, Call, ClassRef, Dynamic, Link, Op, Var, Versions};
+use crate::ir::origins::Holder;
+use crate::ir::{AssumptionKind, Call, ClassRef, Dynamic, Guest, Link, Op, Part, Var, Versions};
 use crate::project::Role;
 use crate::syntax::ast::{self, Expr, ExprKind};
 use crate::system::{ClassId, FeatureId, FieldId, Member, Type};
@@ -117,7 +118,7 @@ impl<'a> Lowerer<'a> {
             }
             ExprKind::Call { target: Some(target), name, arguments } => {
                 let value = self.expr(target);
-                self.qualified(&value, name.name, Actuals::Exprs(arguments), false)
+                self.call_on(target, &value, name.name, arguments, false)
             }
             ExprKind::Static { ty, name, arguments } => {
                 let target = self.stand_in(ty);
@@ -126,6 +127,39 @@ impl<'a> Lowerer<'a> {
             ExprKind::Precursor { parent, arguments } => self.precursor(*parent, arguments, is_command),
             _ => self.expr(call),
         }
+    }
+
+    /// Calls a feature on `value`, which `target` gave. A direct instance keeps the call graph small.
+    pub(super) fn call_on(
+        &mut self,
+        target: &Expr,
+        value: &Value,
+        name: Name,
+        arguments: &[Expr],
+        is_command: bool,
+    ) -> Value {
+        let outer = self.exact.len();
+        if matches!(value.ty, Type::Class(class, _) if self.is_direct(target, class)) {
+            self.exact.push(value.var);
+        }
+        let result = self.qualified(value, name, Actuals::Exprs(arguments), is_command);
+        self.exact.truncate(outer);
+        result
+    }
+
+    pub(super) fn is_direct(&self, expr: &Expr, class: ClassId) -> bool {
+        let holder = match expr.plain_name() {
+            Some(name) if self.entity(name).is_none() => {
+                return self
+                    .system
+                    .member_named(self.class, name)
+                    .is_some_and(|query| self.origins.gives_only(query, class));
+            }
+            Some(name) => Holder::Local(self.feature, name),
+            None if matches!(expr.kind, ExprKind::Result) => Holder::Result(self.feature),
+            None => return false,
+        };
+        !self.is_agent && self.origins.holds_only(holder, class)
     }
 
     /// The target of a non-object call. Where its class varies, a blank object gives the call something to bind on.
@@ -229,7 +263,18 @@ impl<'a> Lowerer<'a> {
             let is_generic = matches!(found.base.actuals(), [Type::Formal(_), ..])
                 && system.class(self.class).role != Role::Reported;
             let versions = if is_generic { Versions::Early } else { Versions::All };
-            Link::Dynamic(Dynamic { class: found.class, actuals, seed, all_heirs: found.class == self.class, versions })
+            let first = arguments.first().filter(|first| matches!(first.ty, Type::Class(..)) && first.var != Var::VOID);
+            let guest =
+                first.and_then(|first| system.class_of(&first.ty)).map(|class| Guest { class, is_exact: false });
+            let all_heirs = found.class == self.class;
+            let has_arguments = !system.declaration(self.feature).arguments.is_empty();
+            let part = Part {
+                passes_current: first.is_some_and(|first| first.var == Var::CURRENT),
+                is_callback: has_arguments
+                    && target.var == Var::argument(0)
+                    && arguments.iter().any(|argument| argument.var == Var::CURRENT),
+            };
+            Link::Dynamic(Dynamic { class: found.class, actuals, seed, all_heirs, versions, guest }, part)
         };
         let to = result.is_some().then(|| self.var());
         self.invoke(to, target.var, link, arguments.into_iter().map(|argument| argument.var).collect(), member.name);
@@ -281,9 +326,18 @@ impl<'a> Lowerer<'a> {
         });
         self.wrap_in_tuple(&mut values, &formals);
         let attach = |(value, formal): (Value, Type)| {
-            let ty =
-                if system.is_basic(&value.ty) && system.is_basic(&formal) { value.ty.clone() } else { formal.clone() };
-            Value { var: self.attach(value, &formal), ty }
+            let var = self.attach(value.clone(), &formal);
+            let is_kept = match system.is_basic(&value.ty) {
+                true => system.is_basic(&formal),
+                false => {
+                    var == value.var
+                        && self
+                            .class_of(&value.ty)
+                            .zip(self.class_of(&formal))
+                            .is_some_and(|(own, wanted)| system.inherits(own, wanted))
+                }
+            };
+            Value { var, ty: if is_kept { value.ty } else { formal } }
         };
         (values.into_iter().zip(formals).map(attach).collect(), result)
     }

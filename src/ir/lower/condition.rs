@@ -218,7 +218,7 @@ impl Lowerer<'_> {
                 continue;
             }
             let mut scratch = Lowered::default();
-            let mut theirs = Lowerer::new(system, feature, &mut scratch);
+            let mut theirs = Lowerer::new(self.origins, feature, &mut scratch);
             theirs.span = self.span;
             if precondition.is_empty() || system.declaration(feature).arguments.len() != self.entities.len() {
                 return;

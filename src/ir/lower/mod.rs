@@ -12,17 +12,18 @@ mod routine;
 mod synthetic;
 mod trusted;
 
-use super::{Assumption, AssumptionKind, Block, Body, Instruction, Link, LinkId, Lowered, Op, Var};
+use super::{Assumption, AssumptionKind, Block, Body, Instruction, Link, LinkId, Lowered, Op, Origins, Var};
 use crate::base::{Name, Span};
 use crate::syntax::ast;
 use crate::system::{ClassId, FeatureId, FieldId, System, Type};
 
 pub(crate) use synthetic::{getter, initializer, setter};
 
-pub(super) fn feature(system: &System, feature: FeatureId) -> Lowered {
+pub(super) fn feature(origins: &Origins, feature: FeatureId) -> Lowered {
+    let system = origins.system;
     let declaration = system.declaration(feature);
     let mut lowered = Lowered { parts: vec![Body::default()], ..Lowered::default() };
-    let mut lowerer = Lowerer::new(system, feature, &mut lowered);
+    let mut lowerer = Lowerer::new(origins, feature, &mut lowered);
     lowerer.declare_signature(&declaration.arguments, declaration.result.as_ref());
     lowerer.feature_body();
     let names = declaration.arguments.iter().map(|argument| argument.name.name);
@@ -33,10 +34,11 @@ pub(super) fn feature(system: &System, feature: FeatureId) -> Lowered {
 
 /// A feature's own body with both ends of each instruction marked, and its arguments, locals and
 /// Result with their declared types. Its links are those of the plain body.
-pub(crate) fn observed(system: &System, feature: FeatureId) -> (Body, Vec<(Name, Var, Type)>) {
+pub(crate) fn observed(origins: &Origins, feature: FeatureId) -> (Body, Vec<(Name, Var, Type)>) {
+    let system = origins.system;
     let declaration = system.declaration(feature);
     let mut lowered = Lowered { parts: vec![Body::default()], ..Lowered::default() };
-    let mut lowerer = Lowerer::new(system, feature, &mut lowered);
+    let mut lowerer = Lowerer::new(origins, feature, &mut lowered);
     lowerer.declare_signature(&declaration.arguments, declaration.result.as_ref());
     let arguments = lowerer.entities.iter().map(|entity| (entity.name, entity.declared.clone())).collect();
     lowerer.observed = Some(lowerer.entities.iter().chain(&lowerer.result).cloned().collect());
@@ -71,6 +73,7 @@ struct Entity {
 
 struct Lowerer<'a> {
     system: &'a System,
+    origins: &'a Origins<'a>,
     feature: FeatureId,
     class: ClassId,
     current: Type,
@@ -78,7 +81,9 @@ struct Lowerer<'a> {
     /// Innermost last.
     entities: Vec<Entity>,
     result: Option<Entity>,
-    /// The locals that only ever hold a direct instance of their own class.
+    /// Whether this is an agent's body, and not the feature's own.
+    is_agent: bool,
+    /// The targets of the calls under way that are direct instances of their class.
     exact: Vec<Var>,
     block: Block,
     links: Vec<Link>,
@@ -96,11 +101,14 @@ struct Lowerer<'a> {
 }
 
 impl<'a> Lowerer<'a> {
-    fn new(system: &'a System, feature: FeatureId, lowered: &'a mut Lowered) -> Self {
+    fn new(origins: &'a Origins<'a>, feature: FeatureId, lowered: &'a mut Lowered) -> Self {
+        let system = origins.system;
         let class = system.feature(feature).class;
         let first = Var::argument(0).0;
         Self {
             system,
+            origins,
+            is_agent: false,
             feature,
             class,
             current: system.own_type(class),

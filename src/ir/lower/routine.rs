@@ -1,11 +1,10 @@
 //! The frame around a body: constants, once routines, attribute bodies, rescue clauses.
 
-use super::{Entity, Lowerer};
+use super::Lowerer;
 use crate::base::Name;
 use crate::ir::{AssumptionKind, Link, Op, Var};
-use crate::syntax::Node;
-use crate::syntax::ast::{self, InstructionKind};
-use crate::system::{FieldId, FieldKind, Type};
+use crate::syntax::ast;
+use crate::system::{FieldId, FieldKind};
 
 impl Lowerer<'_> {
     pub(super) fn feature_body(&mut self) {
@@ -72,7 +71,6 @@ impl Lowerer<'_> {
         for value in entities.map(|entity| entity.value.clone()).collect::<Vec<_>>() {
             self.scoped(|this| this.initialize(&value));
         }
-        self.find_exact_locals(routine, first);
         self.assertion_locals(&routine.precondition);
         let body = self.branch(|this| this.compound(block));
         let handler = self.branch(|this| match &routine.rescue {
@@ -80,31 +78,6 @@ impl Lowerer<'_> {
             None => this.default_rescue(),
         });
         if handler.is_empty() { self.block.extend(body) } else { self.emit(Op::Attempt { body, handler }) }
-    }
-
-    /// A call on a local that is only ever created has one target, which keeps the call graph small.
-    fn find_exact_locals(&mut self, routine: &ast::Routine, first: usize) {
-        let is_effective = |entity: &&Entity| matches!(entity.declared, Type::Class(class, _) if !self.system.is_deferred(class) && self.system.has_heirs(class));
-        let candidates = self.entities[first..].iter().chain(&self.result).filter(is_effective);
-        let mut exact: Vec<(Name, Var)> = candidates.map(|entity| (entity.name, entity.value.var)).collect();
-        routine.walk(&mut |node| {
-            let target = match node {
-                Node::Instruction(instruction) => match &instruction.kind {
-                    InstructionKind::Assign { target, .. } | InstructionKind::Attempt { target, .. } => Some(target),
-                    InstructionKind::Create { target, creation } => creation.ty.as_ref().map(|_| target),
-                    _ => None,
-                },
-                Node::Expr(_) => None,
-            };
-            if let Some(target) = target {
-                let is_result = matches!(target.kind, ast::ExprKind::Result);
-                exact.retain(
-                    |&(name, var)| if is_result { var != Var::RESULT } else { target.plain_name() != Some(name) },
-                );
-            }
-            !exact.is_empty()
-        });
-        self.exact = exact.into_iter().map(|(_, var)| var).collect();
     }
 
     fn default_rescue(&mut self) {

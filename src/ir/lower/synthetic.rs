@@ -2,8 +2,8 @@
 
 use super::{Lowerer, Value};
 use crate::base::{Name, Span};
-use crate::ir::{Body, Instruction, Lowered, Op, Var};
-use crate::system::{ClassId, FieldId, System, Type};
+use crate::ir::{Body, Instruction, Lowered, Op, Origins, Var};
+use crate::system::{ClassId, FieldId, Type};
 
 fn single(op: Op, arguments: Vec<(Name, Type)>) -> Body {
     let variables = Var::argument(arguments.len()).index();
@@ -20,10 +20,11 @@ pub(crate) fn setter(field: FieldId) -> Body {
 }
 
 /// Gives the expanded attributes of a new instance of `class` their first values.
-pub(crate) fn initializer(system: &System, class: ClassId) -> Body {
+pub(crate) fn initializer(origins: &Origins, class: ClassId) -> Body {
+    let system = origins.system;
     let Some(member) = system.members_of(class).first().copied() else { return Body::default() };
     let mut scratch = Lowered::default();
-    let mut lowerer = Lowerer::new(system, member.feature, &mut scratch);
+    let mut lowerer = Lowerer::new(origins, member.feature, &mut scratch);
     for (field, ty) in system.expanded_fields(class) {
         let var = lowerer.var();
         lowerer.initialize(&Value { var, ty });

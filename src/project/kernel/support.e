@@ -137,7 +137,7 @@ end
 -- Reflection on types. Access to fields is left out, so that its use is reported as an assumption.
 class REFLECTOR
 feature
-	new_instance_of (type_id: INTEGER): ANY external "built_in" end
+	new_instance_of (type_id: INTEGER): ANY external "C" end
 	type_conforms_to (a, b: INTEGER): BOOLEAN external "built_in" end
 	dynamic_type_from_string (name: READABLE_STRING_GENERAL): INTEGER external "built_in" end
 	field_count_of_type, attached_type, detachable_type (type_id: INTEGER): INTEGER external "built_in" end

@@ -1,0 +1,291 @@
+//! Which fields only ever hold a direct instance of their declared class.
+//!
+//! Only a class's own text assigns its attributes. So in a closed system, an attribute that all its
+//! classes fill with `create` holds no heir's instance, and a call on it has one target.
+
+use std::sync::OnceLock;
+
+use crate::base::{Map, Name};
+use crate::syntax::Node;
+use crate::syntax::ast::{self, AgentCallee, Expr, ExprKind, InstructionKind};
+use crate::system::{ClassId, FeatureId, FieldId, FieldKind, Member, System, Type};
+
+/// A search through more holders than this gives up.
+const MAX_HOLDERS: usize = 64;
+/// How far a type is followed through anchors.
+const MAX_ANCHORS: usize = 8;
+
+/// Something that can be assigned to.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Holder {
+    Attribute(FieldId),
+    Local(FeatureId, Name),
+    Result(FeatureId),
+}
+
+#[derive(Clone, Copy)]
+enum Source {
+    /// A direct instance of this class.
+    Created(ClassId),
+    Copied(Holder),
+    Unknown,
+}
+
+/// All that one class's text assigns, Void apart.
+type Flows = Map<Holder, Vec<Source>>;
+
+pub(crate) struct Origins<'a> {
+    pub(super) system: &'a System,
+    flows: Vec<OnceLock<Flows>>,
+    direct: Vec<OnceLock<bool>>,
+}
+
+impl<'a> Origins<'a> {
+    pub(crate) fn new(system: &'a System) -> Self {
+        let flows = system.class_ids().map(|_| OnceLock::new()).collect();
+        Self { system, flows, direct: system.field_ids().map(|_| OnceLock::new()).collect() }
+    }
+
+    /// Whether an attribute or once function holds Void or a direct instance of its declared class.
+    pub(crate) fn is_direct(&self, field: FieldId) -> bool {
+        *self.direct[field.index()].get_or_init(|| {
+            let holder = match self.system.field(field).kind {
+                FieldKind::Attribute(_) => Holder::Attribute(field),
+                FieldKind::Once(feature) => Holder::Result(feature),
+                _ => return false,
+            };
+            declared(self.system, holder).is_some_and(|class| self.holds_only(holder, class))
+        })
+    }
+
+    /// The same for a query's result.
+    pub(super) fn gives_only(&self, query: &Member, class: ClassId) -> bool {
+        self.is_in_doubt(class)
+            && result_class(self.system, query, 0) == Some(class)
+            && query
+                .field
+                .map_or_else(|| self.holds_only(Holder::Result(query.feature), class), |field| self.is_direct(field))
+    }
+
+    /// Whether a value of this class might be an heir's instance, and might not.
+    fn is_in_doubt(&self, class: ClassId) -> bool {
+        self.system.has_heirs(class) && !self.system.is_deferred(class)
+    }
+
+    /// Whether creations of `class`, and nothing else, flow to `start`.
+    pub(super) fn holds_only(&self, start: Holder, class: ClassId) -> bool {
+        // An attribute that the system never fills is taken to be filled in some way that cannot be seen.
+        let is_filled = |&holder: &Holder| !matches!(holder, Holder::Attribute(_)) || self.feeders(holder, class).is_some();
+        self.is_in_doubt(class) && self.feeders(start, class).is_some_and(|holders| holders[1..].iter().all(is_filled))
+    }
+
+    /// The holders whose values flow to `start`, itself first, if creations of `class` are their only sources.
+    fn feeders(&self, start: Holder, class: ClassId) -> Option<Vec<Holder>> {
+        let (mut holders, mut next, mut is_created) = (vec![start], 0, false);
+        while let Some(&holder) = holders.get(next) {
+            for source in self.sources(holder).filter(|_| next < MAX_HOLDERS)? {
+                match source {
+                    Source::Created(made) if made == class => is_created = true,
+                    // A holder of another class might convert what passes through it.
+                    Source::Copied(other) if declared(self.system, other).is_none_or(|own| own == class) => {
+                        holders.extend((!holders.contains(&other)).then_some(other))
+                    }
+                    _ => return None,
+                }
+            }
+            next += 1;
+        }
+        is_created.then_some(holders)
+    }
+
+    /// `None` if it can be given a value in some other way.
+    fn sources(&self, holder: Holder) -> Option<Vec<Source>> {
+        let system = self.system;
+        let own = |class: ClassId| {
+            let flows = self.flows[class.index()].get_or_init(|| flows(system, class));
+            flows.get(&holder).into_iter().flatten().copied()
+        };
+        match holder {
+            Holder::Attribute(field) => {
+                // An attribute that is no container is a likely place for an heir to put a class of its own.
+                declared(system, holder).filter(|&class| !system.class(class).text.generics.is_empty())?;
+                Some(system.descendants(system.field(field).owner?, true).iter().copied().flat_map(own).collect())
+            }
+            Holder::Result(feature) => {
+                declared(system, holder).and(system.routine(feature)?.block())?;
+                Some(own(system.feature(feature).class).collect())
+            }
+            Holder::Local(feature, _) => Some(own(system.feature(feature).class).collect()),
+        }
+    }
+}
+
+/// The class that a holder is declared with in every heir. An object test's local has none.
+fn declared(system: &System, holder: Holder) -> Option<ClassId> {
+    match holder {
+        Holder::Attribute(field) => {
+            let FieldKind::Attribute(seed) = system.field(field).kind else { return None };
+            result_class(system, system.version(system.field(field).owner?, seed)?, 0)
+        }
+        Holder::Result(feature) => {
+            fixed_class(system, system.feature(feature).class, system.signature(feature).result.as_ref()?, 0)
+        }
+        Holder::Local(feature, name) => {
+            let local = system.routine(feature)?.locals.iter().find(|local| local.name.name == name)?;
+            written_class(system, feature, &local.ty)
+        }
+    }
+}
+
+/// The class of a query that no heir redeclares.
+fn result_class(system: &System, query: &Member, depth: usize) -> Option<ClassId> {
+    let is_fixed = query.seeds.iter().all(|&seed| !system.is_redeclared(seed) && !system.is_irregular(seed));
+    let ty = system.signature(query.feature).result.as_ref().filter(|_| is_fixed)?;
+    fixed_class(system, system.feature(query.feature).class, ty, depth)
+}
+
+fn fixed_class(system: &System, context: ClassId, ty: &Type, depth: usize) -> Option<ClassId> {
+    match ty {
+        Type::Class(class, _) => Some(*class),
+        Type::LikeFeature(anchor) if depth < MAX_ANCHORS => {
+            result_class(system, system.member_named(context, *anchor)?, depth + 1)
+        }
+        _ => None,
+    }
+}
+
+fn written_class(system: &System, feature: FeatureId, ty: &ast::Type) -> Option<ClassId> {
+    let class = system.feature(feature).class;
+    fixed_class(system, class, &system.resolve(class, &system.declaration(feature).arguments, ty), 0)
+}
+
+fn flows(system: &System, class: ClassId) -> Flows {
+    let mut flows = Flows::default();
+    for feature in system.features_of(class) {
+        if let Some(routine) = system.routine(feature) {
+            Scan { system, feature, routine, bound: Vec::new(), is_inline: false }.add_to(&mut flows);
+        }
+    }
+    flows
+}
+
+/// The reading of one routine's assignments.
+struct Scan<'a> {
+    system: &'a System,
+    feature: FeatureId,
+    routine: &'a ast::Routine,
+    /// The names that object tests give.
+    bound: Vec<Name>,
+    /// Whether it has an inline agent, whose names are not told from the routine's.
+    is_inline: bool,
+}
+
+impl<'a> Scan<'a> {
+    fn add_to(mut self, flows: &mut Flows) {
+        let mut assignments: Vec<(&Expr, Result<&Expr, Option<&ast::Creation>>)> = Vec::new();
+        let (mut tests, mut loops) = (Vec::new(), Vec::new());
+        self.routine.walk(&mut |node| {
+            match node {
+                Node::Instruction(instruction) => match &instruction.kind {
+                    InstructionKind::Assign { target, source } | InstructionKind::Attempt { target, source } => {
+                        assignments.push((target, Ok(source)))
+                    }
+                    InstructionKind::Create { target, creation } => assignments.push((target, Err(Some(creation)))),
+                    InstructionKind::Separate { arguments, .. } => {
+                        tests.extend(arguments.iter().map(|(subject, name)| (name.name, subject)))
+                    }
+                    InstructionKind::Loop(source) => loops.push(source),
+                    _ => {}
+                },
+                Node::Expr(expr) => match &expr.kind {
+                    ExprKind::Loop(source) => loops.push(source),
+                    ExprKind::Address(target) => assignments.push((target, Err(None))),
+                    ExprKind::ObjectTest { subject, local: Some(local), .. } => tests.push((local.name, &**subject)),
+                    ExprKind::Agent(agent) => self.is_inline |= matches!(agent.callee, AgentCallee::Inline { .. }),
+                    _ => {}
+                },
+            }
+            true
+        });
+        self.bound = tests.iter().map(|(name, _)| *name).collect();
+        let mut add = |holder, source: Option<Source>| flows.entry(holder).or_default().extend(source);
+        for (name, subject) in tests {
+            add(Holder::Local(self.feature, name), self.source(subject));
+        }
+        for cursor in loops.into_iter().filter_map(|source| source.iteration.as_ref()) {
+            add(Holder::Local(self.feature, cursor.name.name), Some(Source::Unknown));
+        }
+        for (target, value) in assignments {
+            let Some(holder) = self.target(target) else { continue };
+            let source = match value {
+                _ if self.is_inline && !matches!(value, Err(Some(_))) => Some(Source::Unknown),
+                Ok(source) => self.source(source),
+                Err(Some(creation)) => Some(self.created(creation, Some(holder))),
+                Err(None) => Some(Source::Unknown),
+            };
+            add(holder, source);
+        }
+        if self.is_inline {
+            add(Holder::Result(self.feature), Some(Source::Unknown));
+        }
+        // An external routine may write what its note names.
+        if matches!(self.routine.body, ast::Body::External { .. }) && !self.routine.notes.is_empty() {
+            let class = self.system.feature(self.feature).class;
+            self.system.fields_of(class).iter().for_each(|&field| add(Holder::Attribute(field), Some(Source::Unknown)));
+        }
+    }
+
+    fn target(&self, target: &Expr) -> Option<Holder> {
+        if matches!(target.kind, ExprKind::Result) {
+            return Some(Holder::Result(self.feature));
+        }
+        let name = target.plain_name()?;
+        self.local(name).or_else(|| self.member(name)?.field.map(Holder::Attribute))
+    }
+
+    fn local(&self, name: Name) -> Option<Holder> {
+        let local = Holder::Local(self.feature, name);
+        self.routine.locals.iter().any(|local| local.name.name == name).then_some(local)
+    }
+
+    fn member(&self, name: Name) -> Option<&'a Member> {
+        self.system.member_named(self.system.feature(self.feature).class, name)
+    }
+
+    fn created(&self, creation: &ast::Creation, target: Option<Holder>) -> Source {
+        let class = match &creation.ty {
+            Some(ty) => written_class(self.system, self.feature, ty),
+            None => target.and_then(|target| declared(self.system, target)),
+        };
+        class.map_or(Source::Unknown, Source::Created)
+    }
+
+    /// `None` for Void.
+    fn source(&self, expr: &Expr) -> Option<Source> {
+        let holder = match &expr.kind {
+            ExprKind::Void => return None,
+            ExprKind::Create(creation) => return Some(self.created(creation, None)),
+            ExprKind::String { .. } => return Some(self.system.known.string.map_or(Source::Unknown, Source::Created)),
+            ExprKind::Result => Some(Holder::Result(self.feature)),
+            ExprKind::Call { target: None, name, arguments } => self.named(name.name, arguments.is_empty()),
+            _ => None,
+        };
+        Some(holder.map_or(Source::Unknown, Source::Copied))
+    }
+
+    fn named(&self, name: Name, is_bare: bool) -> Option<Holder> {
+        let system = self.system;
+        let is_argument = system.declaration(self.feature).arguments.iter().any(|own| own.name.name == name);
+        match (self.local(name), self.member(name)) {
+            _ if is_argument || !is_bare => None,
+            // A local of unknown class might convert, and is not to be taken for an object test's.
+            (Some(local), _) => declared(system, local).map(|_| local),
+            (None, None) => self.bound.contains(&name).then_some(Holder::Local(self.feature, name)),
+            (None, Some(_)) if self.bound.contains(&name) => None,
+            (None, Some(query)) => {
+                result_class(system, query, 0)?;
+                Some(query.field.map_or(Holder::Result(query.feature), Holder::Attribute))
+            }
+        }
+    }
+}
