@@ -29,7 +29,7 @@ LIBRARIES = {
     "EiffelBase+": Library("base-plus/tests/flat-eiffel-base", "flat_*.e", ("base2-2012/library",)),
     "Verified EiffelBase2": Library("base2-verified/base2", "**/*.e", ("base2-verified/eve", "base2-verified/mml")),
 }
-OUTCOMES = ("noticed", "unproved", "unnecessary", "already unproved", "missed")
+OUTCOMES = ("noticed", "masked", "unproved", "unnecessary", "already unproved", "missed")
 
 COMMENT = re.compile(r'("(?:%.|[^"%\n])*")|--.*')
 HEADER = re.compile(r"^\t(?:frozen\s+)?(\w+)", re.MULTILINE)
@@ -185,6 +185,8 @@ class Trial:
         was_noted = {found.owner for found in old if found.rule == "unproved"}
         if any(found.severity != "note" for found in new):
             return "noticed"
+        if any(found.rule == "masked-modifies" for found in new):
+            return "masked"
         if any(found.owner not in was_noted for found in new):
             return "unproved"
         item = mutant.item.replace("__", ".")

@@ -44,6 +44,7 @@ pub(crate) struct Fault {
 pub(super) struct Judged<'e> {
     pub missing: Vec<&'e Access>,
     pub changes: Vec<(Subject, &'e Access)>,
+    pub masked: Vec<(Subject, &'e Access)>,
     pub undecided: Vec<(&'static str, &'e Access)>,
     pub assumptions: &'e [Assumption],
 }
@@ -65,7 +66,6 @@ impl<'a> Auditor<'a> {
         } else {
             self.users_of(feature)
         };
-        users.sort_by_key(|&(class, _)| class != origin.class);
         if !self.selection.has(origin.class, own.name) {
             users.retain(|&(class, _)| is_reported || system.class(class).role == Role::Reported);
             let selected: Vec<_> =
@@ -97,15 +97,15 @@ impl<'a> Auditor<'a> {
         let origin = system.feature(feature);
         let own = system.member(origin.member);
         let versions = |class: ClassId| {
-            let members = system.version(class, own.seed()).into_iter().chain(system.replicas(class, own.seed()));
+            let members = system.versions(class, own.seed());
             members.filter(|member| member.feature == feature && !member.is_deferred).map(move |member| (class, member))
         };
         let is_effective = |class: &ClassId| !system.is_deferred(*class) && system.class(*class).role != Role::Kernel;
         let heirs = system.descend(origin.class, |class| versions(class).next().is_some());
         let mut users: Vec<(ClassId, &Member)> = heirs.filter(is_effective).flat_map(versions).collect();
-        users.sort_by_key(|&(class, _)| class);
+        users.sort_by_key(|&(class, _)| (class != origin.class, class));
         if !own.is_deferred && !system.descend(origin.class, |_| true).any(|class| is_effective(&class)) {
-            users.push((origin.class, own));
+            users.insert(0, (origin.class, own));
         }
         users
     }
@@ -144,14 +144,27 @@ impl<'a> Auditor<'a> {
         let mut judged = Judged {
             missing: Vec::new(),
             changes: Vec::new(),
+            masked: Vec::new(),
             undecided: Vec::new(),
             assumptions: &effects.assumptions,
         };
         for access in
             effects.accesses.iter().filter(|access| !access.is_restored || declared.dialect.counts_restored_writes())
         {
-            match self.frames.judge(declared, &access.into()) {
-                Verdict::Allowed => {}
+            let location = access.into();
+            let verdict = self.frames.judge(declared, &location);
+            let is_fault = matches!(verdict, Verdict::Missing | Verdict::Changes(_));
+            if is_fault
+                && !declared.dialect.counts_restored_writes()
+                && let Some(reason) = self.frames.undoing(access)
+            {
+                judged.undecided.push((reason, access));
+                continue;
+            }
+            match verdict {
+                Verdict::Allowed => judged
+                    .masked
+                    .extend(self.frames.masked_attribute(declared, &location).map(|subject| (subject, access))),
                 Verdict::Missing
                     if declared.dialect == Dialect::AutoProof
                         && access.trace.steps().any(|step| step.alias.is_some()) =>
@@ -159,13 +172,6 @@ impl<'a> Auditor<'a> {
                     judged
                         .undecided
                         .push(("is written only if two paths are aliased on entry, as invariants may forbid", access))
-                }
-                Verdict::Missing | Verdict::Changes(_)
-                    if !declared.dialect.counts_restored_writes() && self.frames.is_stepped_back(access) =>
-                {
-                    judged
-                        .undecided
-                        .push(("is stepped up and down again, though not provably to its old value", access))
                 }
                 Verdict::Missing => judged.missing.push(access),
                 Verdict::Changes(subjects) => match self.frames.doubt(declared, &subjects, access) {

@@ -6,7 +6,6 @@ use super::arguments::{Alias, AliasFormat, Input};
 use super::{Console, Exit, Failure, pipeline, pointers};
 use crate::alias::eiffel::{self, Point};
 use crate::alias::{Answer, Question, e2};
-use crate::ir::Program;
 use crate::{project, report};
 
 pub(super) fn run(alias: &Alias, console: &mut Console) -> Result<Exit, Failure> {
@@ -28,8 +27,7 @@ pub(super) fn run(alias: &Alias, console: &mut Console) -> Result<Exit, Failure>
 }
 
 fn of_e2(path: &Path, alias: &Alias, question: &Question, console: &mut Console) -> Result<Exit, Failure> {
-    let source = project::read(path).map_err(|cause| format!("cannot read `{}`: {cause}", path.display()))?;
-    print(&e2::answer(&source, question)?, alias.format, console).map(|()| Exit::Clean)
+    print(&e2::answer(&pipeline::read_alone(path)?, question)?, alias.format, console).map(|()| Exit::Clean)
 }
 
 fn of_routine(routine: &str, alias: &Alias, question: &Question, console: &mut Console) -> Result<Exit, Failure> {
@@ -41,7 +39,7 @@ fn of_routine(routine: &str, alias: &Alias, question: &Question, console: &mut C
         let &(class, member) = routines.first().ok_or_else(|| format!("there is no routine {routine}"))?;
         let source = frames.project.source(system.feature_place(member.feature).file);
         let point = Point { class, member, source, line: alias.line };
-        let answer = eiffel::answer(&Program::new(system), &frames.engine, &point, question, alias.variants)?;
+        let answer = eiffel::answer(frames.program, &frames.engine, &point, question, alias.variants)?;
         console.stage("alias");
         print(&answer, alias.format, console)?;
         Ok(pipeline::completeness(&analysed.findings))

@@ -5,7 +5,7 @@ use super::pipeline::{self, Analysed};
 use super::{Console, Exit, Failure, baseline, pointers, suggestion};
 use crate::audit::{Auditor, Rule};
 use crate::frames::Overlay;
-use crate::gate::{Audited, Baseline, Gate, Gated};
+use crate::gate::{Audited, Baseline, Gate, Gated, Policy};
 use crate::project::Project;
 use crate::report::{self, AuditSummary, GateSummary, Summary};
 
@@ -27,7 +27,7 @@ pub(super) fn run(check: &Check, console: &mut Console) -> Result<Exit, Failure>
         let gated = gate.apply(parsed.findings().into_iter().chain(others).collect(), None);
         let summary =
             Summary { classes: parsed.reported_classes(), ..Summary::of_input(&parsed.project, &gated.findings) };
-        return finish(check, console, &parsed.project, None, gated, with_programs(summary));
+        return finish(check, &policy, console, &parsed.project, None, gated, with_programs(summary));
     }
     parsed.analyse(&check.input, console, |Analysed { frames, selection, mut findings }, console| {
         let auditor = Auditor { frames, selection: &selection, overlay: &Overlay::default() };
@@ -54,12 +54,13 @@ pub(super) fn run(check: &Check, console: &mut Console) -> Result<Exit, Failure>
             _ => Vec::new(),
         };
         let audited = report::Audited { frames, outcomes: &audit.outcomes, patches: &patches };
-        finish(check, console, frames.project, Some(&audited), gated, with_programs(summary))
+        finish(check, &policy, console, frames.project, Some(&audited), gated, with_programs(summary))
     })
 }
 
 fn finish(
     check: &Check,
+    policy: &Policy,
     console: &mut Console,
     project: &Project,
     audited: Option<&report::Audited>,
@@ -93,6 +94,6 @@ fn finish(
     if let Some(path) = &check.gating.write_baseline {
         baseline::write(path, renewed.as_ref(), console)?;
     }
-    let verdict = if check.gating.policy().fails(&findings) { Exit::Findings } else { Exit::Clean };
+    let verdict = if policy.fails(&findings) { Exit::Findings } else { Exit::Clean };
     Ok(pipeline::completeness(&findings).max(verdict))
 }

@@ -1,11 +1,11 @@
 //! The stages that all commands share, from paths to frames.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use super::arguments::{DialectChoice, Input};
 use super::{Console, Exit, Failure};
 use crate::audit::{Finding, Rule};
-use crate::base::Problem;
+use crate::base::{Problem, Source};
 use crate::frames::{Dialect, Frames, Selection};
 use crate::ir::Program;
 use crate::project::{self, Project, Request, Role};
@@ -99,4 +99,9 @@ impl Parsed {
 /// Whether the input let the job be wholly done.
 pub(super) fn completeness(findings: &[Finding]) -> Exit {
     if findings.iter().any(Finding::is_fatal) { Exit::Incomplete } else { Exit::Clean }
+}
+
+/// A file that is analysed by itself.
+pub(super) fn read_alone(path: &Path) -> Result<Source, String> {
+    project::read(path).map_err(|cause| format!("cannot read `{}`: {cause}", path.display()))
 }

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::arguments::{Alias, AliasFormat};
-use super::{Console, Exit, Failure};
+use super::{Console, Exit, Failure, pipeline};
 use crate::audit::Finding;
 use crate::base::FileId;
 use crate::project::{self, Project, Role};
@@ -36,8 +36,7 @@ pub(super) fn alias(path: &Path, alias: &Alias, console: &mut Console) -> Result
         return Err("--given, --must and --trace do not apply to a .more file".into());
     }
     let mut project = Project::default();
-    let file =
-        project.add_source(project::read(path).map_err(|cause| format!("cannot read `{}`: {cause}", path.display()))?);
+    let file = project.add_source(pipeline::read_alone(path)?);
     let source = project.source(file);
     let program = match more::parse(&source.text) {
         Ok(program) => program,

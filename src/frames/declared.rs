@@ -7,8 +7,6 @@ use super::pattern::{self, Atom, Pattern};
 use super::{Dialect, Frames, Location, Scope};
 use crate::base::{Name, Place};
 use crate::effects::{Access, Root, Step};
-use crate::syntax::Node;
-use crate::syntax::ast::{Expr, ExprKind, Instruction, InstructionKind};
 use crate::system::{FeatureId, FieldId, Member, Seed};
 
 /// The frame clauses in the text of one routine.
@@ -119,6 +117,21 @@ impl Frames<'_> {
 
     /// Whether the items of a frame cover a write.
     pub(super) fn is_granted(&self, declared: &Declared, write: &Location) -> bool {
+        self.is_covered(declared, write, !write.is_unbounded())
+    }
+
+    /// The undeclared model attribute that an allowed write assigns, if only a query that reads it allows that.
+    pub(crate) fn masked_attribute(&self, declared: &Declared, write: &Location) -> Option<Subject> {
+        if declared.dialect != Dialect::Note || declared.basis != Basis::Clause || !self.has_model(declared.scope.class)
+        {
+            return None;
+        }
+        let subject = self.changed_queries(declared, write)?.into_iter().find(|subject| subject.is_sure)?;
+        (!self.is_covered(declared, write, false)).then_some(subject)
+    }
+
+    /// With `by_reading`, a function covers all that it reads.
+    fn is_covered(&self, declared: &Declared, write: &Location, by_reading: bool) -> bool {
         let mut patterns = Vec::new();
         for item in declared.items() {
             match &item.meaning {
@@ -129,7 +142,7 @@ impl Frames<'_> {
                         Some(field) => {
                             patterns.push(Location { root: holder.root, steps: holder.steps.clone(), field }.pattern())
                         }
-                        None if !write.is_unbounded() && self.concerns(declared, item, write) => return true,
+                        None if by_reading && self.concerns(declared, item, write) => return true,
                         None => {}
                     }
                 }
@@ -253,28 +266,6 @@ impl Frames<'_> {
             && model.is_some_and(|model| model.queries.iter().filter(|&&other| borrows(other)).count() == 1)
     }
 
-    /// Whether a routine's own text only steps an attribute up and down, unconditionally and by the same amount.
-    pub(crate) fn is_stepped_back(&self, write: &Access) -> bool {
-        let system = self.system;
-        let own = write.trace.place.filter(|_| write.trace.next.is_none()).and_then(|place| system.feature_at(place));
-        let Some((feature, routine)) = own.and_then(|feature| Some((feature, system.routine(feature)?))) else {
-            return false;
-        };
-        let is_it = |name| self.field_named(feature, name) == Some(write.field);
-        let mut steps = Vec::new();
-        routine.walk(&mut |node| {
-            if let Node::Instruction(Instruction { kind: InstructionKind::Assign { target, source }, .. }) = node {
-                steps.extend(target.plain_name().filter(|&name| is_it(name)).and_then(|name| step(name, source)));
-            }
-            false
-        });
-        let mut assigned = Vec::new();
-        routine.assigned_names(&mut assigned);
-        !steps.is_empty()
-            && assigned.into_iter().filter(|&name| is_it(name)).count() == steps.len()
-            && steps.iter().sum::<i128>() == 0
-    }
-
     /// Whether a write that does not concern an item by its path may still be what the item is there for.
     pub(crate) fn may_justify(&self, declared: &Declared, item: &Item, write: &Location) -> bool {
         let Meaning::Query(holder, seed) = &item.meaning else { return false };
@@ -318,17 +309,5 @@ impl Frames<'_> {
         let prefix = scope.path_name(holder.root, &holder.steps);
         let text = if prefix.is_empty() { query.name.to_string() } else { format!("{prefix}.{}", query.name) };
         Subject { holder: holder.clone(), seed: query.seed(), text, is_sure }
-    }
-}
-
-/// The constant that `source` adds to the variable `name`.
-fn step(name: Name, source: &Expr) -> Option<i128> {
-    let ExprKind::Binary { operator, left, right } = &source.kind else { return None };
-    let ExprKind::Integer(Some(amount)) = right.kind else { return None };
-    match operator.name.as_str() {
-        _ if left.plain_name() != Some(name) => None,
-        "+" => Some(amount.into()),
-        "-" => Some(-i128::from(amount)),
-        _ => None,
     }
 }

@@ -9,9 +9,10 @@ mod inferred;
 mod location;
 mod model;
 mod naming;
-mod pattern;
+pub(crate) mod pattern;
 mod place;
 mod selection;
+mod undone;
 mod witness;
 
 use std::sync::{Arc, OnceLock};

@@ -5,9 +5,10 @@
 
 use std::sync::OnceLock;
 
-use crate::base::{Map, Name};
-use crate::syntax::Node;
+use crate::base::{Map, Name, Set};
 use crate::syntax::ast::{self, AgentCallee, Expr, ExprKind, InstructionKind};
+use crate::syntax::notation::MODIFY_TAGS;
+use crate::syntax::{Node, note_values};
 use crate::system::{ClassId, FeatureId, FieldId, FieldKind, Member, System, Type};
 
 /// A search through more holders than this gives up.
@@ -38,12 +39,14 @@ pub(crate) struct Origins<'a> {
     pub(super) system: &'a System,
     flows: Vec<OnceLock<Flows>>,
     direct: Vec<OnceLock<bool>>,
+    /// The words in the notes of routines with no body, which may write what they name.
+    noted: OnceLock<Set<Name>>,
 }
 
 impl<'a> Origins<'a> {
     pub(crate) fn new(system: &'a System) -> Self {
         let flows = system.class_ids().map(|_| OnceLock::new()).collect();
-        Self { system, flows, direct: system.field_ids().map(|_| OnceLock::new()).collect() }
+        Self { system, flows, direct: system.field_ids().map(|_| OnceLock::new()).collect(), noted: OnceLock::new() }
     }
 
     /// Whether an attribute or once function holds Void or a direct instance of its declared class.
@@ -75,7 +78,8 @@ impl<'a> Origins<'a> {
     /// Whether creations of `class`, and nothing else, flow to `start`.
     pub(super) fn holds_only(&self, start: Holder, class: ClassId) -> bool {
         // An attribute that the system never fills is taken to be filled in some way that cannot be seen.
-        let is_filled = |&holder: &Holder| !matches!(holder, Holder::Attribute(_)) || self.feeders(holder, class).is_some();
+        let is_filled =
+            |&holder: &Holder| !matches!(holder, Holder::Attribute(_)) || self.feeders(holder, class).is_some();
         self.is_in_doubt(class) && self.feeders(start, class).is_some_and(|holders| holders[1..].iter().all(is_filled))
     }
 
@@ -109,7 +113,16 @@ impl<'a> Origins<'a> {
             Holder::Attribute(field) => {
                 // An attribute that is no container is a likely place for an heir to put a class of its own.
                 declared(system, holder).filter(|&class| !system.class(class).text.generics.is_empty())?;
-                Some(system.descendants(system.field(field).owner?, true).iter().copied().flat_map(own).collect())
+                let (classes, noted) = (
+                    system.descendants(system.field(field).owner?, true),
+                    self.noted.get_or_init(|| noted_words(system)),
+                );
+                let is_open = |&class: &ClassId| {
+                    system.class(class).unknown_ancestor.is_some()
+                        || (!noted.is_empty()
+                            && system.member_for_field(class, field).is_some_and(|own| noted.contains(&own.name)))
+                };
+                (!classes.iter().any(is_open)).then(|| classes.iter().copied().flat_map(own).collect())
             }
             Holder::Result(feature) => {
                 declared(system, holder).and(system.routine(feature)?.block())?;
@@ -159,6 +172,15 @@ fn written_class(system: &System, feature: FeatureId, ty: &ast::Type) -> Option<
     fixed_class(system, class, &system.resolve(class, &system.declaration(feature).arguments, ty), 0)
 }
 
+fn noted_words(system: &System) -> Set<Name> {
+    let features = system.class_ids().flat_map(|class| system.features_of(class));
+    let bodiless = features.filter_map(|feature| system.routine(feature)).filter(|routine| routine.block().is_none());
+    let items = bodiless.flat_map(|routine| note_values(&routine.notes, &MODIFY_TAGS));
+    let words = items
+        .flat_map(|item| item.text.split(|c: char| !c.is_alphanumeric() && c != '_').flat_map(|word| word.split("__")));
+    words.map(|word| Name::new(&word.to_lowercase())).collect()
+}
+
 fn flows(system: &System, class: ClassId) -> Flows {
     let mut flows = Flows::default();
     for feature in system.features_of(class) {
@@ -192,7 +214,7 @@ impl<'a> Scan<'a> {
                     }
                     InstructionKind::Create { target, creation } => assignments.push((target, Err(Some(creation)))),
                     InstructionKind::Separate { arguments, .. } => {
-                        tests.extend(arguments.iter().map(|(subject, name)| (name.name, subject)))
+                        tests.extend(arguments.iter().map(|(subject, name)| (name.name, subject, None)))
                     }
                     InstructionKind::Loop(source) => loops.push(source),
                     _ => {}
@@ -200,17 +222,21 @@ impl<'a> Scan<'a> {
                 Node::Expr(expr) => match &expr.kind {
                     ExprKind::Loop(source) => loops.push(source),
                     ExprKind::Address(target) => assignments.push((target, Err(None))),
-                    ExprKind::ObjectTest { subject, local: Some(local), .. } => tests.push((local.name, &**subject)),
+                    ExprKind::ObjectTest { subject, local: Some(local), ty } => {
+                        tests.push((local.name, &**subject, ty.as_deref()))
+                    }
                     ExprKind::Agent(agent) => self.is_inline |= matches!(agent.callee, AgentCallee::Inline { .. }),
                     _ => {}
                 },
             }
             true
         });
-        self.bound = tests.iter().map(|(name, _)| *name).collect();
+        self.bound = tests.iter().map(|(name, ..)| *name).collect();
         let mut add = |holder, source: Option<Source>| flows.entry(holder).or_default().extend(source);
-        for (name, subject) in tests {
-            add(Holder::Local(self.feature, name), self.source(subject));
+        for (name, subject, ty) in tests {
+            // A local of another class might be converted where it is used.
+            let source = if ty.is_some() { Some(Source::Unknown) } else { self.source(subject) };
+            add(Holder::Local(self.feature, name), source);
         }
         for cursor in loops.into_iter().filter_map(|source| source.iteration.as_ref()) {
             add(Holder::Local(self.feature, cursor.name.name), Some(Source::Unknown));
@@ -227,11 +253,6 @@ impl<'a> Scan<'a> {
         }
         if self.is_inline {
             add(Holder::Result(self.feature), Some(Source::Unknown));
-        }
-        // An external routine may write what its note names.
-        if matches!(self.routine.body, ast::Body::External { .. }) && !self.routine.notes.is_empty() {
-            let class = self.system.feature(self.feature).class;
-            self.system.fields_of(class).iter().for_each(|&field| add(Holder::Attribute(field), Some(Source::Unknown)));
         }
     }
 

@@ -52,6 +52,11 @@ impl System {
         self.members_of(class).into_iter().filter(|member| member.replica_of == Some(seed)).collect()
     }
 
+    /// The selected version of a feature, then its replicas.
+    pub(crate) fn versions(&self, class: ClassId, seed: Seed) -> impl Iterator<Item = &Member> {
+        self.version(class, seed).into_iter().chain(self.replicas(class, seed))
+    }
+
     /// The query of `class` that is a field, or that an heir redeclares as that field.
     pub(crate) fn member_for_field(&self, class: ClassId, field: FieldId) -> Option<&Member> {
         let description = self.field(field);

@@ -4,6 +4,7 @@ mod duplicate_class;
 mod impure_query;
 mod input_error;
 mod invalid_access;
+mod masked_modifies;
 mod memory_leak;
 mod missing_library;
 mod missing_modifies;
@@ -58,6 +59,7 @@ rules! {
     WidenedFrame "widened-frame" Warning "widened_frame.rs",
     UnknownName "unknown-name" Error "unknown_name.rs",
     Unproved "unproved" Note "unproved.rs",
+    MaskedModifies "masked-modifies" Note "masked_modifies.rs",
     SuggestedPrecondition "suggested-precondition" Note "suggested_precondition.rs",
     Unspecified "unspecified" Error "unspecified.rs",
     MemoryLeak "memory-leak" Warning "memory_leak.rs",
@@ -105,6 +107,7 @@ pub(super) fn about_writes(frames: &Frames, declared: &Declared, judged: &Judged
         };
         let (message, help) = match rule {
             Rule::ImpureQuery => impure_query::words(&subject),
+            Rule::MaskedModifies => masked_modifies::words(&subject),
             Rule::PossiblyModifies => possibly_modifies::words(&subject, &declared.scope.name(&location)),
             _ => missing_modifies::words(&subject, declared.basis),
         };
@@ -132,6 +135,9 @@ pub(super) fn about_writes(frames: &Frames, declared: &Declared, judged: &Judged
     }
     for (subject, access) in &judged.changes {
         faults.push(fault(rule(subject.is_sure), Fix::Query(subject.clone()), (*access).into(), access));
+    }
+    for (subject, access) in &judged.masked {
+        faults.push(fault(Rule::MaskedModifies, Fix::Query(subject.clone()), (*access).into(), access));
     }
     faults.extend(unproved::check(frames, declared, judged));
     faults

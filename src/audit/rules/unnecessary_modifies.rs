@@ -30,9 +30,7 @@ pub(super) fn check(auditor: &Auditor, clause: &Clause) -> Vec<Fault> {
     let speaks_for_heirs = auditor.speaks_for_heirs(clause.feature);
     let mut effective = system.descend(origin.class, |_| !speaks_for_heirs).filter(|&class| !system.is_deferred(class));
     let classes = [effective.next().unwrap_or(origin.class)].into_iter().chain(effective);
-    let versions = classes.flat_map(|class| {
-        system.version(class, seed).into_iter().chain(system.replicas(class, seed)).map(move |member| (class, member))
-    });
+    let versions = classes.flat_map(|class| system.versions(class, seed).map(move |member| (class, member)));
     for (class, member) in versions {
         if unused.is_empty() {
             break;

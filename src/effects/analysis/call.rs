@@ -79,7 +79,6 @@ impl Analysis<'_> {
                 if let Some((unit, level)) =
                     unit.and_then(|unit| Some((unit, self.level_for(unit, &summary, id, &operands)?)))
                 {
-                    self.publish_result(&mut state, &summary);
                     let Some((after, result)) = self.enter_callee(state, call, unit, level, &operands) else {
                         continue;
                     };

@@ -66,6 +66,7 @@ impl<'a> Analysis<'a> {
         // A built-in agent call is resolved only through its summary.
         let is_plain = self.failed.is_none()
             && self.supposed.is_none()
+            && self.memo.is_none()
             && binder.system.has_plain_body(body.feature)
             && binder.program.body(body).links.len() < SITES_PER_BODY as usize;
         let is_worthwhile = is_vague && is_plain && self.level.depth < MAX_DEPTH && operands.iter().any(is_new);

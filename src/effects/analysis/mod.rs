@@ -194,7 +194,8 @@ fn run_unit(analysis: &mut Analysis, unit: Unit) -> Option<State> {
     let (engine, plan, system) = (analysis.engine, analysis.plan, analysis.diagram.system);
     match (unit, &plan.synthetic) {
         (Unit::Body { body, class, .. }, _) => {
-            analysis.memo = system.feature(body.feature).memo.filter(|_| body.part == 0);
+            analysis.memo =
+                system.feature(body.feature).memo.filter(|_| body.part == 0 && !system.has_plain_body(body.feature));
             analysis.run_body(engine.binder.program.body(body), class, body.feature)
         }
         (Unit::Open { class, seed, is_late }, _) => {
@@ -364,8 +365,9 @@ impl<'a> Analysis<'a> {
     /// A store to Current is made only in the classes that have this version of the routine.
     fn guard(&self, node: NodeId, field: FieldId) -> Option<ClassId> {
         let is_current = self.diagram[node].shape == Shape::Root(Root::Current);
-        let own = self.diagram[node].class.filter(|_| is_current);
         let system = self.diagram.system;
+        // Every object has the ghost features, without inheriting their class.
+        let own = self.diagram[node].class.filter(|&class| is_current && Some(class) != system.known.ghost);
         let guard = self.guards.get(&(node, field))?.or(own)?;
         system.field(field).owner.is_some_and(|owner| !system.inherits(owner, guard)).then_some(guard)
     }

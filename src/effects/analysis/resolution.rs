@@ -175,6 +175,7 @@ impl Resolution<'_> {
                     if summary.is_pure() || analysis.top_callee.is_some() {
                         continue;
                     }
+                    analysis.publish_result(&mut self.during, &summary);
                     let operands = given.iter().map(|_| Values::EMPTY).collect();
                     self.instances.push(Instance {
                         unit: Some(unit),

@@ -54,7 +54,10 @@ impl Analysis<'_> {
             Op::Choice { branches, live } => return self.choose(branches, *live, state),
             Op::Loop { head, body, live } => return self.repeat(instruction, head, body, *live, state),
             Op::Bind(..) | Op::Observe(_) => {}
-            Op::Repeat { .. } => unreachable!("only `.e2` has repetition, and it has no frames"),
+            Op::Repeat { body, .. } => {
+                let live = Var::new(state.variables.len());
+                return self.repeat(instruction, &Block::new(), body, live, state);
+            }
             Op::Cut(a, b) => return self.cut(state, *a, *b),
             Op::TypeTest { to, from, class } => {
                 let passed = self.diagram.filter(state[*from], |diagram, node| diagram.may_be(node, *class));

@@ -116,11 +116,18 @@ impl Lowerer<'_> {
         let Some((&(condition, arm), rest)) = arms.split_first() else { return lower(self, otherwise) };
         let live = self.next;
         let facts = self.condition(condition);
+        let settled = self.settled.filter(|(span, _)| *span == condition.span).map(|(_, value)| value);
         let then = self.branch(|this| {
+            if settled == Some(false) {
+                this.emit(Op::Fail);
+            }
             this.cuts(&facts.if_true);
             lower(this, arm);
         });
         let other = self.branch(|this| {
+            if settled == Some(true) {
+                this.emit(Op::Fail);
+            }
             this.cuts(&facts.if_false);
             this.cascade(rest, otherwise, lower);
         });

@@ -162,11 +162,19 @@ impl Lowerer<'_> {
     }
 
     fn string(&mut self, ty: Type, is_once: bool) -> Value {
-        let memo = self.system.feature(self.feature).memo.filter(|_| is_once);
-        let var = match (memo, self.class_of(&ty)) {
-            (Some(memo), _) => self.load(Var::ONCES, memo),
-            (None, Some(class)) => self.allocate(Link::String(class)),
-            (None, None) => Var::VOID,
+        let (memo, routine) = (self.system.feature(self.feature).memo, self.system.routine(self.feature));
+        let var = match (routine.map(|routine| &routine.body).filter(|_| is_once), memo) {
+            // A body that runs once makes its strings then.
+            (None | Some(ast::Body::Once { per_object: false, .. }), _) => {
+                self.class_of(&ty).map_or(Var::VOID, |class| self.allocate(Link::String(class)))
+            }
+            (Some(ast::Body::Do(_)), Some(memo)) => self.load(Var::ONCES, memo),
+            // It has no name, since that of its feature stands for the feature's value.
+            _ => {
+                let to = self.var();
+                self.emit(Op::Unseen { to, operands: vec![Var::ONCES] });
+                to
+            }
         };
         Value { var, ty }
     }

@@ -9,6 +9,7 @@ mod expression;
 mod instruction;
 mod iteration;
 mod routine;
+mod settled;
 mod synthetic;
 mod trusted;
 
@@ -85,6 +86,8 @@ struct Lowerer<'a> {
     is_agent: bool,
     /// The targets of the calls under way that are direct instances of their class.
     exact: Vec<Var>,
+    /// The place and value of a condition that the precondition decides.
+    settled: Option<(Span, bool)>,
     block: Block,
     links: Vec<Link>,
     assumptions: Vec<Assumption>,
@@ -116,6 +119,7 @@ impl<'a> Lowerer<'a> {
             entities: Vec::new(),
             result: None,
             exact: Vec::new(),
+            settled: None,
             block: Vec::new(),
             links: Vec::new(),
             assumptions: Vec::new(),

@@ -72,6 +72,7 @@ impl Lowerer<'_> {
             self.scoped(|this| this.initialize(&value));
         }
         self.assertion_locals(&routine.precondition);
+        self.settled = self.settled_condition(routine);
         let body = self.branch(|this| this.compound(block));
         let handler = self.branch(|this| match &routine.rescue {
             Some(rescue) => this.compound(rescue),
