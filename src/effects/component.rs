@@ -18,9 +18,6 @@ use crate::base::Map;
 const LARGE: usize = 128;
 const BATCH: usize = 32;
 
-/// The base layer spends nothing on a component of this many units: real ones use up any allowance.
-const HUGE: usize = 1024;
-
 /// What a component may spend.
 const STEPS: usize = 1_500_000;
 const STEPS_PER_MEMBER: usize = 2_000;
@@ -70,8 +67,7 @@ pub(super) fn solve(engine: &Engine, mut members: Vec<(Unit, Plan)>, in_parallel
         readers: Vec::new(),
     };
     let is_large = members.len() >= LARGE;
-    let is_hopeless = engine.base.is_none() && members.len() >= scaled(HUGE);
-    let allowance = if is_hopeless { 0 } else { scaled(STEPS) + scaled(STEPS_PER_MEMBER) * members.len() };
+    let allowance = scaled(STEPS + STEPS_PER_MEMBER * members.len());
     let mut fixpoint =
         Fixpoint { engine, recursion, members: members.into_iter().map(member).collect(), is_large, allowance };
     while fixpoint.members.iter().any(|member| member.is_stale) {

@@ -84,6 +84,8 @@ pub(crate) struct Engine<'a> {
     /// Summaries that resolve no open call. A caller resolves its open calls with these, so that
     /// the call graph need not know which agent or which `is_equal` each call will meet.
     base: Option<Box<Engine<'a>>>,
+    /// In the base layer: the units that reach a huge component.
+    hopeless: Shared<Unit, ()>,
     /// Taken to solve on demand, so that no thread sees half a component.
     solving: Mutex<()>,
     /// The threads that solve on demand.
@@ -108,6 +110,7 @@ impl<'a> Engine<'a> {
             narrowed: Shared::default(),
             supposed: Shared::default(),
             base,
+            hopeless: Shared::default(),
             solving: Mutex::new(()),
             pool: OnceLock::new(),
         };

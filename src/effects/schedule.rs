@@ -1,13 +1,14 @@
 //! Discovers the call graph, and starts each component as soon as its callees are done.
 
-use std::sync::Mutex;
 use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, Mutex};
 
 use petgraph::graph::{DiGraph, NodeIndex};
 use rayon::prelude::*;
 
+use super::scarcity::scaled;
 use super::unit::{Plan, Unit};
-use super::{Engine, Progress, component};
+use super::{Engine, Progress, analysis, component};
 use crate::base::{Map, thread_pool};
 
 /// A strongly connected component of the units that have no summary yet.
@@ -15,20 +16,22 @@ use crate::base::{Map, thread_pool};
 struct Job {
     /// Taken when the job runs, so that plans do not outlive their use.
     members: Mutex<Vec<(Unit, Plan)>>,
+    size: usize,
     waiting_for: AtomicUsize,
     callers: Vec<usize>,
 }
 
 impl Job {
-    fn run(&self, engine: &Engine, in_parallel: bool) -> usize {
+    fn run(&self, engine: &Engine, in_parallel: bool) {
         let members = self.members.lock().map(|mut members| std::mem::take(&mut *members)).unwrap_or_default();
-        let count = members.len();
         component::solve(engine, members, in_parallel);
-        count
     }
 }
 
-/// Fewer units than this are not worth waking other threads for.
+/// The base layer spends nothing on what reaches a component of this many units: real ones use up any allowance.
+const HUGE: usize = 256;
+
+/// Fewer components than this are not worth waking other threads for.
 const MIN_SHARED: usize = 32;
 
 /// Solves a unit for a caller that holds the engine's lock.
@@ -36,25 +39,48 @@ const MIN_SHARED: usize = 32;
 /// A worker that waits for other workers takes on their tasks, and one of those might ask for the
 /// same lock. So the work goes to the engine's own pool, and a plain thread waits for it.
 pub(super) fn on_demand(engine: &Engine, root: Unit) {
-    let (units, threads) = (discover(engine, &[root], false), rayon::current_num_threads());
-    let pool =
-        (threads > 1 && units.len() >= MIN_SHARED).then(|| engine.pool.get_or_init(|| thread_pool(threads).ok()));
-    let mut units = Some(units);
+    let (jobs, threads) = (jobs(discover(engine, &[root], false)), rayon::current_num_threads());
+    if engine.base.is_none() && abandon(engine, &jobs) {
+        return;
+    }
+    let pool = (threads > 1 && jobs.len() >= MIN_SHARED).then(|| engine.pool.get_or_init(|| thread_pool(threads).ok()));
+    let mut jobs = Some(jobs);
     if let Some(Some(pool)) = pool {
-        let solve = || pool.install(|| solve_all(engine, units.take().unwrap_or_default(), &|_, _| {}));
+        let solve = || pool.install(|| solve_all(engine, jobs.take().unwrap_or_default(), &|_, _| {}));
         std::thread::scope(|scope| drop(std::thread::Builder::new().spawn_scoped(scope, solve)));
     }
-    for job in units.map(jobs).unwrap_or_default() {
+    for job in jobs.unwrap_or_default() {
         job.run(engine, false);
     }
 }
 
-pub(super) fn in_parallel(engine: &Engine, roots: &[Unit], progress: Progress) {
-    solve_all(engine, discover(engine, roots, true), progress);
+/// Gives up on every job that reaches a huge one. Says whether there were any, since the root is then among them.
+fn abandon(engine: &Engine, jobs: &[Job]) -> bool {
+    let mut is_hopeless = vec![false; jobs.len()];
+    for (position, job) in jobs.iter().enumerate() {
+        let Ok(members) = job.members.lock() else { continue };
+        let calls_hopeless =
+            || members.iter().flat_map(|(_, plan)| &plan.callees).any(|callee| engine.hopeless.contains_key(callee));
+        if is_hopeless[position] || job.size >= scaled(HUGE).max(2) || (!engine.hopeless.is_empty() && calls_hopeless())
+        {
+            is_hopeless[position] = true;
+            job.callers.iter().for_each(|&caller| is_hopeless[caller] = true);
+            for (unit, _) in members.iter() {
+                engine.hopeless.insert(*unit, ());
+                // With no plan, so that it does not depend on which callees happen to be solved.
+                engine.summaries.insert(*unit, Arc::new(analysis::top(engine, *unit, &Plan::default(), None)));
+            }
+        }
+    }
+    is_hopeless.contains(&true)
 }
 
-fn solve_all(engine: &Engine, units: Vec<(Unit, Plan)>, progress: Progress) {
-    let run = Run { engine, total: units.len(), jobs: jobs(units), done: AtomicUsize::new(0), progress };
+pub(super) fn in_parallel(engine: &Engine, roots: &[Unit], progress: Progress) {
+    solve_all(engine, jobs(discover(engine, roots, true)), progress);
+}
+
+fn solve_all(engine: &Engine, jobs: Vec<Job>, progress: Progress) {
+    let run = Run { engine, total: jobs.iter().map(|job| job.size).sum(), jobs, done: AtomicUsize::new(0), progress };
     let ready: Vec<usize> =
         (0..run.jobs.len()).filter(|&job| run.jobs[job].waiting_for.load(Ordering::Relaxed) == 0).collect();
     rayon::scope(|scope| ready.into_iter().for_each(|job| run.start(scope, job)));
@@ -71,7 +97,8 @@ struct Run<'r, 'a> {
 impl Run<'_, '_> {
     fn start<'s>(&'s self, scope: &rayon::Scope<'s>, job: usize) {
         scope.spawn(move |scope| {
-            let count = self.jobs[job].run(self.engine, true);
+            self.jobs[job].run(self.engine, true);
+            let count = self.jobs[job].size;
             (self.progress)(self.done.fetch_add(count, Ordering::Relaxed) + count, self.total);
             for &caller in &self.jobs[job].callers {
                 if self.jobs[caller].waiting_for.fetch_sub(1, Ordering::AcqRel) == 1 {
@@ -115,7 +142,7 @@ fn jobs(units: Vec<(Unit, Plan)>) -> Vec<Job> {
     for (job, component) in components.iter().enumerate() {
         component.iter().for_each(|node| job_of[node.index()] = job);
     }
-    let mut jobs: Vec<Job> = components.iter().map(|_| Job::default()).collect();
+    let mut jobs: Vec<Job> = components.iter().map(|own| Job { size: own.len(), ..Job::default() }).collect();
     for (job, component) in components.iter().enumerate() {
         for callee in component.iter().flat_map(|&node| graph.neighbors(node)).map(|node| job_of[node.index()]) {
             if callee != job && jobs[callee].callers.last() != Some(&job) {

@@ -13,6 +13,7 @@ use std::sync::Arc;
 
 use super::component::Recursion;
 use super::diagram::{Callee, Diagram, Folding, NodeId, Root, Shape, Tag, TypeId, Values};
+use super::scarcity::{may_enter, scaled};
 use super::summary::{Budget, Draft, Effect, Notes, OpenCall, Summary};
 use super::trace::{Action, Trace, Witness};
 use super::unit::{Plan, Unit};
@@ -131,29 +132,37 @@ pub(super) fn summarize(engine: &Engine, unit: Unit, plan: &Plan, setting: Setti
         (analysis.recursion, analysis.recursion_folding) = (setting.recursion, setting.folding);
         (run_unit(&mut analysis, unit), analysis)
     };
-    let detailed = (!setting.is_coarse).then(|| attempt(Effort::DETAILED));
-    let wasted = detailed.as_ref().map_or(0, |(_, run)| run.diagram.work);
-    let detailed = detailed.filter(|(_, run)| !run.is_exhausted() || run.top_callee.is_some());
-    let was_coarse = detailed.is_none();
-    let (mut exit, mut analysis) = detailed.unwrap_or_else(|| attempt(Effort::COARSE));
-    let mut wasted = if was_coarse { wasted } else { 0 };
-    if analysis.could_enter && super::scarcity::may_enter() {
+    // A callee that gave up takes its caller with it, unless it can be entered.
+    let is_lost =
+        |callee: &&Unit| matches!(callee, Unit::Body { .. }) && engine.solved(**callee).is_some_and(|own| own.is_top);
+    let lost = plan.callees.iter().find(is_lost);
+    let first = match lost {
+        Some(_) if may_enter() => Effort::ENTERING,
+        _ if setting.is_coarse => Effort::COARSE,
+        _ => Effort::DETAILED,
+    };
+    let (mut exit, mut analysis) = attempt(first);
+    let (mut wasted, mut was_coarse) = (0, setting.is_coarse);
+    if analysis.is_exhausted() && analysis.top_callee.is_none() && !was_coarse && lost.is_none() {
+        (wasted, was_coarse) = (analysis.diagram.work, true);
+        (exit, analysis) = attempt(Effort::COARSE);
+    } else if analysis.could_enter && !first.enters && !was_coarse && may_enter() {
         let (own_exit, mut entering) = attempt(Effort::ENTERING);
         if entering.is_exhausted() {
-            wasted += entering.diagram.work;
+            wasted = entering.diagram.work;
         } else {
-            wasted += analysis.diagram.work;
+            wasted = analysis.diagram.work;
             entering.recursive_callees.append(&mut analysis.recursive_callees);
             (exit, analysis) = (own_exit, entering);
         }
     }
     let summary = if analysis.is_exhausted() {
-        top(engine, unit, plan, analysis.top_callee.take())
+        let to_lost = || lost.and_then(|&callee| Some(trace_to(engine, unit, callee, &*engine.solved(callee)?)));
+        top(engine, unit, plan, analysis.top_callee.take().or_else(to_lost))
     } else {
         analysis.draft(exit).finish(&mut analysis.diagram, setting.budget)
     };
-    let work = analysis.diagram.work + wasted;
-    Outcome { summary, read: analysis.recursive_callees, was_coarse, work }
+    Outcome { summary, work: analysis.diagram.work + wasted, read: analysis.recursive_callees, was_coarse }
 }
 
 /// The summary of a unit that is taken to write all it can reach, because of a callee or for its own intricacy.
@@ -286,7 +295,7 @@ fn close_as(
 
 impl<'a> Analysis<'a> {
     fn new(engine: &'a Engine<'a>, plan: &'a Plan, effort: Effort) -> Self {
-        let [steps, sites, set] = [effort.steps, effort.sites, effort.set].map(super::scarcity::scaled);
+        let [steps, sites, set] = [effort.steps, effort.sites, effort.set].map(scaled);
         let effort = Effort { steps, sites, set, ..effort };
         let mut diagram = Diagram::new(engine.binder.system, Some(&engine.binder.types));
         let unknown = diagram.node(Shape::Fresh { site: u32::MAX, tag: Tag::UNKNOWN, is_single: false });

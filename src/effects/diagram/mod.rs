@@ -132,6 +132,8 @@ pub(super) struct Node {
     pub depth: u8,
     /// The number of steps in its path that are not single fields.
     wildcards: u8,
+    /// One bit for each field that its path may pass through, shared among fields.
+    passes: u64,
     pub ty: TypeId,
     pub class: Option<ClassId>,
     pub is_exact: bool,
@@ -202,6 +204,7 @@ impl<'a> Diagram<'a> {
             root: id,
             depth: 0,
             wildcards: 0,
+            passes: 0,
             ty: TypeId::ANY,
             class: None,
             is_exact: false,
@@ -221,6 +224,8 @@ impl<'a> Diagram<'a> {
                 node.root = above.root;
                 node.depth = above.depth.saturating_add(1);
                 node.wildcards = above.wildcards.saturating_add(u8::from(!matches!(step, Step::Field(_))));
+                let bits = step.fields().iter().fold(0, |bits, field| bits | 1 << (field.0 % u64::BITS));
+                node.passes = if step.is_unbounded() { u64::MAX } else { above.passes | bits };
                 let is_once = above.shape == Shape::Root(Root::Onces);
                 if let Some(types) = self.types {
                     node.ty = if is_once { types.of_onces(step) } else { types.after(above.ty, step) };
@@ -287,13 +292,17 @@ impl<'a> Diagram<'a> {
     }
 
     /// Whether every path of `narrow` is one of `wide`.
+    #[inline]
     pub(super) fn covers(&self, wide: NodeId, narrow: NodeId) -> bool {
-        if wide == narrow {
-            return true;
-        }
-        if self[wide].root != self[narrow].root || self[wide].wildcards == 0 {
-            return false;
-        }
+        let (outer, inner) = (&self[wide], &self[narrow]);
+        wide == narrow
+            || (outer.wildcards > 0
+                && outer.root == inner.root
+                && inner.passes & !outer.passes == 0
+                && self.matches(wide, narrow))
+    }
+
+    fn matches(&self, wide: NodeId, narrow: NodeId) -> bool {
         let Some((above, step)) = self.parent(wide) else { return false };
         let last = self.parent(narrow);
         match step {
