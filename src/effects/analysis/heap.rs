@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use fixedbitset::FixedBitSet;
+
 use super::Analysis;
 use super::open::{INSTANCE_POOL, INSTANCE_SITES};
 use super::state::{Cell, State};
@@ -132,18 +134,22 @@ impl Analysis<'_> {
                 && !self.diagram.system.field(cell.field).is_scalar
                 && !matches!(step, Step::Star(star) if cell.field != FieldId::ANY && !star.fields.contains(&cell.field))
         };
-        let mut edges: Vec<Cell> = state.cells.iter().filter(follows).copied().collect();
+        let (mut edges, mut inner): (Vec<Cell>, Vec<Cell>) =
+            state.cells.iter().filter(follows).partition(|cell| self.diagram[cell.node].is_outside);
+        inner.sort_unstable_by_key(|cell| cell.node);
+        let mut inner_left = inner.len();
         let mut pending = self.diagram.nodes(from);
-        let (mut found, mut seen) = (Nodes::new(), Set::default());
+        let (mut found, mut seen) = (Nodes::new(), FixedBitSet::new());
         if state.is_opened {
-            let certain = edges.iter().filter(|cell| !cell.may_keep && self.diagram[cell.node].is_outside);
+            let certain = edges.iter().filter(|cell| !cell.may_keep);
             self.trusted.extend(certain.map(|cell| cell.field));
         }
         while let Some(node) = pending.pop() {
-            if node == NodeId::VOID || self.diagram[node].is_basic || !seen.insert(node) {
+            if node == NodeId::VOID || self.diagram[node].is_basic || seen.contains(node.index()) {
                 continue;
             }
-            self.diagram.work += 1 + edges.len() / 8;
+            seen.grow_and_insert(node.index());
+            self.diagram.work += 1 + (edges.len() + inner_left) / 8;
             let is_outside = self.diagram[node].is_outside;
             let reached = if is_outside { self.diagram.extend(node, step) } else { node };
             found.push(reached);
@@ -152,8 +158,16 @@ impl Analysis<'_> {
                 self.trusted.extend(if let Step::Star(star) = step { &star.fields[..] } else { &[FieldId::ANY] });
             }
             let diagram = &self.diagram;
+            if !is_outside {
+                for cell in
+                    inner[inner.partition_point(|cell| cell.node < node)..].iter().take_while(|cell| cell.node == node)
+                {
+                    pending.extend(diagram.nodes(cell.values));
+                    inner_left -= 1;
+                }
+                continue;
+            }
             let leaves = |cell: &mut Cell| match step {
-                _ if !is_outside || !diagram[cell.node].is_outside => cell.node == node,
                 _ if diagram[cell.node].shape == Shape::Root(Root::Onces) => diagram[node].root == cell.node,
                 Step::Inside => {
                     diagram.prefixes(cell.node).any(|prefix| diagram.covers(node, prefix) || prefix == reached)

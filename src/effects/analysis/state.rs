@@ -50,7 +50,8 @@ impl std::ops::IndexMut<Var> for State {
 
 impl State {
     pub(super) fn position(&self, node: NodeId, field: FieldId) -> Result<usize, usize> {
-        self.cells.binary_search_by_key(&(field, node), |cell| (cell.field, cell.node))
+        let key = |field: FieldId, node: NodeId| u64::from(field.0) << 32 | u64::from(node.0);
+        self.cells.binary_search_by_key(&key(field, node), |cell| key(cell.field, cell.node))
     }
 
     pub(super) fn range(&self, field: FieldId) -> std::ops::Range<usize> {
