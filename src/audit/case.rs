@@ -162,9 +162,9 @@ impl<'a> Auditor<'a> {
                 continue;
             }
             match verdict {
-                Verdict::Allowed => judged
-                    .masked
-                    .extend(self.frames.masked_attribute(declared, &location).map(|subject| (subject, access))),
+                Verdict::Allowed => judged.masked.extend(
+                    self.frames.masked_queries(declared, &location).into_iter().map(|subject| (subject, access)),
+                ),
                 Verdict::Missing
                     if declared.dialect == Dialect::AutoProof
                         && access.trace.steps().any(|step| step.alias.is_some()) =>
@@ -189,10 +189,13 @@ impl<'a> Auditor<'a> {
                 .missing
                 .retain(|access| !is_bookkeeping(access) || !missing.iter().any(|other| says_more(access, other)));
         }
-        judged.changes.sort_by_cached_key(|(subject, access)| {
-            (subject.text.clone(), !subject.is_sure, access.trace.steps().count())
-        });
-        judged.changes.dedup_by(|a, b| a.0.text == b.0.text);
+        for list in [&mut judged.changes, &mut judged.masked] {
+            list.sort_by_cached_key(|(subject, access)| {
+                (subject.text.clone(), !subject.is_sure, access.trace.steps().count())
+            });
+            list.dedup_by(|a, b| a.0.text == b.0.text);
+        }
+        judged.masked.retain(|(subject, _)| judged.changes.iter().all(|(changed, _)| changed.text != subject.text));
         rules::about_writes(self.frames, declared, &judged)
     }
 }

@@ -120,14 +120,25 @@ impl Frames<'_> {
         self.is_covered(declared, write, !write.is_unbounded())
     }
 
-    /// The undeclared model attribute that an allowed write assigns, if only a query that reads it allows that.
-    pub(crate) fn masked_attribute(&self, declared: &Declared, write: &Location) -> Option<Subject> {
+    /// The undeclared model queries that show nothing but what an allowed write assigns, if only
+    /// a declared query's reading it allows that write.
+    pub(crate) fn masked_queries(&self, declared: &Declared, write: &Location) -> Vec<Subject> {
         if declared.dialect != Dialect::Note || declared.basis != Basis::Clause || !self.has_model(declared.scope.class)
         {
-            return None;
+            return Vec::new();
         }
-        let subject = self.changed_queries(declared, write)?.into_iter().find(|subject| subject.is_sure)?;
-        (!self.is_covered(declared, write, false)).then_some(subject)
+        let is_declared = |subject: &Subject| declared.items().any(|item| item.subject == subject.text);
+        let is_view = |subject: &Subject| {
+            let footprint = self.footprint_of(&subject.holder, subject.seed, declared.is_exact);
+            footprint.is_some_and(|own| is_one_path(&own.reads))
+        };
+        let mut subjects = self.changed_queries(declared, write).unwrap_or_default();
+        subjects.retain(|subject| !is_declared(subject) && is_view(subject));
+        if subjects.is_empty() || write.is_imprecise() || self.is_covered(declared, write, false) {
+            Vec::new()
+        } else {
+            subjects
+        }
     }
 
     /// With `by_reading`, a function covers all that it reads.
@@ -310,4 +321,15 @@ impl Frames<'_> {
         let text = if prefix.is_empty() { query.name.to_string() } else { format!("{prefix}.{}", query.name) };
         Subject { holder: holder.clone(), seed: query.seed(), text, is_sure }
     }
+}
+
+/// Whether these are the fields along one path, as those of `area.count` are.
+fn is_one_path(reads: &[Location]) -> bool {
+    let Some(last) = reads.iter().max_by_key(|read| read.steps.len()) else { return false };
+    let leads_on = |read: &Location| {
+        read.root == last.root
+            && last.steps.starts_with(&read.steps)
+            && last.steps.get(read.steps.len()) == Some(&Step::Field(read.field))
+    };
+    !last.is_in_structure() && reads.iter().all(|read| read == last || leads_on(read))
 }

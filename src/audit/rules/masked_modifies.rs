@@ -1,7 +1,8 @@
-//! The body assigns a model attribute that the clause leaves out, but a declared query reads it.
+//! The body writes all that an undeclared model query shows, but a declared query reads it too.
 //!
 //! The dialect allows a write that any declared query reads, so this is no fault. Yet a client who
-//! trusts the clause takes the attribute to stay as it was.
+//! trusts the clause takes the other query to stay as it was. Only a model attribute gets this note,
+//! or a function of one location, such as `area.count`. Queries that read more overlap too often.
 //!
 //! ```eiffel
 //! rebase (i: INTEGER)
@@ -12,11 +13,11 @@
 //!     end
 //! ```
 //!
-//! Add the attribute. `--severity masked-modifies=error` makes a build insist on that.
+//! Add the query if its value can change. `--severity masked-modifies=error` makes a build insist on that.
 
-pub(super) fn words(subject: &str) -> (String, &'static str) {
-    (
-        format!("modifies `{subject}`, which its frame allows only because a declared query reads it"),
-        "so that no client relies on it",
-    )
+pub(super) fn words(subject: &str, location: &str) -> (String, &'static str) {
+    let message = format!(
+        "may change the model query `{subject}`: it writes `{location}`, which is allowed only because a declared query reads it"
+    );
+    (message, "if its value can change")
 }

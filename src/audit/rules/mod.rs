@@ -107,7 +107,7 @@ pub(super) fn about_writes(frames: &Frames, declared: &Declared, judged: &Judged
         };
         let (message, help) = match rule {
             Rule::ImpureQuery => impure_query::words(&subject),
-            Rule::MaskedModifies => masked_modifies::words(&subject),
+            Rule::MaskedModifies => masked_modifies::words(&subject, &declared.scope.name(&location)),
             Rule::PossiblyModifies => possibly_modifies::words(&subject, &declared.scope.name(&location)),
             _ => missing_modifies::words(&subject, declared.basis),
         };
