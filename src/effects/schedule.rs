@@ -97,12 +97,17 @@ struct Run<'r, 'a> {
 impl Run<'_, '_> {
     fn start<'s>(&'s self, scope: &rayon::Scope<'s>, job: usize) {
         scope.spawn(move |scope| {
-            self.jobs[job].run(self.engine, true);
-            let count = self.jobs[job].size;
-            (self.progress)(self.done.fetch_add(count, Ordering::Relaxed) + count, self.total);
-            for &caller in &self.jobs[job].callers {
-                if self.jobs[caller].waiting_for.fetch_sub(1, Ordering::AcqRel) == 1 {
-                    self.start(scope, caller);
+            // One caller runs on this thread, or a chain of calls would wake another at every link.
+            let mut next = Some(job);
+            while let Some(job) = next.take().map(|job| &self.jobs[job]) {
+                job.run(self.engine, true);
+                (self.progress)(self.done.fetch_add(job.size, Ordering::Relaxed) + job.size, self.total);
+                for &caller in &job.callers {
+                    if self.jobs[caller].waiting_for.fetch_sub(1, Ordering::AcqRel) == 1
+                        && let Some(other) = next.replace(caller)
+                    {
+                        self.start(scope, other);
+                    }
                 }
             }
         });
