@@ -11,6 +11,7 @@ import sys
 import tempfile
 from collections.abc import Callable
 from functools import partial
+from hashlib import sha256
 from pathlib import Path
 
 from generate import SHAPES, generate
@@ -23,18 +24,24 @@ def fastest(run: Callable[[], Run]) -> Run:
     return min((run() for _ in range(RUNS)), key=lambda done: done.seconds)
 
 
-def timed(command: str, path: Path, jobs: int = 2) -> Run:
-    done = fastest(partial(eiframe, command, path, "--timings", "--jobs", str(jobs)))
-    if done.code > 1:
-        sys.exit(done.err)
-    return done
+def timed(command: str, *settings: tuple[Path, int]) -> list[Run]:
+    """The fastest run for each path and number of jobs. They take turns, so that drift does not skew their ratio."""
+    best: dict[tuple[Path, int], Run] = {}
+    for path, jobs in settings * RUNS:
+        done = eiframe(command, path, "--timings", "--jobs", str(jobs))
+        if done.code > 1:
+            sys.exit(done.err)
+        # A child's peak memory starts at this script's, so the output is not kept.
+        done = done._replace(out=sha256(done.out).digest())
+        best[path, jobs] = min(best.get((path, jobs), done), done, key=lambda run: run.seconds)
+    return list(best.values())
 
 
 def libraries() -> None:
     table("Library", "Command", "Seconds", "MiB", "Stages, in seconds")
     for name, path in projects().items():
         for command in ("infer", "check"):
-            done = timed(command, path)
+            (done,) = timed(command, (path, 2))
             stages = ", ".join(
                 f"{stage} {float(time):.2f}" for stage, time in re.findall(r"timing: (\w+) (\S+)", done.err)
             )
@@ -48,7 +55,7 @@ def threads() -> None:
     table("Library", "Command", "One thread", "Two threads", "Speed-up", "Same output")
     for name, path in list(projects().items())[-2:]:
         for command in ("infer", "check"):
-            one, two = timed(command, path, 1), timed(command, path, 2)
+            one, two = timed(command, (path, 1), (path, 2))
             times = f"{one.seconds:.2f}", f"{two.seconds:.2f}", f"{one.seconds / two.seconds:.2f}"
             row(name, command, *times, "yes" if one.out == two.out else "NO")
 
@@ -61,7 +68,7 @@ def scaling() -> None:
             for folder in folders:
                 generate(shape, int(folder.name), folder)
             for command in ("infer", "check"):
-                small, large = (timed(command, folder) for folder in folders)
+                small, large = timed(command, *((folder, 2) for folder in folders))
                 costs = (f"{done.seconds:.2f} s, {done.mebibytes:.0f} MiB" for done in (small, large))
                 ratios = large.seconds / small.seconds, large.mebibytes / small.mebibytes
                 row(shape, command, *costs, *(f"{ratio:.1f}" for ratio in ratios))

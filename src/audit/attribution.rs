@@ -8,6 +8,8 @@ use crate::system::{ClassId, FeatureId, FieldKind, Seed, System};
 
 /// A function that changes more than this gets one finding for the rest.
 const MAX_IMPURITIES: usize = 10;
+/// One that changes more than this in once results, as by starting an application, gets one finding for them all.
+const MAX_SHARED_IMPURITIES: usize = 3;
 
 pub(super) fn findings(auditor: &Auditor, feature: FeatureId, cases: &[Case], faults: Vec<Vec<Fault>>) -> Vec<Finding> {
     let system = auditor.frames.system;
@@ -85,10 +87,15 @@ fn name_in_origin(system: &System, class: ClassId, fault: &Fault) -> String {
 }
 
 fn cap_impurities(findings: &mut Vec<Finding>) {
-    findings.sort_by_cached_key(|finding| (finding.class, finding.rule, finding.subject.matches('.').count()));
+    let kind = |finding: &Finding| (finding.class, finding.rule, finding.subject.starts_with('{'));
+    findings.sort_by_cached_key(|finding| (kind(finding), finding.subject.matches('.').count()));
     let mut kept: Vec<Finding> = Vec::new();
-    for group in std::mem::take(findings).chunk_by(|a, b| (a.class, a.rule) == (b.class, b.rule)) {
-        let limit = if group[0].rule == Rule::ImpureQuery { MAX_IMPURITIES } else { usize::MAX };
+    for group in std::mem::take(findings).chunk_by(|a, b| kind(a) == kind(b)) {
+        let limit = match kind(&group[0]) {
+            (_, Rule::ImpureQuery, true) if group.len() > MAX_SHARED_IMPURITIES => 1,
+            (_, Rule::ImpureQuery, _) => MAX_IMPURITIES,
+            _ => usize::MAX,
+        };
         kept.extend(group.iter().take(limit).cloned());
         if let Some(last) = kept.last_mut().filter(|_| group.len() > limit) {
             last.message += &format!(", and {} more locations that `explain` lists", group.len() - limit);

@@ -5,7 +5,7 @@
 //! location that is saved and put back has not changed, and a string's cached hash code is not
 //! visible, nor is a secret cache of an object whose model does not depend on it. In the AutoProof
 //! dialect this is an error, since the verifier rejects it. A function gets at most ten of these
-//! findings.
+//! findings for its operands, and just one for once results if it changes more than three locations there.
 //!
 //! ```eiffel
 //! has (v: G): BOOLEAN
