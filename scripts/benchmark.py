@@ -10,6 +10,7 @@ import shutil
 import sys
 import tempfile
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from hashlib import sha256
 from pathlib import Path
@@ -32,7 +33,7 @@ def timed(command: str, *settings: tuple[Path, int]) -> list[Run]:
         if done.code > 1:
             sys.exit(done.err)
         # A child's peak memory starts at this script's, so the output is not kept.
-        done = done._replace(out=sha256(done.out).digest())
+        done = replace(done, out=sha256(done.out).digest())
         best[path, jobs] = min(best.get((path, jobs), done), done, key=lambda run: run.seconds)
     return list(best.values())
 

@@ -1,0 +1,42 @@
+//! Double dispatch: an element calls back the visitor that it was given, and not every other.
+
+use super::{Binder, Context, Unit};
+use crate::ir::{BodyId, Dynamic, Guest, Link, Part};
+
+impl Binder<'_> {
+    pub(super) fn calls_back(&self, body: BodyId) -> bool {
+        self.program.body(body).links.iter().any(|link| matches!(link, Link::Dynamic(_, part) if part.is_callback))
+    }
+
+    /// Whether a call is the first half of a double dispatch.
+    pub(super) fn is_visit(&self, call: &Dynamic) -> bool {
+        if call.guest.is_none() || self.is_universal(call.class) {
+            return false;
+        }
+        if let Some(known) = self.visits.get(&(call.class, call.seed)) {
+            return *known;
+        }
+        let system = self.system;
+        let mut versions =
+            system.descendants(call.class, true).iter().filter_map(|&heir| system.version(heir, call.seed));
+        let is_visit = versions.any(|member| self.body_of(member).is_ok_and(|body| self.calls_back(body)));
+        self.visits.insert((call.class, call.seed), is_visit);
+        is_visit
+    }
+
+    /// Binds a qualified call. Without guests, each visitor would be taken to run all the others.
+    pub(super) fn bind_dynamic(&self, call: Dynamic, part: Part, context: Context) -> Unit {
+        let current = Guest { class: context.class, is_exact: true };
+        let guest = if part.passes_current { Some(current) } else { call.guest };
+        let call = Dynamic { guest: guest.filter(|_| self.is_visit(&call)), ..call };
+        let target = context.guest.filter(|guest| part.is_callback && self.system.inherits(guest.class, call.class));
+        let narrowed = target.and_then(|Guest { class, is_exact }| match is_exact {
+            true => self.version(call, class),
+            false if class == call.class => None,
+            false => {
+                Some(self.dispatch(Dynamic { all_heirs: true, guest: call.guest, ..Dynamic::new(class, call.seed) }))
+            }
+        });
+        narrowed.unwrap_or_else(|| self.dispatch(call))
+    }
+}
