@@ -46,6 +46,23 @@ pub(super) struct Effect<V> {
     pub witness: Witness,
 }
 
+impl<V> Effect<V> {
+    /// A store that may or may not be made.
+    fn weak(node: NodeId, field: FieldId, values: V, witness: Witness) -> Self {
+        Self {
+            node,
+            field,
+            values,
+            may_keep: true,
+            is_last: false,
+            is_put_back: false,
+            on_return: true,
+            guard: None,
+            witness,
+        }
+    }
+}
+
 /// A guard that holds where one of two does.
 pub(super) fn either(system: &System, a: Option<ClassId>, b: Option<ClassId>) -> Option<ClassId> {
     let (a, b) = (a?, b?);
@@ -122,17 +139,7 @@ impl Summary {
         let left = |node, field, values: &Targets, witness| {
             let values =
                 [NodeId::VOID].into_iter().chain(values.iter().copied().filter(|&v| v != NodeId::VOID)).collect();
-            Effect {
-                node,
-                field,
-                values,
-                may_keep: true,
-                is_last: false,
-                is_put_back: false,
-                on_return: true,
-                guard: None,
-                witness,
-            }
+            Effect::weak(node, field, values, witness)
         };
         let stores = self.effects.iter().map(|e| left(e.node, e.field, &e.values, e.witness.clone()));
         let transients = self.transients.iter().map(|(node, field, values)| left(*node, *field, values, Witness(None)));

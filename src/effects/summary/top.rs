@@ -17,17 +17,8 @@ impl Summary {
         nodes.extend((1..first).map(|root| Shape::Step(NodeId::new(root), Step::Deep)));
         nodes.push(Shape::Fresh { site: 0, tag: Tag::UNKNOWN, is_single: false });
         let anything: Targets = [0].into_iter().chain(first..nodes.len()).map(NodeId::new).collect();
-        let effect = |node| Effect {
-            node: NodeId::new(node),
-            field: FieldId::ANY,
-            values: anything.clone(),
-            may_keep: true,
-            is_last: false,
-            is_put_back: false,
-            on_return: true,
-            guard: None,
-            witness: Witness(Some(trace.clone())),
-        };
+        let effect =
+            |node| Effect::weak(NodeId::new(node), FieldId::ANY, anything.clone(), Witness(Some(trace.clone())));
         let (effects, notes) =
             ((first..nodes.len()).map(effect).collect(), Notes { reads_onces: true, ..Notes::default() });
         Self { nodes: nodes.into(), effects, result: Some(anything), notes, is_top: true, ..Self::default() }

@@ -69,18 +69,7 @@ impl Draft {
         // Transients that are many become stores: a caller then keeps too much, which is safe.
         if self.transients.len() > budget.transients {
             for (node, field, values) in std::mem::take(&mut self.transients) {
-                let witness = Default::default();
-                self.effects.push(super::Effect {
-                    node,
-                    field,
-                    values,
-                    may_keep: true,
-                    is_last: false,
-                    is_put_back: false,
-                    on_return: true,
-                    guard: None,
-                    witness,
-                });
+                self.effects.push(super::Effect::weak(node, field, values, Default::default()));
             }
             self.merge_effects(diagram);
             self.widen(diagram, budget);
