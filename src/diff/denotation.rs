@@ -4,7 +4,7 @@ use super::Version;
 use crate::base::Name;
 use crate::effects::Root;
 use crate::frames::Write;
-use crate::frames::pattern::{Atom, Pattern, is_included};
+use crate::frames::pattern::{Atom, Pattern, anything, is_included};
 
 /// A root is a word too, so that an attribute is never taken for an argument.
 type Path<'t> = Pattern<&'t str>;
@@ -42,7 +42,7 @@ fn path<'t>(write: &'t Write, arguments: &[Name]) -> Path<'t> {
     for word in rest.split('.').filter(|word| !word.is_empty()) {
         let stem = word.trim_end_matches("[]");
         match stem.strip_suffix('*') {
-            Some("*") => path.extend([Atom::Star(vec![vec![Atom::Any]]), Atom::Any]),
+            Some("*") => path.extend([anything(), Atom::Any]),
             Some(group) => {
                 path.push(Atom::Star(vec![vec![Atom::OneOf(group.trim_matches(['(', ')']).split('|').collect())]]))
             }

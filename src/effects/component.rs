@@ -180,7 +180,8 @@ impl Fixpoint<'_> {
         }
     }
 
-    /// Gives a member its next summary. In a large component, one that may write anything passes that on to its callers at once.
+    /// Gives a member its next summary. In a large component, one that may write anything passes
+    /// that on to its callers at once.
     fn update(&mut self, position: usize, summary: Arc<Summary>) {
         let mut pending = vec![(position, summary)];
         while let Some((position, summary)) = pending.pop() {

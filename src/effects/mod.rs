@@ -31,6 +31,14 @@ pub(crate) use unit::{Bound, Unit};
 
 type Shared<K, V> = dashmap::DashMap<K, V, rustc_hash::FxBuildHasher>;
 
+fn cached<K: Eq + std::hash::Hash, V: Copy>(cache: &Shared<K, V>, key: K, compute: impl FnOnce() -> V) -> V {
+    cache.get(&key).map(|known| *known).unwrap_or_else(|| {
+        let value = compute();
+        cache.insert(key, value);
+        value
+    })
+}
+
 /// Which accesses an engine reports.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Mode {

@@ -56,15 +56,13 @@ pub(super) fn on_demand(engine: &Engine, root: Unit) {
 
 /// Gives up on every job that reaches a huge one. Says whether there were any, since the root is then among them.
 fn abandon(engine: &Engine, jobs: &[Job]) -> bool {
-    let mut is_hopeless = vec![false; jobs.len()];
-    for (position, job) in jobs.iter().enumerate() {
+    let mut has_any = false;
+    // Callees come first, so theirs are marked before a job is looked at.
+    for job in jobs {
         let Ok(members) = job.members.lock() else { continue };
-        let calls_hopeless =
-            || members.iter().flat_map(|(_, plan)| &plan.callees).any(|callee| engine.hopeless.contains_key(callee));
-        if is_hopeless[position] || job.size >= scaled(HUGE).max(2) || (!engine.hopeless.is_empty() && calls_hopeless())
-        {
-            is_hopeless[position] = true;
-            job.callers.iter().for_each(|&caller| is_hopeless[caller] = true);
+        let mut callees = members.iter().flat_map(|(_, plan)| &plan.callees);
+        if job.size >= scaled(HUGE).max(2) || callees.any(|callee| engine.hopeless.contains_key(callee)) {
+            has_any = true;
             for (unit, _) in members.iter() {
                 engine.hopeless.insert(*unit, ());
                 // With no plan, so that it does not depend on which callees happen to be solved.
@@ -72,7 +70,7 @@ fn abandon(engine: &Engine, jobs: &[Job]) -> bool {
             }
         }
     }
-    is_hopeless.contains(&true)
+    has_any
 }
 
 pub(super) fn in_parallel(engine: &Engine, roots: &[Unit], progress: Progress) {

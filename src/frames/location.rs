@@ -1,6 +1,6 @@
 //! Locations: fields of objects that existed on entry, by the paths that denoted those objects then.
 
-use super::pattern::{self, Atom, Pattern};
+use super::pattern::{self, Atom, Pattern, anything};
 use crate::effects::{Access, Root, Step};
 use crate::system::{FieldId, FieldKind, System, Type};
 
@@ -25,10 +25,6 @@ impl From<&Access> for Location {
 
 pub(super) fn one(field: FieldId) -> Atom<Symbol> {
     if field == FieldId::ANY { Atom::Any } else { Atom::OneOf(vec![Symbol::Field(field)]) }
-}
-
-pub(super) fn anything<S>() -> Atom<S> {
-    Atom::Star(vec![vec![Atom::Any]])
 }
 
 /// The pattern of the objects that a path denotes.

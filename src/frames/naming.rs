@@ -3,8 +3,7 @@
 use std::fmt::Write;
 
 use super::Location;
-use super::location::anything;
-use super::pattern::{self, Atom, Pattern};
+use super::pattern::{self, Atom, Pattern, anything};
 use crate::base::Name;
 use crate::effects::{Root, Step};
 use crate::system::{ClassId, FeatureId, FieldId, FieldKind, System, Type};

@@ -19,6 +19,11 @@ pub(crate) enum Atom<S> {
 
 pub(crate) type Pattern<S> = Vec<Atom<S>>;
 
+/// Any sequence of symbols.
+pub(crate) fn anything<S>() -> Atom<S> {
+    Atom::Star(vec![vec![Atom::Any]])
+}
+
 /// A label and the state that it leads to. `None` labels an empty move.
 type Move<'p, S> = (Option<&'p Atom<S>>, usize);
 

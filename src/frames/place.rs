@@ -1,8 +1,8 @@
 //! From the names in a clause to the objects and locations that they denote.
 
-use super::location::{Symbol, anything};
+use super::location::Symbol;
 use super::model::Holder;
-use super::pattern::{Atom, Pattern};
+use super::pattern::{Atom, Pattern, anything};
 use super::{Frames, Meaning, Scope};
 use crate::base::{Map, Name};
 use crate::effects::{Root, Step};

@@ -191,6 +191,13 @@ fn flows(system: &System, class: ClassId) -> Flows {
     flows
 }
 
+/// How the text gives a holder a value.
+enum Assigned<'a> {
+    Value(&'a Expr),
+    Creation(&'a ast::Creation),
+    ThroughAddress,
+}
+
 /// The reading of one routine's assignments.
 struct Scan<'a> {
     system: &'a System,
@@ -204,15 +211,17 @@ struct Scan<'a> {
 
 impl<'a> Scan<'a> {
     fn add_to(mut self, flows: &mut Flows) {
-        let mut assignments: Vec<(&Expr, Result<&Expr, Option<&ast::Creation>>)> = Vec::new();
+        let mut assignments: Vec<(&Expr, Assigned)> = Vec::new();
         let (mut tests, mut loops) = (Vec::new(), Vec::new());
         self.routine.walk(&mut |node| {
             match node {
                 Node::Instruction(instruction) => match &instruction.kind {
                     InstructionKind::Assign { target, source } | InstructionKind::Attempt { target, source } => {
-                        assignments.push((target, Ok(source)))
+                        assignments.push((target, Assigned::Value(source)))
                     }
-                    InstructionKind::Create { target, creation } => assignments.push((target, Err(Some(creation)))),
+                    InstructionKind::Create { target, creation } => {
+                        assignments.push((target, Assigned::Creation(creation)))
+                    }
                     InstructionKind::Separate { arguments, .. } => {
                         tests.extend(arguments.iter().map(|(subject, name)| (name.name, subject, None)))
                     }
@@ -221,7 +230,7 @@ impl<'a> Scan<'a> {
                 },
                 Node::Expr(expr) => match &expr.kind {
                     ExprKind::Loop(source) => loops.push(source),
-                    ExprKind::Address(target) => assignments.push((target, Err(None))),
+                    ExprKind::Address(target) => assignments.push((target, Assigned::ThroughAddress)),
                     ExprKind::ObjectTest { subject, local: Some(local), ty } => {
                         tests.push((local.name, &**subject, ty.as_deref()))
                     }
@@ -244,10 +253,9 @@ impl<'a> Scan<'a> {
         for (target, value) in assignments {
             let Some(holder) = self.target(target) else { continue };
             let source = match value {
-                _ if self.is_inline && !matches!(value, Err(Some(_))) => Some(Source::Unknown),
-                Ok(source) => self.source(source),
-                Err(Some(creation)) => Some(self.created(creation, Some(holder))),
-                Err(None) => Some(Source::Unknown),
+                Assigned::Creation(creation) => Some(self.created(creation, Some(holder))),
+                Assigned::Value(source) if !self.is_inline => self.source(source),
+                Assigned::Value(_) | Assigned::ThroughAddress => Some(Source::Unknown),
             };
             add(holder, source);
         }

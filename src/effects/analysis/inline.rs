@@ -55,7 +55,7 @@ impl<'a> Analysis<'a> {
         let binder = &self.engine.binder;
         let is_vague = summary.effects.first().is_some_and(|effect| effect.field == FieldId::ANY)
             || summary.opens.iter().any(|open| open.key.callee == Callee::Agent { is_query: false });
-        let is_new = |&values: &Values| {
+        let is_exact = |&values: &Values| {
             let is_known = |&node: &NodeId| {
                 node == NodeId::VOID
                     || (self.diagram[node].is_exact && self.diagram[node].class != binder.system.known.string)
@@ -69,7 +69,7 @@ impl<'a> Analysis<'a> {
             && self.memo.is_none()
             && binder.system.has_plain_body(body.feature)
             && binder.program.body(body).links.len() < SITES_PER_BODY as usize;
-        let is_worthwhile = is_vague && is_plain && self.level.depth < MAX_DEPTH && operands.iter().any(is_new);
+        let is_worthwhile = is_vague && is_plain && self.level.depth < MAX_DEPTH && operands.iter().any(is_exact);
         self.could_enter |= is_worthwhile;
         if !(is_worthwhile && self.effort.enters) {
             return None;

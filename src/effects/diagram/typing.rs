@@ -3,7 +3,7 @@
 use std::sync::atomic::{AtomicU32, Ordering};
 
 use super::{Diagram, NodeId, Star, Step};
-use crate::effects::Shared;
+use crate::effects::{Shared, cached};
 use crate::ir::{Origins, Program};
 use crate::system::{Actuals, ClassId, FieldId, System, Type};
 
@@ -123,14 +123,6 @@ impl<'a> Types<'a> {
         };
         self.system.class_of(a) != self.system.class_of(b) || a.actuals().iter().zip(b.actuals()).all(overlap)
     }
-}
-
-fn cached<K: Eq + std::hash::Hash, V: Copy>(cache: &Shared<K, V>, key: K, compute: impl FnOnce() -> V) -> V {
-    cache.get(&key).map(|known| *known).unwrap_or_else(|| {
-        let value = compute();
-        cache.insert(key, value);
-        value
-    })
 }
 
 impl Diagram<'_> {

@@ -1,6 +1,7 @@
 //! Double dispatch: an element calls back the visitor that it was given, and not every other.
 
 use super::{Binder, Context, Unit};
+use crate::effects::cached;
 use crate::ir::{BodyId, Dynamic, Guest, Link, Part};
 
 impl Binder<'_> {
@@ -13,15 +14,11 @@ impl Binder<'_> {
         if call.guest.is_none() || self.is_universal(call.class) {
             return false;
         }
-        if let Some(known) = self.visits.get(&(call.class, call.seed)) {
-            return *known;
-        }
-        let system = self.system;
-        let mut versions =
-            system.descendants(call.class, true).iter().filter_map(|&heir| system.version(heir, call.seed));
-        let is_visit = versions.any(|member| self.body_of(member).is_ok_and(|body| self.calls_back(body)));
-        self.visits.insert((call.class, call.seed), is_visit);
-        is_visit
+        cached(&self.visits, (call.class, call.seed), || {
+            let heirs = self.system.descendants(call.class, true).iter();
+            let mut versions = heirs.filter_map(|&heir| self.system.version(heir, call.seed));
+            versions.any(|member| self.body_of(member).is_ok_and(|body| self.calls_back(body)))
+        })
     }
 
     /// Binds a qualified call. Without guests, each visitor would be taken to run all the others.

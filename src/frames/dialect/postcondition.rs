@@ -3,8 +3,8 @@
 use super::expression::{Reader, Term};
 use crate::base::{Name, Span};
 use crate::effects::Step;
-use crate::frames::location::{anything, one, path_pattern};
-use crate::frames::pattern::Atom;
+use crate::frames::location::{one, path_pattern};
+use crate::frames::pattern::{Atom, anything};
 use crate::frames::{Basis, Clause, Declared, Dialect, Frames, Item, Meaning, Scope};
 use crate::project::Role;
 use crate::syntax::Node;

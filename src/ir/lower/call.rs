@@ -118,7 +118,9 @@ impl<'a> Lowerer<'a> {
             }
             ExprKind::Call { target: Some(target), name, arguments } => {
                 let value = self.expr(target);
-                self.call_on(target, &value, name.name, arguments, false)
+                self.on_target(target, &value, |this| {
+                    this.qualified(&value, name.name, Actuals::Exprs(arguments), false)
+                })
             }
             ExprKind::Static { ty, name, arguments } => {
                 let target = self.stand_in(ty);
@@ -129,25 +131,18 @@ impl<'a> Lowerer<'a> {
         }
     }
 
-    /// Calls a feature on `value`, which `target` gave. A direct instance keeps the call graph small.
-    pub(super) fn call_on(
-        &mut self,
-        target: &Expr,
-        value: &Value,
-        name: Name,
-        arguments: &[Expr],
-        is_command: bool,
-    ) -> Value {
+    /// Lowers a call on `value`, which `target` gave. Knowing a direct instance keeps the call graph small.
+    pub(super) fn on_target(&mut self, target: &Expr, value: &Value, call: impl FnOnce(&mut Self) -> Value) -> Value {
         let outer = self.exact.len();
         if matches!(value.ty, Type::Class(class, _) if self.is_direct(target, class)) {
             self.exact.push(value.var);
         }
-        let result = self.qualified(value, name, Actuals::Exprs(arguments), is_command);
+        let result = call(self);
         self.exact.truncate(outer);
         result
     }
 
-    pub(super) fn is_direct(&self, expr: &Expr, class: ClassId) -> bool {
+    fn is_direct(&self, expr: &Expr, class: ClassId) -> bool {
         let holder = match expr.plain_name() {
             Some(name) if self.entity(name).is_none() => {
                 return self

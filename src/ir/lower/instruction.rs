@@ -150,7 +150,7 @@ impl Lowerer<'_> {
             }
             _ => (None, self.expr(target)),
         };
-        self.call_on(target, &value, name, arguments, true);
+        self.on_target(target, &value, |this| this.qualified(&value, name, Actuals::Exprs(arguments), true));
         let sets = name.as_str().starts_with("set_")
             || matches!(name.as_str(), "copy" | "standard_copy" | "deep_copy" | "memory_free");
         if sets && self.system.is_basic(&value.ty) {

@@ -25,12 +25,8 @@ impl Lowerer<'_> {
     pub(super) fn iteration(&mut self, source: &ast::Loop) {
         let Some(iteration) = &source.iteration else { return self.repeat(source, None) };
         let over = self.expr(&iteration.over);
-        let outer = self.exact.len();
-        if matches!(over.ty, Type::Class(class, _) if self.is_direct(&iteration.over, class)) {
-            self.exact.push(over.var);
-        }
-        let cursor = self.at(iteration.over.span, |this| this.call_protocol(&over, "ITERABLE", "new_cursor", false));
-        self.exact.truncate(outer);
+        let new_cursor = |this: &mut Self| this.call_protocol(&over, "ITERABLE", "new_cursor", false);
+        let cursor = self.at(iteration.over.span, |this| this.on_target(&iteration.over, &over, new_cursor));
         let name = iteration.name.name;
         let reading = match self.system.class(self.class).across {
             _ if iteration.binds_item => Across::Item,
