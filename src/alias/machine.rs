@@ -120,7 +120,9 @@ impl<'a> Machine<'a> {
                 self.sources.extend(source.map(|source| (local(to), source)));
                 self.note_set(&mut r, *to);
             }
-            Op::Store { target, field, from } | Op::Memoize { target, field, from } => {
+            Op::Store { target, field, from }
+            | Op::Initialize { target, field, from }
+            | Op::Memoize { target, field, from } => {
                 self.heap.store(&mut r, local(target), *field, local(from));
             }
             Op::CopyFields { to, from, class } => self.copy_fields(&mut r, local(to), local(from), *class),

@@ -96,7 +96,7 @@ pub(super) fn removals(routine: &ast::Routine, is_dropped: &dyn Fn(Span) -> bool
 
 fn remove_from(list: &[Expr], if_empty: &str, is_dropped: &dyn Fn(Span) -> bool, edits: &mut Vec<Edit>) {
     let spans: Vec<Span> = list.iter().map(|expr| expr.span).collect();
-    edits.extend(super::layout::revision(&spans, |span| !is_dropped(span), &[], if_empty));
+    edits.extend(super::layout::revision(&spans, |span| !is_dropped(span), "", if_empty));
     for expr in list {
         if let ExprKind::Tuple(items) | ExprKind::Array(items) = &expr.kind {
             remove_from(items, "", is_dropped, edits);

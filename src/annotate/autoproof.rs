@@ -3,11 +3,11 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::assertions::{self, Part};
-use super::{Edit, Notice, Options, note};
-use crate::audit::{Auditor, Case, Finding, Rule};
-use crate::base::{FileId, Map, Place};
+use super::{Edit, Job, note};
+use crate::audit::{Auditor, Case, Finding};
+use crate::base::{Map, Place};
 use crate::effects::Effects;
-use crate::frames::{Basis, Declared, Dialect, Frames, Location, Proposal, Proposed, Scope};
+use crate::frames::{Basis, Declared, Dialect, Frames, Location, Overlay, Proposal, Proposed, Scope};
 use crate::ir::Assumption;
 use crate::syntax::ast;
 use crate::system::{ClassId, FeatureId};
@@ -22,47 +22,45 @@ struct Additions {
 
 struct Planner<'a> {
     auditor: &'a Auditor<'a>,
-    options: Options,
+    job: &'a Job<'a>,
     /// By the first of a text's synonyms, and for a loop by its first clause too.
     additions: BTreeMap<(FeatureId, Option<Place>), Additions>,
     /// The names and objects to take out.
     dropped: BTreeMap<Place, FeatureId>,
-    notices: Vec<Notice>,
 }
 
-pub(super) fn plan(auditor: &Auditor, options: Options) -> (Vec<(FileId, Edit)>, Vec<Notice>) {
-    let (frames, system) = (auditor.frames, auditor.frames.system);
-    if !auditor.selection.classes().any(|class| frames.dialect(class) == Dialect::AutoProof) {
-        return Default::default();
+/// `before` are the findings about the clauses that are there.
+pub(super) fn plan(job: &Job, before: &[Finding]) -> Vec<(FeatureId, Edit)> {
+    let (frames, system, overlay) = (job.frames, job.frames.system, Overlay::default());
+    if !job.selection.classes().any(|class| frames.dialect(class) == Dialect::AutoProof) {
+        return Vec::new();
     }
-    let mut planner =
-        Planner { auditor, options, additions: BTreeMap::new(), dropped: BTreeMap::new(), notices: Vec::new() };
-    planner.drop_items();
+    let auditor = &Auditor::new(frames, &job.bound, &overlay);
+    let mut planner = Planner { auditor, job, additions: BTreeMap::new(), dropped: BTreeMap::new() };
+    planner.drop_items(before);
     for (_, cases) in auditor.cases(&|_, _| ()) {
         cases
             .into_iter()
             .filter(|case| case.declared.dialect == Dialect::AutoProof)
             .for_each(|case| planner.plan_case(case));
     }
-    let file = |feature| system.feature_place(feature).file;
-    let mut edits: Vec<(FileId, Edit)> = Vec::new();
+    let mut edits = Vec::new();
     for (&(feature, in_loop), additions) in &planner.additions {
-        edits.extend(planner.edits(feature, in_loop, additions).into_iter().map(|edit| (file(feature), edit)));
+        edits.extend(planner.edits(feature, in_loop, additions).into_iter().map(|edit| (feature, edit)));
     }
     for feature in planner.dropped.values().copied().collect::<BTreeSet<_>>() {
-        let is_dropped = |span| planner.dropped.contains_key(&Place { file: file(feature), span });
+        let is_dropped = |span| planner.dropped.contains_key(&Place { span, ..system.feature_place(feature) });
         let removals =
             system.routine(feature).into_iter().flat_map(|routine| assertions::removals(routine, &is_dropped));
-        edits.extend(removals.map(|edit| (file(feature), edit)));
+        edits.extend(removals.map(|edit| (feature, edit)));
     }
-    (edits, planner.notices)
+    edits
 }
 
 impl Planner<'_> {
     fn is_editable(&self, feature: FeatureId) -> bool {
         let frames = self.auditor.frames;
-        super::is_editable(self.auditor, feature)
-            && frames.dialect(frames.system.feature(feature).class) == Dialect::AutoProof
+        self.job.is_editable(feature) && frames.dialect(frames.system.feature(feature).class) == Dialect::AutoProof
     }
 
     fn items_of(&self, feature: FeatureId) -> Option<Vec<Place>> {
@@ -72,9 +70,9 @@ impl Planner<'_> {
     }
 
     /// One string may name a field of several objects. It goes only if it is wrong for them all.
-    fn drop_items(&mut self) {
+    fn drop_items(&mut self, findings: &[Finding]) {
         let mut votes: Map<Place, usize> = Map::default();
-        for finding in self.auditor.clause_findings().into_iter().filter(|finding| self.options.drops(finding.rule)) {
+        for finding in findings.iter().filter(|finding| self.job.options.drops(finding.rule)) {
             let Some(((_, feature), place)) =
                 finding.routine.zip(finding.clause).filter(|&((_, feature), _)| self.is_editable(feature))
             else {
@@ -97,68 +95,42 @@ impl Planner<'_> {
             .iter_mut()
             .for_each(|clause| clause.items.retain(|item| !self.dropped.contains_key(&item.place)));
         let loops = frames.loop_frames(&case.declared, member.feature);
-        let mut effects = frames.engine.effects(class, member);
+        let mut effects = Effects::clone(&frames.effects(class, member));
         effects.accesses.extend(frames.implicit_write(&case.declared, member));
 
         // The highest clause serves all its implementations, but can name only what its own class has.
         let mut homes: Vec<FeatureId> =
             system.declarations(member).into_iter().rev().filter(|&own| self.is_editable(own)).collect();
         homes.sort_by_key(|&home| self.items_of(home).is_none());
-        let is_refused =
-            frames.has_status(member, "lemma") || (case.declared.basis == Basis::Purity && !self.options.bless_queries);
+        let is_refused = frames.has_status(member, "lemma")
+            || (case.declared.basis == Basis::Purity && !self.job.options.bless_queries);
         homes.retain(|_| !is_refused);
         let homes: Vec<_> =
             homes.into_iter().map(|home| (home, None, Scope::new(system, system.feature(home).class, home))).collect();
-        self.permit(case.declared, &effects, &homes, member.feature);
+        self.permit(case.declared, &effects, &homes);
         for (declared, effects) in loops {
             let own = declared.scope.in_class(system.feature(member.feature).class);
             let home = (member.feature, declared.clauses.first().map(|clause| clause.place), own);
-            self.permit(
-                declared,
-                &effects,
-                Some(home).filter(|_| self.is_editable(member.feature)).as_slice(),
-                member.feature,
-            );
+            self.permit(declared, &effects, Some(home).filter(|_| self.is_editable(member.feature)).as_slice());
         }
     }
 
     /// Adds, to the first of the `homes` that can say it, a clause for each write that is not allowed.
-    fn permit(
-        &mut self,
-        mut declared: Declared,
-        effects: &Effects,
-        homes: &[(FeatureId, Option<Place>, Scope)],
-        feature: FeatureId,
-    ) {
+    fn permit(&mut self, mut declared: Declared, effects: &Effects, homes: &[(FeatureId, Option<Place>, Scope)]) {
         let (frames, system) = (self.auditor.frames, self.auditor.frames.system);
         let mut accesses: Vec<_> = effects.accesses.iter().collect();
         // A clause for an owner, or for a model, allows much else.
         accesses.sort_by_key(|access| (access.steps.len(), frames.is_bookkeeping(access.field)));
         for access in accesses {
-            let alone = Effects { accesses: vec![access.clone()], assumptions: Vec::new() };
-            let Some(fault) = self.auditor.faults_of(&declared, &alone).into_iter().find(|fault| fault.rule.is_fault())
-            else {
+            let alone = Effects { accesses: vec![access.clone()], ..Effects::default() };
+            if !self.auditor.faults_of(&declared, &alone).iter().any(|fault| fault.rule.is_fault()) {
                 continue;
-            };
+            }
             let write = Location::from(access);
             let Some((home, in_loop, proposal)) = homes
                 .iter()
                 .find_map(|(home, at, scope)| Some((*home, *at, frames.propose(&mut declared, scope, &write)?)))
             else {
-                let origin = system.feature(feature);
-                let finding = Finding::of_fault(
-                    system,
-                    origin.class,
-                    origin.name.name,
-                    feature,
-                    system.feature_place(feature),
-                    fault,
-                    Dialect::AutoProof,
-                );
-                let is_refused = finding.rule == Rule::ImpureQuery && !self.options.bless_queries;
-                let notice = if is_refused { Notice::Impure(finding) } else { Notice::Inexpressible(finding) };
-                self.notices
-                    .extend(self.auditor.selection.has(declared.scope.class, origin.name.name).then_some(notice));
                 continue;
             };
             let own = frames.declared(
@@ -168,7 +140,7 @@ impl Planner<'_> {
             );
             let additions = self.additions.entry((system.synonyms(home).next().unwrap_or(home), in_loop)).or_default();
             additions.proposals.insert(proposal);
-            additions.assumptions.extend(&effects.assumptions);
+            additions.assumptions.extend(&effects.doubts);
             match own.filter(|_| in_loop.is_none()).map(|own| own.basis) {
                 // A first clause ends the default.
                 Some(Basis::Default) if !system.is_query(home) => {
@@ -190,7 +162,7 @@ impl Planner<'_> {
         let (frames, system) = (self.auditor.frames, self.auditor.frames.system);
         let Some(routine) = system.routine(feature) else { return Vec::new() };
         let layout = super::layout::Layout { source: frames.project.source(system.feature_place(feature).file) };
-        let mark = note::mark(&additions.assumptions.iter().copied().collect::<Vec<_>>());
+        let mark = note::Mark::of(additions.assumptions.iter());
         let is_redeclared = !system.member(system.feature(feature).member).inherited.is_empty();
         // A new `require else` would weaken the precondition, and a precondition may name nothing secret.
         let may_require = (!is_redeclared || routine.keywords.require.is_some())
@@ -201,11 +173,19 @@ impl Planner<'_> {
             None => Part::Ensure { is_redeclared },
         };
         let declaration = system.declaration(feature);
-        let status =
-            additions.becomes_impure.then(|| note::insertion(&layout, declaration, routine, "status: impure", ""));
+        let status = additions.becomes_impure.then(|| {
+            note::insertion(&layout, declaration, routine, "status:", &["impure".into()], &note::Mark::default())
+        });
         status
             .into_iter()
-            .chain(assertions::insertion(&layout, declaration, routine, part, &clauses(&additions.proposals), &mark))
+            .chain(assertions::insertion(
+                &layout,
+                declaration,
+                routine,
+                part,
+                &clauses(&additions.proposals),
+                &mark.short(),
+            ))
             .collect()
     }
 }

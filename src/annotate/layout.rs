@@ -54,6 +54,11 @@ impl<'a> Layout<'a> {
         }
     }
 
+    /// The columns that a line takes up to an offset.
+    pub(super) fn column(&self, offset: u32) -> usize {
+        width(self.source.slice(Span { start: self.line(offset).start, end: offset }))
+    }
+
     /// To the compilers that `indexing` is written for, `note` is a name.
     pub(super) fn note_keyword(&self) -> &'static str {
         let mut code = self
@@ -81,13 +86,18 @@ impl<'a> Layout<'a> {
     }
 }
 
+/// With tab stops every four columns, as EiffelStudio sets them.
+pub(super) fn width(text: &str) -> usize {
+    text.chars().fold(0, |column, c| if c == '\t' { column / 4 * 4 + 4 } else { column + 1 })
+}
+
 /// Drops the elements of a list that are not kept, and appends new ones. What stands between kept ones stays.
-pub(super) fn revision(list: &[Span], is_kept: impl Fn(Span) -> bool, added: &[String], if_empty: &str) -> Vec<Edit> {
+pub(super) fn revision(list: &[Span], is_kept: impl Fn(Span) -> bool, added: &str, if_empty: &str) -> Vec<Edit> {
     let (Some(&first), Some(&last)) = (list.first(), list.last()) else { return Vec::new() };
     let Some(first_kept) = list.iter().position(|&span| is_kept(span)) else {
         return vec![Edit {
             span: first.to(last),
-            text: if added.is_empty() { if_empty.into() } else { added.join(", ") },
+            text: if added.is_empty() { if_empty.into() } else { added.into() },
         }];
     };
     let removal = |start, end| Edit { span: Span { start, end }, text: String::new() };
@@ -96,6 +106,7 @@ pub(super) fn revision(list: &[Span], is_kept: impl Fn(Span) -> bool, added: &[S
     edits.extend(
         list[first_kept..].windows(2).filter(|pair| !is_kept(pair[1])).map(|pair| removal(pair[0].end, pair[1].end)),
     );
-    edits.extend((!added.is_empty()).then(|| Edit::at(last.end, format!(", {}", added.join(", ")))));
+    let space = if added.starts_with(['\r', '\n']) { "" } else { " " };
+    edits.extend((!added.is_empty()).then(|| Edit::at(last.end, format!(",{space}{added}"))));
     edits
 }

@@ -1,15 +1,18 @@
 //! Writes frames back into the sources.
 //!
-//! Imports `audit` and the stages before it. It plans clauses until the audit accepts them, and
-//! gives each file's new text. It writes no file.
+//! Imports `audit` and the stages before it. It plans clauses until the audit accepts them, audits the
+//! new texts as `check` would, and gives them. It writes no file.
 
 mod assertions;
 mod autoproof;
+mod drafts;
 mod layout;
 mod lists;
+mod needs;
 mod note;
 mod only;
 mod patch;
+mod verify;
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -20,12 +23,17 @@ use crate::frames::{Dialect, Frames, Overlay, Selection};
 use crate::syntax::ast;
 use crate::system::FeatureId;
 
+/// Each attempt leaves out the clauses that the last got wrong. If the last is wrong too, nothing is written.
+const MAX_ATTEMPTS: usize = 8;
+
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Options {
     /// Remove the items that no implementation can change.
     pub prune: bool,
     /// Give impure functions a clause.
     pub bless_queries: bool,
+    /// Restate the locations of the clauses that are there.
+    pub rewrite: bool,
 }
 
 impl Options {
@@ -62,44 +70,92 @@ pub(crate) struct Annotated {
 pub(crate) enum Notice {
     /// No clause that may be edited can say it.
     Inexpressible(Finding),
+    /// The clause that was planned has this fault, and so is not written.
+    LeftOut(Finding),
     /// It is a query's side effect, which is declared only on request.
     Impure(Finding),
     Malformed(Finding),
 }
 
-pub(crate) fn annotate(frames: &Frames, selection: &Selection, options: Options, progress: Progress) -> Annotated {
-    let system = frames.system;
-    frames.engine.prepare(&selection.routines(system, false), progress);
-    let lists::Plan { overlay, assumptions, mut notices } = lists::plan(frames, selection, options);
-    let (mut edits, more) = autoproof::plan(&Auditor { frames, selection, overlay: &Overlay::default() }, options);
-    notices.extend(more);
-    for (&feature, items) in &overlay {
-        let mark = note::mark(assumptions.get(&feature).map_or(&[], Vec::as_slice));
-        let write =
-            if frames.dialect(system.feature(feature).class) == Dialect::Only { only::edits } else { note::edits };
-        edits.extend(
-            write(frames, feature, items, &mark).into_iter().map(|edit| (system.feature_place(feature).file, edit)),
-        );
-    }
-    let malformed =
-        notices.iter().filter_map(|notice| if let Notice::Malformed(finding) = notice { finding.place } else { None });
-    let malformed: BTreeSet<FileId> = malformed.map(|place| place.file).collect();
-    let mut by_file: BTreeMap<FileId, Vec<Edit>> = BTreeMap::new();
-    edits
-        .into_iter()
-        .filter(|(file, _)| !malformed.contains(file))
-        .for_each(|(file, edit)| by_file.entry(file).or_default().push(edit));
-    let files = by_file
-        .into_iter()
-        .map(|(file, edits)| AnnotatedFile { file, text: apply(&frames.project.source(file).text, edits) });
-    Annotated { files: files.filter(|own| own.text != frames.project.source(own.file).text).collect(), notices }
+/// One run: what it may edit, and what its clauses must allow.
+struct Job<'a> {
+    frames: &'a Frames<'a>,
+    selection: &'a Selection,
+    /// The selection with its heirs, whose redefinitions its clauses bind.
+    bound: Selection,
+    options: Options,
+    /// The routines whose text is to stay as it is.
+    refused: BTreeSet<FeatureId>,
 }
 
-/// An external routine's clause is the user's word on it, and nothing here knows better.
-fn is_editable(auditor: &Auditor, feature: FeatureId) -> bool {
-    let (system, origin) = (auditor.frames.system, auditor.frames.system.feature(feature));
-    let has_text = system.routine(feature).is_some_and(|routine| !matches!(routine.body, ast::Body::External { .. }));
-    has_text && system.is_routine(feature) && auditor.selection.has(origin.class, origin.name.name)
+/// New texts, and the routines that they differ in.
+#[derive(Default)]
+struct Attempt {
+    files: Vec<AnnotatedFile>,
+    edited: BTreeSet<FeatureId>,
+}
+
+pub(crate) fn annotate(frames: &Frames, selection: &Selection, options: Options, progress: Progress) -> Annotated {
+    frames.remember_effects();
+    let mut job =
+        Job { frames, selection, bound: selection.with_heirs(frames.system), options, refused: BTreeSet::new() };
+    let before = Auditor::new(frames, &job.bound, &Overlay::default()).prepared_clause_findings(progress);
+    let malformed: Vec<&Finding> = before.iter().filter(|finding| finding.rule == Rule::SyntaxError).collect();
+    let is_malformed = |feature: &FeatureId| {
+        malformed.iter().any(|own| own.place.is_some_and(|own| own.file == frames.system.feature_place(*feature).file))
+    };
+    job.refused
+        .extend(selection.routines(frames.system, false).iter().map(|(_, own)| own.feature).filter(is_malformed));
+    let mut notices: Vec<Notice> = malformed.into_iter().cloned().map(Notice::Malformed).collect();
+    for _ in 0..MAX_ATTEMPTS {
+        let attempt = job.attempt(&before);
+        let verdict = verify::verify(&job, &attempt, &before);
+        if verdict.wrong.is_empty() {
+            notices.extend(verdict.notices);
+            return Annotated { files: attempt.files, notices };
+        }
+        for (feature, finding) in verdict.wrong {
+            job.refused.extend(frames.system.synonyms(feature));
+            notices.push(Notice::LeftOut(finding));
+        }
+    }
+    Annotated { files: Vec::new(), notices }
+}
+
+impl Job<'_> {
+    /// `before` are the findings about the clauses that are there.
+    fn attempt(&self, before: &[Finding]) -> Attempt {
+        let (frames, system) = (self.frames, self.frames.system);
+        let plan = lists::plan(self, before);
+        let mut edits = autoproof::plan(self, before);
+        for (&feature, items) in &plan.overlay {
+            let mark = note::Mark::of(plan.doubts(system, feature));
+            let own = match frames.dialect(system.feature(feature).class) {
+                Dialect::Only => only::edits(frames, feature, items, &mark),
+                _ => note::edits(frames, feature, items, &mark, self.options),
+            };
+            edits.extend(own.into_iter().map(|edit| (feature, edit)));
+        }
+        let (mut by_file, mut edited): (BTreeMap<FileId, Vec<Edit>>, BTreeSet<FeatureId>) = Default::default();
+        for (feature, edit) in edits {
+            by_file.entry(system.feature_place(feature).file).or_default().push(edit);
+            edited.extend(system.synonyms(feature));
+        }
+        let files = by_file
+            .into_iter()
+            .map(|(file, edits)| AnnotatedFile { file, text: apply(&frames.project.source(file).text, edits) });
+        Attempt { files: files.filter(|own| own.text != frames.project.source(own.file).text).collect(), edited }
+    }
+
+    /// The clause of an external or unimplemented routine is the user's word on it, and frames rest on that.
+    fn is_editable(&self, feature: FeatureId) -> bool {
+        let (system, origin) = (self.frames.system, self.frames.system.feature(feature));
+        system.routine(feature).is_some_and(|routine| !matches!(routine.body, ast::Body::External { .. }))
+            && system.is_routine(feature)
+            && self.selection.has(origin.class, origin.name.name)
+            && !self.refused.contains(&feature)
+            && system.is_implemented(feature)
+    }
 }
 
 fn apply(text: &str, mut edits: Vec<Edit>) -> String {

@@ -1,7 +1,8 @@
 //! The edits that give a routine a `modify:` note.
 
-use super::Edit;
-use super::layout::{Layout, revision};
+use super::layout::{Layout, revision, width};
+use super::{Edit, Options};
+use crate::base::Span;
 use crate::frames::{Frames, WrittenItem};
 use crate::ir::Assumption;
 use crate::syntax::ast;
@@ -10,55 +11,153 @@ use crate::system::FeatureId;
 
 /// Opens the comment on a frame that rests on trust.
 const MARK: &str = "-- eiframe assumes:";
+const MAX_COLUMNS: usize = 100;
 
-pub(super) fn edits(frames: &Frames, feature: FeatureId, items: &[WrittenItem], mark: &str) -> Vec<Edit> {
-    let system = frames.system;
+/// The assumptions that a clause's comment lists.
+#[derive(Default)]
+pub(super) struct Mark(Vec<String>);
+
+impl Mark {
+    pub(super) fn of<'a>(assumptions: impl Iterator<Item = &'a Assumption>) -> Self {
+        // Only ASCII is sure to exist in the file's encoding, and a control character could end the comment.
+        Self(assumptions.map(|own| own.to_string().replace(|c: char| !c.is_ascii() || c.is_control(), "?")).collect())
+    }
+
+    fn listing(&self, count: usize) -> String {
+        format!("{MARK} {}{}", self.0[..count].join(", "), if self.0.len() > count { ", ..." } else { "" })
+    }
+
+    /// With as many assumptions as fit after `column`, if one does.
+    fn fitted(&self, column: usize) -> Option<String> {
+        (1..=self.0.len().min(3)).rev().map(|count| self.listing(count)).find(|text| column + text.len() <= MAX_COLUMNS)
+    }
+
+    /// For the end of a line of any length; empty if nothing is assumed.
+    pub(super) fn short(&self) -> String {
+        if self.0.is_empty() {
+            String::new()
+        } else {
+            format!(" {}", self.fitted(0).unwrap_or_else(|| self.listing(1)))
+        }
+    }
+}
+
+/// Text that goes on to a new line where it would pass the last column.
+struct Lines {
+    text: String,
+    column: usize,
+    /// A line end and the indentation after it.
+    line_break: String,
+}
+
+impl Lines {
+    fn new(column: usize, newline: &str, indent: &str) -> Self {
+        Self { text: String::new(), column, line_break: format!("{newline}{indent}") }
+    }
+
+    fn indent(&self) -> usize {
+        width(self.line_break.trim_start_matches(['\r', '\n']))
+    }
+
+    /// The first item needs no space before it, and each needs room for its comma.
+    fn list(mut self, items: &[String]) -> Self {
+        for (index, item) in items.iter().enumerate() {
+            let (separator, length) = (if index == 0 { "" } else { ", " }, item.chars().count());
+            if self.column + separator.len() + length + 1 > MAX_COLUMNS
+                && self.column > self.indent() + "modify: ".len()
+            {
+                self.text.extend([separator.trim_end(), &self.line_break, item]);
+                self.column = self.indent() + length;
+            } else {
+                self.text.extend([separator, item]);
+                self.column += separator.len() + length;
+            }
+        }
+        self
+    }
+
+    /// The comment that is to follow, on this line or on the next.
+    fn comment(&self, mark: &Mark) -> String {
+        let on_next = mark.fitted(self.indent());
+        match mark.fitted(self.column + 1) {
+            _ if mark.0.is_empty() => String::new(),
+            Some(text) if Some(&text) == on_next.as_ref() => format!(" {text}"),
+            _ => format!("{}{}", self.line_break, on_next.unwrap_or_else(|| mark.listing(1))),
+        }
+    }
+}
+
+pub(super) fn edits(
+    frames: &Frames,
+    feature: FeatureId,
+    items: &[WrittenItem],
+    mark: &Mark,
+    options: Options,
+) -> Vec<Edit> {
+    let (system, declaration) = (frames.system, frames.system.declaration(feature));
     let Some(routine) = system.routine(feature) else { return Vec::new() };
     let layout = Layout { source: frames.project.source(system.feature_place(feature).file) };
     let entries: Vec<&ast::Note> =
         routine.notes.iter().filter(|note| MODIFY_TAGS.contains(&note.tag.name.as_str())).collect();
-    let spelling = |item: &WrittenItem| match item.is_quoted {
-        _ if item.is_in_text(routine) => layout.source.slice(item.place.span).to_owned(),
-        true => format!("\"{}\"", item.text.replace('%', "%%").replace('"', "%\"")),
-        false => item.text.clone(),
+    let values = || entries.iter().flat_map(|entry| &entry.values);
+    let in_text = |item: &WrittenItem| values().find(|own| (&*own.text, own.is_string) == (&item.text, item.is_quoted));
+    let spelling = |item: &WrittenItem| match in_text(item) {
+        Some(value) => layout.source.slice(value.span).to_owned(),
+        None if item.is_quoted => format!("\"{}\"", item.text.replace('%', "%%").replace('"', "%\"")),
+        None => item.text.clone(),
     };
+    let all: Vec<String> = if items.is_empty() { vec![NOTHING.into()] } else { items.iter().map(spelling).collect() };
     let Some(last) = entries.last() else {
-        let list =
-            if items.is_empty() { NOTHING.into() } else { items.iter().map(spelling).collect::<Vec<_>>().join(", ") };
-        return vec![insertion(&layout, system.declaration(feature), routine, &format!("modify: {list}"), mark)];
+        return vec![insertion(&layout, declaration, routine, "modify:", &all, mark)];
     };
-    let added: Vec<String> = items.iter().filter(|item| !item.is_in_text(routine)).map(spelling).collect();
+
+    let added: Vec<String> = items.iter().filter(|item| in_text(item).is_none()).map(spelling).collect();
+    let is_kept = |value: &ast::NoteValue| {
+        items.iter().any(|item| *item.text == *value.text && item.is_quoted == value.is_string)
+            || (added.is_empty() && &*value.text == NOTHING)
+    };
+    let is_long = |value: &ast::NoteValue| layout.column(value.span.end) > MAX_COLUMNS;
+    let is_restated = options.rewrite && entries.len() == 1 && !layout.source.slice(last.span).contains("--");
+    if added.is_empty() && values().all(is_kept) && !(is_restated && values().any(is_long)) {
+        return Vec::new();
+    }
+    let (start, end) = (last.values.first().map_or(last.span.end, |first| first.span.start), last.span.end);
+    let indent =
+        format!("{}{}", layout.indent(last.span.start), layout.step(declaration, routine, routine.keywords.body.start));
+    let lines = |column| Lines::new(column, layout.newline(end), &indent);
     let mut edits = Vec::new();
-    for entry in &entries {
-        let added = if std::ptr::eq(*entry, *last) { &added[..] } else { &[] };
-        let is_kept = |span| {
-            items.iter().any(|item| item.place.span == span)
-                || (added.is_empty() && layout.source.slice(span).eq_ignore_ascii_case(NOTHING))
-        };
-        edits.extend(revision(
-            &entry.values.iter().map(|value| value.span).collect::<Vec<_>>(),
-            is_kept,
-            added,
-            NOTHING,
-        ));
-    }
-    let rest = layout.rest_of_line(last.span.end);
-    if !edits.is_empty() && !mark.is_empty() && !layout.source.slice(rest).contains(MARK) {
-        edits.push(match layout.ends_line(rest.start) {
-            true => Edit::at(rest.end, mark.into()),
-            false => Edit::at(rest.start, layout.inline_end(rest.start, mark)),
-        });
-    }
+    let revise = |entry: &ast::Note, added: &str| {
+        let spans: Vec<Span> = entry.values.iter().map(|value| value.span).collect();
+        revision(&spans, |span| entry.values.iter().any(|own| own.span == span && is_kept(own)), added, NOTHING)
+    };
+    entries[..entries.len() - 1].iter().for_each(|entry| edits.extend(revise(entry, "")));
+    let written = if is_restated || !last.values.iter().any(is_kept) {
+        let list = lines(layout.column(start)).list(if entries.len() == 1 || added.is_empty() { &all } else { &added });
+        edits.push(Edit { span: Span { start, end }, text: list.text.clone() });
+        list
+    } else {
+        let list = lines(layout.column(end) + if added.is_empty() { 0 } else { ", ".len() }).list(&added);
+        edits.extend(revise(last, &list.text));
+        list
+    };
+    edits.extend(marking(&layout, end, &written.comment(mark)));
+    edits.retain(|edit| layout.source.slice(edit.span) != edit.text);
     edits
 }
 
-/// The comment on a frame that rests on these assumptions; empty if there are none.
-pub(super) fn mark(assumptions: &[Assumption]) -> String {
-    let listed: Vec<String> = assumptions.iter().take(3).map(ToString::to_string).collect();
-    let more = if assumptions.len() > listed.len() { ", ..." } else { "" };
-    // Only ASCII is sure to exist in the file's encoding, and a control character could end the comment.
-    let text = format!(" {MARK} {}{more}", listed.join(", "));
-    if assumptions.is_empty() { String::new() } else { text.replace(|c: char| !c.is_ascii() || c.is_control(), "?") }
+/// Puts `comment` after a clause that ends at `end`, in place of the one that an earlier run left.
+fn marking(layout: &Layout, end: u32, comment: &str) -> Option<Edit> {
+    let rest = layout.rest_of_line(end);
+    if !layout.ends_line(end) {
+        return (!comment.is_empty()).then(|| Edit::at(end, layout.inline_end(end, comment)));
+    }
+    let next = layout.rest_of_line(layout.line(end).end);
+    let start = match layout.source.slice(rest).find(MARK) {
+        Some(at) => end + layout.source.slice(rest)[..at].trim_end().len() as u32,
+        None => rest.end,
+    };
+    let end = if layout.source.slice(next).trim_start().starts_with(MARK) { next.end } else { rest.end };
+    Some(Edit { span: Span { start, end }, text: comment.into() })
 }
 
 /// A new entry: after the routine's other notes, or else in a new `note` before its first keyword.
@@ -66,22 +165,32 @@ pub(super) fn insertion(
     layout: &Layout,
     feature: &ast::Feature,
     routine: &ast::Routine,
-    entry: &str,
-    mark: &str,
+    tag: &str,
+    values: &[String],
+    mark: &Mark,
 ) -> Edit {
     let keywords = &routine.keywords;
     let next = keywords.obsolete.or(keywords.require).or(keywords.local).unwrap_or(keywords.body).start;
     let (newline, note) = (layout.newline(next), layout.note_keyword());
-    if !layout.starts_line(next) {
-        let keyword = if keywords.note.is_some() { String::new() } else { format!("{note} ") };
-
-        return Edit::at(next, format!("{keyword}{entry}{}", layout.inline_end(next, mark)));
-    }
     let (indent, step) = (layout.indent(next), layout.step(feature, routine, next));
-    let text = match (keywords.note, routine.notes.last().filter(|last| layout.starts_line(last.span.start))) {
-        (Some(_), Some(last)) => format!("{}{entry}{mark}{newline}", layout.indent(last.span.start)),
-        (Some(_), None) => format!("{indent}{step}{entry}{mark}{newline}"),
-        (None, _) => format!("{indent}{note}{newline}{indent}{step}{entry}{mark}{newline}"),
-    };
-    Edit::at(layout.line(next).start, text)
+    if !layout.starts_line(next) {
+        let opening = if keywords.note.is_some() { format!("{tag} ") } else { format!("{note} {tag} ") };
+        let list =
+            Lines::new(layout.column(next) + opening.len(), newline, &format!("{indent}{step}{step}")).list(values);
+        let (comment, rest) = (list.comment(mark), width(layout.source.slice(layout.rest_of_line(next))));
+        let end = match comment.is_empty() && list.column + 1 + rest > MAX_COLUMNS {
+            true => format!("{newline}{indent}{step}"),
+            false => layout.inline_end(next, &comment),
+        };
+        let space = if list.text.starts_with(['\r', '\n']) { opening.trim_end() } else { &opening };
+        return Edit::at(next, format!("{space}{}{end}", list.text));
+    }
+    let (opening, indent) =
+        match (keywords.note, routine.notes.last().filter(|last| layout.starts_line(last.span.start))) {
+            (Some(_), Some(last)) => (String::new(), layout.indent(last.span.start).to_owned()),
+            (Some(_), None) => (String::new(), format!("{indent}{step}")),
+            (None, _) => (format!("{indent}{note}{newline}"), format!("{indent}{step}")),
+        };
+    let list = Lines::new(width(&indent) + tag.len() + 1, newline, &format!("{indent}{step}")).list(values);
+    Edit::at(layout.line(next).start, format!("{opening}{indent}{tag} {}{}{newline}", list.text, list.comment(mark)))
 }

@@ -3,11 +3,12 @@
 use super::Edit;
 use super::assertions::{self, Part};
 use super::layout::{Layout, revision};
+use super::note::Mark;
 use crate::base::Span;
 use crate::frames::{Frames, WrittenItem};
 use crate::system::FeatureId;
 
-pub(super) fn edits(frames: &Frames, feature: FeatureId, items: &[WrittenItem], mark: &str) -> Vec<Edit> {
+pub(super) fn edits(frames: &Frames, feature: FeatureId, items: &[WrittenItem], mark: &Mark) -> Vec<Edit> {
     let system = frames.system;
     let Some(routine) = system.routine(feature) else { return Vec::new() };
     let layout = Layout { source: frames.project.source(system.feature_place(feature).file) };
@@ -16,14 +17,22 @@ pub(super) fn edits(frames: &Frames, feature: FeatureId, items: &[WrittenItem], 
         items.iter().filter(|item| !spans.contains(&item.place.span)).map(|item| item.text.clone()).collect();
     let list = if added.is_empty() { String::new() } else { format!(" {}", added.join(", ")) };
     match &routine.only {
+        Some(_) if spans.is_empty() && added.is_empty() => Vec::new(),
         Some(only) if spans.is_empty() => vec![Edit::at(only.span.end, list)],
-        Some(_) => revision(&spans, |span| items.iter().any(|item| item.place.span == span), &added, ""),
+        Some(_) => revision(&spans, |span| items.iter().any(|item| item.place.span == span), &added.join(", "), ""),
         None => {
             let part =
                 Part::Ensure { is_redeclared: !system.member(system.feature(feature).member).inherited.is_empty() };
-            assertions::insertion(&layout, system.declaration(feature), routine, part, &[format!("only{list}")], mark)
-                .into_iter()
-                .collect()
+            assertions::insertion(
+                &layout,
+                system.declaration(feature),
+                routine,
+                part,
+                &[format!("only{list}")],
+                &mark.short(),
+            )
+            .into_iter()
+            .collect()
         }
     }
 }

@@ -6,11 +6,6 @@ use super::{Auditor, Case, Fault, Finding, Fix, Rule};
 use crate::effects::Root;
 use crate::system::{ClassId, FeatureId, FieldKind, Seed, System};
 
-/// A function that changes more than this gets one finding for the rest.
-const MAX_IMPURITIES: usize = 10;
-/// One that changes more than this in once results, as by starting an application, gets one finding for them all.
-const MAX_SHARED_IMPURITIES: usize = 3;
-
 pub(super) fn findings(auditor: &Auditor, feature: FeatureId, cases: &[Case], faults: Vec<Vec<Fault>>) -> Vec<Finding> {
     let system = auditor.frames.system;
     let origin = system.feature(feature);
@@ -36,6 +31,7 @@ pub(super) fn findings(auditor: &Auditor, feature: FeatureId, cases: &[Case], fa
         let class = heir.filter(|_| !is_everywhere).or(highest.filter(|_| is_library)).unwrap_or(origin.class);
         let (case, mut fault) =
             seen.swap_remove(seen.iter().position(|(case, _)| case.classes.contains(&class)).unwrap_or(0));
+        fault.causes.extend(seen.into_iter().flat_map(|(_, other)| other.causes));
         let feature_name = if class == origin.class { origin.name.name } else { case.member.name };
         if !auditor.selection.has(class, feature_name) {
             continue;
@@ -58,7 +54,6 @@ pub(super) fn findings(auditor: &Auditor, feature: FeatureId, cases: &[Case], fa
         };
         findings.push(Finding::of_fault(system, class, feature_name, feature, place, fault, case.declared.dialect));
     }
-    cap_impurities(&mut findings);
     findings
 }
 
@@ -84,22 +79,4 @@ fn name_in_origin(system: &System, class: ClassId, fault: &Fault) -> String {
         Some(member) if rest.len() < fault.subject.len() && !rest.starts_with('*') => format!("{}{rest}", member.name),
         _ => fault.subject.clone(),
     }
-}
-
-fn cap_impurities(findings: &mut Vec<Finding>) {
-    let kind = |finding: &Finding| (finding.class, finding.rule, finding.subject.starts_with('{'));
-    findings.sort_by_cached_key(|finding| (kind(finding), finding.subject.matches('.').count()));
-    let mut kept: Vec<Finding> = Vec::new();
-    for group in std::mem::take(findings).chunk_by(|a, b| kind(a) == kind(b)) {
-        let limit = match kind(&group[0]) {
-            (_, Rule::ImpureQuery, true) if group.len() > MAX_SHARED_IMPURITIES => 1,
-            (_, Rule::ImpureQuery, _) => MAX_IMPURITIES,
-            _ => usize::MAX,
-        };
-        kept.extend(group.iter().take(limit).cloned());
-        if let Some(last) = kept.last_mut().filter(|_| group.len() > limit) {
-            last.message += &format!(", and {} more locations that `explain` lists", group.len() - limit);
-        }
-    }
-    *findings = kept;
 }

@@ -1,9 +1,11 @@
 //! One routine in one class: the unit that is held against a frame.
 
+use std::sync::Arc;
+
 use super::{Auditor, Rule, rules};
 use crate::base::{Map, Place};
-use crate::effects::{Access, Unit};
-use crate::frames::{Declared, Dialect, Location, Subject, TraceStep, Verdict};
+use crate::effects::{Access, Effects, Queries, Unit};
+use crate::frames::{Declared, Dialect, Location, Subject, TraceStep, Verdict, View};
 use crate::ir::Assumption;
 use crate::project::Role;
 use crate::system::{ClassId, FeatureId, Member};
@@ -37,16 +39,32 @@ pub(crate) struct Fault {
     pub help: Option<String>,
     pub clause: Option<Place>,
     pub write: Option<(Location, Fix)>,
+    pub causes: Vec<Cause>,
     pub trace: Vec<TraceStep>,
+}
+
+/// One of the writes that a fault stands for.
+#[derive(Clone, Debug)]
+pub(crate) struct Cause {
+    pub location: Location,
+    /// The queries that the routine calls, if it makes the write only through them.
+    pub blamed: Option<Queries>,
+}
+
+impl From<&Access> for Cause {
+    fn from(access: &Access) -> Self {
+        Self { location: access.into(), blamed: access.trace.routes.blamed().cloned() }
+    }
 }
 
 /// A case's writes, sorted by verdict.
 pub(super) struct Judged<'e> {
     pub missing: Vec<&'e Access>,
+    /// Sorted by subject, the most telling write first.
     pub changes: Vec<(Subject, &'e Access)>,
     pub masked: Vec<(Subject, &'e Access)>,
     pub undecided: Vec<(&'static str, &'e Access)>,
-    pub assumptions: &'e [Assumption],
+    pub doubts: &'e [Assumption],
 }
 
 impl<'a> Auditor<'a> {
@@ -131,8 +149,13 @@ impl<'a> Auditor<'a> {
     }
 
     pub(crate) fn faults(&self, case: &Case) -> Vec<Fault> {
-        let mut effects = self.frames.engine.effects(case.class(), case.member);
-        effects.accesses.extend(self.frames.implicit_write(&case.declared, case.member));
+        self.faults_with(case, self.frames.effects(case.class(), case.member))
+    }
+
+    pub(super) fn faults_with(&self, case: &Case, mut effects: Arc<Effects>) -> Vec<Fault> {
+        if let Some(implicit) = self.frames.implicit_write(&case.declared, case.member) {
+            Arc::make_mut(&mut effects).accesses.push(implicit);
+        }
         let mut faults = self.faults_of(&case.declared, &effects);
         for (declared, effects) in self.frames.loop_frames(&case.declared, case.member.feature) {
             faults.extend(self.faults_of(&declared, &effects));
@@ -140,17 +163,25 @@ impl<'a> Auditor<'a> {
         faults
     }
 
-    pub(crate) fn faults_of(&self, declared: &Declared, effects: &crate::effects::Effects) -> Vec<Fault> {
+    /// The writes that need a frame's permission.
+    pub(crate) fn writes<'e>(&self, declared: &Declared, effects: &'e Effects) -> impl Iterator<Item = &'e Access> {
+        let counts = |access: &&Access| !access.is_restored || declared.dialect.counts_restored_writes();
+        effects
+            .accesses
+            .iter()
+            .filter(counts)
+            .filter(|access| !self.frames.is_hidden(self.view, &declared.scope, access))
+    }
+
+    pub(crate) fn faults_of(&self, declared: &Declared, effects: &Effects) -> Vec<Fault> {
         let mut judged = Judged {
             missing: Vec::new(),
             changes: Vec::new(),
             masked: Vec::new(),
             undecided: Vec::new(),
-            assumptions: &effects.assumptions,
+            doubts: if self.view == View::Full { &effects.assumptions } else { &effects.doubts },
         };
-        for access in
-            effects.accesses.iter().filter(|access| !access.is_restored || declared.dialect.counts_restored_writes())
-        {
+        for access in self.writes(declared, effects) {
             let location = access.into();
             let verdict = self.frames.judge(declared, &location);
             let is_fault = matches!(verdict, Verdict::Missing | Verdict::Changes(_));
@@ -191,11 +222,10 @@ impl<'a> Auditor<'a> {
         }
         for list in [&mut judged.changes, &mut judged.masked] {
             list.sort_by_cached_key(|(subject, access)| {
-                (subject.text.clone(), !subject.is_sure, access.trace.steps().count())
+                (subject.text.clone(), !subject.is_sure, access.trace.routes.blamed().is_some(), access.trace.len())
             });
-            list.dedup_by(|a, b| a.0.text == b.0.text);
         }
         judged.masked.retain(|(subject, _)| judged.changes.iter().all(|(changed, _)| changed.text != subject.text));
-        rules::about_writes(self.frames, declared, &judged)
+        rules::about_writes(self, declared, &judged)
     }
 }

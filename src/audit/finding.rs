@@ -1,6 +1,6 @@
 //! Findings: what every command reports.
 
-use super::{Fault, Rule};
+use super::{Cause, Fault, Rule};
 use crate::base::{Name, Place, Problem, ProblemKind};
 use crate::frames::{Dialect, TraceStep};
 use crate::system::{ClassId, FeatureId, System};
@@ -38,6 +38,8 @@ pub(crate) struct Finding {
     pub help: Option<String>,
     /// The clause or item concerned.
     pub clause: Option<Place>,
+    /// The writes that it stands for.
+    pub causes: Vec<Cause>,
     pub trace: Vec<TraceStep>,
 }
 
@@ -55,6 +57,7 @@ impl Finding {
             message,
             help: None,
             clause: None,
+            causes: Vec::new(),
             trace: Vec::new(),
         }
     }
@@ -79,7 +82,7 @@ impl Finding {
         fault: Fault,
         dialect: Dialect,
     ) -> Self {
-        let Fault { rule, subject, message, help, clause, trace, .. } = fault;
+        let Fault { rule, subject, message, help, clause, causes, trace, .. } = fault;
         let class_name = system.class(class).name;
         let severity = if rule == Rule::ImpureQuery && dialect.forbids_impure_queries() {
             Severity::Error
@@ -94,6 +97,7 @@ impl Finding {
             routine: Some((class, feature)),
             help,
             clause,
+            causes,
             trace,
             ..found
         }

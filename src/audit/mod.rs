@@ -3,8 +3,10 @@
 //! Imports `frames` and the stages before it. Knows the rules, and no output format.
 
 mod attribution;
+mod blame;
 mod case;
 mod finding;
+mod hidden;
 mod pointers;
 mod rules;
 
@@ -12,11 +14,11 @@ use rayon::prelude::*;
 
 use crate::base::Set;
 use crate::effects::Progress;
-use crate::frames::{Basis, Frames, Overlay, Selection};
+use crate::frames::{Basis, Frames, Overlay, Selection, View};
 use crate::project::Role;
 use crate::system::{ClassId, FeatureId};
 
-pub(crate) use case::{Case, Fault, Fix};
+pub(crate) use case::{Case, Cause, Fault, Fix};
 pub(crate) use finding::{Finding, Severity};
 pub(crate) use rules::Rule;
 
@@ -33,11 +35,15 @@ pub(crate) struct Outcome {
     pub feature: FeatureId,
     pub basis: Option<Basis>,
     pub status: Status,
+    /// How many short items of its writes were left out of the audit.
+    pub hidden: usize,
 }
 
 #[derive(Default)]
 pub(crate) struct Audit {
     pub findings: Vec<Finding>,
+    /// The impurities that are reported at another query.
+    pub blamed: Vec<Finding>,
     /// For each selected routine, in the class that holds its text.
     pub outcomes: Vec<Outcome>,
 }
@@ -46,9 +52,14 @@ pub(crate) struct Auditor<'a> {
     pub frames: &'a Frames<'a>,
     pub selection: &'a Selection,
     pub overlay: &'a Overlay,
+    pub view: View,
 }
 
 impl<'a> Auditor<'a> {
+    pub(crate) fn new(frames: &'a Frames<'a>, selection: &'a Selection, overlay: &'a Overlay) -> Self {
+        Self { frames, selection, overlay, view: frames.settings.view }
+    }
+
     pub(crate) fn run(&self, progress: Progress) -> Audit {
         let system = self.frames.system;
         let cases = self.cases(progress);
@@ -59,6 +70,9 @@ impl<'a> Auditor<'a> {
             audit.findings.extend(findings);
             let feature = system.feature(outcome.feature);
             audit.outcomes.extend(self.selection.has(feature.class, feature.name.name).then_some(outcome));
+        }
+        if self.view != View::Full {
+            audit.blamed = blame::settle(system, &mut audit.findings);
         }
         audit
     }
@@ -97,10 +111,22 @@ impl<'a> Auditor<'a> {
         routines.par_iter().flat_map_iter(|(_, member)| rules::about_clause(self, member.feature)).collect()
     }
 
+    /// Like [`Self::clause_findings`], after summarising all that [`Self::run`] would.
+    pub(crate) fn prepared_clause_findings(&self, progress: Progress) -> Vec<Finding> {
+        self.cases(progress);
+        self.clause_findings()
+    }
+
     fn audit(&self, feature: FeatureId, cases: &[Case]) -> (Vec<Finding>, Outcome) {
         let system = self.frames.system;
         let origin = system.feature(feature);
-        let faults: Vec<Vec<Fault>> = cases.iter().map(|case| self.faults(case)).collect();
+        let mut hidden = None;
+        let faults_in = |case: &Case| {
+            let effects = self.frames.effects(case.class(), case.member);
+            hidden.get_or_insert_with(|| self.frames.count_hidden(self.view, &case.declared.scope, &effects));
+            self.faults_with(case, effects)
+        };
+        let faults: Vec<Vec<Fault>> = cases.iter().map(faults_in).collect();
         let mut findings = attribution::findings(self, feature, cases, faults);
         if self.selection.has(origin.class, origin.name.name) {
             findings.extend(rules::about_clause(self, feature));
@@ -117,6 +143,6 @@ impl<'a> Auditor<'a> {
             _ if basis.is_some() => Status::Proved,
             _ => Status::Unspecified,
         };
-        (findings, Outcome { feature, basis, status })
+        (findings, Outcome { feature, basis, status, hidden: hidden.unwrap_or(0) })
     }
 }

@@ -12,6 +12,8 @@ pub(crate) use source::{Encoding, FileId, Place, Source, Span};
 
 pub(crate) type Map<K, V> = rustc_hash::FxHashMap<K, V>;
 pub(crate) type Set<K> = rustc_hash::FxHashSet<K>;
+/// A map that threads fill together.
+pub(crate) type Shared<K, V> = dashmap::DashMap<K, V, rustc_hash::FxBuildHasher>;
 
 /// Enough for the deepest tree that the parser accepts. Only the pages in use take memory.
 const STACK_BYTES: usize = 512 << 20;

@@ -14,7 +14,8 @@ pub(super) fn run(arguments: &Annotate, console: &mut Console) -> Result<Exit, F
     parsed.analyse(&arguments.input, console, |Analysed { frames, selection, findings }, console| {
         let project = frames.project;
         console.log_findings(project, &findings);
-        let options = Options { prune: arguments.prune, bless_queries: arguments.bless_queries };
+        let options =
+            Options { prune: arguments.prune, bless_queries: arguments.bless_queries, rewrite: arguments.rewrite };
         let annotated = console.with_progress(|progress| annotate::annotate(frames, &selection, options, progress));
         console.stage("annotate");
         let exit = pipeline::completeness(&findings).max(log_notices(project, annotated.notices, console));
@@ -40,6 +41,10 @@ fn log_notices(project: &Project, notices: Vec<Notice>, console: &mut Console) -
         match notice {
             Notice::Malformed(finding) => findings.push(finding),
             Notice::Impure(finding) => drop(impure.insert((finding.class, finding.feature))),
+            Notice::LeftOut(mut finding) => {
+                finding.severity = crate::audit::Severity::Warning;
+                findings.push(finding);
+            }
             Notice::Inexpressible(mut finding) => {
                 finding.message += "; annotate cannot express that in a clause that it may edit";
                 finding.severity = crate::audit::Severity::Warning;

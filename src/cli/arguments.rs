@@ -1,11 +1,14 @@
 //! The commands and their flags.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use clap::{Args, ColorChoice, Parser, Subcommand, ValueEnum};
 
 use super::config::Settings;
 use crate::audit::Severity;
+use crate::base::{Source, Span};
+use crate::frames::View;
 use crate::gate::{self, Level, Policy};
 
 /// Infers, audits and writes the modifies clauses of Eiffel libraries.
@@ -91,6 +94,12 @@ pub(super) struct Input {
     /// How frames are declared [default: auto]
     #[arg(long)]
     pub dialect: Option<DialectChoice>,
+    /// Show whole frames: every field, hidden or not, and nothing folded
+    #[arg(long)]
+    pub full: bool,
+    /// Fold frames, but hide nothing
+    #[arg(long)]
+    pub no_hiding: bool,
     /// The ECF's target [default: its library target, or else its last]
     #[arg(long, value_name = "NAME")]
     pub target: Option<String>,
@@ -103,6 +112,28 @@ pub(super) struct Input {
     /// Read no configuration
     #[arg(long, conflicts_with = "config")]
     pub no_config: bool,
+    #[arg(skip)]
+    pub hidden: Option<Configured>,
+    /// Whether the paths given leave out some of the configured ones.
+    #[arg(skip)]
+    pub is_narrowed: bool,
+}
+
+/// Texts from the configuration, with their places in it.
+#[derive(Clone)]
+pub(super) struct Configured {
+    pub source: Arc<Source>,
+    pub values: Vec<(String, Span)>,
+}
+
+impl Input {
+    pub(super) fn view(&self) -> View {
+        match (self.full, self.no_hiding) {
+            (true, _) => View::Full,
+            (false, true) => View::Unhidden,
+            (false, false) => View::Short,
+        }
+    }
 }
 
 fn pair(text: &str) -> Result<(String, String), &'static str> {
@@ -155,9 +186,6 @@ pub(super) struct Gating {
     /// Accept the present findings, and list them in FILE
     #[arg(long, value_name = "FILE", conflicts_with = "syntax_only")]
     pub write_baseline: Option<PathBuf>,
-    /// Whether the paths given leave out some of the configured ones.
-    #[arg(skip)]
-    pub is_narrowed: bool,
 }
 
 impl Gating {
@@ -207,13 +235,19 @@ pub(super) struct Diff {
     /// Also compare inherited routines under each heir
     #[arg(long)]
     pub flat: bool,
-    /// Exit with 1 if a routine of both sides gained a location
-    #[arg(long)]
-    pub fail_on_growth: bool,
+    /// Exit with 1 if a routine of both sides gained a location: in its whole frame, or with `=short` in its short one
+    #[arg(long, value_name = "FRAME", num_args = 0..=1, require_equals = true, default_missing_value = "whole")]
+    pub fail_on_growth: Option<Growth>,
     #[arg(long, default_value = "text")]
     pub format: DiffFormat,
     #[command(flatten)]
     pub input: Input,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub(super) enum Growth {
+    Whole,
+    Short,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -285,6 +319,9 @@ pub(super) struct Annotate {
     /// Also remove the items that no implementation can change
     #[arg(long)]
     pub prune: bool,
+    /// Restate the clauses that are there, in the short form
+    #[arg(long)]
+    pub rewrite: bool,
     /// Also give impure functions a clause
     #[arg(long)]
     pub bless_queries: bool,

@@ -4,7 +4,7 @@ use super::arguments::{Check, CheckFormat};
 use super::pipeline::{self, Analysed};
 use super::{Console, Exit, Failure, baseline, pointers, suggestion};
 use crate::audit::{Auditor, Rule};
-use crate::frames::Overlay;
+use crate::frames::{Overlay, View};
 use crate::gate::{Audited, Baseline, Gate, Gated, Policy};
 use crate::project::Project;
 use crate::report::{self, AuditSummary, GateSummary, Summary};
@@ -30,30 +30,34 @@ pub(super) fn run(check: &Check, console: &mut Console) -> Result<Exit, Failure>
         return finish(check, &policy, console, &parsed.project, None, gated, with_programs(summary));
     }
     parsed.analyse(&check.input, console, |Analysed { frames, selection, mut findings }, console| {
-        let auditor = Auditor { frames, selection: &selection, overlay: &Overlay::default() };
+        let overlay = Overlay::default();
+        let auditor = Auditor::new(frames, &selection, &overlay);
         let mut audit = console.with_progress(|progress| auditor.run(progress));
         if policy.runs(Rule::SuggestedPrecondition) {
             findings.extend(console.with_progress(|progress| auditor.suggested_preconditions(progress)));
         }
+        let whole = baseline.whole_entries().next().map(|_| Auditor { view: View::Full, ..auditor }.run(&|_, _| ()));
         console.stage("audit");
         findings.extend(audit.findings.drain(..).chain(others));
         let audited = Audited {
             system: frames.system,
             selection: &selection,
             outcomes: &audit.outcomes,
-            is_narrowed: check.gating.is_narrowed,
+            whole_findings: whole.as_ref().map_or(&[], |whole| &whole.findings),
+            is_narrowed: check.input.is_narrowed,
         };
         let gated = gate.apply(findings, Some(&audited));
         let summary = Summary {
             audit: (programs.is_empty() || selection.classes().next().is_some())
                 .then(|| AuditSummary::new(frames, &selection, &audit)),
+            hidden: audit.outcomes.iter().map(|outcome| outcome.hidden).sum(),
             ..Summary::new(frames, &selection, &gated.findings)
         };
         let patches = match check.format {
             CheckFormat::Html => suggestion::patches(frames, &selection, &gated.findings, console),
             _ => Vec::new(),
         };
-        let audited = report::Audited { frames, outcomes: &audit.outcomes, patches: &patches };
+        let audited = report::Audited { frames, outcomes: &audit.outcomes, blamed: &audit.blamed, patches: &patches };
         finish(check, &policy, console, frames.project, Some(&audited), gated, with_programs(summary))
     })
 }
@@ -73,7 +77,9 @@ fn finish(
     let root = std::env::current_dir().unwrap_or_default();
     let result = match check.format {
         CheckFormat::Text => {
-            report::text_findings(project, &findings, console.style()) + &report::text_summary(&findings, summary)
+            report::text_findings(project, &findings, console.style())
+                + &report::text_digest(&findings)
+                + &report::text_summary(&findings, summary)
         }
         CheckFormat::Concise => report::concise(project, &findings),
         CheckFormat::Json => report::json_findings(project, &findings, summary),

@@ -3,18 +3,20 @@
 //! It has no struct of its own: a key is one arm of `Settings::read`, which sets the flag's field.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use clap::ValueEnum;
 
 use super::Failure;
-use super::arguments::{Gating, Input};
+use super::arguments::{Configured, Gating, Input};
+use crate::base::{Source, Span};
 use crate::gate::{self, Level, Malformed, Node};
 use crate::project;
 
 const FILE_NAME: &str = "eiframe.toml";
 const VERSION: u64 = 1;
 const KEYS: &str =
-    "version, paths, libraries, target, variables, dialect, fail-on, require-clauses, baseline, severities";
+    "version, paths, libraries, target, variables, dialect, hidden, fail-on, require-clauses, baseline, severities";
 
 /// The flags of one command that the file can supply.
 pub(super) struct Settings<'a> {
@@ -31,16 +33,17 @@ impl Settings<'_> {
         }
         let Some(path) = self.input.config.clone().or_else(|| find(self.paths.first())) else { return Ok(()) };
         let source = project::read(&path)
+            .map(Arc::new)
             .map_err(|cause| format!("cannot read the configuration `{}`: {cause}", path.display()))?;
-        self.read(&source.text, path.parent().unwrap_or(Path::new(""))).map_err(|Malformed { span, message }| {
+        self.read(&source, path.parent().unwrap_or(Path::new(""))).map_err(|Malformed { span, message }| {
             let (line, column) = source.position(span.start);
             format!("{}:{line}:{column}: {message}", source.display_path())
         })
     }
 
-    fn read(&mut self, text: &str, folder: &Path) -> Result<(), Malformed> {
-        let document = Node::parse(text)?;
-        document.check_version(VERSION)?;
+    fn read(&mut self, source: &Arc<Source>, folder: &Path) -> Result<(), Malformed> {
+        let document = Node::parse(&source.text)?;
+        document.version(VERSION)?;
         let mut unused = Gating::default();
         let (input, gating) = (&mut *self.input, self.gating.as_deref_mut().unwrap_or(&mut unused));
         let path = |value: &Node| match value.string()? {
@@ -54,13 +57,14 @@ impl Settings<'_> {
                 "version" => {}
                 "paths" => {
                     let configured = paths(value)?;
-                    gating.is_narrowed = !self.paths.is_empty() && !covers(self.paths, &configured);
+                    input.is_narrowed = !self.paths.is_empty() && !covers(self.paths, &configured);
                     fill_list(self.paths, configured);
                 }
                 "libraries" => fill_list(&mut input.library, paths(value)?),
                 "target" => fill(&mut input.target, value.string()?.to_owned()),
                 "variables" => prepend(&mut input.variable, variables(value)?),
                 "dialect" => fill(&mut input.dialect, choice(value)?),
+                "hidden" => input.hidden = Some(Configured { source: source.clone(), values: attributes(value)? }),
                 "fail-on" => fill(&mut gating.fail_on, choice(value)?),
                 "require-clauses" => fill(&mut gating.require_clauses, value.boolean()?),
                 "baseline" => fill(&mut gating.baseline, path(value)?),
@@ -110,6 +114,14 @@ fn choice<T: ValueEnum>(value: &Node) -> Result<T, Malformed> {
         let names: Vec<String> = choices.map(|choice| choice.get_name().to_owned()).collect();
         value.bad(format!("unknown value `{word}`; expected one of {}", names.join(", ")))
     })
+}
+
+fn attributes(list: &Node) -> Result<Vec<(String, Span)>, Malformed> {
+    let attribute = |item: &Node| match item.string()?.split('.').collect::<Vec<_>>()[..] {
+        [class, name] if !class.is_empty() && !name.is_empty() => Ok((format!("{class}.{name}"), item.span())),
+        _ => Err(item.bad("expected CLASS.attribute".into())),
+    };
+    list.items()?.iter().map(attribute).collect()
 }
 
 fn variables(table: &Node) -> Result<Vec<(String, String)>, Malformed> {

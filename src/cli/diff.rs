@@ -1,10 +1,10 @@
 //! `eiframe diff`.
 
-use super::arguments::{Diff, DiffFormat, Input};
+use super::arguments::{Diff, DiffFormat, Growth, Input};
 use super::pipeline::{self, Analysed};
 use super::{Console, Exit, Failure};
 use crate::audit::Finding;
-use crate::diff::{self, Side};
+use crate::diff::{self, Grain, Side};
 use crate::frames::{Frames, Selection};
 use crate::project::{self, Project};
 use crate::report::{self, DiffReport};
@@ -63,13 +63,22 @@ fn compare(
     let after = Side::new(new.frames, selection(new.frames).as_ref(), arguments.flat);
     let comparison = console.with_progress(|progress| diff::compare(&before, &after, progress));
     console.stage("diff");
-    let report = DiffReport { comparison: &comparison, labels, findings: [&old.findings, &new.findings] };
+    let grain = if arguments.input.full { Grain::Whole } else { Grain::Short };
+    let report = DiffReport { comparison: &comparison, grain, labels, findings: [&old.findings, &new.findings] };
     console.print(match arguments.format {
         DiffFormat::Text => report.text(),
         DiffFormat::Json => report.json(),
         DiffFormat::Markdown => report::markdown_diff(&report),
         DiffFormat::Html => report::html_diff(&report),
     })?;
-    let verdict = if arguments.fail_on_growth && comparison.has_growth() { Exit::Findings } else { Exit::Clean };
+    let judged = arguments.fail_on_growth.map(|growth| match growth {
+        Growth::Whole => Grain::Whole,
+        Growth::Short => Grain::Short,
+    });
+    let has_grown = judged.is_some_and(|judged| comparison.has_growth(judged));
+    if has_grown && !comparison.has_growth(Grain::Short) {
+        console.log("only whole frames grew: --full shows how, and --fail-on-growth=short would pass\n");
+    }
+    let verdict = if has_grown { Exit::Findings } else { Exit::Clean };
     Ok(pipeline::completeness(&old.findings).max(pipeline::completeness(&new.findings)).max(verdict))
 }

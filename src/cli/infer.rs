@@ -19,10 +19,14 @@ pub(super) fn run(infer: &Infer, console: &mut Console) -> Result<Exit, Failure>
             });
             console.stage("expressions");
         }
+        let hidden = routines.iter().map(|routine| routine.frame.hidden.len()).sum();
         match infer.format {
             Format::Text => {
                 console.log_findings(frames.project, findings);
                 console.print(report::text_frames(frames, &routines))?;
+                if hidden > 0 && !infer.input.full {
+                    console.log(&format!("{} hidden; --no-hiding shows them\n", report::counted(hidden, "write")));
+                }
             }
             Format::Json => {
                 console.log_fatal(frames.project, findings);
@@ -30,7 +34,7 @@ pub(super) fn run(infer: &Infer, console: &mut Console) -> Result<Exit, Failure>
                     frames,
                     &routines,
                     findings,
-                    &Summary::new(frames, selection, findings),
+                    &Summary { hidden, ..Summary::new(frames, selection, findings) },
                 ))?;
             }
         }

@@ -2,11 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
-use super::arguments::{DialectChoice, Input};
+use super::arguments::{Configured, DialectChoice, Input};
 use super::{Console, Exit, Failure};
-use crate::audit::{Finding, Rule};
-use crate::base::{Problem, Source};
-use crate::frames::{Dialect, Frames, Selection};
+use crate::audit::{Auditor, Finding, Rule};
+use crate::base::{Place, Problem, Source};
+use crate::frames::{Dialect, Frames, Overlay, Selection, Settings};
 use crate::ir::Program;
 use crate::project::{self, Project, Request, Role};
 use crate::syntax::ast;
@@ -70,7 +70,11 @@ impl Parsed {
         command: impl FnOnce(Analysed, &mut Console) -> Result<T, Failure>,
     ) -> Result<T, Failure> {
         let mut findings = self.findings();
-        let (project, mut problems) = (self.project, Vec::new());
+        let (mut project, mut problems, mut hidden) = (self.project, Vec::new(), Vec::new());
+        if let Some(Configured { source, values }) = &input.hidden {
+            let file = project.add_source(Source::new(source.path.clone(), source.text.clone(), source.encoding));
+            hidden.extend(values.iter().map(|(text, span)| (text.clone(), Place { file, span: *span })));
+        }
         let system = system::build(&project, self.classes, &mut problems);
         findings.extend(problems.iter().map(Finding::of_problem));
         report::sort(&project, &mut findings);
@@ -83,7 +87,9 @@ impl Parsed {
             DialectChoice::Only => Some(Dialect::Only),
             DialectChoice::Postcondition => Some(Dialect::Postcondition),
         });
-        let frames = Frames::new(&project, &program, dialect);
+        let frames = Frames::new(&project, &program, Settings { dialect, view: input.view(), hidden });
+        findings.extend(Auditor::new(&frames, &selection, &Overlay::default()).misdeclared(input.is_narrowed));
+        report::sort(&project, &mut findings);
         console.stage("system");
         let done = command(Analysed { frames: &frames, selection, findings }, console);
         if console.terminal.exits {

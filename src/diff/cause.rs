@@ -7,7 +7,7 @@
 use std::collections::BTreeSet;
 
 use super::edits::{self, Edit, Edits};
-use super::{Change, Side, Version, reach};
+use super::{Change, Grain, Kind, Side, Version, reach};
 use crate::base::{Name, Place};
 use crate::frames::Write;
 use crate::syntax;
@@ -20,10 +20,11 @@ pub(super) fn attribute(change: &mut Change, old: &Side, new: &Side, edits: &Edi
         change.is_edited = change.latest().and_then(own_edit).is_some();
         return;
     };
-    let lost = change.lost.writes(&change.old).map(|write| (write, old, new));
-    let gained = change.gained.writes(&change.new).map(|write| (write, new, old));
+    let grain = if change.whole.kind.is_some() { Grain::Whole } else { Grain::Short };
+    let lost = change.lost(grain).map(|write| (write, old, new));
+    let gained = change.gained(grain).map(|write| (write, new, old));
     let (mut causes, mut on_traces) = (BTreeSet::new(), BTreeSet::new());
-    let mut is_explained = !(change.lost.locations.is_empty() && change.gained.locations.is_empty());
+    let mut is_explained = change.delta(grain).kind != Some(Kind::Assumptions);
     for (write, side, other) in lost.chain(gained) {
         let steps = edited_steps(write, side, edits);
         let novel: Vec<Edit> = steps.iter().filter(|step| is_novel(step, side, other)).map(|step| step.0).collect();

@@ -34,6 +34,14 @@ pub(crate) struct Version<'a> {
     pub class: ClassId,
     pub member: &'a Member,
     pub frame: Frame,
+    whole: Vec<Write>,
+}
+
+/// Which of a routine's two frames is compared.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Grain {
+    Whole,
+    Short,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -51,19 +59,26 @@ pub(crate) enum Kind {
 /// What one version has that the other does not.
 #[derive(Default)]
 pub(crate) struct Excess {
-    /// Positions in the frame's `modifies`.
+    /// Positions among the version's items.
     pub locations: Vec<usize>,
     pub assumptions: Vec<Assumption>,
+}
+
+/// How one of the two frames changed.
+pub(crate) struct Delta {
+    /// `None` if it did not.
+    pub kind: Option<Kind>,
+    pub lost: Excess,
+    pub gained: Excess,
 }
 
 pub(crate) struct Change<'a> {
     pub class: Name,
     pub feature: Name,
-    pub kind: Kind,
     pub old: Option<Version<'a>>,
     pub new: Option<Version<'a>>,
-    pub lost: Excess,
-    pub gained: Excess,
+    pub whole: Delta,
+    pub short: Delta,
     /// Whether the routine's own text differs, comments, contracts after the body and layout aside.
     pub is_edited: bool,
     pub causes: Vec<Edit>,
@@ -112,7 +127,9 @@ impl<'a> Side<'a> {
 
     fn version(&self, name: (Name, Name)) -> Option<Version<'a>> {
         let (class, member) = self.routine(name)?;
-        Some(Version { frames: self.frames, class, member, frame: self.frames.frame(class, member) })
+        let frame = self.frames.frame(class, member);
+        let whole = frame.whole(&Scope::new(self.frames.system, class, member.feature)).modifies;
+        Some(Version { frames: self.frames, class, member, frame, whole })
     }
 
     fn prepare(&self, names: &[(Name, Name)], progress: Progress) {
@@ -122,26 +139,56 @@ impl<'a> Side<'a> {
 }
 
 impl Version<'_> {
-    pub(crate) fn trace(&self, write: &Write) -> Vec<TraceStep> {
-        let scope = Scope::new(self.frames.system, self.class, self.member.feature);
-        self.frames.explain(&scope, &write.location, &write.trace)
+    fn scope(&self) -> Scope<'_> {
+        Scope::new(self.frames.system, self.class, self.member.feature)
     }
 
-    fn beyond(&self, other: Option<&Version>) -> Excess {
-        let is_new = |own: &&Assumption| other.is_none_or(|other| !other.frame.assumptions.contains(own));
+    pub(crate) fn trace(&self, write: &Write) -> Vec<TraceStep> {
+        self.frames.explain(&self.scope(), &write.location, &write.trace)
+    }
+
+    pub(crate) fn items(&self, grain: Grain) -> &[Write] {
+        if grain == Grain::Whole { &self.whole } else { &self.frame.short }
+    }
+
+    fn assumptions(&self, grain: Grain) -> &[Assumption] {
+        if grain == Grain::Whole { &self.frame.assumptions } else { &self.frame.doubts }
+    }
+
+    fn beyond(&self, other: Option<&Version>, grain: Grain) -> Excess {
+        let is_new = |own: &&Assumption| other.is_none_or(|other| !other.assumptions(grain).contains(own));
         Excess {
-            locations: match other {
-                Some(other) => denotation::uncovered(self, other),
-                None => (0..self.frame.modifies.len()).collect(),
+            locations: match (other, grain) {
+                (Some(other), Grain::Whole) => denotation::uncovered(self, other),
+                (Some(other), Grain::Short) => denotation::short_uncovered(self, other),
+                (None, _) => (0..self.items(grain).len()).collect(),
             },
-            assumptions: self.frame.assumptions.iter().filter(is_new).copied().collect(),
+            assumptions: self.assumptions(grain).iter().filter(is_new).copied().collect(),
         }
     }
 }
 
+impl Delta {
+    fn between(old: Option<&Version>, new: Option<&Version>, grain: Grain) -> Self {
+        let lost = old.map(|old| old.beyond(new, grain)).unwrap_or_default();
+        let gained = new.map(|new| new.beyond(old, grain)).unwrap_or_default();
+        let kind = match (old, new, gained.locations.is_empty(), lost.locations.is_empty()) {
+            (None, None, ..) => None,
+            (None, ..) => Some(Kind::Added),
+            (_, None, ..) => Some(Kind::Removed),
+            (.., false, true) => Some(Kind::Grew),
+            (.., false, false) => Some(Kind::Changed),
+            (.., true, false) => Some(Kind::Shrank),
+            _ if gained.assumptions.is_empty() && lost.assumptions.is_empty() => None,
+            _ => Some(Kind::Assumptions),
+        };
+        Self { kind, lost, gained }
+    }
+}
+
 impl Excess {
-    pub(crate) fn writes<'v>(&'v self, version: &'v Option<Version>) -> impl Iterator<Item = &'v Write> {
-        self.locations.iter().filter_map(|&position| version.as_ref()?.frame.modifies.get(position))
+    fn writes<'v>(&'v self, version: &'v Option<Version>, grain: Grain) -> impl Iterator<Item = &'v Write> {
+        self.locations.iter().filter_map(move |&position| version.as_ref()?.items(grain).get(position))
     }
 }
 
@@ -149,19 +196,29 @@ impl<'a> Change<'a> {
     /// `None` if the two sides agree.
     fn of(old: &Side<'a>, new: &Side<'a>, name: (Name, Name)) -> Option<Self> {
         let (old, new) = (old.version(name), new.version(name));
-        let lost = old.as_ref().map(|old| old.beyond(new.as_ref())).unwrap_or_default();
-        let gained = new.as_ref().map(|new| new.beyond(old.as_ref())).unwrap_or_default();
-        let kind = match (&old, &new, gained.locations.is_empty(), lost.locations.is_empty()) {
-            (None, None, ..) => return None,
-            (None, ..) => Kind::Added,
-            (_, None, ..) => Kind::Removed,
-            (.., false, true) => Kind::Grew,
-            (.., false, false) => Kind::Changed,
-            (.., true, false) => Kind::Shrank,
-            _ if gained.assumptions.is_empty() && lost.assumptions.is_empty() => return None,
-            _ => Kind::Assumptions,
-        };
-        Some(Self { class: name.0, feature: name.1, kind, old, new, lost, gained, is_edited: true, causes: Vec::new() })
+        let [whole, short] =
+            [Grain::Whole, Grain::Short].map(|grain| Delta::between(old.as_ref(), new.as_ref(), grain));
+        whole.kind.or(short.kind)?;
+        Some(Self { class: name.0, feature: name.1, old, new, whole, short, is_edited: true, causes: Vec::new() })
+    }
+
+    pub(crate) fn delta(&self, grain: Grain) -> &Delta {
+        if grain == Grain::Whole { &self.whole } else { &self.short }
+    }
+
+    pub(crate) fn lost(&self, grain: Grain) -> impl Iterator<Item = &Write> {
+        self.delta(grain).lost.writes(&self.old, grain)
+    }
+
+    pub(crate) fn gained(&self, grain: Grain) -> impl Iterator<Item = &Write> {
+        self.delta(grain).gained.writes(&self.new, grain)
+    }
+
+    /// Whether it is a query that changed nothing visible, and now does.
+    pub(crate) fn became_impure(&self) -> bool {
+        self.old.as_ref().zip(self.new.as_ref()).is_some_and(|(old, new)| {
+            new.frames.system.is_query(new.member.feature) && old.frame.short.is_empty() && !new.frame.short.is_empty()
+        })
     }
 
     /// The new version, or else the old.
@@ -172,8 +229,8 @@ impl<'a> Change<'a> {
 
 impl Comparison<'_> {
     /// Whether a routine of both sides may now change something that it could not before.
-    pub(crate) fn has_growth(&self) -> bool {
-        self.changes.iter().any(|change| matches!(change.kind, Kind::Grew | Kind::Changed))
+    pub(crate) fn has_growth(&self, grain: Grain) -> bool {
+        self.changes.iter().any(|change| matches!(change.delta(grain).kind, Some(Kind::Grew | Kind::Changed)))
     }
 }
 

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::analysis::Setting;
+use super::analysis::{Boundary, Setting};
 use super::diagram::Folding;
 use super::scarcity::scaled;
 use super::summary::{self, Budget, Notes, Summary};
@@ -75,8 +75,17 @@ pub(super) fn solve(engine: &Engine, mut members: Vec<(Unit, Plan)>, in_parallel
     }
     let mut notes = Notes::default();
     fixpoint.recursion.summaries.iter().for_each(|summary| notes.absorb(&summary.notes));
+    let boundary = |member: &Member| match member.unit {
+        Unit::Body { body, .. } => Boundary::of(engine, body),
+        _ => Boundary::Open,
+    };
+    if fixpoint.members.iter().any(|member| matches!(boundary(member), Boundary::Reported | Boundary::ReportedQuery)) {
+        notes.adopt();
+    }
     for (member, mut summary) in fixpoint.members.iter().zip(fixpoint.recursion.summaries) {
-        Arc::make_mut(&mut summary).notes = notes.clone();
+        let own = &mut Arc::make_mut(&mut summary).notes;
+        own.clone_from(&notes);
+        boundary(member).pass(own);
         engine.summaries.insert(member.unit, summary);
     }
 }
@@ -189,8 +198,9 @@ impl Fixpoint<'_> {
             if known.is_top {
                 continue;
             }
-            if !summary.has_same_effects(known) {
-                self.members[position].changes += 1;
+            let has_grown = !summary.has_same_effects(known);
+            if has_grown || !summary.has_like_routes(known) {
+                self.members[position].changes += u32::from(has_grown);
                 for reader in self.members[position].readers.clone() {
                     let callee = self.members[position].unit;
                     let member = &mut self.members[reader];

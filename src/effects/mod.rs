@@ -11,6 +11,7 @@
 mod analysis;
 mod component;
 mod diagram;
+mod routes;
 pub(crate) mod scarcity;
 mod schedule;
 mod summary;
@@ -19,6 +20,7 @@ mod unit;
 
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
+use crate::base::Shared;
 use crate::ir::{Assumption, Body, Dynamic, Program};
 use crate::system::{Actuals, ClassId, FeatureId, FieldId, Member};
 use summary::Summary;
@@ -26,10 +28,9 @@ use unit::Binder;
 
 pub(crate) use analysis::{Path, Premise};
 pub(crate) use diagram::{Root, Step};
+pub(crate) use routes::{Queries, Routes};
 pub(crate) use trace::{Action, Trace};
 pub(crate) use unit::{Bound, Unit};
-
-type Shared<K, V> = dashmap::DashMap<K, V, rustc_hash::FxBuildHasher>;
 
 fn cached<K: Eq + std::hash::Hash, V: Copy>(cache: &Shared<K, V>, key: K, compute: impl FnOnce() -> V) -> V {
     cache.get(&key).map(|known| *known).unwrap_or_else(|| {
@@ -44,6 +45,13 @@ fn cached<K: Eq + std::hash::Hash, V: Copy>(cache: &Shared<K, V>, key: K, comput
 pub(crate) enum Mode {
     Writes,
     Reads,
+}
+
+/// Whether libraries' queries, `across` and self-initialising attributes keep their work to themselves.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Hiding {
+    On,
+    Off,
 }
 
 /// A field of the objects that a path denoted on entry.
@@ -76,6 +84,8 @@ impl Access {
 pub(crate) struct Effects {
     pub accesses: Vec<Access>,
     pub assumptions: Vec<Assumption>,
+    /// The assumptions that are a cause for doubt, and are not made within hidden work.
+    pub doubts: Vec<Assumption>,
 }
 
 /// Told how many summaries are done, and of how many.
@@ -84,6 +94,7 @@ pub(crate) type Progress<'a> = &'a (dyn Fn(usize, usize) + Sync);
 pub(crate) struct Engine<'a> {
     binder: Arc<Binder<'a>>,
     mode: Mode,
+    hiding: Hiding,
     summaries: Shared<Unit, Arc<Summary>>,
     /// Joins over part of a dynamic call's targets, made where a caller knows more than the call site.
     narrowed: Shared<(Dynamic, ClassId, Actuals), Option<Arc<Summary>>>,
@@ -101,19 +112,20 @@ pub(crate) struct Engine<'a> {
 }
 
 impl<'a> Engine<'a> {
-    pub(crate) fn new(program: &'a Program<'a>) -> Self {
-        Self::layered(Arc::new(Binder::new(program)), Mode::Writes)
+    pub(crate) fn new(program: &'a Program<'a>, hiding: Hiding) -> Self {
+        Self::layered(Arc::new(Binder::new(program)), Mode::Writes, hiding)
     }
 
     /// An engine for the same program that reports reads.
     pub(crate) fn reader(&self) -> Self {
-        Self::layered(self.binder.clone(), Mode::Reads)
+        Self::layered(self.binder.clone(), Mode::Reads, Hiding::Off)
     }
 
-    fn layered(binder: Arc<Binder<'a>>, mode: Mode) -> Self {
+    fn layered(binder: Arc<Binder<'a>>, mode: Mode, hiding: Hiding) -> Self {
         let new = |base| Self {
             binder: binder.clone(),
             mode,
+            hiding,
             summaries: Shared::default(),
             narrowed: Shared::default(),
             supposed: Shared::default(),

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::Routes;
 use crate::base::{Name, Place};
 use crate::system::FieldId;
 
@@ -28,6 +29,8 @@ pub(crate) struct Trace {
     /// The store whose value this step may see, because two paths may have been one object on entry.
     pub alias: Option<Place>,
     pub next: Option<Arc<Trace>>,
+    /// Of all the chains that this one stands for.
+    pub routes: Routes,
     length: u32,
 }
 
@@ -38,13 +41,43 @@ impl Trace {
         alias: Option<Place>,
         next: Option<&Arc<Trace>>,
     ) -> Arc<Self> {
+        let routes = next.map_or(Routes::PENDING, |next| next.routes.within(&Routes::PENDING));
+        Self::by_routes(place, action, alias, next, routes)
+    }
+
+    pub(super) fn by_routes(
+        place: Option<Place>,
+        action: Action,
+        alias: Option<Place>,
+        next: Option<&Arc<Trace>>,
+        routes: Routes,
+    ) -> Arc<Self> {
         let next = next.and_then(|next| if next.length < MAX_LENGTH { Some(next.clone()) } else { next.next.clone() });
         let length = next.as_ref().map_or(1, |next| next.length + 1);
-        Arc::new(Self { place, action, alias, next, length })
+        Arc::new(Self { place, action, alias, next, routes, length })
+    }
+
+    pub(super) fn rerouted(self: &Arc<Self>, routes: Routes) -> Arc<Self> {
+        if routes == self.routes {
+            return self.clone();
+        }
+        Arc::new(Self { next: self.next.clone(), routes, ..**self })
+    }
+
+    /// Stands for both. The chain is this one's, unless the other shows more.
+    pub(super) fn merged(self: &Arc<Self>, other: &Arc<Self>) -> Arc<Self> {
+        if self.routes == other.routes {
+            return self.clone();
+        }
+        if other.routes.rank() > self.routes.rank() { other } else { self }.rerouted(self.routes.joined(&other.routes))
     }
 
     pub(crate) fn at(place: Place, action: Action) -> Arc<Self> {
         Self::new(Some(place), action, None, None)
+    }
+
+    pub(crate) fn len(&self) -> u32 {
+        self.length
     }
 
     pub(crate) fn steps(&self) -> impl Iterator<Item = &Trace> {
@@ -55,6 +88,18 @@ impl Trace {
 /// A trace that takes no part in comparing summaries.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Witness(pub Option<Arc<Trace>>);
+
+impl Witness {
+    pub(super) fn merged(&self, other: &Self) -> Self {
+        let both = self.0.as_ref().zip(other.0.as_ref()).map(|(ours, theirs)| ours.merged(theirs));
+        Self(both.or_else(|| self.0.clone()).or_else(|| other.0.clone()))
+    }
+
+    pub(super) fn routes(&self) -> &Routes {
+        static NONE: Routes = Routes::HIDDEN;
+        self.0.as_ref().map_or(&NONE, |trace| &trace.routes)
+    }
+}
 
 impl PartialEq for Witness {
     fn eq(&self, other: &Self) -> bool {

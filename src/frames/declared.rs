@@ -1,9 +1,10 @@
 //! What a routine is allowed to change, and the verdict on one write.
 
 use super::dialect::autoproof;
-use super::location::{Symbol, may_follow};
+use super::location::Symbol;
 use super::model::{Contact, Holder};
 use super::pattern::{self, Atom, Pattern};
+use super::short::Reading;
 use super::{Dialect, Frames, Location, Scope};
 use crate::base::{Name, Place};
 use crate::effects::{Access, Root, Step};
@@ -99,6 +100,11 @@ impl<'a> Declared<'a> {
         Self { scope, dialect, basis, clauses, is_exact, binds_heirs: false, context: Default::default() }
     }
 
+    /// The frame that just these clauses would give.
+    pub(crate) fn with_clauses(&self, clauses: Vec<Clause>) -> Self {
+        Self::new(self.scope.clone(), self.dialect, Basis::Clause, clauses)
+    }
+
     pub(crate) fn items(&self) -> impl Iterator<Item = &Item> {
         self.clauses.iter().flat_map(|clause| &clause.items)
     }
@@ -109,7 +115,9 @@ impl Frames<'_> {
     pub(crate) fn concerns(&self, declared: &Declared, item: &Item, write: &Location) -> bool {
         match &item.meaning {
             Meaning::Query(holder, seed) => self.contact(holder, *seed, declared.is_exact, write) != Contact::None,
-            Meaning::Locations(locations) => pattern::overlap(&write.pattern(), locations),
+            Meaning::Locations(locations) => {
+                pattern::overlap(&write.pattern(), locations, &Reading::of(self, declared))
+            }
             Meaning::Fields(grant) => autoproof::concerns(self, declared, grant, write),
             Meaning::Unknown { .. } | Meaning::Malformed(_) => false,
         }
@@ -143,10 +151,10 @@ impl Frames<'_> {
 
     /// With `by_reading`, a function covers all that it reads.
     fn is_covered(&self, declared: &Declared, write: &Location, by_reading: bool) -> bool {
-        let mut patterns = Vec::new();
+        let (mut patterns, mut quoted) = (Vec::new(), Vec::new());
         for item in declared.items() {
             match &item.meaning {
-                Meaning::Locations(locations) => patterns.push(locations.clone()),
+                Meaning::Locations(locations) => quoted.push(locations),
                 Meaning::Query(holder, seed) => {
                     let field = self.system.class_of(&holder.ty).and_then(|class| self.version(class, *seed)?.field);
                     match field {
@@ -160,12 +168,14 @@ impl Frames<'_> {
                 Meaning::Fields(_) | Meaning::Unknown { .. } | Meaning::Malformed(_) => {}
             }
         }
-        !patterns.is_empty() && pattern::is_included(&write.pattern(), &patterns, &|a, b| may_follow(self.system, a, b))
+        quoted.extend(&patterns);
+        !quoted.is_empty() && pattern::is_included(&write.pattern(), quoted, &Reading::of(self, declared))
     }
 
     /// Whether `locations` start at an attribute or argument that the parent has, and go beyond its quoted items.
     pub(super) fn exceeds(&self, parent: &Declared, locations: &Pattern<Symbol>) -> bool {
         let system = self.system;
+        let Some(locations) = &self.walks.spelt_out(locations) else { return false };
         let is_parents = |symbol: &Symbol| matches!(symbol, Symbol::Field(field) if system.fields_of(parent.scope.class).contains(field));
         let is_visible = match &locations[..] {
             [Atom::OneOf(root), Atom::OneOf(first), ..] if root[..] == [Symbol::Root(Root::Current)] => {
@@ -189,7 +199,7 @@ impl Frames<'_> {
                 Meaning::Fields(_) | Meaning::Unknown { .. } | Meaning::Malformed(_) => {}
             }
         }
-        is_visible && !pattern::is_included(locations, &granted, &|a, b| may_follow(system, a, b))
+        is_visible && !pattern::is_included(locations, &granted, &Reading::of(self, parent))
     }
 
     /// The model queries that `write` may change, or `None` if its root has no model.

@@ -65,7 +65,7 @@ impl<'a> EntryAliasing<'a> {
         exposed.retain(|(location, access)| {
             location.steps.is_empty()
                 && !location.is_unbounded()
-                && !location.is_hash_cache(self.frames.system)
+                && !self.frames.is_hash_code(location.field)
                 && !access.is_put_back
         });
         if exposed.is_empty() {
@@ -77,7 +77,12 @@ impl<'a> EntryAliasing<'a> {
             let is_cut = |other: &Access| other.root == written.root && other.steps.is_empty();
             if !remaining.iter().any(|other| !is_cut(other) && self.may_hit(other, argument, location.field)) {
                 let through = Location::from(&access);
-                let write = Write { text: self.scope.name(&through), location: through, trace: access.trace };
+                let write = Write {
+                    text: self.scope.name(&through),
+                    location: through,
+                    trace: access.trace,
+                    sources: Vec::new(),
+                };
                 kept.entry(self.scope.name(&location)).or_insert(write);
             }
         }

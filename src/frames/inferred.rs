@@ -2,60 +2,161 @@
 
 use std::sync::Arc;
 
-use super::{Frames, Location, Scope};
+use super::naming::Named;
+use super::pattern::is_included;
+use super::short::Reading;
+use super::{Audience, Frames, Location, Scope, View};
 use crate::effects::{Access, Effects, Trace};
 use crate::ir::Assumption;
+use crate::syntax::notation::parse_location;
 use crate::system::{ClassId, Member};
 
-/// A location of a frame, and one write that it denotes.
+/// An item of a frame, and one write that it denotes.
 pub(crate) struct Write {
     pub text: String,
     pub location: Location,
     pub trace: Arc<Trace>,
+    /// The positions of all its writes, in the list that it was made from.
+    pub sources: Vec<usize>,
 }
 
+#[derive(Default)]
 pub(crate) struct Frame {
+    /// The writes that may leave a change, the hidden ones last.
+    pub changes: Vec<Access>,
+    pub short: Vec<Write>,
+    /// What the short frame leaves out, in its notation.
+    pub hidden: Vec<Write>,
+    restored: Vec<Access>,
+    pub assumptions: Vec<Assumption>,
+    /// The assumptions that are a cause for `unproved`.
+    pub doubts: Vec<Assumption>,
+}
+
+/// The names of every location of a frame.
+pub(crate) struct Whole {
     pub modifies: Vec<Write>,
     pub restores: Vec<Write>,
-    pub assumptions: Vec<Assumption>,
 }
 
 impl Frames<'_> {
+    /// What a member does in a class. It is worked out just once after [`Self::remember_effects`].
+    pub(crate) fn effects(&self, class: ClassId, member: &Member) -> Arc<Effects> {
+        let compute = || Arc::new(self.engine.effects(class, member));
+        let Some(remembered) = self.remembered.get() else { return compute() };
+        let key = (class, member.seed());
+        remembered.get(&key).map(|known| known.clone()).unwrap_or_else(|| {
+            let effects = compute();
+            remembered.insert(key, effects.clone());
+            effects
+        })
+    }
+
+    /// Spends memory to save time, for a caller that audits several times.
+    pub(crate) fn remember_effects(&self) {
+        self.remembered.get_or_init(Default::default);
+    }
+
     pub(crate) fn frame(&self, class: ClassId, member: &Member) -> Frame {
-        let effects = self.engine.effects(class, member);
-        if effects.accesses.is_empty() {
-            return Frame { modifies: Vec::new(), restores: Vec::new(), assumptions: effects.assumptions };
+        let Effects { accesses, assumptions, doubts } = self.engine.effects(class, member);
+        let mut frame = Frame { assumptions, doubts, ..Frame::default() };
+        if accesses.is_empty() {
+            return frame;
         }
-        Scope::new(self.system, class, member.feature).frame(effects)
+        let scope = Scope::new(self.system, class, member.feature);
+        let (view, mut hidden) = (self.settings.view.short(), Vec::new());
+        for access in accesses {
+            match () {
+                _ if access.is_restored => &mut frame.restored,
+                _ if self.is_hidden(view, &scope, &access) => &mut hidden,
+                _ => &mut frame.changes,
+            }
+            .push(access);
+        }
+        let shown = frame.changes.len();
+        frame.changes.append(&mut hidden);
+        let (accesses, locations) = listed(&frame.changes);
+        let [short, mut hidden] = self.fold_both(&scope, &locations[..shown], &locations[shown..]);
+        hidden.iter_mut().flat_map(|item| &mut item.sources).for_each(|source| *source += shown);
+        [frame.short, frame.hidden] = [short, hidden].map(|items| witnessed(items, &accesses, &locations));
+        frame
+    }
+
+    /// How many short items the hidden writes come to.
+    pub(crate) fn count_hidden(&self, view: View, scope: &Scope, effects: &Effects) -> usize {
+        let hidden = effects.accesses.iter().filter(|own| !own.is_restored && self.is_hidden(view, scope, own));
+        self.fold(scope, &hidden.map(Location::from).collect::<Vec<_>>(), Audience::Reader).len()
+    }
+
+    /// The accesses as the items of a view, each with the shortest trace to it.
+    pub(crate) fn items(&self, view: View, scope: &Scope, accesses: &[&Access], audience: Audience) -> Vec<Write> {
+        let locations: Vec<Location> = accesses.iter().map(|&access| access.into()).collect();
+        let named = match view {
+            View::Full => scope.list(locations.iter()),
+            View::Short | View::Unhidden => self.fold(scope, &locations, audience),
+        };
+        witnessed(named, accesses, &locations)
+    }
+
+    /// The positions of the short items that have a write which none of `others` would allow as a clause.
+    pub(crate) fn beyond(&self, scope: &Scope, frame: &Frame, others: &[String]) -> Vec<usize> {
+        let read = |text: &String| self.quoted(scope, &parse_location(text).ok()?).ok();
+        let allowed: Vec<_> = others.iter().filter_map(read).collect();
+        let reading = Reading { frames: self, scope, is_exact: !self.system.is_deferred(scope.class) };
+        let is_allowed =
+            |&source: &usize| is_included(&Location::from(&frame.changes[source]).pattern(), &allowed, &reading);
+        let is_new = |item: &Write| !others.contains(&item.text) && !item.sources.iter().all(is_allowed);
+        (0..frame.short.len()).filter(|&at| is_new(&frame.short[at])).collect()
+    }
+
+    /// What is restored that the class can name, and that the short frame does not cover.
+    pub(crate) fn short_restores(&self, scope: &Scope, frame: &Frame) -> Vec<Write> {
+        let view = self.settings.view.short();
+        let restored: Vec<&Access> = frame.restored.iter().filter(|own| !self.is_hidden(view, scope, own)).collect();
+        let mut restores = self.items(view, scope, &restored, Audience::Reader);
+        let is_covered = |text: &str| {
+            let covers =
+                |item: &str| item == text || (item.ends_with('*') && text.starts_with(item.trim_end_matches('*')));
+            frame.short.iter().any(|item| item.text != "*" && covers(&item.text))
+        };
+        restores.retain(|write| !write.text.ends_with('*') && !is_covered(&write.text));
+        restores
     }
 }
 
-impl Scope<'_> {
-    pub(crate) fn frame(&self, effects: Effects) -> Frame {
-        let (restored, modified): (Vec<&Access>, Vec<&Access>) =
-            effects.accesses.iter().partition(|access| access.is_restored);
-        let modifies = self.writes(&modified);
-        let mut restores = self.writes(&restored);
-        restores.retain(|write| {
-            !modifies.iter().any(|other| other.text == write.text || self.covers(&other.location, &write.location))
-        });
-        Frame { modifies, restores, assumptions: effects.assumptions }
+impl View {
+    /// The view of `short` and `hidden`, which are there whatever is shown.
+    fn short(self) -> Self {
+        if self == Self::Full { Self::Short } else { self }
     }
+}
 
-    /// The accesses under their names, each name with the shortest trace to it.
-    pub(crate) fn writes(&self, accesses: &[&Access]) -> Vec<Write> {
-        let locations: Vec<Location> = accesses.iter().map(|&access| access.into()).collect();
-        let write = |named: super::naming::Named| {
-            let rank = |&source: &usize| {
-                (
-                    locations[source].is_unbounded() != named.text.ends_with("**"),
-                    accesses[source].trace.steps().count(),
-                    source,
-                )
-            };
-            let source = named.sources.iter().copied().min_by_key(rank)?;
-            Some(Write { text: named.text, location: locations[source].clone(), trace: accesses[source].trace.clone() })
-        };
-        self.list(locations.iter()).into_iter().filter_map(write).collect()
+impl Frame {
+    pub(crate) fn whole(&self, scope: &Scope) -> Whole {
+        let [modifies, mut restores] = [&self.changes, &self.restored].map(|accesses| {
+            let (accesses, locations) = listed(accesses);
+            witnessed(scope.list(locations.iter()), &accesses, &locations)
+        });
+        restores.retain(|write| {
+            !modifies.iter().any(|other| other.text == write.text || scope.covers(&other.location, &write.location))
+        });
+        Whole { modifies, restores }
     }
+}
+
+fn listed(accesses: &[Access]) -> (Vec<&Access>, Vec<Location>) {
+    accesses.iter().map(|access| (access, Location::from(access))).unzip()
+}
+
+fn witnessed(items: Vec<Named>, accesses: &[&Access], locations: &[Location]) -> Vec<Write> {
+    let write = |Named { text, sources }| {
+        let rank = |&source: &usize| {
+            let trace = &accesses[source].trace;
+            let is_elsewhere = (trace.routes.is_hidden(), trace.routes.blamed().is_some());
+            (locations[source].is_unbounded() != text.ends_with("**"), is_elsewhere, trace.len(), source)
+        };
+        let source = sources.iter().copied().min_by_key(rank)?;
+        Some(Write { text, location: locations[source].clone(), trace: accesses[source].trace.clone(), sources })
+    };
+    items.into_iter().filter_map(write).collect()
 }

@@ -8,6 +8,8 @@ use crate::system::{FieldId, FieldKind, System, Type};
 pub(crate) enum Symbol {
     Root(Root),
     Field(FieldId),
+    /// A whole `.*`, where one item is compared with others.
+    State,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -72,11 +74,9 @@ impl Location {
         }
     }
 
-    /// Whether it is a cache of a kernel string, which no client can observe.
-    pub(crate) fn is_hash_cache(&self, system: &System) -> bool {
-        let field = system.field(self.field);
-        matches!(field.name.as_str(), "internal_hash_code" | "internal_case_insensitive_hash_code")
-            && field.owner.is_some_and(|owner| system.class(owner).name.as_str().contains("STRING"))
+    /// Its steps, and then its field.
+    pub(super) fn path(&self) -> Vec<Step> {
+        self.steps.iter().cloned().chain([Step::Field(self.field)]).collect()
     }
 
     pub(super) fn overlaps(&self, other: &Location) -> bool {
@@ -85,14 +85,13 @@ impl Location {
             _ if self.root != other.root => false,
             (a, b) if a != b && a != FieldId::ANY && b != FieldId::ANY => false,
             _ if is_plain(self) && is_plain(other) => self.steps == other.steps,
-            _ => pattern::overlap(&self.pattern(), &other.pattern()),
+            _ => pattern::overlap(&self.pattern(), &other.pattern(), &pattern::Free),
         }
     }
 }
 
 /// Whether declared types let `next` be a field of what `previous` holds.
-pub(super) fn may_follow(system: &System, previous: Symbol, next: Symbol) -> bool {
-    let (Symbol::Field(previous), Symbol::Field(next)) = (previous, next) else { return true };
+pub(super) fn may_follow(system: &System, previous: FieldId, next: FieldId) -> bool {
     let holder = system.field_type(&Type::Any, previous).and_then(|ty| system.class_of(&ty));
     let owner = if system.field(next).kind == FieldKind::Items { None } else { system.field(next).owner };
     holder.zip(owner).is_none_or(|(holder, owner)| system.overlap(holder, owner))

@@ -11,14 +11,16 @@ mod model;
 mod naming;
 pub(crate) mod pattern;
 mod place;
+mod quoted;
 mod selection;
+mod short;
 mod undone;
 mod witness;
 
 use std::sync::{Arc, OnceLock};
 
-use crate::base::{Map, Name, Set};
-use crate::effects::Engine;
+use crate::base::{Map, Name, Place, Set, Shared};
+use crate::effects::{Effects, Engine, Hiding};
 use crate::ir::Program;
 use crate::project::Project;
 use crate::system::{ClassId, FeatureId, FieldId, Seed, System};
@@ -27,14 +29,25 @@ pub(crate) use declared::{Basis, Clause, Declared, Item, Meaning, Subject, Verdi
 pub(crate) use dialect::autoproof::{Proposal, Proposed};
 pub(crate) use dialect::{Dialect, WrittenItem};
 pub(crate) use expressions::{EntryAliasing, Expression, Separation};
-pub(crate) use inferred::{Frame, Write};
+pub(crate) use inferred::{Frame, Whole, Write};
 pub(crate) use location::Location;
 pub(crate) use naming::Scope;
 pub(crate) use selection::Selection;
+pub(crate) use short::{Audience, Flaw, Misdeclared, View};
 pub(crate) use witness::TraceStep;
 
 /// Clauses that stand in for those in the text, so that planned annotations can be audited.
 pub(crate) type Overlay = Map<FeatureId, Vec<WrittenItem>>;
+
+/// What the user chose.
+#[derive(Clone, Default)]
+pub(crate) struct Settings {
+    /// `None` for `auto`.
+    pub dialect: Option<Dialect>,
+    pub view: View,
+    /// The configuration's `CLASS.attribute`.
+    pub hidden: Vec<(String, Place)>,
+}
 
 pub(crate) struct Frames<'a> {
     pub project: &'a Project,
@@ -42,32 +55,43 @@ pub(crate) struct Frames<'a> {
     pub program: &'a Program<'a>,
     pub engine: Engine<'a>,
     reader: Engine<'a>,
-    /// The dialect that the user chose, if not `auto`.
-    pub chosen: Option<Dialect>,
+    pub settings: Settings,
+    hidden: short::Declarations,
+    containers: short::Containers<'a>,
+    walks: short::Walks,
     dialects: OnceLock<dialect::Choices>,
     above_specifications: OnceLock<Set<ClassId>>,
     models: Vec<OnceLock<Option<model::Model>>>,
     invariants: Vec<OnceLock<dialect::autoproof::Invariant>>,
-    footprints: dashmap::DashMap<(ClassId, Seed, bool), Arc<model::Footprint>, rustc_hash::FxBuildHasher>,
+    footprints: Shared<(ClassId, Seed, bool), Arc<model::Footprint>>,
     fields_by_name: OnceLock<Map<Name, Vec<FieldId>>>,
+    /// The quoted items of each routine, which all its heirs read alike.
+    items: Shared<(FeatureId, String), Meaning>,
+    remembered: OnceLock<Shared<(ClassId, Seed), Arc<Effects>>>,
 }
 
 impl<'a> Frames<'a> {
-    pub(crate) fn new(project: &'a Project, program: &'a Program<'a>, chosen: Option<Dialect>) -> Self {
-        let (system, engine) = (program.system, Engine::new(program));
+    pub(crate) fn new(project: &'a Project, program: &'a Program<'a>, settings: Settings) -> Self {
+        let hiding = if settings.view == View::Unhidden { Hiding::Off } else { Hiding::On };
+        let (system, engine) = (program.system, Engine::new(program, hiding));
         Self {
             project,
             system,
             program,
             reader: engine.reader(),
             engine,
-            chosen,
+            hidden: short::Declarations::new(system, &settings.hidden),
+            containers: short::Containers::new(system),
+            walks: short::Walks::new(),
+            settings,
             dialects: OnceLock::new(),
             above_specifications: OnceLock::new(),
             models: system.class_ids().map(|_| OnceLock::new()).collect(),
             invariants: system.class_ids().map(|_| OnceLock::new()).collect(),
             footprints: Default::default(),
             fields_by_name: OnceLock::new(),
+            items: Shared::default(),
+            remembered: OnceLock::new(),
         }
     }
 }

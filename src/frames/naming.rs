@@ -1,6 +1,7 @@
 //! The location notation: names for locations, in short lists that say each thing once.
 
 use std::fmt::Write;
+use std::sync::LazyLock;
 
 use super::Location;
 use super::pattern::{self, Atom, Pattern, anything};
@@ -26,16 +27,22 @@ pub(crate) struct Named {
     pub sources: Vec<usize>,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
-enum Word {
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(super) enum Word {
     Name(Name),
     /// Sorted.
     Star(Vec<Name>),
+    /// `.*`
+    State,
     Deep,
 }
 
+/// An item, and the positions of the locations that it stands for.
+pub(super) type Entry = (Vec<Word>, Vec<usize>);
+
 /// A first word that tells attributes of Current from arguments and once functions, and is not printed.
-const CURRENT: &str = "Current";
+pub(super) static CURRENT: LazyLock<Name> = LazyLock::new(|| Name::new("Current"));
+pub(super) static ITEMS: LazyLock<Name> = LazyLock::new(|| Name::new("[]"));
 
 impl<'a> Scope<'a> {
     pub(crate) fn new(system: &'a System, class: ClassId, feature: FeatureId) -> Self {
@@ -65,6 +72,15 @@ impl<'a> Scope<'a> {
 
     pub(super) fn is_invariant(&self) -> bool {
         self.feature.is_none()
+    }
+
+    /// Whether Current may have a field. `is_exact` says that it is a direct instance of the class.
+    pub(super) fn may_have(&self, field: FieldId, is_exact: bool) -> bool {
+        let is_exact = is_exact && self.system.class(self.class).unknown_ancestor.is_none();
+        self.system.field(field).owner.is_none_or(|owner| match is_exact {
+            true => self.system.inherits(self.class, owner),
+            false => self.system.overlap(self.class, owner),
+        })
     }
 
     pub(super) fn root_type(&self, root: Root) -> Type {
@@ -107,7 +123,7 @@ impl<'a> Scope<'a> {
 
     fn words(&self, root: Root, steps: &[Step], field: Option<FieldId>) -> Vec<Word> {
         let first = match root {
-            Root::Current => Some(Name::new(CURRENT)),
+            Root::Current => Some(*CURRENT),
             Root::Argument(position) => self.arguments.get(position).map(|(name, _)| *name),
             Root::Onces | Root::Open(_) => (!matches!(steps.first(), Some(Step::Field(_)))).then(|| Name::new("{ANY}")),
         };
@@ -159,25 +175,30 @@ impl<'a> Scope<'a> {
     pub(crate) fn list<'l>(&self, locations: impl Iterator<Item = &'l Location>) -> Vec<Named> {
         let named =
             locations.enumerate().map(|(source, l)| (self.words(l.root, &l.steps, Some(l.field)), vec![source]));
-        let mut entries: Vec<(Vec<Word>, Vec<usize>)> = named.collect();
+        let mut entries: Vec<Entry> = named.collect();
         if entries.iter().any(|(words, _)| has_wildcard(words)) {
             drop_covered(&mut entries);
             roll_up_cycles(&mut entries);
         }
-        let mut list: Vec<Named> =
-            entries.into_iter().map(|(words, sources)| Named { text: text(&words), sources }).collect();
-        list.sort_by(|a, b| a.text.cmp(&b.text));
-        list.dedup_by(|named, kept| {
-            let is_same = named.text == kept.text;
-            kept.sources.extend(named.sources.iter().filter(|_| is_same));
-            is_same
-        });
-        list
+        self::named(entries)
     }
 }
 
+/// The entries as text, sorted, each once.
+pub(super) fn named(entries: Vec<Entry>) -> Vec<Named> {
+    let mut list: Vec<Named> =
+        entries.into_iter().map(|(words, sources)| Named { text: text(&words), sources }).collect();
+    list.sort_by(|a, b| a.text.cmp(&b.text));
+    list.dedup_by(|named, kept| {
+        let is_same = named.text == kept.text;
+        kept.sources.extend(named.sources.iter().filter(|_| is_same));
+        is_same
+    });
+    list
+}
+
 fn has_wildcard(words: &[Word]) -> bool {
-    words.iter().any(|word| !matches!(word, Word::Name(_)))
+    words.iter().any(|word| matches!(word, Word::Star(_) | Word::Deep))
 }
 
 fn covers(wide: &[Word], narrow: &[Word]) -> bool {
@@ -187,7 +208,7 @@ fn covers(wide: &[Word], narrow: &[Word]) -> bool {
             let is_inner = |word: &Word| match word {
                 Word::Name(name) => names.contains(name),
                 Word::Star(inner) => inner.iter().all(|name| names.contains(name)),
-                Word::Deep => false,
+                Word::State | Word::Deep => false,
             };
             covers(rest, narrow) || next.is_some_and(|(word, after)| is_inner(word) && covers(wide, after))
         }
@@ -196,7 +217,7 @@ fn covers(wide: &[Word], narrow: &[Word]) -> bool {
     }
 }
 
-fn drop_covered(entries: &mut Vec<(Vec<Word>, Vec<usize>)>) {
+pub(super) fn drop_covered(entries: &mut Vec<Entry>) {
     for wide in 0..entries.len() {
         if has_wildcard(&entries[wide].0) && !entries[wide].1.is_empty() {
             for narrow in (0..entries.len()).filter(|&narrow| narrow != wide) {
@@ -213,14 +234,14 @@ fn drop_covered(entries: &mut Vec<(Vec<Word>, Vec<usize>)>) {
 }
 
 /// Writes `a.item, a.right.right*.item` as `a.right*.item`, wherever that denotes nothing more.
-fn roll_up_cycles(entries: &mut Vec<(Vec<Word>, Vec<usize>)>) {
+pub(super) fn roll_up_cycles(entries: &mut Vec<Entry>) {
     let shorter = |words: &[Word], at: usize| match (&words[at - 1], &words[at]) {
         (Word::Name(name), Word::Star(names)) if at > 1 && names.contains(name) => {
             Some([&words[..at - 1], &words[at..]].concat())
         }
         _ => None,
     };
-    let rolled = |entries: &[(Vec<Word>, Vec<usize>)], words: &[Word]| {
+    let rolled = |entries: &[Entry], words: &[Word]| {
         let mut candidates = (1..words.len()).filter_map(|at| Some((at - 1, shorter(words, at)?)));
         candidates.find(|(at, candidate)| {
             let related = entries
@@ -232,7 +253,7 @@ fn roll_up_cycles(entries: &mut Vec<(Vec<Word>, Vec<usize>)>) {
                 && pattern::is_included(
                     &to_pattern(candidate),
                     &related.map(|words| to_pattern(words)).collect::<Vec<_>>(),
-                    &|_, _| true,
+                    &pattern::Free,
                 )
         })
     };
@@ -253,6 +274,7 @@ fn to_pattern(words: &[Word]) -> Pattern<Name> {
     let atoms = words.iter().flat_map(|word| match word {
         Word::Name(name) => vec![Atom::OneOf(vec![*name])],
         Word::Star(names) => vec![Atom::Star(vec![vec![Atom::OneOf(names.clone())]])],
+        Word::State => vec![Atom::OneOf(vec![Name::new("*")])],
         Word::Deep => vec![anything(), Atom::Any],
     });
     atoms.collect()
@@ -260,12 +282,13 @@ fn to_pattern(words: &[Word]) -> Pattern<Name> {
 
 fn text(words: &[Word]) -> String {
     let mut text = String::new();
-    for word in words.iter().filter(|word| !matches!(word, Word::Name(name) if *name == CURRENT)) {
+    for word in words.iter().filter(|word| !matches!(word, Word::Name(name) if *name == *CURRENT)) {
         if !text.is_empty() && !matches!(word, Word::Name(name) if *name == "[]") {
             text.push('.');
         }
         let _ = match word {
             Word::Name(name) => write!(text, "{name}"),
+            Word::State => write!(text, "*"),
             Word::Deep => write!(text, "**"),
             Word::Star(names) => match names[..] {
                 [only] if only != "[]" => write!(text, "{only}*"),

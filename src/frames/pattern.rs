@@ -15,7 +15,42 @@ pub(crate) enum Atom<S> {
     Any,
     /// Any sequence of these patterns.
     Star(Vec<Pattern<S>>),
+    /// The words that the alphabet accepts from this state on. It never stands in the pattern that is asked about.
+    Walk(WalkId),
 }
+
+crate::base::id_type!(WalkId);
+
+/// Whether a word must surely be accepted, or only may be.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Question {
+    Inclusion,
+    Overlap,
+}
+
+/// Where one symbol takes a walk.
+#[derive(Default)]
+pub(crate) struct Advance {
+    pub next: Option<WalkId>,
+    pub may_end: bool,
+}
+
+/// What is known of the symbols.
+pub(crate) trait Alphabet<S> {
+    fn may_follow(&self, _previous: S, _next: S) -> bool {
+        true
+    }
+
+    /// `None` if no word goes on so. The symbol `None` is one that no pattern names.
+    fn advance(&self, _walk: WalkId, _symbol: Option<S>, _question: Question) -> Option<Advance> {
+        Some(Advance::default())
+    }
+}
+
+/// Any symbol may follow any other.
+pub(crate) struct Free;
+
+impl<S> Alphabet<S> for Free {}
 
 pub(crate) type Pattern<S> = Vec<Atom<S>>;
 
@@ -26,6 +61,13 @@ pub(crate) fn anything<S>() -> Atom<S> {
 
 /// A label and the state that it leads to. `None` labels an empty move.
 type Move<'p, S> = (Option<&'p Atom<S>>, usize);
+
+/// Where an automaton may be: in these states, or in a walk that ends in one.
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct Position {
+    states: Vec<usize>,
+    walks: Vec<(WalkId, usize)>,
+}
 
 /// A nondeterministic automaton that starts in state 0.
 struct Automaton<'p, S> {
@@ -85,9 +127,41 @@ impl<'p, S: Copy + Ord + Hash> Automaton<'p, S> {
 
     /// `None` is a symbol that no pattern names.
     fn step(&self, states: &[usize], symbol: Option<S>) -> Vec<usize> {
-        let accepts =
-            |label: &Atom<S>| !matches!(label, Atom::OneOf(own) if symbol.is_none_or(|symbol| !own.contains(&symbol)));
-        self.closure(self.labels(states).filter(|(label, _)| accepts(label)).map(|(_, to)| to).collect())
+        self.closure(self.moved(states, symbol).collect())
+    }
+
+    fn moved(&self, states: &[usize], symbol: Option<S>) -> impl Iterator<Item = usize> {
+        let accepts = move |label: &Atom<S>| match label {
+            Atom::OneOf(own) => symbol.is_some_and(|symbol| own.contains(&symbol)),
+            other => matches!(other, Atom::Any),
+        };
+        self.labels(states).filter(move |(label, _)| accepts(label)).map(|(_, to)| to)
+    }
+
+    /// Like `step`, with the walks that are under way. `None` if no word goes on so.
+    fn advance(
+        &self,
+        at: &Position,
+        symbol: Option<S>,
+        alphabet: &dyn Alphabet<S>,
+        question: Question,
+    ) -> Option<Position> {
+        let starting = self.labels(&at.states).filter_map(|(label, to)| match label {
+            Atom::Walk(walk) => Some((*walk, to)),
+            _ => None,
+        });
+        let (mut states, mut walks): (Vec<usize>, _) = (self.moved(&at.states, symbol).collect(), Vec::new());
+        for (walk, to) in starting.chain(at.walks.iter().copied()) {
+            let advance = match alphabet.advance(walk, symbol, question) {
+                None if question == Question::Overlap => continue,
+                advance => advance?,
+            };
+            states.extend(advance.may_end.then_some(to));
+            walks.extend(advance.next.map(|next| (next, to)));
+        }
+        walks.sort_unstable();
+        walks.dedup();
+        Some(Position { states: self.closure(states), walks })
     }
 
     fn accepts(&self, states: &[usize]) -> bool {
@@ -95,22 +169,23 @@ impl<'p, S: Copy + Ord + Hash> Automaton<'p, S> {
     }
 }
 
-/// Whether `pattern` has a word on which `others` answer `accepted`. Only words in which each
-/// symbol `may_follow` the one before it count.
+/// Whether `pattern` has a possible word that `others` accept, for overlap, or refuse, for inclusion.
 fn find_word<'p, S: Copy + Ord + Hash + 'p>(
     pattern: &'p Pattern<S>,
     others: impl IntoIterator<Item = &'p Pattern<S>>,
-    accepted: bool,
-    may_follow: &dyn Fn(S, S) -> bool,
+    question: Question,
+    alphabet: &dyn Alphabet<S>,
 ) -> bool {
+    let accepted = question == Question::Overlap;
     let (ours, theirs) = (Automaton::of([pattern]), Automaton::of(others));
-    let mut pending = vec![(ours.closure(vec![0]), theirs.closure(vec![0]), None)];
+    let mut pending =
+        vec![(ours.closure(vec![0]), Position { states: theirs.closure(vec![0]), walks: Vec::new() }, None)];
     let mut seen = Set::default();
     while let Some((own, other, previous)) = pending.pop() {
-        if (ours.accepts(&own) && theirs.accepts(&other) == accepted) || seen.len() > MAX_STATES {
+        if (ours.accepts(&own) && theirs.accepts(&other.states) == accepted) || seen.len() > MAX_STATES {
             return true;
         }
-        let named = ours.labels(&own).chain(theirs.labels(&other)).flat_map(|(label, _)| match label {
+        let named = ours.labels(&own).chain(theirs.labels(&other.states)).flat_map(|(label, _)| match label {
             Atom::OneOf(symbols) => &symbols[..],
             _ => &[],
         });
@@ -118,13 +193,14 @@ fn find_word<'p, S: Copy + Ord + Hash + 'p>(
         named.sort_unstable();
         named.dedup();
         for symbol in named.into_iter().map(Some).chain([None]) {
-            if previous.zip(symbol).is_none_or(|(previous, symbol)| may_follow(previous, symbol)) {
+            if previous.zip(symbol).is_none_or(|(previous, symbol)| accepted || alphabet.may_follow(previous, symbol)) {
                 let own = ours.step(&own, symbol);
                 if own.is_empty() {
                     continue;
                 }
-                let next = (own, theirs.step(&other, symbol), symbol);
-                let is_settled = accepted && next.1.is_empty();
+                let Some(other) = theirs.advance(&other, symbol, alphabet, question) else { continue };
+                let is_settled = accepted && other.states.is_empty() && other.walks.is_empty();
+                let next = (own, other, symbol);
                 if !is_settled && seen.insert(next.clone()) {
                     pending.push(next);
                 }
@@ -134,23 +210,27 @@ fn find_word<'p, S: Copy + Ord + Hash + 'p>(
     false
 }
 
-pub(crate) fn overlap<S: Copy + Ord + Hash>(a: &Pattern<S>, b: &Pattern<S>) -> bool {
-    find_word(a, [b], true, &|_, _| true)
+pub(crate) fn overlap<S: Copy + Ord + Hash>(a: &Pattern<S>, b: &Pattern<S>, alphabet: &dyn Alphabet<S>) -> bool {
+    may_meet(a, b) && find_word(a, [b], Question::Overlap, alphabet)
+}
+
+/// A clause may have hundreds of items, and few of them start or end as a write does.
+fn may_meet<S: PartialEq>(a: &Pattern<S>, b: &Pattern<S>) -> bool {
+    let share = |pair: (&Atom<S>, &Atom<S>)| match pair {
+        (Atom::OneOf(ours), Atom::OneOf(theirs)) => Some(ours.iter().any(|symbol| theirs.contains(symbol))),
+        _ => None,
+    };
+    a.iter().zip(b).map_while(share).all(|shares| shares) && a.last().zip(b.last()).and_then(share).unwrap_or(true)
 }
 
 /// Whether each possible word of `pattern` is one of some pattern of `union`.
 pub(crate) fn is_included<'p, S: Copy + Ord + Hash + 'p>(
     pattern: &'p Pattern<S>,
     union: impl IntoIterator<Item = &'p Pattern<S>>,
-    may_follow: &dyn Fn(S, S) -> bool,
+    alphabet: &dyn Alphabet<S>,
 ) -> bool {
-    // A clause may have hundreds of items, and few of them end in the same field.
-    let may_end_alike = |other: &&Pattern<S>| match (pattern.last(), other.last()) {
-        (Some(Atom::OneOf(ours)), Some(Atom::OneOf(theirs))) => ours.iter().any(|symbol| theirs.contains(symbol)),
-        _ => true,
-    };
-    let union: Vec<&Pattern<S>> = union.into_iter().filter(may_end_alike).collect();
-    union.contains(&pattern) || !find_word(pattern, union, false, may_follow)
+    let union: Vec<&Pattern<S>> = union.into_iter().filter(|other| may_meet(pattern, other)).collect();
+    union.contains(&pattern) || !find_word(pattern, union, Question::Inclusion, alphabet)
 }
 
 #[cfg(test)]
@@ -170,7 +250,7 @@ mod tests {
     #[test]
     fn inclusion_uses_the_whole_union() {
         let included = |one, union: &[&str]| {
-            is_included(&pattern(one), &union.iter().map(|text| pattern(text)).collect::<Vec<_>>(), &|_, _| true)
+            is_included(&pattern(one), &union.iter().map(|text| pattern(text)).collect::<Vec<_>>(), &Free)
         };
         assert!(included("fRi", &["fi", "frRi"]));
         assert!(!included("fRi", &["fi", "fri"]));
@@ -181,7 +261,7 @@ mod tests {
 
     #[test]
     fn overlap_needs_one_common_word() {
-        assert!(overlap(&pattern("fRi"), &pattern("f.ri")));
-        assert!(!overlap(&pattern("fRi"), &pattern("fli")));
+        assert!(overlap(&pattern("fRi"), &pattern("f.ri"), &Free));
+        assert!(!overlap(&pattern("fRi"), &pattern("fli"), &Free));
     }
 }

@@ -52,6 +52,26 @@ impl Selection {
         Ok(Self { classes, positions, is_partial: !only.is_empty() })
     }
 
+    /// With all the routines of each descendant that is not selected, libraries' too, since clauses bind those.
+    pub(crate) fn with_heirs(&self, system: &System) -> Self {
+        let mut wider = Self { classes: self.classes.clone(), positions: self.positions.clone(), is_partial: false };
+        let mut next = 0;
+        while let Some(parent) = wider.classes.get(next).map(|(class, _)| *class) {
+            for heir in system.heirs(parent).filter(|&heir| system.class(heir).role != Role::Kernel) {
+                match wider.positions[heir.index()] {
+                    Some(position) => wider.classes[position as usize].1.clear(),
+                    None => {
+                        wider.positions[heir.index()] = Some(wider.classes.len() as u32);
+                        wider.classes.push((heir, Vec::new()));
+                    }
+                }
+            }
+            next += 1;
+        }
+        wider.is_partial = self.is_partial;
+        wider
+    }
+
     pub(crate) fn classes(&self) -> impl Iterator<Item = ClassId> {
         self.classes.iter().map(|(class, _)| *class)
     }

@@ -6,12 +6,19 @@ use crate::audit::{Finding, Rule};
 use crate::base::{FileId, Map, Name, Place, Set};
 use crate::project::Project;
 
-const VERSION: u64 = 1;
+const VERSION: u64 = 2;
 const FIELDS: [&str; 4] = ["class", "feature", "rule", "subject"];
 
-/// Each entry with its place, if it was read from a file.
 #[derive(Default)]
-pub(crate) struct Baseline(Map<Key, Option<Place>>);
+pub(crate) struct Baseline(Map<Key, Entry>);
+
+#[derive(Clone, Copy, Default)]
+struct Entry {
+    /// Known if it was read from a file.
+    place: Option<Place>,
+    /// Whether its subject is a whole location, as in format 1.
+    is_whole: bool,
+}
 
 impl Baseline {
     pub(crate) fn parse(project: &Project, file: FileId) -> Result<Self, Box<Finding>> {
@@ -26,6 +33,14 @@ impl Baseline {
         self.0.len()
     }
 
+    pub(crate) fn whole_entries(&self) -> impl Iterator<Item = &Key> {
+        self.0.iter().filter(|(_, entry)| entry.is_whole).map(|(key, _)| key)
+    }
+
+    pub(super) fn has_whole(&self, key: &Key) -> bool {
+        self.0.get(key).is_some_and(|entry| entry.is_whole)
+    }
+
     pub(super) fn excuses(&self, finding: &Finding) -> bool {
         !finding.is_fatal() && self.0.contains_key(&Key::of(finding))
     }
@@ -34,13 +49,13 @@ impl Baseline {
     pub(super) fn stale(&self, findings: &[Finding], is_judged: impl Fn(&Key) -> bool) -> Vec<Finding> {
         let live: Set<Key> = findings.iter().map(Key::of).collect();
         let stale = self.sorted().into_iter().filter(|key| is_judged(key) && !live.contains(key));
-        stale.map(|key| stale_finding(key, self.0.get(key).copied().flatten())).collect()
+        stale.map(|key| stale_finding(key, self.0.get(key).and_then(|entry| entry.place))).collect()
     }
 
     /// The baseline of `findings`, with the entries of this one that it `keeps`.
     pub(super) fn renewed(&self, findings: &[Finding], keeps: impl Fn(&Key) -> bool) -> Self {
-        let kept = self.0.keys().filter(|key| keeps(key)).cloned();
-        Self(kept.chain(findings.iter().map(Key::of)).map(|key| (key, None)).collect())
+        let kept = self.0.iter().filter(|(key, _)| keeps(key)).map(|(key, entry)| (key.clone(), *entry));
+        Self(kept.chain(findings.iter().map(|finding| (Key::of(finding), Entry::default()))).collect())
     }
 
     fn sorted(&self) -> Vec<&Key> {
@@ -54,7 +69,7 @@ impl Baseline {
         let line = |key: &Key| {
             let fields = FIELDS.iter().zip(key.parts()).filter(|(_, value)| !value.is_empty());
             let fields: Vec<String> = fields.map(|(name, value)| format!("{name} = {}", quoted(value))).collect();
-            format!("  {{ {} }},\n", fields.join(", "))
+            format!("  {{ {}{} }},\n", fields.join(", "), if self.has_whole(key) { ", whole = true" } else { "" })
         };
         let lines: String = self.sorted().into_iter().map(line).collect();
         format!("# Written by `eiframe check --write-baseline`.\nversion = {VERSION}\nfindings = [\n{lines}]\n")
@@ -84,18 +99,18 @@ fn stale_finding(key: &Key, place: Option<Place>) -> Finding {
     }
 }
 
-fn entries(text: &str, file: FileId) -> Result<Map<Key, Option<Place>>, Malformed> {
+fn entries(text: &str, file: FileId) -> Result<Map<Key, Entry>, Malformed> {
     let document = Node::parse(text)?;
-    if !document.check_version(VERSION)? {
-        return Err(document.bad(format!("it has no `version = {VERSION}`")));
-    }
+    let version = document.version(VERSION)?.ok_or_else(|| document.bad(format!("it has no `version = {VERSION}`")))?;
     let mut entries = Map::default();
     for entry in document.entries()? {
         match entry.key.as_str() {
             "version" => {}
             "findings" => {
                 for item in entry.value.items()? {
-                    entries.entry(key(&item)?).or_insert(Some(Place { file, span: item.span() }));
+                    let (key, is_marked) = key(&item)?;
+                    let place = Some(Place { file, span: item.span() });
+                    entries.entry(key).or_insert(Entry { place, is_whole: is_marked || version == 1 });
                 }
             }
             _ => return Err(entry.unknown("version, findings")),
@@ -104,14 +119,16 @@ fn entries(text: &str, file: FileId) -> Result<Map<Key, Option<Place>>, Malforme
     Ok(entries)
 }
 
-fn key(item: &Node) -> Result<Key, Malformed> {
-    let (mut class, mut feature, mut rule, mut subject) = Default::default();
+/// Also says whether the entry is marked as whole.
+fn key(item: &Node) -> Result<(Key, bool), Malformed> {
+    let (mut class, mut feature, mut rule, mut subject, mut is_whole) = Default::default();
     for entry in item.entries()? {
         let value = &entry.value;
         match entry.key.as_str() {
             "class" => class = Name::upper(value.string()?),
             "feature" => feature = Name::lower(value.string()?),
             "subject" => subject = value.string()?.to_owned(),
+            "whole" => is_whole = value.boolean()?,
             "rule" => {
                 let named = rule_named(value.string()?).map_err(|reason| value.bad(reason))?;
                 if is_fatal(named) || named == Rule::StaleBaseline {
@@ -122,5 +139,6 @@ fn key(item: &Node) -> Result<Key, Malformed> {
             _ => return Err(entry.unknown(&FIELDS.join(", "))),
         }
     }
-    Ok(Key { class, feature, rule: rule.ok_or_else(|| item.bad("the entry has no `rule`".into()))?, subject })
+    let rule = rule.ok_or_else(|| item.bad("the entry has no `rule`".into()))?;
+    Ok((Key { class, feature, rule, subject }, is_whole))
 }

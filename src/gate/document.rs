@@ -76,12 +76,12 @@ impl<'a> Node<'a> {
         Ok(entries)
     }
 
-    /// Whether the document states its version. Ask first: a newer one explains any key that is unknown.
-    pub(crate) fn check_version(&self, supported: u64) -> Result<bool, Malformed> {
-        let Some(value) = self.0.get_ref().get("version").cloned().map(Self) else { return Ok(false) };
+    /// The version that the document states, from 1 to `supported`. Ask first: a newer one explains any key that is unknown.
+    pub(crate) fn version(&self, supported: u64) -> Result<Option<u64>, Malformed> {
+        let Some(value) = self.0.get_ref().get("version").cloned().map(Self) else { return Ok(None) };
         let integer = value.0.get_ref().as_integer().ok_or_else(|| value.expected("an integer"))?;
         match u64::from_str_radix(integer.as_str(), integer.radix()) {
-            Ok(version) if version == supported => Ok(true),
+            Ok(version) if (1..=supported).contains(&version) => Ok(Some(version)),
             Ok(version) if version > supported => {
                 Err(value
                     .bad(format!("version {version} is newer than this eiframe reads ({supported}); upgrade eiframe")))

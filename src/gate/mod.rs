@@ -10,6 +10,7 @@ mod policy;
 mod scope;
 mod silence;
 mod unspecified;
+mod whole;
 
 use crate::audit::{Finding, Outcome};
 use crate::frames::Selection;
@@ -26,6 +27,8 @@ pub(crate) struct Audited<'a> {
     pub system: &'a System,
     pub selection: &'a Selection,
     pub outcomes: &'a [Outcome],
+    /// The findings of whole frames, if the baseline has whole entries.
+    pub whole_findings: &'a [Finding],
     /// Whether the paths leave out part of the project, so that an absent class may still exist.
     pub is_narrowed: bool,
 }
@@ -60,15 +63,19 @@ impl Gate<'_> {
         let unsilenced = findings.len();
 
         let scope = audited.filter(|_| !findings.iter().any(Finding::is_fatal)).map(Scope::new);
+        let whole =
+            audited.map(|audited| whole::Accepted::new(self.baseline, audited.whole_findings)).unwrap_or_default();
+        let is_judged = |key: &Key| self.policy.runs(key.rule) && !(self.baseline.has_whole(key) && whole.is_live(key));
         let (mut renewed, mut stale) = (None, Vec::new());
         match scope {
             Some(scope) if self.renews_baseline => {
                 renewed = Some(self.baseline.renewed(&findings, |key| !scope.has(key)));
             }
-            Some(scope) => stale = self.baseline.stale(&findings, |key| scope.has(key) && self.policy.runs(key.rule)),
+            Some(scope) => stale = self.baseline.stale(&findings, |key| scope.has(key) && is_judged(key)),
             None => {}
         }
-        findings.retain(|finding| !renewed.as_ref().unwrap_or(self.baseline).excuses(finding));
+        findings
+            .retain(|finding| !renewed.as_ref().unwrap_or(self.baseline).excuses(finding) && !whole.excuses(finding));
         let baselined = unsilenced - findings.len();
         findings.extend(stale.into_iter().filter_map(|finding| self.policy.graded(finding)));
         Gated { findings, silenced: found - unsilenced, baselined, renewed }

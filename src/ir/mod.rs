@@ -7,6 +7,7 @@
 
 mod lower;
 mod origins;
+mod promise;
 
 use std::sync::OnceLock;
 
@@ -15,6 +16,7 @@ use crate::system::{Actuals, ClassId, FeatureId, FieldId, Seed, System, Type};
 
 pub(crate) use lower::{getter, initializer, observed, setter};
 pub(crate) use origins::Origins;
+pub(crate) use promise::Promise;
 
 id_type!(
     /// A local slot. Every variable starts as Void.
@@ -59,6 +61,12 @@ pub(crate) enum Op {
         field: FieldId,
     },
     Store {
+        target: Var,
+        field: FieldId,
+        from: Var,
+    },
+    /// The store by which a self-initialising attribute gets its first value.
+    Initialize {
         target: Var,
         field: FieldId,
         from: Var,
@@ -149,6 +157,8 @@ pub(crate) struct Call {
     pub arguments: Vec<Var>,
     /// The feature's name at the call, for traces.
     pub name: Name,
+    /// Whether `across` makes it, to get or to move its cursor.
+    pub is_iteration: bool,
 }
 
 /// A class that may depend on the class of Current.
@@ -266,6 +276,8 @@ impl AssumptionKind {
 pub(crate) struct Assumption {
     pub kind: AssumptionKind,
     pub subject: Name,
+    /// Whether it is reason to doubt a frame. It is not where the code is given nothing to write to, or is a query from outside.
+    pub is_doubt: bool,
 }
 
 impl std::fmt::Display for Assumption {

@@ -39,7 +39,7 @@ pub(crate) struct Origins<'a> {
     pub(super) system: &'a System,
     flows: Vec<OnceLock<Flows>>,
     direct: Vec<OnceLock<bool>>,
-    /// The words in the notes of routines with no body, which may write what they name.
+    /// The words in the notes of external and unimplemented routines, which may write what they name.
     noted: OnceLock<Set<Name>>,
 }
 
@@ -174,7 +174,11 @@ fn written_class(system: &System, feature: FeatureId, ty: &ast::Type) -> Option<
 
 fn noted_words(system: &System) -> Set<Name> {
     let features = system.class_ids().flat_map(|class| system.features_of(class));
-    let bodiless = features.filter_map(|feature| system.routine(feature)).filter(|routine| routine.block().is_none());
+    let is_trusted = |&feature: &FeatureId| match system.routine(feature).map(|routine| &routine.body) {
+        Some(ast::Body::Deferred) => !system.is_implemented(feature),
+        body => matches!(body, Some(ast::Body::External { .. })),
+    };
+    let bodiless = features.filter(is_trusted).filter_map(|feature| system.routine(feature));
     let items = bodiless.flat_map(|routine| note_values(&routine.notes, &MODIFY_TAGS));
     let words = items
         .flat_map(|item| item.text.split(|c: char| !c.is_alphanumeric() && c != '_').flat_map(|word| word.split("__")));

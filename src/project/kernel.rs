@@ -2,6 +2,28 @@
 
 use crate::base::{Encoding, Source};
 
+/// Features of a class, in the embedded kernel or in EiffelBase.
+type Features = (&'static str, &'static [&'static str]);
+
+const CODES: &[&str] = &["internal_hash_code", "internal_case_insensitive_hash_code"];
+
+/// The strings' cached hash codes. Older kernels have no common ancestor that holds them.
+pub(crate) const HASH_CODES: &[Features] =
+    &[("READABLE_STRING_GENERAL", CODES), ("STRING", CODES), ("STRING_32", CODES)];
+
+/// What else EiffelBase would declare with `eiframe_hidden`.
+pub(crate) const HIDDEN: &[Features] = &[
+    // The console.
+    ("ANY", &["io"]),
+    ("STD_FILES", &["input", "output", "error"]),
+    // The run time's records.
+    ("EXCEPTION_MANAGER_FACTORY", &["exception_manager"]),
+    ("ISE_EXCEPTION_MANAGER", &["last_exception_cell", "exception_data_cell", "no_memory_exception_object_cell"]),
+    ("MANAGED_POINTER", &["allocation_counter"]),
+    // Scratch objects, which each use sets up anew.
+    ("READABLE_STRING_GENERAL", &["ctoi_convertor", "ctor_convertor", "c_string_provider", "string_searcher"]),
+];
+
 macro_rules! texts {
     ($($name:literal),*) => { [$(($name, include_str!(concat!("kernel/", $name)))),*] };
 }

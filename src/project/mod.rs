@@ -5,7 +5,7 @@
 mod decode;
 mod ecf;
 mod git;
-mod kernel;
+pub(crate) mod kernel;
 mod loader;
 mod omission;
 mod paths;
@@ -62,7 +62,7 @@ impl ScopeId {
     pub(crate) const KERNEL: Self = Self(1);
 }
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Scope {
     pub imports: Vec<Import>,
     /// Pairs of a name and the name that it stands for.
@@ -70,7 +70,7 @@ pub(crate) struct Scope {
 }
 
 /// A library as one of its clients sees it.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Import {
     pub scope: ScopeId,
     pub renamings: Vec<(Name, Name)>,
@@ -107,6 +107,15 @@ impl Project {
 
     pub(crate) fn text(&self, place: Place) -> &str {
         self.source(place.file).slice(place.span)
+    }
+
+    /// The same files under the same ids, with the texts that `edited` gives for some.
+    pub(crate) fn with_texts<'t>(&self, edited: impl Fn(FileId) -> Option<&'t str>) -> Self {
+        let copy = |(at, source): (usize, &Source)| {
+            Source::new(source.path.clone(), edited(FileId::new(at)).unwrap_or(&source.text).into(), source.encoding)
+        };
+        let sources = self.sources.iter().enumerate().map(copy).collect();
+        Self { sources, inputs: self.inputs.clone(), scopes: self.scopes.clone(), ..Self::default() }
     }
 
     pub(crate) fn add_source(&mut self, source: Source) -> FileId {

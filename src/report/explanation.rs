@@ -1,75 +1,82 @@
 //! Why each location is in a frame, and what each rule means.
 
-use std::fmt::Write as _;
-
 use serde::Serialize;
 
+use super::shown::Shown;
 use super::{Inferred, Position, Summary, json, printable};
 use crate::audit::{Finding, Rule};
-use crate::frames::{Frames, Overlay, Scope, Selection, TraceStep, Verdict, Write};
+use crate::frames::{Declared, Frames, Location, Overlay, Selection, TraceStep, Verdict, Write};
 
 /// An excerpt of source is cut to this many characters.
 const MAX_EXCERPT: usize = 100;
 
+/// A short item names this many of the locations that it stands for.
+const MAX_LOCATIONS: usize = 4;
+
 fn trace(frames: &Frames, inferred: &Inferred, write: &Write) -> Vec<TraceStep> {
-    frames.explain(&Scope::new(frames.system, inferred.class, inferred.member.feature), &write.location, &write.trace)
+    frames.explain(&inferred.scope(frames), &write.location, &write.trace)
 }
 
 pub(crate) fn text_explanation(frames: &Frames, routines: &[Inferred]) -> String {
     let (project, system) = (frames.project, frames.system);
-    let mut text = String::new();
+    let mut lines = Vec::new();
     for inferred @ Inferred { class, member, frame, .. } in routines {
         let position = Position::of(project, system.feature_place(member.feature));
-        let _ =
-            writeln!(text, "{}.{}, at {}", system.class(*class).name, member.name, printable(&position.to_string()));
+        lines.push(format!("{}.{}, at {position}", system.class(*class).name, member.name));
         let declared = frames.declared(*class, member, &Overlay::default());
         for clause in declared.iter().flat_map(|declared| &declared.clauses) {
-            let _ = writeln!(
-                text,
-                "  declares {} at {}",
-                clause.summary(),
-                printable(&Position::of(project, clause.place).to_string())
-            );
+            lines.push(format!("  declares {} at {}", clause.summary(), Position::of(project, clause.place)));
         }
-        if frame.modifies.is_empty() {
-            text += "\nmodifies nothing\n";
+        let shown = Shown::new(frames, &inferred.scope(frames), frame);
+        if shown.modifies().is_empty() {
+            lines.extend([String::new(), "modifies nothing".into()]);
         }
-        let modified = frame.modifies.iter().map(|write| ("modifies", write));
-        for (verb, write) in modified.chain(frame.restores.iter().map(|write| ("restores", write))) {
-            let verdict = declared
-                .as_ref()
-                .filter(|_| verb == "modifies")
-                .map(|declared| (declared, frames.judge(declared, &write.location)));
-            let remark = match verdict {
-                None | Some((_, Verdict::Allowed)) => String::new(),
-                Some((_, Verdict::Undecided(reason))) => format!(", which {reason}"),
-                Some((declared, Verdict::Missing)) => {
-                    format!(", which is not allowed: {}", frames.advice(declared, &write.text))
-                }
-                Some((declared, Verdict::Changes(subjects))) => {
-                    let advice: Vec<String> =
-                        subjects.iter().map(|subject| frames.advice(declared, &subject.text)).collect();
-                    format!(", which is not allowed: {}", advice.join("; "))
-                }
-            };
-            let _ = writeln!(text, "\n{verb} {}{remark}", write.text);
-            for step in trace(frames, inferred, write) {
-                let source = project.text(step.place).lines().next().unwrap_or_default();
-                let source: String = source.chars().take(MAX_EXCERPT).collect();
-                let _ = writeln!(
-                    text,
-                    "  {}",
-                    printable(&format!("{}: {}", Position::of(project, step.place), step.message))
-                );
-                let _ = writeln!(text, "      {}", printable(&source));
+        for write in shown.modifies() {
+            let remark = declared.as_ref().map(|declared| remark(frames, declared, &shown, write)).unwrap_or_default();
+            lines.extend([String::new(), format!("modifies {}{remark}", write.text)]);
+            lines.extend(parts(frames, inferred, write).into_iter().chain(steps(frames, inferred, write)));
+        }
+        for (verb, writes) in [("restores", &shown.restores[..]), ("hides", shown.hidden())] {
+            for write in writes {
+                lines.extend([String::new(), format!("{verb} {}", write.text)]);
+                lines.extend(steps(frames, inferred, write));
             }
         }
-        for (index, assumption) in frame.assumptions.iter().enumerate() {
-            let line = format!("assumes {assumption}: {}", assumption.kind.meaning());
-            let _ = writeln!(text, "{}{}", if index == 0 { "\n" } else { "" }, printable(&line));
-        }
+        lines.extend((!frame.assumptions.is_empty()).then(String::new));
+        let mut assumptions: Vec<_> = frame.doubts.iter().collect();
+        assumptions.extend(frame.assumptions.iter().filter(|own| !frame.doubts.contains(own)));
+        lines.extend(assumptions.iter().map(|own| format!("assumes {own}: {}", own.kind.meaning())));
     }
-    text
+    lines.iter().map(|line| printable(line) + "\n").collect()
+}
+
+fn remark(frames: &Frames, declared: &Declared, shown: &Shown, write: &Write) -> String {
+    let subjects = match shown.verdict(frames, declared, write) {
+        Verdict::Allowed => return String::new(),
+        Verdict::Undecided(reason) => return format!(", which {reason}"),
+        Verdict::Missing => vec![write.text.clone()],
+        Verdict::Changes(subjects) => subjects.into_iter().map(|subject| subject.text).collect(),
+    };
+    let advice: Vec<String> = subjects.iter().map(|subject| frames.advice(declared, subject)).collect();
+    format!(", which is not allowed: {}", advice.join("; "))
+}
+
+/// The whole locations behind a short item, unless it is its own.
+fn parts(frames: &Frames, inferred: &Inferred, item: &Write) -> Option<String> {
+    let locations: Vec<Location> =
+        item.sources.iter().map(|&source| (&inferred.frame.changes[source]).into()).collect();
+    let names: Vec<String> = inferred.scope(frames).list(locations.iter()).into_iter().map(|own| own.text).collect();
+    let (listed, rest) = names.split_at(names.len().min(MAX_LOCATIONS));
+    let more = if rest.is_empty() { String::new() } else { format!(" and {} more, which --full shows", rest.len()) };
+    (names != [item.text.as_str()]).then(|| format!("  stands for {}{more}", listed.join(", ")))
+}
+
+fn steps(frames: &Frames, inferred: &Inferred, write: &Write) -> impl Iterator<Item = String> {
+    trace(frames, inferred, write).into_iter().flat_map(|step| {
+        let source = frames.project.text(step.place).lines().next().unwrap_or_default();
+        let source: String = source.chars().take(MAX_EXCERPT).collect();
+        [format!("  {}: {}", Position::of(frames.project, step.place), step.message), format!("      {source}")]
+    })
 }
 
 #[derive(Serialize)]
@@ -87,8 +94,9 @@ pub(crate) fn json_explanation(
 ) -> String {
     let mut locations = Vec::new();
     for inferred in routines {
-        let writes = inferred.frame.modifies.iter().map(|write| (write, false));
-        for (write, restored) in writes.chain(inferred.frame.restores.iter().map(|write| (write, true))) {
+        let whole = inferred.frame.whole(&inferred.scope(frames));
+        let writes = whole.modifies.iter().map(|write| (write, false));
+        for (write, restored) in writes.chain(whole.restores.iter().map(|write| (write, true))) {
             let steps = trace(frames, inferred, write);
             locations.push(json::line(&JsonLocation {
                 location: &write.text,
@@ -97,10 +105,11 @@ pub(crate) fn json_explanation(
             }));
         }
     }
+    let hidden = routines.iter().map(|inferred| inferred.frame.hidden.len()).sum();
     let routines = routines.iter().map(|inferred| json::line(&json::routine(frames, inferred))).collect();
     let lists =
         [("routines", routines), ("locations", locations), ("findings", json::finding_lines(frames.project, findings))];
-    json::document(&lists, &Summary::new(frames, selection, findings))
+    json::document(&lists, &Summary { hidden, ..Summary::new(frames, selection, findings) })
 }
 
 pub(crate) fn rule_page(rule: Rule, as_json: bool) -> String {

@@ -5,7 +5,7 @@ use serde::Serialize;
 
 use super::{Inferred, Position, Summary};
 use crate::audit::Finding;
-use crate::frames::{Frames, TraceStep, Write};
+use crate::frames::{Frames, TraceStep, Whole, Write};
 use crate::project::Project;
 
 pub(super) const VERSION: u32 = 1;
@@ -17,8 +17,10 @@ pub(super) struct JsonRoutine<'a> {
     origin: &'a str,
     file: String,
     line: usize,
-    modifies: Vec<&'a str>,
-    restores: Vec<&'a str>,
+    modifies: Vec<String>,
+    short: Vec<&'a str>,
+    hidden: Vec<&'a str>,
+    restores: Vec<String>,
     assumptions: Vec<JsonAssumption>,
     #[serde(skip_serializing_if = "Option::is_none")]
     expressions: Option<Vec<JsonExpression<'a>>>,
@@ -72,14 +74,18 @@ pub(super) fn routine<'a>(frames: &Frames, inferred: &'a Inferred) -> JsonRoutin
     let (system, Inferred { class, member, frame, expressions }) = (frames.system, inferred);
     let Position { file, line, .. } = Position::of(frames.project, system.feature_place(member.feature));
     let texts = |writes: &'a [Write]| writes.iter().map(|write| write.text.as_str()).collect();
+    let Whole { modifies, restores } = frame.whole(&inferred.scope(frames));
+    let [modifies, restores] = [modifies, restores].map(|writes| writes.into_iter().map(|write| write.text).collect());
     JsonRoutine {
         class: system.class(*class).name.as_str(),
         feature: member.name.as_str(),
         origin: system.class(system.feature(member.feature).class).name.as_str(),
         file,
         line,
-        modifies: texts(&frame.modifies),
-        restores: texts(&frame.restores),
+        modifies,
+        short: texts(&frame.short),
+        hidden: texts(&frame.hidden),
+        restores,
         assumptions: frame
             .assumptions
             .iter()

@@ -16,6 +16,7 @@ mod listing;
 mod markdown;
 mod review;
 mod sarif;
+mod shown;
 mod site;
 mod text;
 
@@ -23,7 +24,7 @@ use rayon::prelude::*;
 
 use crate::audit::{Audit, Finding, Severity, Status};
 use crate::base::{Place, Set};
-use crate::frames::{Basis, Expression, Frame, Frames, Selection};
+use crate::frames::{Basis, Expression, Frame, Frames, Scope, Selection};
 use crate::project::{Project, Role};
 use crate::system::{ClassId, Member};
 
@@ -39,7 +40,7 @@ pub(crate) use json::{json_findings, json_frames};
 pub(crate) use listing::Listing;
 pub(crate) use markdown::{markdown, markdown_diff};
 pub(crate) use sarif::sarif;
-pub(crate) use text::{Style, text_findings, text_frames, text_summary};
+pub(crate) use text::{Style, text_digest, text_findings, text_frames, text_summary};
 
 /// A routine in a class, with its frame.
 pub(crate) struct Inferred<'a> {
@@ -48,6 +49,12 @@ pub(crate) struct Inferred<'a> {
     pub frame: Frame,
     /// `None` unless they were asked for.
     pub expressions: Option<Vec<Expression>>,
+}
+
+impl Inferred<'_> {
+    fn scope<'s>(&self, frames: &Frames<'s>) -> Scope<'s> {
+        Scope::new(frames.system, self.class, self.member.feature)
+    }
 }
 
 /// The counts that close a report. They leave the libraries out.
@@ -59,6 +66,8 @@ pub(crate) struct Summary {
     pub routines: usize,
     pub calls: usize,
     pub unresolved_calls: usize,
+    /// Short items that are hidden, over the routines that were listed or audited.
+    pub hidden: usize,
     #[serde(flatten)]
     pub audit: Option<AuditSummary>,
     #[serde(flatten)]

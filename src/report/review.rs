@@ -23,9 +23,9 @@ pub(super) const STATUSES: [&str; 6] = ["faulty", "impure", "unproved", "proved"
 pub(super) fn review<'a>(
     frames: Option<&'a Frames<'a>>,
     outcomes: &[Outcome],
-    findings: &'a [Finding],
+    findings: impl Iterator<Item = &'a Finding>,
 ) -> (Vec<Reviewed<'a>>, Vec<&'a Finding>) {
-    let Some(frames) = frames else { return (Vec::new(), findings.iter().collect()) };
+    let Some(frames) = frames else { return (Vec::new(), findings.collect()) };
     let (system, mut routines, mut others) = (frames.system, Map::default(), Vec::new());
     for outcome in outcomes {
         let feature = system.feature(outcome.feature);

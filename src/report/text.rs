@@ -1,10 +1,12 @@
 //! Reports for a terminal. Diagnostics are drawn by miette.
 
+use std::collections::BTreeMap;
 use std::fmt::{self, Display, Write};
 
 use miette::{GraphicalReportHandler, GraphicalTheme, LabeledSpan, MietteError, SourceSpan, SpanContents};
 use rayon::prelude::*;
 
+use super::shown::Shown;
 use super::{Inferred, Position, Summary, count, counted, printable};
 use crate::audit::{Finding, Severity};
 use crate::base::{Place, Source, Span};
@@ -13,6 +15,9 @@ use crate::project::Project;
 
 /// A line longer than this is not drawn.
 const MAX_LINE: usize = 400;
+/// More findings than this are followed by a digest, which names this many classes.
+const MAX_UNDIGESTED: usize = 5;
+const MAX_CLASSES: usize = 5;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Style {
@@ -184,6 +189,7 @@ pub(crate) fn text_summary(findings: &[Finding], summary: &Summary) -> String {
             counted(audit.queries_checked, "query"),
             counted(audit.unspecified, "routine"),
         );
+        text.extend((summary.hidden > 0).then(|| format!("; {} hidden", counted(summary.hidden, "write"))));
     }
     let [errors, warnings, notes] =
         [Severity::Error, Severity::Warning, Severity::Note].map(|s| counted(count(findings, s), s.as_str()));
@@ -192,36 +198,51 @@ pub(crate) fn text_summary(findings: &[Finding], summary: &Summary) -> String {
     format!("{text}\n{errors}, {warnings}, {notes}{}\n", hidden.unwrap_or_default())
 }
 
+/// For a long list of findings: their number by rule, and the classes that have most.
+pub(crate) fn text_digest(findings: &[Finding]) -> String {
+    if findings.len() <= MAX_UNDIGESTED {
+        return String::new();
+    }
+    let ranked = |names: &mut dyn Iterator<Item = &'static str>, limit: usize| {
+        let mut counts: BTreeMap<&str, usize> = BTreeMap::new();
+        names.filter(|name| !name.is_empty()).for_each(|name| *counts.entry(name).or_default() += 1);
+        let mut counts = Vec::from_iter(counts);
+        counts.sort_by_key(|&(_, count)| std::cmp::Reverse(count));
+        counts.iter().take(limit).map(|(name, count)| format!("{count:>7}  {}\n", printable(name))).collect::<String>()
+    };
+    let rules = ranked(&mut findings.iter().map(|finding| finding.rule.name()), usize::MAX);
+    let classes = ranked(&mut findings.iter().map(|finding| finding.class.as_str()), MAX_CLASSES);
+    let heading = if classes.is_empty() { "" } else { "Classes with most findings:\n" };
+    format!("Findings by rule:\n{rules}{heading}{classes}\n")
+}
+
 pub(crate) fn text_frames(frames: &Frames, routines: &[Inferred]) -> String {
-    let mut text = String::new();
-    for class in routines.chunk_by(|a, b| a.class == b.class) {
-        let _ = writeln!(text, "{}", frames.system.class(class[0].class).name);
-        for Inferred { member, frame, expressions, .. } in class {
-            let list = |writes: &[crate::frames::Write]| {
-                writes.iter().map(|write| write.text.as_str()).collect::<Vec<_>>().join(", ")
-            };
-            let _ = writeln!(
-                text,
-                "  {}: {}",
-                member.name,
-                if frame.modifies.is_empty() { "nothing".into() } else { list(&frame.modifies) }
-            );
-            if !frame.restores.is_empty() {
-                let _ = writeln!(text, "    restores {}", list(&frame.restores));
-            }
-            let mut by_aliasing = std::collections::BTreeMap::<_, Vec<&str>>::new();
-            for expression in expressions.iter().flatten() {
-                by_aliasing.entry(&expression.aliases).or_default().push(&expression.text);
-            }
-            for ([root, written], changed) in by_aliasing {
-                let _ = writeln!(text, "    if {root} = {written}: {}", changed.join(", "));
-            }
-            if !frame.assumptions.is_empty() {
-                let assumed: Vec<String> = frame.assumptions.iter().map(ToString::to_string).collect();
-                let _ = writeln!(text, "    assumes {}", printable(&assumed.join(", ")));
-            }
-        }
-        text.push('\n');
+    let classes = routines.par_chunk_by(|a, b| a.class == b.class).map(|class| {
+        let lines: String = class.iter().map(|routine| text_frame(frames, routine)).collect();
+        format!("{}\n{lines}\n", frames.system.class(class[0].class).name)
+    });
+    classes.collect::<Vec<_>>().concat()
+}
+
+fn text_frame(frames: &Frames, routine: &Inferred) -> String {
+    let shown = Shown::new(frames, &routine.scope(frames), &routine.frame);
+    let list =
+        |writes: &[crate::frames::Write]| writes.iter().map(|write| write.text.as_str()).collect::<Vec<_>>().join(", ");
+    let modifies = if shown.modifies().is_empty() { "nothing".into() } else { list(shown.modifies()) };
+    let mut text = format!("  {}: {modifies}\n", routine.member.name);
+    if !shown.restores.is_empty() {
+        let _ = writeln!(text, "    restores {}", list(&shown.restores));
+    }
+    let mut by_aliasing = BTreeMap::<_, Vec<&str>>::new();
+    for expression in routine.expressions.iter().flatten() {
+        by_aliasing.entry(&expression.aliases).or_default().push(&expression.text);
+    }
+    for ([root, written], changed) in by_aliasing {
+        let _ = writeln!(text, "    if {root} = {written}: {}", changed.join(", "));
+    }
+    if !shown.assumptions().is_empty() {
+        let assumed: Vec<String> = shown.assumptions().iter().map(ToString::to_string).collect();
+        let _ = writeln!(text, "    assumes {}", printable(&assumed.join(", ")));
     }
     text
 }

@@ -77,10 +77,17 @@ pub(crate) struct Rename {
 
 #[derive(Debug)]
 pub(crate) struct Export {
-    /// Whether the clients include ANY.
-    pub is_public: bool,
+    pub clients: Clients,
     /// `None` for `all`.
     pub features: Option<Box<[Ident]>>,
+}
+
+/// Who may call a feature.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Clients {
+    /// There is no list, or one that holds ANY.
+    All,
+    Only(std::sync::Arc<[Name]>),
 }
 
 #[derive(Debug)]
@@ -102,8 +109,7 @@ pub(crate) struct FeatureName {
 #[derive(Debug)]
 pub(crate) struct Feature {
     pub names: Box<[FeatureName]>,
-    /// Whether its feature clause has no client list, or one that holds ANY.
-    pub is_public: bool,
+    pub clients: Clients,
     pub arguments: Box<[Entity]>,
     pub result: Option<Type>,
     pub assigner: Option<Ident>,

@@ -19,6 +19,8 @@ pub(crate) enum Part {
     Items,
     /// `**`
     Deep,
+    /// `.*`, or `*` alone
+    State,
     /// `(a|b.c)*`
     Star(Vec<Vec<Part>>),
 }
@@ -35,6 +37,12 @@ pub(crate) fn parse_location(text: &str) -> Result<Vec<Part>, String> {
     parts.extend(reader.path(0)?);
     if parts.iter().rev().skip(1).any(|part| *part == Part::Deep) {
         return Err("`**` must come last".into());
+    }
+    if parts.iter().rev().skip(1).any(|part| *part == Part::State) {
+        return Err("`.*` must come last".into());
+    }
+    if matches!(parts[..], [Part::Class(_), Part::State]) {
+        return Err("expected a once function after the class".into());
     }
     match reader.rest.trim() {
         "" => Ok(parts),
@@ -67,6 +75,8 @@ impl<'a> Reader<'a> {
         loop {
             if depth == 0 && self.eat("**") {
                 parts.push(Part::Deep);
+            } else if depth == 0 && self.eat("*") {
+                parts.push(Part::State);
             } else if depth < MAX_GROUP_DEPTH && self.eat("(") {
                 let mut choices = vec![self.path(depth + 1)?];
                 while self.eat("|") {
@@ -98,6 +108,8 @@ mod tests {
         let name = |text| Part::Name(Name::new(text));
         let group = Part::Star(vec![vec![name("left")], vec![name("up"), name("kids"), Part::Items]]);
         assert_eq!(parse_location("Root.(left|up.kids[])*.key"), Ok(vec![name("root"), group, name("key")]));
+        assert_eq!(parse_location("orders[].*"), Ok(vec![name("orders"), Part::Items, Part::State]));
+        assert_eq!(parse_location("*"), Ok(vec![Part::State]));
         assert_eq!(
             parse_location("{Store}.log.**"),
             Ok(vec![Part::Class(Name::new("STORE")), name("log"), Part::Deep])
@@ -106,7 +118,7 @@ mod tests {
 
     #[test]
     fn refuses_malformed_locations() {
-        for text in ["", "a.", "a..b", "(a|b).c", "**.a", "a b", "{A}", "a.(b"] {
+        for text in ["", "a.", "a..b", "(a|b).c", "**.a", "a b", "{A}", "a.(b", "a.*.b", "a.*[]", "{A}.*", "(a.*)*"] {
             assert!(parse_location(text).is_err(), "{text}");
         }
     }

@@ -57,6 +57,13 @@ impl System {
         self.class(class).text.is_deferred
     }
 
+    /// Whether a routine has a body, or its class an effective descendant.
+    pub(crate) fn is_implemented(&self, feature: FeatureId) -> bool {
+        let origin = self.feature(feature);
+        !self.member(origin.member).is_deferred
+            || self.descend(origin.class, |_| true).any(|heir| !self.is_deferred(heir))
+    }
+
     /// Whether one object can be an instance of both classes.
     pub(crate) fn overlap(&self, a: ClassId, b: ClassId) -> bool {
         if self.inherits(a, b) || self.inherits(b, a) {

@@ -4,6 +4,7 @@
 //! It enforces no validity rule that the analysis does not need.
 
 mod build;
+mod exports;
 mod hierarchy;
 mod layered;
 mod names;

@@ -10,6 +10,11 @@ impl System {
         self.names.find(self.class(context).scope, name)
     }
 
+    /// The class that the kernel knows by `name`.
+    pub(crate) fn kernel_class(&self, name: &str) -> Option<ClassId> {
+        self.names.find(crate::project::ScopeId::KERNEL, Name::new(name))
+    }
+
     pub(crate) fn signature(&self, feature: FeatureId) -> &Signature {
         self.feature(feature).signature.get_or_init(|| {
             let declaration = self.declaration(feature);

@@ -69,6 +69,13 @@ impl System {
         versions.find(|member| member.field.is_none_or(|own| own == field))
     }
 
+    /// What the text of `class` calls a field, unless only other classes have it.
+    pub(crate) fn name_in(&self, class: ClassId, field: FieldId) -> Option<Name> {
+        let description = self.field(field);
+        let is_own = || description.owner.is_none_or(|owner| self.inherits(class, owner));
+        self.member_for_field(class, field).map(|member| member.name).or_else(|| is_own().then_some(description.name))
+    }
+
     /// The attributes' fields of a class.
     pub(crate) fn fields_of(&self, class: ClassId) -> &[FieldId] {
         self.class(class).fields.get_or_init(|| {
@@ -261,7 +268,7 @@ fn arrive(system: &System, parent: ClassId, clause: Option<&ast::Parent>, id: Me
     arrival.aliases = rename.map(|rename| rename.new.aliases.iter().copied().collect());
     arrival.is_undefined = lists(&clause.undefines);
     arrival.is_selected = lists(&clause.selects);
-    arrival.is_public = export.map_or(member.is_public, |export| export.is_public);
+    arrival.is_public = export.map_or(member.is_public, |export| export.clients == ast::Clients::All);
     (name, arrival)
 }
 
@@ -353,7 +360,7 @@ impl Builder<'_> {
             for own in declaration.names.iter().filter(|own| own.ident.name == name) {
                 extend_distinct(&mut member.aliases, &own.aliases);
             }
-            member.is_public |= declaration.is_public;
+            member.is_public |= declaration.clients == ast::Clients::All;
             member.is_deferred = system.routine(feature).is_some_and(|r| matches!(r.body, ast::Body::Deferred));
         }
         if joins_fields {

@@ -136,6 +136,11 @@ impl System {
         self.kind_of(ty) == ClassKind::Basic
     }
 
+    /// Whether a type is POINTER or TYPED_POINTER.
+    pub(crate) fn is_address(&self, ty: &Type) -> bool {
+        matches!(ty, Type::Class(class, _) if matches!(self.class(*class).name.as_str(), "POINTER" | "TYPED_POINTER"))
+    }
+
     /// Whether a type is expanded and not basic.
     pub(crate) fn is_expanded(&self, ty: &Type) -> bool {
         self.kind_of(ty) == ClassKind::Expanded
@@ -208,6 +213,28 @@ impl System {
             let next = self.parent_type(class, parent).substitute(ty.actuals());
             ty = if self.class_of(&next) == Some(parent.class) { next } else { Type::Class(parent.class, None) };
         }
+    }
+
+    /// The type that an object of type `ty` has if it is an instance of `class` too, unless it cannot be.
+    pub(crate) fn seen_as(&self, ty: &Type, class: ClassId) -> Option<Type> {
+        let Some(own) = self.class_of(ty).filter(|&own| !self.inherits(own, class)) else {
+            return Some(self.derivation(ty, class).unwrap_or(Type::Class(class, None)));
+        };
+        let common = self.descend(class, |_| true).find(|&heir| self.inherits(heir, own));
+        let Some(heir) = common else { return self.overlap(own, class).then_some(Type::Class(class, None)) };
+        let mut actuals = vec![Type::Any; self.class(heir).text.generics.len()];
+        let mut pairs: Vec<_> =
+            self.derivation(&self.own_type(heir), own).map(|up| (up, ty.clone())).into_iter().collect();
+        while let Some((pattern, given)) = pairs.pop() {
+            match pattern {
+                Type::Formal(position) if position < actuals.len() => actuals[position] = given,
+                _ if self.class_of(&pattern) == self.class_of(&given) => {
+                    pairs.extend(pattern.actuals().iter().cloned().zip(given.actuals().iter().cloned()))
+                }
+                _ => {}
+            }
+        }
+        self.derivation(&Type::of(Some(heir), actuals), class)
     }
 
     /// For a class type in the text of `context`, or a closed one.

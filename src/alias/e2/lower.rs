@@ -164,7 +164,14 @@ impl Lowerer {
         }
         self.callees.push(vec![Some(number)]);
         let callee = LinkId::new(self.callees.len() - 1);
-        self.emit(Op::Call(Box::new(Call { to: None, target, callee, arguments, name: Name::new(name) })));
+        self.emit(Op::Call(Box::new(Call {
+            to: None,
+            target,
+            callee,
+            arguments,
+            name: Name::new(name),
+            is_iteration: false,
+        })));
         Ok(())
     }
 

@@ -2,10 +2,12 @@
 //!
 //! Visible state is a model query or, where there is no model, an attribute. Asking a question
 //! should not change the answer, least of all in an assertion, which may or may not run. A
-//! location that is saved and put back has not changed, and a string's cached hash code is not
-//! visible, nor is a secret cache of an object whose model does not depend on it. In the AutoProof
-//! dialect this is an error, since the verifier rejects it. A function gets at most ten of these
-//! findings for its operands, and just one for once results if it changes more than three locations there.
+//! location that is saved and put back has not changed. A hidden write is not visible, nor is a secret
+//! cache of an object whose model does not depend on it. In the AutoProof dialect this is an error,
+//! since the verifier rejects it.
+//!
+//! A query that is impure only because it calls one with this finding gets none of its own. The
+//! finding at the origin says how many such queries there are.
 //!
 //! ```eiffel
 //! has (v: G): BOOLEAN
@@ -17,8 +19,31 @@
 //!     end
 //! ```
 //!
-//! Restore what it changes, or declare the effect with a clause.
+//! Restore what it changes, or declare the effect with a clause. If the attribute is a cache, list it
+//! in the class's `eiframe_hidden` note.
+
+use crate::effects::Step;
+use crate::frames::Location;
+use crate::project::Role;
+use crate::system::{FieldKind, System};
 
 pub(super) fn words(subject: &str) -> (String, &'static str) {
     (format!("is a query, but changes `{subject}`"), "or restore it before returning")
+}
+
+/// How to hide the first secret attribute on the way to a write, if the user's own text has one.
+pub(super) fn hint(system: &System, write: &Location) -> Option<String> {
+    let steps = write.steps.iter().filter_map(|step| if let Step::Field(field) = step { Some(*field) } else { None });
+    steps.chain([write.field]).find_map(|field| {
+        let (class, member) = match system.field(field).kind {
+            FieldKind::Once(once) if !system.has_plain_body(once) => {
+                (system.feature(once).class, system.member(system.feature(once).member))
+            }
+            _ => system.field(field).owner.and_then(|owner| Some((owner, system.member_for_field(owner, field)?)))?,
+        };
+        let class = system.class(class);
+        (class.role == Role::Reported && !member.is_public).then(|| {
+            format!("; if it is only a cache, add `eiframe_hidden: {}` to the note of {}", member.name, class.name)
+        })
+    })
 }

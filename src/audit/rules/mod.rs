@@ -22,9 +22,9 @@ mod unspecified;
 mod widened_frame;
 
 use super::case::Judged;
-use super::{Auditor, Fault, Finding, Fix, Severity};
-use crate::effects::Access;
-use crate::frames::{Basis, Declared, Frames, Item, Location, Scope};
+use super::{Auditor, Cause, Fault, Finding, Fix, Severity};
+use crate::effects::{Access, Trace};
+use crate::frames::{Audience, Basis, Declared, Dialect, Item, Location, Scope, Subject, View};
 use crate::more;
 use crate::system::FeatureId;
 
@@ -99,28 +99,30 @@ impl Rule {
 }
 
 /// The faults of one case.
-pub(super) fn about_writes(frames: &Frames, declared: &Declared, judged: &Judged) -> Vec<Fault> {
-    let fault = |rule: Rule, fix: Fix, location: Location, access: &Access| {
+pub(super) fn about_writes(auditor: &Auditor, declared: &Declared, judged: &Judged) -> Vec<Fault> {
+    let (frames, scope) = (auditor.frames, &declared.scope);
+    let fault = |rule: Rule, fix: Fix, shown: (Location, &Trace), causes: Vec<Cause>| {
+        let (location, trace) = shown;
         let subject = match &fix {
             Fix::Query(subject) => subject.text.clone(),
             Fix::Location(text) => text.clone(),
         };
         let (message, help) = match rule {
             Rule::ImpureQuery => impure_query::words(&subject),
-            Rule::MaskedModifies => masked_modifies::words(&subject, &declared.scope.name(&location)),
-            Rule::PossiblyModifies => possibly_modifies::words(&subject, &declared.scope.name(&location)),
+            Rule::MaskedModifies => masked_modifies::words(&subject, &auditor.name(declared, &location)),
+            Rule::PossiblyModifies => possibly_modifies::words(&subject, &auditor.name(declared, &location)),
             _ => missing_modifies::words(&subject, declared.basis),
         };
-        let help = Some(format!("{}, {help}", frames.advice(declared, &subject)));
-        let trace = frames.explain(&declared.scope, &location, &access.trace);
+        let hint = impure_query::hint(frames.system, &location).filter(|_| rule == Rule::ImpureQuery);
         Fault {
             rule,
-            subject,
             message,
-            help,
+            help: Some(format!("{}, {help}{}", frames.advice(declared, &subject), hint.unwrap_or_default())),
+            subject,
             clause: declared.clauses.first().map(|clause| clause.place),
+            trace: frames.explain(scope, &location, trace),
             write: Some((location, fix)),
-            trace,
+            causes,
         }
     };
     let rule = |is_sure| match declared.basis {
@@ -128,19 +130,34 @@ pub(super) fn about_writes(frames: &Frames, declared: &Declared, judged: &Judged
         _ if is_sure => Rule::MissingModifies,
         _ => Rule::PossiblyModifies,
     };
+    let of_query = |rule: Rule, writes: &[(Subject, &Access)]| {
+        let (subject, first) = &writes[0];
+        let causes = writes.iter().map(|(_, access)| (*access).into()).collect();
+        fault(rule, Fix::Query(subject.clone()), ((*first).into(), &first.trace), causes)
+    };
+    let is_alike = |a: &(Subject, &Access), b: &(Subject, &Access)| a.0.text == b.0.text;
     let mut faults = Vec::new();
-    for write in declared.scope.writes(&judged.missing) {
-        let access = judged.missing.iter().find(|access| std::sync::Arc::ptr_eq(&access.trace, &write.trace));
-        faults.extend(access.map(|access| fault(rule(true), Fix::Location(write.text), write.location, access)));
+    for item in frames.items(auditor.view, scope, &judged.missing, audience(declared)) {
+        let causes = item.sources.iter().map(|&source| judged.missing[source].into()).collect();
+        faults.push(fault(rule(true), Fix::Location(item.text), (item.location, &item.trace), causes));
     }
-    for (subject, access) in &judged.changes {
-        faults.push(fault(rule(subject.is_sure), Fix::Query(subject.clone()), (*access).into(), access));
-    }
-    for (subject, access) in &judged.masked {
-        faults.push(fault(Rule::MaskedModifies, Fix::Query(subject.clone()), (*access).into(), access));
-    }
-    faults.extend(unproved::check(frames, declared, judged));
+    faults.extend(judged.changes.chunk_by(is_alike).map(|writes| of_query(rule(writes[0].0.is_sure), writes)));
+    faults.extend(judged.masked.chunk_by(is_alike).map(|writes| of_query(Rule::MaskedModifies, writes)));
+    faults.extend(unproved::check(auditor, declared, judged));
     faults
+}
+
+fn audience(declared: &Declared) -> Audience {
+    if declared.dialect == Dialect::AutoProof { Audience::Verifier } else { Audience::Reader }
+}
+
+impl Auditor<'_> {
+    /// One location, as a message names it.
+    fn name(&self, declared: &Declared, location: &Location) -> String {
+        let fold = || self.frames.fold(&declared.scope, std::slice::from_ref(location), audience(declared));
+        let items = (self.view != View::Full).then(fold).into_iter().flatten();
+        items.map(|item| item.text).next().unwrap_or_else(|| declared.scope.name(location))
+    }
 }
 
 /// The findings about the clause in a routine's own text.
@@ -178,6 +195,7 @@ fn about_item(rule: Rule, item: &Item, message: String, help: Option<String>) ->
         help,
         clause: Some(item.place),
         write: None,
+        causes: Vec::new(),
         trace: Vec::new(),
     }
 }

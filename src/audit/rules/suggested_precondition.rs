@@ -55,6 +55,7 @@ fn about_routine(auditor: &Auditor, class: ClassId, member: &Member) -> Vec<Find
             subject,
             clause: None,
             write: None,
+            causes: Vec::new(),
             trace: frames.explain(&aliasing.scope, &write.location, &write.trace),
         };
         let place = system.feature_place(member.feature);

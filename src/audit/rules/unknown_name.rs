@@ -1,6 +1,7 @@
-//! A clause names something that is no query or argument, or `eiframe_ignore` names no rule.
+//! A clause names something that is no query or argument, or a note names no rule or attribute.
 //!
-//! Such an item allows nothing, so the frame is narrower than it looks.
+//! Such an item allows nothing, so the frame is narrower than it looks. The notes are `eiframe_ignore`
+//! and `eiframe_hidden`; the configuration's `hidden` is checked too.
 //!
 //! ```eiffel
 //! reset

@@ -2,7 +2,7 @@
 //!
 //! Clients must assume that the item changes, and so can prove less. Every redefinition in the
 //! system counts as an implementation. A routine that calls unseen code is given the benefit of
-//! the doubt.
+//! the doubt. An item that names a hidden write is not unnecessary.
 //!
 //! ```eiffel
 //! set_owner (o: PERSON)
@@ -37,7 +37,7 @@ pub(super) fn check(auditor: &Auditor, clause: &Clause) -> Vec<Fault> {
         }
         let Some(declared) = frames.declared(class, member, auditor.overlay) else { continue };
         let Some(seen) = frames.clause(&declared.scope, clause.feature, auditor.overlay) else { return Vec::new() };
-        let effects = frames.engine.effects(class, member);
+        let effects = frames.effects(class, member);
         if effects
             .assumptions
             .iter()

@@ -5,6 +5,9 @@
 //! collection the text does not decide. So is a write that may well change nothing, such as that of
 //! a cursor that is put back. The message says which.
 //!
+//! Three kinds of assumption are no cause for it: those made within hidden work, an external routine
+//! that is given no reference or address, and a query or function agent from outside.
+//!
 //! ```eiffel
 //! send
 //!     note
@@ -19,19 +22,19 @@
 //! insist on proof.
 
 use super::Rule;
-use crate::audit::Fault;
 use crate::audit::case::Judged;
-use crate::frames::{Basis, Declared, Frames};
+use crate::audit::{Auditor, Fault};
+use crate::frames::{Basis, Declared};
 
-pub(super) fn check(frames: &Frames, declared: &Declared, judged: &Judged) -> Option<Fault> {
-    let (subject, reason, trace) = match (judged.undecided.first(), judged.assumptions) {
+pub(super) fn check(auditor: &Auditor, declared: &Declared, judged: &Judged) -> Option<Fault> {
+    let (subject, reason, trace) = match (judged.undecided.first(), judged.doubts) {
         (Some(&(reason, access)), _) => {
             let location = access.into();
-            let name = declared.scope.name(&location);
+            let name = auditor.name(declared, &location);
             (
                 name.clone(),
                 format!("it may write `{name}`, which {reason}"),
-                frames.explain(&declared.scope, &location, &access.trace),
+                auditor.frames.explain(&declared.scope, &location, &access.trace),
             )
         }
         // A function with no clause has declared nothing to prove.
@@ -40,10 +43,10 @@ pub(super) fn check(frames: &Frames, declared: &Declared, judged: &Judged) -> Op
         }
         (None, _) => return None,
     };
-    let assumed: Vec<String> = judged.assumptions.iter().map(ToString::to_string).collect();
+    let assumed: Vec<String> = judged.doubts.iter().map(ToString::to_string).collect();
     let assumed = if assumed.is_empty() { String::new() } else { format!(" (assumed: {})", assumed.join(", ")) };
     let claim = if declared.basis == Basis::Purity { "to be pure" } else { "to keep to its frame" };
     let (message, clause) =
         (format!("is not proved {claim}: {reason}{assumed}"), declared.clauses.first().map(|clause| clause.place));
-    Some(Fault { rule: Rule::Unproved, subject, message, help: None, clause, write: None, trace })
+    Some(Fault { rule: Rule::Unproved, subject, message, help: None, clause, write: None, causes: Vec::new(), trace })
 }

@@ -16,12 +16,15 @@
 //! Add the item to the parent's clause, or keep the heir within it.
 
 use super::{Rule, about_item};
-use crate::audit::{Auditor, Fault};
-use crate::frames::Clause;
+use crate::audit::{Auditor, Fault, Finding};
+use crate::base::Name;
+use crate::frames::{Clause, Declared, Scope};
+use crate::system::FeatureId;
 
-pub(super) fn check(auditor: &Auditor, clause: &Clause) -> Vec<Fault> {
+/// The frames of the clauses that the clause of `feature` replaces, each in its own class.
+fn parents<'a>(auditor: &Auditor<'a>, feature: FeatureId) -> Vec<Declared<'a>> {
     let (frames, system) = (auditor.frames, auditor.frames.system);
-    let inherited = system.member(system.feature(clause.feature).member).inherited.iter();
+    let inherited = system.member(system.feature(feature).member).inherited.iter();
     let parents =
         inherited.filter_map(|&(parent, member)| frames.declared(parent, system.member(member), auditor.overlay));
     // A clause speaks of the state that its own class has.
@@ -29,7 +32,11 @@ pub(super) fn check(auditor: &Auditor, clause: &Clause) -> Vec<Fault> {
         frames.declared(system.feature(feature).class, system.member(system.feature(feature).member), auditor.overlay)
     };
     let parents = parents.filter_map(|parent| where_written(parent.clauses.first()?.feature));
-    let parents: Vec<_> = parents.filter(|parent| !parent.clauses.is_empty()).collect();
+    parents.filter(|parent| !parent.clauses.is_empty()).collect()
+}
+
+pub(super) fn check(auditor: &Auditor, clause: &Clause) -> Vec<Fault> {
+    let (frames, system, parents) = (auditor.frames, auditor.frames.system, parents(auditor, clause.feature));
     let fault = |item| {
         let parent = parents.iter().find(|parent| frames.widens(parent, item))?;
         let inherited = system.qualified_name(parent.clauses[0].feature);
@@ -42,4 +49,27 @@ pub(super) fn check(auditor: &Auditor, clause: &Clause) -> Vec<Fault> {
         ))
     };
     clause.items.iter().filter_map(fault).collect()
+}
+
+impl Auditor<'_> {
+    /// For a finding of this rule: the routine whose clause is widened, and the item as it would name it.
+    pub(crate) fn widened_parent(&self, finding: &Finding) -> Option<(FeatureId, String)> {
+        let (frames, system, (class, feature)) = (self.frames, self.frames.system, finding.routine?);
+        let scope = Scope::new(system, class, feature);
+        let item = frames
+            .clause(&scope, feature, self.overlay)?
+            .items
+            .into_iter()
+            .find(|own| own.subject == finding.subject)?;
+        let parent = parents(self, feature).into_iter().find(|parent| frames.widens(parent, &item))?;
+        let rest = item.subject.trim_start_matches(|c: char| c.is_alphanumeric() || c == '_');
+        let first = Name::new(&item.subject[..item.subject.len() - rest.len()]);
+        let renamed = match scope.arguments.iter().position(|(name, _)| *name == first) {
+            Some(position) => parent.scope.arguments.get(position).map(|(name, _)| *name),
+            None => system.member_named(class, first).and_then(|query| {
+                query.seeds.iter().find_map(|&seed| system.version(parent.scope.class, seed)).map(|own| own.name)
+            }),
+        };
+        Some((parent.clauses[0].feature, format!("{}{rest}", renamed.unwrap_or(first))))
+    }
 }

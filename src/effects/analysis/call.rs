@@ -7,6 +7,7 @@ use smallvec::SmallVec;
 use super::Analysis;
 use super::state::{State, join_into};
 use crate::base::Name;
+use crate::effects::Routes;
 use crate::effects::diagram::{Folding, NodeId, Nodes, OpenKey, Root, Shape, Step, Values};
 use crate::effects::summary::{Effect, Summary, Targets};
 use crate::effects::trace::{Action, Trace};
@@ -31,7 +32,7 @@ impl Case {
     fn is(&self, other: &Self) -> bool {
         match (self, other) {
             (Self::Unit(a), Self::Unit(b)) => a == b,
-            (Self::Narrowed(a), Self::Narrowed(b)) => a.has_same_effects(b) && a.notes == b.notes,
+            (Self::Narrowed(a), Self::Narrowed(b)) => a.is_same(b) && a.notes == b.notes,
             _ => false,
         }
     }
@@ -45,6 +46,8 @@ pub(super) struct Site<'s> {
     pub operands: Operands,
     /// Whether the callee is in the caller's own component, so that its paths may grow without end.
     pub is_recursive: bool,
+    /// For a resolved open call, those that led to it.
+    pub routes: Option<&'s Routes>,
 }
 
 /// A callee's effect in the caller's terms.
@@ -87,7 +90,7 @@ impl Analysis<'_> {
                 } else {
                     self.apply(
                         &mut state,
-                        Site { summary: &summary, id, name: Some(call.name), operands, is_recursive },
+                        Site { summary: &summary, id, name: Some(call.name), operands, is_recursive, routes: None },
                     )
                 }
             };
@@ -170,7 +173,7 @@ impl Analysis<'_> {
     /// Applies a summary to `state`, and gives the result unless the call never returns.
     pub(super) fn apply(&mut self, state: &mut State, mut site: Site) -> Option<Values> {
         let summary = site.summary;
-        self.notes.absorb(&summary.notes);
+        self.absorb(&summary.notes, &Routes::PENDING);
         if summary.is_pure() {
             return Some(Values::VOID);
         }
@@ -364,11 +367,15 @@ impl Analysis<'_> {
 
     pub(super) fn touch_all(&mut self, targets: &[NodeId], site: &Site, effect: &Effect<Targets>) {
         let Some(trace) = &effect.witness.0 else { return };
+        let routes = match (site.name, site.routes) {
+            (None, None) => trace.routes.clone(),
+            (_, outer) => trace.routes.within(outer.unwrap_or(&Routes::PENDING)),
+        };
         for &target in targets {
             match site.name {
-                Some(name) => self.touch(target, effect.field, Action::Call(name), Some(trace)),
+                Some(name) => self.touch(target, effect.field, Action::Call(name), Some(trace), routes.clone()),
                 None if self.diagram[target].is_outside => {
-                    self.touched.entry((target, effect.field)).or_insert_with(|| trace.clone());
+                    self.record(target, effect.field, trace.rerouted(routes.clone()))
                 }
                 None => {}
             }

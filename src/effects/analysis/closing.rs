@@ -45,7 +45,11 @@ fn close_as(
     body: Option<&Body>,
 ) -> Effects {
     if summary.opens.is_empty() && summary.effects.iter().all(|effect| effect.witness.0.is_none()) {
-        return Effects { accesses: Vec::new(), assumptions: summary.notes.assumptions.clone() };
+        return Effects {
+            accesses: Vec::new(),
+            assumptions: summary.notes.assumptions.clone(),
+            doubts: summary.notes.doubts(),
+        };
     }
     let system = engine.binder.system;
     let plan = Plan::default();
@@ -60,7 +64,7 @@ fn close_as(
     let arity = arguments.len();
     let mut state = analysis.enter(current, is_exact, arguments, 0);
     let operands = [Var::CURRENT].into_iter().chain((0..arity).map(Var::argument)).map(|var| state[var]).collect();
-    let site = call::Site { summary, id: 0, name: None, operands, is_recursive: false };
+    let site = call::Site { summary, id: 0, name: None, operands, is_recursive: false, routes: None };
     let exit = analysis.apply(&mut state, site).map(|_| state);
     let draft = analysis.draft(exit);
     let access = |effect: Effect<Values>| {
@@ -77,6 +81,7 @@ fn close_as(
     };
     Effects {
         accesses: draft.effects.into_iter().filter_map(access).flat_map(Access::for_each_once).collect(),
+        doubts: draft.notes.doubts(),
         assumptions: draft.notes.assumptions,
     }
 }

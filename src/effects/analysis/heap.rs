@@ -10,7 +10,7 @@ use super::state::{Cell, State};
 use crate::base::Set;
 use crate::effects::diagram::{NodeId, Nodes, Root, Shape, Step, Tag, Values};
 use crate::effects::trace::{Action, Trace};
-use crate::effects::{Mode, summary::either};
+use crate::effects::{Mode, Routes, summary::either};
 use crate::system::{ClassId, FieldId};
 
 type Found = smallvec::SmallVec<[Values; 8]>;
@@ -205,7 +205,9 @@ impl Analysis<'_> {
             self.put(state, target, field, values, is_strong);
             self.note_guard(target, field, None);
             if self.engine.mode == Mode::Writes {
-                self.touch(target, field, action, None);
+                // Where the analysis gives up, a reported agent or redefinition may have run.
+                let routes = if action == Action::Widened { Routes::DIRECT } else { Routes::PENDING };
+                self.touch(target, field, action, None, routes);
             }
         }
     }
@@ -311,12 +313,31 @@ impl Analysis<'_> {
         *known = self.diagram.union(*known, values);
     }
 
-    /// Records an access to report, with the first trace that leads to it.
-    pub(super) fn touch(&mut self, node: NodeId, field: FieldId, action: Action, next: Option<&Arc<Trace>>) {
-        if self.diagram[node].is_outside && !self.touched.contains_key(&(node, field)) {
-            let alias = self.diagram.prefixes(node).find_map(|prefix| self.seen_through_alias.get(&prefix)).copied();
-            self.touched.insert((node, field), Trace::new(self.place(), action, alias, next));
+    /// Records an access to report, with the first of the traces that show most.
+    pub(super) fn touch(
+        &mut self,
+        node: NodeId,
+        field: FieldId,
+        action: Action,
+        next: Option<&Arc<Trace>>,
+        routes: Routes,
+    ) {
+        if !self.diagram[node].is_outside {
+            return;
         }
+        let routes = self.unless_hidden(routes);
+        if self
+            .touched
+            .get(&(node, field))
+            .is_none_or(|known| known.routes != routes && known.routes.joined(&routes) != known.routes)
+        {
+            let alias = self.diagram.prefixes(node).find_map(|prefix| self.seen_through_alias.get(&prefix)).copied();
+            self.record(node, field, Trace::by_routes(self.place(), action, alias, next, routes));
+        }
+    }
+
+    pub(super) fn record(&mut self, node: NodeId, field: FieldId, trace: Arc<Trace>) {
+        self.touched.entry((node, field)).and_modify(|known| *known = known.merged(&trace)).or_insert(trace);
     }
 
     /// The node for a new object of a site. Its last object becomes an older one, in `state` and in `held`.

@@ -102,7 +102,8 @@ impl<'a> Analysis<'a> {
         for (position, &operand) in operands[1..].iter().enumerate().take(callee.arguments.len()) {
             state[Var::argument(position)] = operand;
         }
-        let (place, opens) = (self.place(), self.opens.len());
+        let (place, opens, notes) = (self.place(), std::mem::take(&mut self.opens), std::mem::take(&mut self.notes));
+        self.notes.assumptions.clone_from(&notes.assumptions);
         let file = self.file.replace(system.class(system.feature(body.feature).class).file);
         let (span, links) = (self.span, std::mem::replace(&mut self.links, &callee.links));
         let level = std::mem::replace(&mut self.level, level);
@@ -110,15 +111,20 @@ impl<'a> Analysis<'a> {
         let touched = std::mem::take(&mut self.touched);
 
         let exit = self.run(&callee.block, state);
+        self.leave(body, operands, exit.as_ref());
 
         (self.file, self.span, self.links, self.level) = (file, span, links, level);
         (self.loops, self.retried) = (loops, retried);
         let through_call = |trace: &Arc<Trace>| Trace::new(place, Action::Call(call.name), None, Some(trace));
-        for (access, trace) in std::mem::replace(&mut self.touched, touched) {
-            self.touched.entry(access).or_insert_with(|| through_call(&trace));
+        for ((node, field), trace) in std::mem::replace(&mut self.touched, touched) {
+            self.record(node, field, through_call(&trace));
         }
-        let traces = self.opens[opens..].iter_mut().map(|open| &mut open.witness.0).chain([&mut self.top_callee]);
-        traces.for_each(|trace| *trace = trace.as_ref().map(through_call));
+        for mut open in std::mem::replace(&mut self.opens, opens) {
+            open.witness.0 = open.witness.0.as_ref().map(through_call);
+            self.add_open(open);
+        }
+        self.notes.absorb(&notes);
+        self.top_callee = self.top_callee.as_ref().map(through_call);
         exit.map(|mut state| {
             let result = state[Var::RESULT];
             state.pop_variables(outer_variables);

@@ -4,6 +4,7 @@ mod call;
 mod closing;
 mod heap;
 mod inline;
+mod leaving;
 mod open;
 mod premise;
 mod resolution;
@@ -12,19 +13,20 @@ mod transfer;
 
 use std::sync::Arc;
 
-use super::Engine;
 use super::component::Recursion;
 use super::diagram::{Callee, Diagram, Folding, NodeId, Root, Shape, Tag, TypeId, Values};
 use super::scarcity::{may_enter, scaled};
 use super::summary::{Budget, Draft, Effect, Notes, OpenCall, Summary};
 use super::trace::{Action, Trace, Witness};
 use super::unit::{Plan, Unit};
+use super::{Engine, Routes};
 use crate::base::{FileId, Map, Place, Set, Span};
 use crate::ir::{Body, Instruction, Link, Var};
 use crate::system::{ClassId, FeatureId, FieldId, Type};
 use state::State;
 
 pub(super) use closing::{close, close_for_heirs, close_fragment};
+pub(super) use leaving::Boundary;
 pub(crate) use premise::{Path, Premise};
 pub(super) use premise::{may_coincide, summarize_if};
 
@@ -67,6 +69,8 @@ struct Analysis<'a> {
     recursive_callees: Vec<usize>,
     /// Whether no caller will come, so that open calls become assumptions.
     is_closing: bool,
+    /// Whether what is done now is hidden, whoever does it.
+    is_hidden: bool,
     diagram: Diagram<'a>,
     file: Option<FileId>,
     span: Span,
@@ -185,7 +189,12 @@ pub(super) fn top(engine: &Engine, unit: Unit, plan: &Plan, cause: Option<Arc<Tr
         .iter()
         .filter_map(|&callee| engine.solved(callee))
         .for_each(|callee| summary.notes.absorb(&callee.notes));
-    body.iter().flat_map(|body| &body.assumptions).for_each(|&assumption| summary.notes.assume(assumption));
+    body.iter()
+        .flat_map(|body| &body.assumptions)
+        .for_each(|&assumption| summary.notes.assume(assumption, &Routes::PENDING));
+    if let Unit::Body { body, .. } = unit {
+        Boundary::of(engine, body).pass(&mut summary.notes);
+    }
     summary
 }
 
@@ -207,7 +216,13 @@ fn run_unit(analysis: &mut Analysis, unit: Unit) -> Option<State> {
         (Unit::Body { body, class, .. }, _) => {
             analysis.memo =
                 system.feature(body.feature).memo.filter(|_| body.part == 0 && !system.has_plain_body(body.feature));
-            analysis.run_body(engine.binder.program.body(body), class, body.feature)
+            let text = engine.binder.program.body(body);
+            let exit = analysis.run_body(text, class, body.feature);
+            let roots = [Root::Current].into_iter().chain((0..text.arguments.len()).map(Root::Argument));
+            let operands: call::Operands =
+                roots.map(|root| Values::one(analysis.diagram.node(Shape::Root(root)))).collect();
+            analysis.leave(body, &operands, exit.as_ref());
+            exit
         }
         (Unit::Open { class, seed, is_late }, _) => {
             let feature = system.version(class, seed).map(|member| member.feature);
@@ -252,6 +267,7 @@ impl<'a> Analysis<'a> {
             recursion_folding: Folding::None,
             recursive_callees: Vec::new(),
             is_closing: false,
+            is_hidden: false,
             diagram,
             file: None,
             span: Span::default(),
@@ -280,6 +296,30 @@ impl<'a> Analysis<'a> {
 
     fn place(&self) -> Option<Place> {
         self.file.map(|file| Place { file, span: self.span })
+    }
+
+    /// `routes`, unless what is done now is hidden.
+    fn unless_hidden(&self, routes: Routes) -> Routes {
+        if self.is_hidden { Routes::HIDDEN } else { routes }
+    }
+
+    /// Does something that no client need know of.
+    fn hidden<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = self.is_hidden;
+        self.is_hidden |= self.engine.hiding == super::Hiding::On;
+        let done = work(self);
+        self.is_hidden = outer;
+        done
+    }
+
+    /// Takes in the notes of a callee that `routes` lead to.
+    fn absorb(&mut self, callee: &Notes, routes: &Routes) {
+        if self.is_hidden { self.notes.absorb_hidden(callee) } else { self.notes.absorb_within(callee, routes) }
+    }
+
+    fn assume(&mut self, assumption: crate::ir::Assumption, routes: Routes) {
+        let routes = self.unless_hidden(routes);
+        self.notes.assume(assumption, &routes);
     }
 
     fn is_exhausted(&self) -> bool {

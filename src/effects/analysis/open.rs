@@ -12,6 +12,7 @@ use super::call::{Mapped, Site};
 use super::resolution::{Instance, Remaining, Resolution, Target};
 use super::state::State;
 use crate::base::{Name, Set};
+use crate::effects::Routes;
 use crate::effects::diagram::{Callee, NodeId, Nodes, OpenKey, Root, Shape, Step, Values};
 use crate::effects::summary::{OpenCall, Summary};
 use crate::effects::trace::{Action, Trace, Witness};
@@ -39,6 +40,7 @@ impl Analysis<'_> {
             map,
             result: Values::EMPTY,
             is_interrupted: false,
+            routes: Routes::PENDING,
         };
         let mut run = Resolution {
             site,
@@ -99,7 +101,8 @@ impl Analysis<'_> {
         self.commit(state, site, &mapped, &map, interfered);
         for (instance, mapped) in resolved.iter().zip(&inner) {
             let own = instance.summary.as_deref().unwrap_or(summary);
-            let site = Site { summary: own, operands: instance.operands.clone(), ..*site };
+            let site =
+                Site { summary: own, operands: instance.operands.clone(), routes: Some(&instance.routes), ..*site };
             self.commit_weakly(state, &site, mapped, &instance.map, interfered);
         }
         let mut result = summary.result.as_ref().map(|result| self.map_targets(result, &map));
@@ -278,19 +281,26 @@ impl Analysis<'_> {
             return self.record_open(call.callee, &call.operands, trace);
         }
         let system = self.diagram.system;
-        self.notes.assume(match call.callee {
+        // An agent from outside may be a reported one, whoever calls it.
+        let is_agent = matches!(call.callee, Callee::Agent { .. });
+        let routes = trace.as_ref().filter(|_| !is_agent).map_or(Routes::DIRECT, |trace| trace.routes.clone());
+        let is_doubt = !call.callee.is_query();
+        let assumption = match call.callee {
             Callee::Agent { is_query } => Assumption {
                 kind: AssumptionKind::Agent,
                 subject: Name::new(if is_query { "FUNCTION.item" } else { "PROCEDURE.call" }),
+                is_doubt,
             },
             Callee::Feature { class, seed, .. } => {
                 let name = system.version(class, seed).map(|member| member.name).unwrap_or_default();
                 Assumption {
                     kind: AssumptionKind::OpenCall,
                     subject: Name::new(&format!("{}.{name}", system.class(class).name)),
+                    is_doubt,
                 }
             }
-        });
+        };
+        self.assume(assumption, routes.clone());
         if !call.callee.is_query() && self.engine.mode == crate::effects::Mode::Writes {
             let inside = self.reach(state, call.operands[0], &Step::Inside);
             for node in self
@@ -301,7 +311,7 @@ impl Analysis<'_> {
                 .collect::<Vec<_>>()
             {
                 let trace = trace.clone().unwrap_or_else(|| Trace::new(self.place(), Action::Unseen, None, None));
-                self.touched.entry((node, FieldId::ANY)).or_insert(trace);
+                self.record(node, FieldId::ANY, trace.rerouted(self.unless_hidden(routes.clone())));
                 self.put(state, node, FieldId::ANY, Values::VOID, false);
             }
         }
@@ -323,17 +333,20 @@ impl Analysis<'_> {
     fn record_open(&mut self, callee: Callee, operands: &[Values], trace: Option<Arc<Trace>>) {
         self.rescues_opens |= self.failed.is_some();
         let trace = trace.unwrap_or_else(|| Trace::new(self.place(), Action::Unseen, None, None));
+        let witness = Witness(Some(trace.rerouted(self.unless_hidden(trace.routes.clone()))));
         for node in self.diagram.nodes(operands[0]).into_iter().filter(|&node| node != NodeId::VOID) {
-            let key = self.open_key(callee, node);
-            let at = self.opens.iter().position(|open| open.key == key).unwrap_or_else(|| {
-                let witness = Witness(Some(trace.clone()));
-                self.opens.push(OpenCall { key, operands: vec![Values::EMPTY; operands.len()], witness });
-                self.opens.len() - 1
-            });
-            let given = std::iter::once(Values::one(node)).chain(operands[1..].iter().copied());
-            for (known, given) in self.opens[at].operands.iter_mut().zip(given) {
-                *known = self.diagram.union(*known, given);
-            }
+            let operands = std::iter::once(Values::one(node)).chain(operands[1..].iter().copied()).collect();
+            self.add_open(OpenCall { key: self.open_key(callee, node), operands, witness: witness.clone() });
+        }
+    }
+
+    pub(super) fn add_open(&mut self, open: OpenCall<Values>) {
+        let Some(known) = self.opens.iter_mut().find(|known| known.key == open.key) else {
+            return self.opens.push(open);
+        };
+        known.witness = known.witness.merged(&open.witness);
+        for (known, given) in known.operands.iter_mut().zip(open.operands) {
+            *known = self.diagram.union(*known, given);
         }
     }
 

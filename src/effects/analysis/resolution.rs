@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::Analysis;
 use super::call::{Operands, Site};
 use super::state::State;
+use crate::effects::Routes;
 use crate::effects::diagram::{Callee, Nodes, Root, Shape, Values};
 use crate::effects::summary::{OpenCall, Summary};
 use crate::effects::trace::{Action, Trace, Witness};
@@ -22,6 +23,8 @@ pub(super) struct Instance {
     pub result: Values,
     /// Whether its summary allows for a failure that is rescued.
     pub is_interrupted: bool,
+    /// Those from the caller to it.
+    pub routes: Routes,
 }
 
 /// A call that stays open.
@@ -97,7 +100,8 @@ impl Resolution<'_> {
         let mut has_changed = stored_references != self.stores_references;
         for open in &summary.opens {
             let operands: Operands = open.operands.iter().map(|operand| analysis.map_targets(operand, &map)).collect();
-            let (result, has_grown) = self.call(analysis, open, operands);
+            let routes = open.witness.routes().within(&self.instances[index].routes);
+            let (result, has_grown) = self.call(analysis, open, operands, routes);
             has_changed |= has_grown;
             if let Some(at) = summary.nodes.iter().position(|shape| *shape == Shape::Root(Root::Open(open.key))) {
                 let union = analysis.diagram.union(map[at], result);
@@ -139,6 +143,7 @@ impl Resolution<'_> {
         analysis: &mut Analysis,
         open: &OpenCall<crate::effects::summary::Targets>,
         operands: Operands,
+        routes: Routes,
     ) -> (Values, bool) {
         let callee = open.key.callee;
         let (mut result, mut has_grown) = (Values::VOID, false);
@@ -166,7 +171,7 @@ impl Resolution<'_> {
                 Some(at) => at,
                 None => {
                     let summary = base.demand(unit);
-                    analysis.notes.absorb(&summary.notes);
+                    analysis.absorb(&summary.notes, &routes);
                     if summary.is_top && !analysis.is_closing {
                         let action = self.site.name.map_or(Action::Widened, Action::Call);
                         analysis.top_callee =
@@ -184,10 +189,18 @@ impl Resolution<'_> {
                         map: Vec::new(),
                         result: Values::EMPTY,
                         is_interrupted: false,
+                        routes: routes.clone(),
                     });
                     self.instances.len() - 1
                 }
             };
+            let instance = &mut self.instances[at];
+            let joined = instance.routes.joined(&routes);
+            if let Some(summary) = instance.summary.as_ref().filter(|_| !joined.is_like(&instance.routes)) {
+                analysis.absorb(&summary.notes, &joined);
+                has_grown = true;
+            }
+            instance.routes = joined;
             for (known, given) in self.instances[at].operands.iter_mut().zip(given) {
                 let union = analysis.diagram.union(*known, given);
                 has_grown |= std::mem::replace(known, union) != union;
@@ -204,7 +217,8 @@ impl Resolution<'_> {
             }
             let open_result = analysis.open_result(&self.during, callee, &operands, is_assumed);
             result = analysis.diagram.union(result, open_result);
-            self.remaining.push(Remaining { callee, operands, is_assumed, witness: open.witness.clone() });
+            let witness = Witness(open.witness.0.as_ref().map(|trace| trace.rerouted(routes.clone())));
+            self.remaining.push(Remaining { callee, operands, is_assumed, witness });
         }
         (result, has_grown)
     }

@@ -2,12 +2,12 @@
 
 use super::Analysis;
 use super::state::{State, join_into};
-use crate::effects::Mode;
 use crate::effects::diagram::{Callee, NodeId, Root, Shape, Step, Values};
 use crate::effects::summary::Summary;
 use crate::effects::trace::Action;
 use crate::effects::unit::Bound;
-use crate::ir::{Block, Instruction, Link, LinkId, Op, Var};
+use crate::effects::{Mode, Routes};
+use crate::ir::{Assumption, AssumptionKind, Block, Instruction, Link, LinkId, Op, Var};
 use crate::system::{FieldId, FieldKind};
 
 /// The site that a routine's manifest strings share.
@@ -37,6 +37,10 @@ impl Analysis<'_> {
                 let (holders, values) = (state[*target], state[*from]);
                 self.store(&mut state, holders, *field, values, Action::Access(*field));
             }
+            Op::Initialize { target, field, from } => {
+                let (holders, values) = (state[*target], state[*from]);
+                self.hidden(|this| this.store(&mut state, holders, *field, values, Action::Access(*field)));
+            }
             Op::Memoize { target, field, from } => self.memoize(&mut state, *target, *field, *from),
             Op::CopyFields { to, from, class } => self.copy_fields(&mut state, *to, *from, *class),
             Op::Create { to, what } => {
@@ -46,6 +50,7 @@ impl Analysis<'_> {
                     state[*to] = Values::one(self.allocate(&mut state, &mut [], site, tag, !is_string));
                 }
             }
+            Op::Call(call) if call.is_iteration => return self.hidden(|this| this.call(call, state)),
             Op::Call(call) => return self.call(call, state),
             Op::Apply { agent, operands, is_query } => {
                 let operands = values(&state, &[*agent, *operands]);
@@ -79,7 +84,7 @@ impl Analysis<'_> {
                 let (target, operands) = (state[*target], values(&state, operands));
                 self.havoc(&mut state, target, &operands);
             }
-            Op::Assume(assumption) => self.notes.assume(*assumption),
+            Op::Assume(assumption) => self.assume(*assumption, Routes::PENDING),
         }
         Some(state)
     }
@@ -90,7 +95,7 @@ impl Analysis<'_> {
             self.targets(state, holders, field)
                 .0
                 .into_iter()
-                .for_each(|node| self.touch(node, field, Action::Access(field), None));
+                .for_each(|node| self.touch(node, field, Action::Access(field), None, Routes::PENDING));
         }
         self.load(state, holders, field)
     }
@@ -142,8 +147,10 @@ impl Analysis<'_> {
             self.store(state, state[to], field, values, Action::Access(field));
         }
         if let Some(ancestor) = tag.class.and_then(|class| system.class(class).unknown_ancestor) {
-            self.notes
-                .assume(crate::ir::Assumption { kind: crate::ir::AssumptionKind::UnknownClass, subject: ancestor });
+            self.assume(
+                Assumption { kind: AssumptionKind::UnknownClass, subject: ancestor, is_doubt: true },
+                Routes::PENDING,
+            );
             self.havoc(state, state[to], &[state[from]]);
         }
     }

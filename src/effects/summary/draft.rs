@@ -62,6 +62,9 @@ impl Draft {
             for (into, &from) in kept.operands.iter_mut().zip(&open.operands).filter(|_| is_same) {
                 *into = diagram.union(*into, from);
             }
+            if is_same {
+                kept.witness = kept.witness.merged(&open.witness);
+            }
             is_same
         });
     }
@@ -176,11 +179,10 @@ impl<V> Effect<V> {
 impl Effect<Values> {
     pub(super) fn absorb(&mut self, other: &Self, diagram: &mut Diagram) {
         // The trace to show is one that changes something.
-        if self.witness.0.is_none()
-            || (self.values == Values::EMPTY && other.values != Values::EMPTY && other.witness.0.is_some())
-        {
-            self.witness = other.witness.clone();
-        }
+        self.witness = match self.values == Values::EMPTY && other.values != Values::EMPTY {
+            true => other.witness.merged(&self.witness),
+            false => self.witness.merged(&other.witness),
+        };
         self.values = diagram.stored_union(self.field, self.values, other.values);
         self.may_keep |= other.may_keep;
         self.is_last &= other.is_last;

@@ -16,7 +16,7 @@ pub(in crate::effects) fn join(system: &System, mut parts: Vec<Arc<Summary>>, bu
     if let Some(top) = parts.iter().find(|part| part.is_top) {
         parts = vec![top.clone()];
     }
-    parts.dedup_by(|part, kept| part.has_same_effects(kept));
+    parts.dedup_by(|part, kept| part.is_same(kept));
     if parts.len() <= 1 {
         let only = parts.pop().unwrap_or_default();
         return if only.notes == draft.notes {

@@ -3,6 +3,7 @@
 mod draft;
 mod fresh;
 mod join;
+mod notes;
 mod top;
 mod widen;
 
@@ -10,17 +11,15 @@ use std::sync::{Arc, LazyLock};
 
 use smallvec::SmallVec;
 
+use super::Routes;
 use super::diagram::{NodeId, OpenKey, Shape};
 use super::trace::Witness;
-use crate::ir::Assumption;
 use crate::system::{ClassId, FieldId, System};
 
 pub(super) use draft::Draft;
 pub(super) use join::join;
+pub(super) use notes::Notes;
 pub(super) use widen::Budget;
-
-/// The list of assumptions is cut short here.
-const MAX_ASSUMPTIONS: usize = 6;
 
 /// Nodes of a summary, sorted.
 pub(super) type Targets = SmallVec<[NodeId; 4]>;
@@ -78,29 +77,6 @@ pub(super) struct OpenCall<V> {
     pub witness: Witness,
 }
 
-/// Facts that only ever grow along calls, and that no fixpoint need wait for.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub(super) struct Notes {
-    /// Sorted.
-    pub assumptions: Vec<Assumption>,
-    pub reads_onces: bool,
-}
-
-impl Notes {
-    pub(super) fn assume(&mut self, assumption: Assumption) {
-        if !self.assumptions.contains(&assumption) {
-            let at = self.assumptions.partition_point(|other| *other < assumption);
-            self.assumptions.insert(at, assumption);
-            self.assumptions.truncate(MAX_ASSUMPTIONS);
-        }
-    }
-
-    pub(super) fn absorb(&mut self, other: &Notes) {
-        other.assumptions.iter().for_each(|&assumption| self.assume(assumption));
-        self.reads_onces |= other.reads_onces;
-    }
-}
-
 /// The default is the least summary: it does nothing and does not return.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Summary {
@@ -132,6 +108,21 @@ impl Summary {
         (&self.effects, &self.result, &self.nodes) == (&other.effects, &other.result, &other.nodes)
             && self.rescues_opens == other.rescues_opens
             && (&self.opens, &self.transients, &self.trusted) == (&other.opens, &other.transients, &other.trusted)
+    }
+
+    fn routes(&self) -> impl Iterator<Item = &Routes> {
+        let witnesses = self.effects.iter().map(|effect| &effect.witness);
+        witnesses.chain(self.opens.iter().map(|open| &open.witness)).map(Witness::routes)
+    }
+
+    /// Whether either may stand in for the other, notes apart.
+    pub(super) fn is_same(&self, other: &Self) -> bool {
+        self.has_same_effects(other) && self.routes().eq(other.routes())
+    }
+
+    /// For a summary with the same effects.
+    pub(super) fn has_like_routes(&self, other: &Self) -> bool {
+        self.routes().zip(other.routes()).all(|(ours, theirs)| ours.is_like(theirs))
     }
 
     /// What a call leaves behind if it may stop at any point. The nodes keep their numbers.

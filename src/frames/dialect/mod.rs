@@ -49,20 +49,9 @@ pub(crate) struct WrittenItem {
     pub place: Place,
 }
 
-impl WrittenItem {
-    /// Whether it stands in the notes of `routine`, and is not planned or copied from elsewhere.
-    pub(crate) fn is_in_text(&self, routine: &crate::syntax::ast::Routine) -> bool {
-        routine
-            .notes
-            .iter()
-            .flat_map(|note| &note.values)
-            .any(|value| value.span == self.place.span && *value.text == self.text)
-    }
-}
-
 impl<'a> Frames<'a> {
     pub(crate) fn dialect(&self, class: ClassId) -> Dialect {
-        self.chosen.unwrap_or_else(|| self.dialects.get_or_init(|| Choices::new(self.system)).of(class))
+        self.settings.dialect.unwrap_or_else(|| self.dialects.get_or_init(|| Choices::new(self.system)).of(class))
     }
 
     /// The frame that binds `member` in `class`, unless it is unspecified.
@@ -156,7 +145,6 @@ impl<'a> Frames<'a> {
 
     pub(crate) fn judge(&self, declared: &Declared, write: &Location) -> Verdict {
         match declared.dialect {
-            _ if write.is_hash_cache(self.system) => Verdict::Allowed,
             Dialect::AutoProof => autoproof::judge(self, declared, write),
             Dialect::Only if !declared.clauses.is_empty() => only::judge(self, declared, write),
             _ => note::judge(self, declared, write),

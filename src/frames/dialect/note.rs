@@ -100,9 +100,14 @@ pub(super) fn clause(frames: &Frames, scope: &Scope, feature: FeatureId, overlay
         let unknown =
             |unknown: Unknown| Meaning::Unknown { name: unknown.name, suggestion: frames.suggestion(&own, &unknown) };
         let (subject, meaning) = if written.is_quoted {
-            let meaning = parse_location(&written.text)
-                .map(|parts| frames.quoted(&own, &parts).map_or_else(unknown, Meaning::Locations));
-            (written.text, meaning.unwrap_or_else(Meaning::Malformed))
+            let key = (feature, written.text.clone());
+            let meaning = frames.items.get(&key).map(|known| known.clone()).unwrap_or_else(|| {
+                let read = |parts: Vec<_>| frames.quoted(&own, &parts).map_or_else(unknown, Meaning::Locations);
+                let meaning = parse_location(&written.text).map_or_else(Meaning::Malformed, read);
+                frames.items.insert(key, meaning.clone());
+                meaning
+            });
+            (written.text, meaning)
         } else {
             match named_query(frames, &own, &written.text) {
                 Ok((holder, seed)) => frames.inherited_query(&own, scope, &holder, seed),

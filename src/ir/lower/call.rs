@@ -3,7 +3,7 @@
 use super::{Lowerer, Value};
 use crate::base::Name;
 use crate::ir::origins::Holder;
-use crate::ir::{AssumptionKind, Call, ClassRef, Dynamic, Guest, Link, Op, Part, Var, Versions};
+use crate::ir::{Assumption, AssumptionKind, Call, ClassRef, Dynamic, Guest, Link, Op, Part, Var, Versions};
 use crate::project::Role;
 use crate::syntax::ast::{self, Expr, ExprKind};
 use crate::system::{ClassId, FeatureId, FieldId, Member, Type};
@@ -289,7 +289,7 @@ impl<'a> Lowerer<'a> {
 
     pub(super) fn invoke(&mut self, to: Option<Var>, target: Var, link: Link, arguments: Vec<Var>, name: Name) {
         let callee = self.link(link);
-        self.emit(Op::Call(Box::new(Call { to, target, callee, arguments, name })));
+        self.emit(Op::Call(Box::new(Call { to, target, callee, arguments, name, is_iteration: self.is_iterating })));
     }
 
     fn values(&mut self, actuals: Actuals, formals: &[Type]) -> Vec<Value> {
@@ -405,7 +405,7 @@ impl<'a> Lowerer<'a> {
             },
             _ => (AssumptionKind::UnknownFeature, Name::new("NONE")),
         };
-        self.assume(kind, &format!("{owner}.{name}"));
+        self.assume(Assumption { kind, subject: Name::new(&format!("{owner}.{name}")), is_doubt: true });
         if is_command {
             self.emit(Op::Havoc { target: target.var, operands });
             return Value::plain(Type::None);

@@ -3,7 +3,7 @@
 use super::call::Actuals;
 use super::{Lowerer, Value};
 use crate::base::Name;
-use crate::ir::{AssumptionKind, Link, Moment, Op, Var};
+use crate::ir::{Assumption, AssumptionKind, Link, Moment, Op, Var};
 use crate::syntax::ast::{self, Expr, ExprKind, InstructionKind};
 use crate::system::{FieldId, Type};
 
@@ -195,7 +195,8 @@ impl Lowerer<'_> {
             Writable::Attribute(field) => self.store(Var::CURRENT, field, from),
             Writable::Irregular(link, name) => self.invoke(None, Var::CURRENT, link, vec![from], name),
             Writable::Unknown(name) => {
-                self.assume(AssumptionKind::UnknownFeature, &format!("{}.{name}", self.system.class(self.class).name));
+                let subject = Name::new(&format!("{}.{name}", self.system.class(self.class).name));
+                self.assume(Assumption { kind: AssumptionKind::UnknownFeature, subject, is_doubt: true });
                 self.emit(Op::Havoc { target: Var::CURRENT, operands: vec![from] });
             }
         }

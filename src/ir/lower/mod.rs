@@ -13,7 +13,7 @@ mod settled;
 mod synthetic;
 mod trusted;
 
-use super::{Assumption, AssumptionKind, Block, Body, Instruction, Link, LinkId, Lowered, Op, Origins, Var};
+use super::{Assumption, Block, Body, Instruction, Link, LinkId, Lowered, Op, Origins, Var};
 use crate::base::{Name, Span};
 use crate::syntax::ast;
 use crate::system::{ClassId, FeatureId, FieldId, System, Type};
@@ -86,6 +86,8 @@ struct Lowerer<'a> {
     is_agent: bool,
     /// The targets of the calls under way that are direct instances of their class.
     exact: Vec<Var>,
+    /// Whether the call under way gets or moves the cursor of an `across`.
+    is_iterating: bool,
     /// The place and value of a condition that the precondition decides.
     settled: Option<(Span, bool)>,
     block: Block,
@@ -119,6 +121,7 @@ impl<'a> Lowerer<'a> {
             entities: Vec::new(),
             result: None,
             exact: Vec::new(),
+            is_iterating: false,
             settled: None,
             block: Vec::new(),
             links: Vec::new(),
@@ -179,8 +182,7 @@ impl<'a> Lowerer<'a> {
         self.emit(Op::Store { target, field, from });
     }
 
-    fn assume(&mut self, kind: AssumptionKind, subject: &str) {
-        let assumption = Assumption { kind, subject: Name::new(subject) };
+    fn assume(&mut self, assumption: Assumption) {
         self.assumptions.push(assumption);
         self.emit(Op::Assume(assumption));
     }

@@ -2,7 +2,7 @@
 
 use super::{Lowerer, Value};
 use crate::base::Name;
-use crate::ir::{AssumptionKind, Op, Var};
+use crate::ir::{Assumption, AssumptionKind, Op, Var};
 use crate::syntax::notation::{MODIFY_TAGS, NOTHING, Part, parse_location};
 use crate::syntax::{ast, note_values};
 use crate::system::{FieldId, Type};
@@ -10,12 +10,19 @@ use crate::system::{FieldId, Type};
 impl Lowerer<'_> {
     /// Such a routine keeps to its `modify:` note. With none, a deferred command may change `**`.
     pub(super) fn trusted(&mut self, routine: &ast::Routine, kind: AssumptionKind) {
-        self.assume(kind, &self.system.qualified_name(self.feature));
         let is_reference = |value: &Value| !self.system.is_basic(&value.ty);
         let arguments: Vec<Var> =
             self.entities.iter().map(|e| &e.value).filter(|v| is_reference(v)).map(|v| v.var).collect();
+        let is_address = |value: &Value| self.system.is_address(&value.ty);
+        let is_doubt = kind != AssumptionKind::External
+            || !arguments.is_empty()
+            || self.entities.iter().any(|entity| is_address(&entity.value));
+        let subject = Name::new(&self.system.qualified_name(self.feature));
         let returns_reference = self.result.as_ref().is_some_and(|result| is_reference(&result.value));
-        let items: Vec<_> = note_values(&routine.notes, &MODIFY_TAGS).collect();
+        self.assume(Assumption { kind, subject, is_doubt });
+        // The note of a routine that is implemented is checked, so writing one changes no frame.
+        let is_trusted = kind == AssumptionKind::External || !self.system.is_implemented(self.feature);
+        let items: Vec<_> = note_values(&routine.notes, &MODIFY_TAGS).filter(|_| is_trusted).collect();
         let mut operands = arguments.clone();
         operands.extend((kind == AssumptionKind::Deferred).then_some(Var::CURRENT));
         if returns_reference {

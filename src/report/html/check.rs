@@ -6,18 +6,22 @@ use crate::audit::{Finding, Outcome};
 use crate::frames::{Frames, Scope, Verdict, Write};
 use crate::project::Project;
 use crate::report::review::{Reviewed, STATUSES, review};
+use crate::report::shown::Shown;
 use crate::report::{Summary, text_summary};
 
 /// What a run has unless it stops after parsing.
 pub(crate) struct Audited<'a> {
     pub frames: &'a Frames<'a>,
     pub outcomes: &'a [Outcome],
+    /// The impurities that are reported at another query.
+    pub blamed: &'a [Finding],
     pub patches: &'a [AnnotatedFile],
 }
 
 pub(crate) fn html(project: &Project, audited: Option<&Audited>, findings: &[Finding], summary: &Summary) -> String {
     let summary = text_summary(findings, summary).lines().rev().map(String::from).collect();
     let mut page = Page::new("Frame audit", summary, ["Declared", "Inferred"], &STATUSES);
+    let findings = findings.iter().chain(audited.iter().flat_map(|own| own.blamed));
     let (routines, others) = review(audited.map(|own| own.frames), audited.map_or(&[], |own| own.outcomes), findings);
     page.notes = others.into_iter().map(|finding| page.note(project, finding)).collect();
     if let Some(Audited { frames, patches, .. }) = audited {
@@ -35,22 +39,23 @@ pub(crate) fn html(project: &Project, audited: Option<&Audited>, findings: &[Fin
 fn routine<'a>(page: &mut Page<'a>, frames: &Frames<'a>, own: &Reviewed) -> Routine {
     let (project, system) = (frames.project, frames.system);
     let scope = Scope::new(system, own.class, own.member.feature);
+    let shown = Shown::new(frames, &scope, &own.frame);
     let mut item = |index: usize, write: &Write, mark| -> Item {
         let trace = (index < MAX_CHAINS).then(|| frames.explain(&scope, &write.location, &write.trace));
         (page.text(&write.text), mark, trace.and_then(|trace| page.chain(project, &trace)))
     };
     // The audit has excused whatever a proved routine writes.
     let judged = own.declared.as_ref().filter(|_| !matches!(own.status, "proved" | "pure"));
-    let mark = |write: &Write| match judged.map(|declared| frames.judge(declared, &write.location)) {
+    let mark = |write: &Write| match judged.map(|declared| shown.verdict(frames, declared, write)) {
         None | Some(Verdict::Allowed) => Mark::Plain,
         Some(Verdict::Missing | Verdict::Changes(_)) if own.status != "unproved" => Mark::Extra,
         Some(_) => Mark::Undecided,
     };
-    let mut writes: Vec<_> = own.frame.modifies.iter().map(|write| (write, mark(write))).collect();
+    let mut writes: Vec<_> = shown.modifies().iter().map(|write| (write, mark(write))).collect();
     writes.sort_by_key(|(_, mark)| (*mark != Mark::Extra, *mark == Mark::Plain));
     let inferred = writes.into_iter().enumerate().map(|(index, (write, mark))| item(index, write, mark)).collect();
-    let restores =
-        own.frame.restores.iter().enumerate().map(|(index, write)| item(index, write, Mark::Plain)).collect();
+    let [restores, hidden] = [&shown.restores, shown.hidden()]
+        .map(|writes| writes.iter().enumerate().map(|(index, write)| item(index, write, Mark::Plain)).collect());
     let declared = own.items().into_iter();
     let declared =
         declared.map(|(text, is_gone)| (page.text(text), if is_gone { Mark::Gone } else { Mark::Plain }, None));
@@ -63,7 +68,8 @@ fn routine<'a>(page: &mut Page<'a>, frames: &Frames<'a>, own: &Reviewed) -> Rout
         at: page.extent(frames, own.member.feature),
         empty: [page.text(own.without_items()), page.text("nothing")],
         restores,
-        assumes: own.frame.assumptions.iter().map(|own| (page.text(&own.to_string()), Mark::Plain, None)).collect(),
+        hidden,
+        assumes: shown.assumptions().iter().map(|own| (page.text(&own.to_string()), Mark::Plain, None)).collect(),
         notes: own.findings.iter().map(|finding| page.note(project, finding)).collect(),
         clauses: clauses.filter(|&other| other != own.member.feature).map(|own| page.extent(frames, own)).collect(),
     }

@@ -80,6 +80,8 @@ pub(super) struct Routine {
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub restores: Vec<Item>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub hidden: Vec<Item>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
     pub assumes: Vec<Item>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub notes: Vec<Note>,

@@ -1,7 +1,7 @@
 //! `diff --format html`.
 
 use super::data::{Item, MAX_CHAINS, Mark, Note, Page, Routine};
-use crate::diff::{Change, Excess, Kind, Version};
+use crate::diff::{Change, Excess, Grain, Kind, Version};
 use crate::frames::TraceStep;
 use crate::report::Position;
 use crate::report::changes::{self, DiffReport};
@@ -15,13 +15,29 @@ pub(crate) fn html_diff(report: &DiffReport) -> String {
             page.notes.push(Note { position: format!("{}, on the {side} side", note.position), ..note });
         }
     }
-    page.routines = report.comparison.changes.iter().filter_map(|own| routine(&mut page, report, own)).collect();
+    page.routines = report
+        .groups()
+        .iter()
+        .flat_map(|group| &group.changes)
+        .filter_map(|own| routine(&mut page, report, own))
+        .collect();
     super::document(&page)
 }
 
 fn routine<'a>(page: &mut Page<'a>, report: &'a DiffReport<'a>, change: &Change<'a>) -> Option<Routine> {
     let latest = change.latest()?;
+    let (grain, delta) = (report.grain, change.delta(report.grain));
     let mut notes = Vec::new();
+    if let Some(write) = change.gained(Grain::Short).next().filter(|_| change.became_impure()) {
+        notes.push(Note {
+            severity: "warning",
+            rule: "impure-query",
+            message: format!("this query became impure: it changes `{}`", write.text),
+            help: None,
+            position: changes::position(latest).to_string(),
+            chain: page.chain(latest.frames.project, &latest.trace(write)),
+        });
+    }
     for edit in changes::causes(change) {
         let project = report.project_of(edit);
         notes.push(Note {
@@ -33,16 +49,16 @@ fn routine<'a>(page: &mut Page<'a>, report: &'a DiffReport<'a>, change: &Change<
             chain: page.chain(project, &[TraceStep { place: edit.place, message: edit.verb().into() }]),
         });
     }
-    let lost = change.lost.assumptions.iter().map(|own| (own, Mark::Gone));
-    let assumes = lost.chain(change.gained.assumptions.iter().map(|own| (own, Mark::Extra)));
+    let lost = delta.lost.assumptions.iter().map(|own| (own, Mark::Gone));
+    let assumes = lost.chain(delta.gained.assumptions.iter().map(|own| (own, Mark::Extra)));
     Some(Routine {
         class: page.text(change.class.as_str()),
         name: page.text(change.feature.as_str()),
-        status: change.kind.as_str(),
+        status: delta.kind?.as_str(),
         at: page.extent(latest.frames, latest.member.feature),
         columns: [
-            column(page, &change.old, &change.lost, Mark::Gone),
-            column(page, &change.new, &change.gained, Mark::Extra),
+            column(page, &change.old, grain, &delta.lost, Mark::Gone),
+            column(page, &change.new, grain, &delta.gained, Mark::Extra),
         ],
         empty: [&change.old, &change.new]
             .map(|own| page.text(if own.is_some() { "nothing" } else { "no such routine" })),
@@ -53,10 +69,17 @@ fn routine<'a>(page: &mut Page<'a>, report: &'a DiffReport<'a>, change: &Change<
 }
 
 /// The locations that differ come first.
-fn column<'a>(page: &mut Page<'a>, version: &Option<Version<'a>>, excess: &Excess, mark: Mark) -> Vec<Item> {
+fn column<'a>(
+    page: &mut Page<'a>,
+    version: &Option<Version<'a>>,
+    grain: Grain,
+    excess: &Excess,
+    mark: Mark,
+) -> Vec<Item> {
     let Some(own) = version else { return Vec::new() };
-    let rest = own.frame.modifies.iter().enumerate().filter(|(at, _)| excess.locations.binary_search(at).is_err());
-    let writes = excess.writes(version).map(|write| (write, mark)).chain(rest.map(|(_, write)| (write, Mark::Plain)));
+    let mark_of = |at| if excess.locations.binary_search(&at).is_ok() { mark } else { Mark::Plain };
+    let mut writes: Vec<_> = own.items(grain).iter().enumerate().map(|(at, write)| (write, mark_of(at))).collect();
+    writes.sort_by_key(|(_, mark)| *mark == Mark::Plain);
     let mut items = Vec::new();
     for (write, mark) in writes {
         let trace = (items.len() < MAX_CHAINS).then(|| own.trace(write));

@@ -180,6 +180,7 @@ function routineView(routine) {
     dim(placeOf(routine.at)),
     el("div", { class: "columns" }, columns),
     routine.restores && section("Restored", items(routine.restores, "", true)),
+    routine.hidden && section("Hidden", items(routine.hidden, "", true)),
     routine.assumes && section("Assumptions", items(routine.assumes, "", false)),
     notes.length > 0 && section(isAudit ? "Findings" : "Causes", notes),
     patches.length > 0 && section("Suggested patch", patches),

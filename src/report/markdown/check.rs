@@ -5,9 +5,10 @@ use std::cmp::Reverse;
 use super::comment::{comment, shortened};
 use super::escape::{code, fenced, plain, prose};
 use crate::audit::Finding;
-use crate::frames::Frames;
+use crate::frames::{Frames, Scope};
 use crate::project::Project;
 use crate::report::review::{Reviewed, review};
+use crate::report::shown::Shown;
 use crate::report::{Position, Summary, text_summary};
 
 /// There are no frames after `--syntax-only`.
@@ -15,7 +16,7 @@ pub(crate) fn markdown(project: &Project, frames: Option<&Frames>, findings: &[F
     let summary = text_summary(findings, summary);
     let (counts, verdict) = summary.trim_end().rsplit_once('\n').unwrap_or_default();
     let counts: String = counts.lines().map(|line| format!("- {line}\n")).collect();
-    let (routines, others) = review(frames, &[], findings);
+    let (routines, others) = review(frames, &[], findings.iter());
     let mut entries = Vec::new();
     for finding in others {
         let at = code(&Position::of_finding(project, finding).to_string());
@@ -51,7 +52,8 @@ fn entry(frames: &Frames, routine: &Reviewed) -> String {
     }
     let findings = routine.findings.iter().map(|finding| bullet(project, finding)).collect();
     text += &shortened(findings, 6, |cut| format!("- … and {cut} more\n")).concat();
-    let writes = routine.frame.modifies.iter().map(|write| code(&write.text)).collect();
+    let shown = Shown::new(frames, &Scope::new(system, routine.class, routine.member.feature), &routine.frame);
+    let writes = shown.modifies().iter().map(|write| code(&write.text)).collect();
     let writes = shortened(writes, 10, |cut| format!("and {cut} more")).join(", ");
     text + &format!("\nInferred: {}.\n\n", if writes.is_empty() { "nothing" } else { &writes })
 }

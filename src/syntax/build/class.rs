@@ -2,7 +2,9 @@
 
 use super::{Builder, Kind, Pair, Result, Rule, each};
 use crate::base::{Name, Span};
-use crate::syntax::ast::{Class, Constraint, Converter, Export, FormalGeneric, Ident, Note, NoteValue, Parent, Rename};
+use crate::syntax::ast::{
+    Class, Clients, Constraint, Converter, Export, FormalGeneric, Ident, Note, NoteValue, Parent, Rename,
+};
 use crate::syntax::literal;
 
 impl Builder<'_> {
@@ -30,9 +32,9 @@ impl Builder<'_> {
                 Rule::converter => converters.push(self.converter(part)?),
                 Rule::feature_clause => {
                     let mut clause = self.children(part);
-                    let is_public = clause.optional(Rule::clients).is_none_or(|list| self.lists(list, "ANY"));
+                    let clients = clause.optional(Rule::clients).map_or(Clients::All, |list| self.clients(list));
                     for feature in clause {
-                        features.push(self.feature(feature, is_public)?);
+                        features.push(self.feature(feature, clients.clone())?);
                     }
                 }
                 Rule::invariant => invariant = self.assertions(part.into_inner())?,
@@ -82,6 +84,12 @@ impl Builder<'_> {
         self.extent(&clients).any(|token| self.token_text(token).eq_ignore_ascii_case(class))
     }
 
+    fn clients(&self, list: Pair) -> Clients {
+        let words = self.extent(&list).map(|token| self.token_text(token));
+        let names: Vec<Name> = words.filter(|word| word.starts_with(char::is_alphabetic)).map(Name::upper).collect();
+        if names.iter().any(|name| *name == "ANY") { Clients::All } else { Clients::Only(names.into()) }
+    }
+
     fn formal_generic(&self, pair: Pair) -> Result<FormalGeneric> {
         let mut parts = self.children(pair);
         let name = self.upper(self.first(&parts.required()?));
@@ -128,9 +136,9 @@ impl Builder<'_> {
 
     fn export(&self, pair: Pair) -> Result<Export> {
         let mut parts = self.children(pair);
-        let is_public = self.lists(parts.required()?, "ANY");
+        let clients = self.clients(parts.required()?);
         let features = parts.optional(Rule::all).is_none().then(|| self.feature_names(parts).collect());
-        Ok(Export { is_public, features })
+        Ok(Export { clients, features })
     }
 
     fn converter(&self, pair: Pair) -> Result<Converter> {

@@ -2,11 +2,13 @@
 
 use super::{Builder, Children, Kind, Pair, Result, Rule, each};
 use crate::base::{Name, Span};
-use crate::syntax::ast::{Assertion, Body, Feature, FeatureName, FeatureValue, Ident, Keywords, Only, Routine};
+use crate::syntax::ast::{
+    Assertion, Body, Clients, Feature, FeatureName, FeatureValue, Ident, Keywords, Only, Routine,
+};
 use crate::syntax::literal;
 
 impl Builder<'_> {
-    pub(super) fn feature(&self, pair: Pair, is_public: bool) -> Result<Feature> {
+    pub(super) fn feature(&self, pair: Pair, clients: Clients) -> Result<Feature> {
         let span = self.span(&pair);
         let mut parts = self.children(pair);
         let names = each(parts.all_of(Rule::extended_name), |name| self.extended_name(name))?;
@@ -25,7 +27,7 @@ impl Builder<'_> {
             _ => FeatureValue::Attribute,
         };
         let assigner = assigner.map(|name| self.feature_name(&name));
-        Ok(Feature { names, is_public, arguments, result, assigner, value, span, header_end })
+        Ok(Feature { names, clients, arguments, result, assigner, value, span, header_end })
     }
 
     fn end_of_header(&self, value: usize) -> u32 {

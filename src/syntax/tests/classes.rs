@@ -31,7 +31,11 @@ fn header() {
     assert_eq!(class.parents.iter().map(|parent| parent.conforms).collect::<Vec<_>>(), [true, false, false]);
     let parent = &class.parents[0];
     assert_eq!(parent.renames.show(), r#"(f as g alias +), (infix "and then" as h)"#);
-    let exports: Vec<_> = parent.exports.iter().map(|export| (export.is_public, export.features.is_some())).collect();
+    let exports: Vec<_> = parent
+        .exports
+        .iter()
+        .map(|export| (export.clients == crate::syntax::ast::Clients::All, export.features.is_some()))
+        .collect();
     assert_eq!(exports, [(false, false), (true, true)]);
     assert_eq!([parent.undefines.show(), parent.redefines.show(), parent.selects.show()], ["u", "r, s", "t"]);
     assert_eq!(class.creators.show(), "make, other");
@@ -65,7 +69,7 @@ fn features() {
     );
     assert_eq!(feature_names(&class), ["a, b", "c", "d", "item alias [], @", r#"prefix "-" alias -"#, "e", "g", "h"]);
     let features = &class.features;
-    assert_eq!([features[0].is_public, features[3].is_public], [false, true]);
+    assert_eq!([0, 3].map(|at| features[at].clients == crate::syntax::ast::Clients::All), [false, true]);
     assert_eq!(features[0].assigner.show(), "set");
     assert!(matches!(&features[1].value, FeatureValue::Constant(value) if value.show() == "-1"));
     let bodies: Vec<_> = features[3..].iter().map(|feature| routine(feature).body.show()).collect();

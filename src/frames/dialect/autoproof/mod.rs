@@ -186,7 +186,8 @@ fn is_embedded_new_cursor(system: &System, feature: FeatureId) -> bool {
 
 pub(super) fn advice(declared: &Declared, subject: &str) -> String {
     let (object, field) = subject.rsplit_once('.').unwrap_or(("Current", subject));
-    let clause = match object.contains(['*', '[', '{']) || field.contains(['*', '[']) {
+    let clause = match object.contains(['*', '[', '{']) || (field != "*" && field.contains(['*', '['])) {
+        false if field == "*" => format!("`modify ({object})`"),
         true => format!("a clause for the objects that hold `{subject}`"),
         false => format!("`modify_field (\"{field}\", {object})`"),
     };

@@ -1,0 +1,163 @@
+//! What one routine, in one class, needs of the clauses that bind it.
+
+use super::drafts::Drafts;
+use super::{Job, lists};
+use crate::audit::Auditor;
+use crate::effects::{Effects, Root};
+use crate::frames::{Basis, Declared, Dialect, Location, Scope, Subject, Verdict};
+use crate::ir::Assumption;
+use crate::system::{ClassId, FeatureId, FieldId, Member};
+
+/// A write that a planned frame does not allow.
+struct Need {
+    write: Location,
+    query: Option<Subject>,
+    /// Whether it is only not known to be allowed.
+    is_doubtful: bool,
+}
+
+/// An item for the clause of a routine.
+pub(super) enum Addition {
+    Subject(String),
+    Location(Location),
+    Doubt(Assumption),
+}
+
+pub(super) struct Needs<'n> {
+    pub job: &'n Job<'n>,
+    pub drafts: &'n Drafts,
+}
+
+impl Needs<'_> {
+    /// What to add, and to whose clause.
+    pub(super) fn of(&self, class: ClassId, member: &Member) -> Vec<(FeatureId, Addition)> {
+        let (frames, system, overlay) = (self.job.frames, self.job.frames.system, &self.drafts.overlay);
+        let is_wanted = |own: &Declared| own.basis != Basis::Purity || self.job.options.bless_queries;
+        let declared =
+            frames.declared(class, member, overlay).filter(|own| lists::writes(frames, own.dialect) && is_wanted(own));
+        let Some(declared) = declared else { return Vec::new() };
+        let effects = frames.effects(class, member);
+        let mut declarations = system.declarations(member);
+        declarations.retain(|&feature| lists::is_editable(self.job, feature));
+        let mut additions = self.for_binding_clauses(member, &declared, &effects, &declarations);
+        for feature in declarations {
+            if self.drafts.is_ours(system, feature) && declared.dialect == Dialect::Note && !frames.has_model(class) {
+                additions.extend(self.for_new_clause(feature, member, &declared, &effects));
+            }
+            if self.drafts.get(system, feature).is_some() {
+                additions.extend(effects.doubts.iter().map(|&doubt| (feature, Addition::Doubt(doubt))));
+            }
+        }
+        additions
+    }
+
+    fn unmet(&self, declared: &Declared, effects: &Effects) -> Vec<Need> {
+        let (frames, mut needs) = (self.job.frames, Vec::new());
+        for access in Auditor::new(frames, &self.job.bound, &self.drafts.overlay).writes(declared, effects) {
+            let write = Location::from(access);
+            match frames.judge(declared, &write) {
+                Verdict::Allowed => {}
+                Verdict::Missing => needs.push(Need { write, query: None, is_doubtful: false }),
+                Verdict::Undecided(_) => needs.push(Need { write, query: None, is_doubtful: true }),
+                Verdict::Changes(subjects) => {
+                    let is_doubtful = access.is_put_back && subjects.iter().all(|subject| !subject.is_sure);
+                    let need = |query| Need { write: write.clone(), query: Some(query), is_doubtful };
+                    needs.extend(subjects.into_iter().map(need));
+                }
+            }
+        }
+        let is_nameable =
+            |need: &Need| need.query.is_some() || (need.write.root == Root::Current && need.write.steps.is_empty());
+        needs.retain(|need| declared.dialect == Dialect::Note || is_nameable(need));
+        needs
+    }
+
+    /// The frame that the clause of one routine would give in an heir.
+    fn alone<'d>(&self, feature: FeatureId, declared: &Declared<'d>) -> Option<Declared<'d>> {
+        Some(declared.with_clauses(vec![self.job.frames.clause(&declared.scope, feature, &self.drafts.overlay)?]))
+    }
+
+    /// For what `check` would report. `declarations` are those that may be edited.
+    fn for_binding_clauses(
+        &self,
+        member: &Member,
+        declared: &Declared,
+        effects: &Effects,
+        declarations: &[FeatureId],
+    ) -> Vec<(FeatureId, Addition)> {
+        let (frames, system) = (self.job.frames, self.job.frames.system);
+        let is_ours = |feature: &FeatureId| self.drafts.is_ours(system, *feature);
+        let binding: Vec<FeatureId> = declared.clauses.iter().map(|clause| clause.feature).collect();
+        let mut needs = self.unmet(declared, effects);
+        needs.retain(|need| !need.is_doubtful || binding.iter().any(is_ours));
+        let noted = declarations.iter().filter(|_| !needs.is_empty());
+        let noted: Vec<_> = noted.filter_map(|&feature| Some((feature, self.alone(feature, declared)?))).collect();
+        let mut additions = Vec::new();
+        for need in needs {
+            // Every clause above that speaks of this state must allow it, or the heir would widen it.
+            let fitting = |feature: FeatureId| Some((feature, self.as_own_state(feature, &need)?));
+            let lacks = |(feature, own): &&(FeatureId, Declared)| {
+                (!need.is_doubtful || is_ours(feature))
+                    && (need.query.is_some() || frames.judge(own, &need.write) != Verdict::Allowed)
+            };
+            let mut chosen: Vec<_> = noted.iter().filter(lacks).filter_map(|(feature, _)| fitting(*feature)).collect();
+            if binding.is_empty() {
+                chosen.extend(declarations.iter().rev().copied().find_map(fitting));
+            }
+            if !chosen.iter().any(|(feature, _)| binding.is_empty() || binding.contains(feature)) {
+                chosen.extend(self.in_own_text(member, &need));
+            }
+            additions.extend(chosen);
+        }
+        additions
+    }
+
+    /// A clause that this run writes holds for every heir, even one with a clause of its own. What heirs add
+    /// is `*` in a deferred class, and is named by the redefinition that changes it.
+    fn for_new_clause(
+        &self,
+        feature: FeatureId,
+        member: &Member,
+        declared: &Declared,
+        effects: &Effects,
+    ) -> Vec<(FeatureId, Addition)> {
+        let system = self.job.frames.system;
+        let Some(alone) = self.alone(feature, declared) else { return Vec::new() };
+        let is_deferred = system.is_deferred(system.feature(feature).class);
+        let may_restate = lists::is_editable(self.job, member.feature)
+            && declared.clauses.iter().all(|clause| self.drafts.is_ours(system, clause.feature));
+        let mut additions = Vec::new();
+        for need in self.unmet(&Declared { binds_heirs: true, ..alone }, effects) {
+            if let Some(addition) = self.as_own_state(feature, &need) {
+                additions.push((feature, addition));
+            } else if need.query.is_none() {
+                additions.extend(is_deferred.then(|| (feature, Addition::Location(need.write.clone()))));
+                additions.extend(
+                    self.as_own_state(member.feature, &need).filter(|_| may_restate).map(|own| (member.feature, own)),
+                );
+            }
+        }
+        additions
+    }
+
+    /// The item for a need, if it concerns state that the class of `feature` has itself.
+    fn as_own_state(&self, feature: FeatureId, need: &Need) -> Option<Addition> {
+        let (frames, system) = (self.job.frames, self.job.frames.system);
+        let class = system.feature(feature).class;
+        let is_known = |field| field == FieldId::ANY || system.name_in(class, field).is_some();
+        match &need.query {
+            Some(query) => frames.query_in(&Scope::new(system, class, feature), query, true).map(Addition::Subject),
+            None if need.write.root != Root::Current => Some(Addition::Location(need.write.clone())),
+            None => need.write.first_field().is_none_or(is_known).then(|| Addition::Location(need.write.clone())),
+        }
+    }
+
+    /// The item for a need in the routine's own text, which can name any location.
+    fn in_own_text(&self, member: &Member, need: &Need) -> Option<(FeatureId, Addition)> {
+        let (system, feature) = (self.job.frames.system, member.feature);
+        let scope = Scope::new(system, system.feature(feature).class, feature);
+        let query = need.query.as_ref().and_then(|query| self.job.frames.query_in(&scope, query, false));
+        lists::is_editable(self.job, feature)
+            .then(|| (feature, query.map_or_else(|| Addition::Location(need.write.clone()), Addition::Subject)))
+    }
+}

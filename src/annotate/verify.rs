@@ -1,0 +1,94 @@
+//! Audits the new texts as `check` will, and says which edits it would find fault with.
+
+use std::collections::BTreeMap;
+
+use super::{Attempt, Job, Notice};
+use crate::audit::{Auditor, Finding, Rule};
+use crate::base::{Problem, Set};
+use crate::frames::{Frames, Overlay, Scope};
+use crate::ir::Program;
+use crate::system::{self, FeatureId};
+
+#[derive(Default)]
+pub(super) struct Verdict {
+    /// The routines whose edits must not be made, each with the reason.
+    pub wrong: BTreeMap<FeatureId, Finding>,
+    /// The faults that are left, and were there before.
+    pub notices: Vec<Notice>,
+}
+
+/// `before` are the findings about the clauses that were there.
+pub(super) fn verify(job: &Job, attempt: &Attempt, before: &[Finding]) -> Verdict {
+    if attempt.files.is_empty() {
+        return judge(job, job.frames, &Attempt::default(), before);
+    }
+    let edited =
+        |file| attempt.files.binary_search_by_key(&file, |own| own.file).ok().map(|at| &*attempt.files[at].text);
+    let (project, mut problems) = (job.frames.project.with_texts(edited), Vec::new());
+    let classes = system::parse_all(&project, &mut problems);
+    problems.retain(|problem| problem.place.is_some_and(|place| edited(place.file).is_some()));
+    if !problems.is_empty() {
+        return unparsable(job, attempt, &problems);
+    }
+    // Only clauses differ, so classes and features have the ids that they had.
+    let system = system::build(&project, classes, &mut problems);
+    let program = Program::new(&system);
+    judge(job, &Frames::new(&project, &program, job.frames.settings.clone()), attempt, before)
+}
+
+fn unparsable(job: &Job, attempt: &Attempt, problems: &[Problem]) -> Verdict {
+    let reason = |&feature: &FeatureId| {
+        let file = job.frames.system.feature_place(feature).file;
+        let problem = problems.iter().find(|problem| problem.place.is_some_and(|place| place.file == file))?;
+        Some((feature, left_out(job, feature, Finding::of_problem(problem))))
+    };
+    Verdict { wrong: attempt.edited.iter().filter_map(reason).collect(), notices: Vec::new() }
+}
+
+fn judge(job: &Job, after: &Frames, attempt: &Attempt, before: &[Finding]) -> Verdict {
+    let (system, overlay) = (job.frames.system, Overlay::default());
+    let known: Set<_> = before.iter().map(|finding| (finding.rule, finding.routine, &finding.subject)).collect();
+    let had_clause = |feature: FeatureId| {
+        job.frames.clause(&Scope::new(system, system.feature(feature).class, feature), feature, &overlay).is_some()
+    };
+    let mut verdict = Verdict::default();
+    for mut finding in Auditor::new(after, &job.bound, &overlay).run(&|_, _| ()).findings {
+        let Some((class, feature)) = finding.routine else { continue };
+        let declarations = || system.declarations(system.member(system.feature(feature).member)).into_iter();
+        let culprit = match finding.rule {
+            Rule::MissingModifies | Rule::PossiblyModifies => {
+                let holder = finding.clause.and_then(|clause| after.system.feature_at(clause));
+                holder.filter(|&own| attempt.edited.contains(&own) && (job.options.rewrite || !had_clause(own)))
+            }
+            Rule::UnnecessaryModifies | Rule::UnknownName | Rule::WidenedFrame | Rule::SyntaxError
+                if !known.contains(&(finding.rule, finding.routine, &finding.subject)) =>
+            {
+                declarations().find(|own| attempt.edited.contains(own))
+            }
+            _ => None,
+        };
+        finding.place = Some(system.feature_place(feature));
+        match (culprit, finding.rule) {
+            (Some(culprit), _) => drop(verdict.wrong.entry(culprit).or_insert_with(|| left_out(job, culprit, finding))),
+            _ if !job.selection.has(class, finding.feature) => {}
+            (_, Rule::MissingModifies | Rule::PossiblyModifies | Rule::WidenedFrame) => {
+                verdict.notices.push(Notice::Inexpressible(finding))
+            }
+            (_, Rule::ImpureQuery) if job.options.bless_queries => verdict.notices.push(Notice::Inexpressible(finding)),
+            (_, Rule::ImpureQuery) => verdict.notices.push(Notice::Impure(finding)),
+            _ => {}
+        }
+    }
+    verdict
+}
+
+fn left_out(job: &Job, feature: FeatureId, finding: Finding) -> Finding {
+    let system = job.frames.system;
+    let message = format!(
+        "{} is left as it is, since `check` would not accept its new clause: {}",
+        system.qualified_name(feature),
+        finding.message
+    );
+    let rule = if finding.is_fatal() { Rule::Unspecified } else { finding.rule };
+    Finding { rule, message, place: Some(system.feature_place(feature)), ..finding }
+}

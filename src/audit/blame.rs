@@ -1,0 +1,68 @@
+//! Blames an impurity once: at the query that makes the write, and not at each query that calls it.
+
+use std::collections::BTreeSet;
+
+use super::{Finding, Rule, Severity};
+use crate::base::{Map, Set};
+use crate::system::{FeatureId, FieldId, System};
+
+/// A query, and a field that it has a finding about.
+type Impurity = (FeatureId, FieldId);
+
+/// Takes out the findings that others account for, and gives them as notes that name the origin.
+pub(super) fn settle(system: &System, findings: &mut Vec<Finding>) -> Vec<Finding> {
+    let impurities = |finding: &Finding| -> Vec<Impurity> {
+        let query = finding.routine.filter(|_| finding.rule == Rule::ImpureQuery).map(|(_, query)| query);
+        query
+            .into_iter()
+            .flat_map(|query| finding.causes.iter().map(move |cause| (query, cause.location.field)))
+            .collect()
+    };
+    let known: Set<Impurity> = findings.iter().flat_map(impurities).collect();
+    let (mut dependants, mut origins): (Map<Impurity, Vec<usize>>, Vec<usize>) = Default::default();
+    for (at, finding) in findings.iter().enumerate().filter(|(_, finding)| finding.rule == Rule::ImpureQuery) {
+        match callees(finding).filter(|callees| callees.iter().all(|callee| known.contains(callee))) {
+            Some(callees) => callees.into_iter().for_each(|callee| dependants.entry(callee).or_default().push(at)),
+            None => origins.push(at),
+        }
+    }
+    // A finding that no origin leads to, as in a cycle of calls, stays.
+    let mut blamed: Map<usize, usize> = Map::default();
+    for origin in origins {
+        let (mut pending, mut seen) = (vec![origin], Set::default());
+        while let Some(at) = pending.pop() {
+            let callers = impurities(&findings[at]).into_iter().filter_map(|own| dependants.get(&own)).flatten();
+            pending.extend(callers.filter(|&&caller| seen.insert(caller)));
+        }
+        for &caller in &seen {
+            blamed.entry(caller).or_insert(origin);
+        }
+        let query = |at: usize| findings[at].routine.map(|(_, query)| query);
+        let others: BTreeSet<_> = seen.into_iter().map(query).filter(|&other| other != query(origin)).collect();
+        findings[origin].message += &match others.len() {
+            0 => String::new(),
+            1 => ", and makes 1 other query impure".into(),
+            count => format!(", and makes {count} other queries impure"),
+        };
+    }
+    let names: Vec<_> = findings.iter().map(|finding| finding.routine.map(|(_, query)| query)).collect();
+    let mut notes = Vec::new();
+    for (at, mut finding) in std::mem::take(findings).into_iter().enumerate() {
+        let Some(origin) = blamed.get(&at).and_then(|&origin| names[origin]) else {
+            findings.push(finding);
+            continue;
+        };
+        finding.message += &format!(", only through {}, where it is reported", system.qualified_name(origin));
+        notes.push(Finding { severity: Severity::Note, help: None, ..finding });
+    }
+    notes
+}
+
+/// The impurities of other queries that make all the writes of a finding, unless it makes one itself.
+fn callees(finding: &Finding) -> Option<BTreeSet<Impurity>> {
+    let mut callees = BTreeSet::new();
+    for cause in &finding.causes {
+        callees.extend(cause.blamed.as_ref()?.iter().map(|&query| (query, cause.location.field)));
+    }
+    Some(callees)
+}

@@ -1,0 +1,143 @@
+//! What leaving a routine does to the routes of its accesses: who hides them, and who answers for them.
+
+use std::sync::Arc;
+
+use super::Analysis;
+use super::state::State;
+use crate::effects::diagram::{NodeId, Root, Step, Values};
+use crate::effects::summary::Notes;
+use crate::effects::trace::Trace;
+use crate::effects::{Engine, Hiding, Mode, Queries, Routes};
+use crate::ir::{BodyId, Promise};
+use crate::project::Role;
+use crate::system::{FeatureId, FieldId, FieldKind};
+
+#[derive(Clone, Copy, PartialEq)]
+pub(in crate::effects) enum Boundary {
+    ReportedQuery,
+    /// A command, an agent or an attribute's body.
+    Reported,
+    LibraryQuery,
+    Library,
+    /// Nothing is hidden.
+    Open,
+}
+
+impl Boundary {
+    pub(in crate::effects) fn of(engine: &Engine, body: BodyId) -> Self {
+        let system = engine.binder.system;
+        let is_query = body.part == 0 && system.is_query(body.feature);
+        match system.class(system.feature(body.feature).class).role {
+            _ if engine.mode == Mode::Reads => Self::Open,
+            Role::Reported if is_query && system.is_routine(body.feature) => Self::ReportedQuery,
+            Role::Reported => Self::Reported,
+            _ if engine.hiding == Hiding::Off => Self::Open,
+            _ if is_query => Self::LibraryQuery,
+            _ => Self::Library,
+        }
+    }
+
+    pub(in crate::effects) fn pass(self, notes: &mut Notes) {
+        match self {
+            Self::ReportedQuery | Self::Reported => notes.adopt(),
+            Self::LibraryQuery => notes.veil(),
+            Self::Library | Self::Open => {}
+        }
+    }
+}
+
+impl Analysis<'_> {
+    /// Passes all that `body` has touched and left open through its boundary. `operands` are its target and arguments.
+    pub(super) fn leave(&mut self, body: BodyId, operands: &[Values], exit: Option<&State>) {
+        let boundary = Boundary::of(self.engine, body);
+        boundary.pass(&mut self.notes);
+        if boundary == Boundary::Open || (self.touched.is_empty() && self.opens.is_empty()) {
+            return;
+        }
+        let reroute = |trace: &mut Arc<Trace>, routes: Routes| *trace = trace.rerouted(routes);
+        let query = Queries::from([body.feature]);
+        let promise = (boundary == Boundary::LibraryQuery).then(|| Promise::of(self.diagram.system, body.feature));
+        let mut touched = std::mem::take(&mut self.touched);
+        for (&(node, field), trace) in &mut touched {
+            let routes = match (boundary, &promise) {
+                (Boundary::ReportedQuery, _) => trace.routes.answered_for(&query),
+                _ if !trace.routes.is_pending => continue,
+                (Boundary::Reported, _) => trace.routes.adopted(),
+                (_, Some(promise)) if self.is_promised(promise, operands, node, field) => continue,
+                (_, Some(_)) if self.is_left_to_clients(body.feature, operands, exit, node, field) => continue,
+                (_, None) if !self.is_in_secret_once(node) => continue,
+                _ => trace.routes.veiled(),
+            };
+            reroute(trace, routes);
+        }
+        self.touched = touched;
+        for trace in self.opens.iter_mut().filter_map(|open| open.witness.0.as_mut()) {
+            match boundary {
+                Boundary::ReportedQuery | Boundary::Reported => reroute(trace, trace.routes.adopted()),
+                Boundary::LibraryQuery if promise.as_ref().is_some_and(|own| !own.is_unbounded) => {
+                    reroute(trace, trace.routes.veiled())
+                }
+                _ => {}
+            }
+        }
+    }
+
+    fn is_promised(&self, promise: &Promise, operands: &[Values], node: NodeId, field: FieldId) -> bool {
+        let diagram = &self.diagram;
+        let is_operand = |at: usize, node| operands.get(at).is_some_and(|&own| diagram.contains(own, node));
+        let is_named = |step: &Step| match step {
+            Step::Field(field) => *field == FieldId::ANY || promise.attributes.contains(field),
+            _ => true,
+        };
+        let mut steps = diagram.prefixes(node).filter_map(|prefix| diagram.parent(prefix));
+        promise.is_unbounded
+            || promise.arguments.iter().any(|&at| diagram.prefixes(node).any(|prefix| is_operand(at + 1, prefix)))
+            || (!promise.attributes.is_empty()
+                && ((is_operand(0, node) && is_named(&Step::Field(field)))
+                    || steps.any(|(holder, step)| is_operand(0, holder) && is_named(step))))
+    }
+
+    /// Whether a query leaves an exported attribute of its target or of an argument changed.
+    fn is_left_to_clients(
+        &self,
+        query: FeatureId,
+        operands: &[Values],
+        exit: Option<&State>,
+        node: NodeId,
+        field: FieldId,
+    ) -> bool {
+        let (diagram, system) = (&self.diagram, self.diagram.system);
+        let cell = exit.and_then(|exit| Some(exit.cells[exit.position(node, field).ok()?]));
+        if cell.is_none_or(|cell| cell.values == Values::EMPTY || cell.is_put_back) {
+            return false;
+        }
+        // A cycle may be followed no times at all.
+        let same_objects = std::iter::successors(Some(node), |&node| {
+            diagram.parent(node).filter(|(_, step)| !matches!(step, Step::Field(_))).map(|(holder, _)| holder)
+        });
+        let is_exported = |operand: NodeId| {
+            let description = system.field(field);
+            let classes = [diagram[operand].class, Some(system.feature(query).class), description.owner];
+            let mut members = classes.into_iter().flatten().filter_map(|class| system.member_for_field(class, field));
+            !matches!(description.kind, FieldKind::Attribute(_)) || members.next().is_none_or(|own| own.is_public)
+        };
+        same_objects.filter(|&own| operands.iter().any(|&operand| diagram.contains(operand, own))).any(is_exported)
+    }
+
+    fn is_in_secret_once(&self, node: NodeId) -> bool {
+        let (diagram, system) = (&self.diagram, self.diagram.system);
+        let is_secret = |field: &FieldId| match system.field(*field).kind {
+            FieldKind::Once(feature) => {
+                let once = system.feature(feature);
+                system.class(once.class).role != Role::Reported && !system.member(once.member).is_public
+            }
+            _ => false,
+        };
+        let first = (diagram.root_of(node) == Some(Root::Onces)).then(|| diagram.prefix_at(node, 1)).flatten();
+        match first.and_then(|first| diagram.last_step(first)) {
+            Some(Step::Field(once)) => is_secret(once),
+            Some(Step::Star(group)) => group.fields.iter().all(is_secret),
+            _ => false,
+        }
+    }
+}

@@ -1,0 +1,149 @@
+//! Which paths from an object lead to its items: to what it holds as a formal generic parameter.
+//!
+//! A path is typed with the container's formals left in place. It is at an item where its type is one
+//! of them, and can come to none once its type no longer mentions any.
+
+use super::Interner;
+use crate::base::{Set, Shared};
+use crate::effects::Step;
+use crate::system::{ClassId, FieldId, FieldKind, System, Type};
+
+/// A search through more typed positions than this gives up.
+const MAX_POSITIONS: usize = 256;
+
+/// How the object at the end of a path stands to the container at its start.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(in crate::frames) enum Kept {
+    /// It is an item, of this formal of the class that introduces the path's first field.
+    Item(usize),
+    /// It is part of the container's state, of this type, and may lead to items.
+    Within(u32),
+    /// It is part of the container's state, as is all that it leads to.
+    Apart,
+    Impossible,
+}
+
+/// Where the paths of a location may end.
+#[derive(Default)]
+pub(super) struct Extent {
+    pub has_state: bool,
+    /// For each way through an item: the item's type, and the position of the step that follows.
+    pub items: Vec<(Type, usize)>,
+    pub is_unknown: bool,
+}
+
+pub(in crate::frames) struct Containers<'a> {
+    system: &'a System,
+    types: Interner<Type>,
+    steps: Shared<(Option<u32>, FieldId), Kept>,
+}
+
+impl<'a> Containers<'a> {
+    pub(in crate::frames) fn new(system: &'a System) -> Self {
+        Self { system, types: Interner::new(), steps: Default::default() }
+    }
+
+    fn is_generic(&self, class: ClassId) -> bool {
+        !self.system.class(class).text.generics.is_empty() || Some(class) == self.system.known.tuple
+    }
+
+    /// A field of the container itself. What an heir adds to a class with no parameters holds no items.
+    pub(super) fn first(&self, container: Option<ClassId>, field: FieldId) -> Kept {
+        let owner = self.system.field(field).owner;
+        let has_items = |class| self.is_generic(class) || owner.is_some_and(|owner| self.system.inherits(class, owner));
+        if container.is_some_and(has_items) { self.step(None, field) } else { Kept::Apart }
+    }
+
+    /// A field of an object of the type `within`, or else of a container of whatever class.
+    pub(super) fn step(&self, within: Option<u32>, field: FieldId) -> Kept {
+        if let Some(known) = self.steps.get(&(within, field)) {
+            return *known;
+        }
+        let kept = match self.next_type(within.map(|id| self.types.get(id)), field) {
+            None => Kept::Impossible,
+            Some(Type::Formal(position)) => Kept::Item(position),
+            Some(ty) if has_formal(&ty) => Kept::Within(self.types.id(ty)),
+            Some(_) => Kept::Apart,
+        };
+        self.steps.insert((within, field), kept);
+        kept
+    }
+
+    fn next_type(&self, holder: Option<Type>, field: FieldId) -> Option<Type> {
+        let (system, description) = (self.system, self.system.field(field));
+        let holder = match (holder, description.owner) {
+            (None, _) if description.kind == FieldKind::Items => return Some(Type::Formal(0)),
+            (None, _) if description.kind == FieldKind::TupleItem => {
+                return Some(Type::Formal(field.index() - FieldId::tuple_item(0).index()));
+            }
+            (None, owner) => owner.map_or(Type::Any, |owner| system.own_type(owner)),
+            (Some(ty), Some(owner)) => system.seen_as(&ty, owner)?,
+            (Some(ty), None) => {
+                let may_have = |class| field != FieldId::ITEMS || system.may_hold_items(class);
+                system.class_of(&ty).is_none_or(may_have).then_some(ty)?
+            }
+        };
+        Some(system.field_type(&holder, field).unwrap_or(Type::Any))
+    }
+
+    /// The types that the items of a container may have.
+    pub(in crate::frames) fn item_types(&self, container: &Type) -> Vec<Type> {
+        let system = self.system;
+        let mut types = container.actuals().to_vec();
+        let ancestors = system.class_of(container).map(|class| system.ancestors(class)).unwrap_or_default();
+        for ancestor in ancestors.into_iter().filter(|&ancestor| self.is_generic(ancestor)) {
+            for actual in system.derivation(container, ancestor).iter().flat_map(Type::actuals) {
+                types.extend((!types.contains(actual)).then(|| actual.clone()));
+            }
+        }
+        types
+    }
+
+    fn item_type(&self, container: &Type, first: FieldId, position: usize) -> Type {
+        let owner = self.system.field(first).owner;
+        let holder = owner.map_or_else(|| Some(container.clone()), |owner| self.system.seen_as(container, owner));
+        let actual = holder.and_then(|holder| holder.actuals().get(position).cloned());
+        let is_named = |ty: &Type| container.actuals().contains(ty) || self.item_types(container).contains(ty);
+        actual.filter(is_named).unwrap_or(Type::Any)
+    }
+
+    /// Follows `path`, whose last step is the field that is written, from a container of this static type.
+    pub(super) fn extent(&self, container: &Type, path: &[Step]) -> Extent {
+        let (class, mut extent) = (self.system.class_of(container), Extent::default());
+        // The next step's position; and past the container itself, the path's first field and its type so far.
+        let mut pending: Vec<(usize, Option<(FieldId, u32)>)> = vec![(0, None)];
+        let mut seen = Set::default();
+        while let Some((at, inside)) = pending.pop() {
+            let (fields, next) = match &path[at] {
+                Step::Field(field) if *field != FieldId::ANY => (std::slice::from_ref(field), at + 1),
+                Step::Star(star) if seen.len() < MAX_POSITIONS => {
+                    pending.extend(seen.insert((at + 1, inside)).then_some((at + 1, inside)));
+                    (&star.fields[..], at)
+                }
+                _ => return Extent { is_unknown: true, ..extent },
+            };
+            for &field in fields {
+                let first = inside.map_or(field, |(first, _)| first);
+                match inside.map_or_else(|| self.first(class, field), |(_, ty)| self.step(Some(ty), field)) {
+                    Kept::Impossible => {}
+                    Kept::Apart => extent.has_state = true,
+                    _ if next == path.len() => extent.has_state = true,
+                    Kept::Within(ty) => {
+                        let position = (next, Some((first, ty)));
+                        pending.extend((next > at || seen.insert(position)).then_some(position));
+                    }
+                    Kept::Item(position) => {
+                        let item = (self.item_type(container, first, position), next);
+                        extent.items.extend((!extent.items.contains(&item)).then_some(item));
+                    }
+                }
+            }
+        }
+        extent.has_state |= extent.items.is_empty();
+        extent
+    }
+}
+
+fn has_formal(ty: &Type) -> bool {
+    matches!(ty, Type::Formal(_)) || ty.actuals().iter().any(has_formal)
+}
