@@ -2,15 +2,17 @@
 
 use std::collections::BTreeSet;
 
-use super::{Finding, Rule, Severity};
+use super::{Cause, Finding, Rule, Severity};
 use crate::base::{Map, Set};
-use crate::system::{FeatureId, FieldId, System};
+use crate::frames::Frames;
+use crate::system::{FeatureId, FieldId};
 
 /// A query, and a field that it has a finding about.
 type Impurity = (FeatureId, FieldId);
 
 /// Takes out the findings that others account for, and gives them as notes that name the origin.
-pub(super) fn settle(system: &System, findings: &mut Vec<Finding>) -> Vec<Finding> {
+pub(super) fn settle(frames: &Frames, findings: &mut Vec<Finding>) -> Vec<Finding> {
+    let system = frames.system;
     let impurities = |finding: &Finding| -> Vec<Impurity> {
         let query = finding.routine.filter(|_| finding.rule == Rule::ImpureQuery).map(|(_, query)| query);
         query
@@ -26,6 +28,7 @@ pub(super) fn settle(system: &System, findings: &mut Vec<Finding>) -> Vec<Findin
             None => origins.push(at),
         }
     }
+    let mut doubters = doubters(frames, findings, &origins);
     // A finding that no origin leads to, as in a cycle of calls, stays.
     let mut blamed: Map<usize, usize> = Map::default();
     for origin in origins {
@@ -34,6 +37,7 @@ pub(super) fn settle(system: &System, findings: &mut Vec<Finding>) -> Vec<Findin
             let callers = impurities(&findings[at]).into_iter().filter_map(|own| dependants.get(&own)).flatten();
             pending.extend(callers.filter(|&&caller| seen.insert(caller)));
         }
+        seen.extend(doubters.remove(&origin).into_iter().flatten());
         for &caller in &seen {
             blamed.entry(caller).or_insert(origin);
         }
@@ -53,9 +57,29 @@ pub(super) fn settle(system: &System, findings: &mut Vec<Finding>) -> Vec<Findin
             continue;
         };
         finding.message += &format!(", only through {}, where it is reported", system.qualified_name(origin));
-        notes.push(Finding { severity: Severity::Note, help: None, ..finding });
+        notes.push(Finding { rule: Rule::ImpureQuery, severity: Severity::Note, help: None, ..finding });
     }
     notes
+}
+
+/// For each origin, the queries that are unproved only because others that they call may fill its cache.
+fn doubters(frames: &Frames, findings: &[Finding], origins: &[usize]) -> Map<usize, Vec<usize>> {
+    let mut reported: Map<FieldId, usize> = Map::default();
+    for &origin in origins.iter().rev() {
+        reported.extend(findings[origin].causes.iter().map(|cause| (cause.location.field, origin)));
+    }
+    let mut is_cache: Map<FieldId, bool> = Map::default();
+    let mut doubters: Map<usize, Vec<usize>> = Map::default();
+    for (at, finding) in findings.iter().enumerate().filter(|(_, finding)| finding.rule == Rule::Unproved) {
+        let origin = |cause: &Cause| {
+            let (field, _) = (cause.location.field, cause.blamed.as_ref()?);
+            reported.get(&field).copied().filter(|_| *is_cache.entry(field).or_insert_with(|| frames.is_cache(field)))
+        };
+        if let Some([origin, ..]) = finding.causes.iter().map(origin).collect::<Option<Vec<_>>>().as_deref() {
+            doubters.entry(*origin).or_default().push(at);
+        }
+    }
+    doubters
 }
 
 /// The impurities of other queries that make all the writes of a finding, unless it makes one itself.

@@ -72,7 +72,10 @@ impl<'a> Auditor<'a> {
             audit.outcomes.extend(self.selection.has(feature.class, feature.name.name).then_some(outcome));
         }
         if self.view != View::Full {
-            audit.blamed = blame::settle(system, &mut audit.findings);
+            audit.blamed = blame::settle(self.frames, &mut audit.findings);
+            let blamed: Set<FeatureId> = audit.blamed.iter().filter_map(|finding| Some(finding.routine?.1)).collect();
+            let impure = audit.outcomes.iter_mut().filter(|outcome| blamed.contains(&outcome.feature));
+            impure.for_each(|outcome| outcome.status = Status::Faulty);
         }
         audit
     }

@@ -112,7 +112,7 @@ impl Frames<'_> {
     }
 
     /// Whether a field is a secret attribute that functions assign, and no procedure does.
-    pub(super) fn is_cache(&self, field: FieldId) -> bool {
+    pub(crate) fn is_cache(&self, field: FieldId) -> bool {
         let system = self.system;
         let Some(owner) = system.field(field).owner else { return false };
         if system.member_for_field(owner, field).is_none_or(|attribute| attribute.is_public) {

@@ -11,17 +11,23 @@ const CODES: &[&str] = &["internal_hash_code", "internal_case_insensitive_hash_c
 pub(crate) const HASH_CODES: &[Features] =
     &[("READABLE_STRING_GENERAL", CODES), ("STRING", CODES), ("STRING_32", CODES)];
 
-/// What else EiffelBase would declare with `eiframe_hidden`.
-pub(crate) const HIDDEN: &[Features] = &[
-    // The console.
+/// The once results of the console and of the run time. All that a library does in a call on one is hidden.
+pub(crate) const RUN_TIME: &[Features] = &[
     ("ANY", &["io"]),
     ("STD_FILES", &["input", "output", "error"]),
-    // The run time's records.
     ("EXCEPTION_MANAGER_FACTORY", &["exception_manager"]),
+];
+
+/// What else EiffelBase would declare with `eiframe_hidden`.
+pub(crate) const HIDDEN: &[Features] = &[
+    // The run time's records.
     ("ISE_EXCEPTION_MANAGER", &["last_exception_cell", "exception_data_cell", "no_memory_exception_object_cell"]),
     ("MANAGED_POINTER", &["allocation_counter"]),
     // Scratch objects, which each use sets up anew.
     ("READABLE_STRING_GENERAL", &["ctoi_convertor", "ctor_convertor", "c_string_provider", "string_searcher"]),
+    ("FILE", &["buffered_file_info"]),
+    ("INTERNAL", &["reflected_object"]),
+    ("SYSTEM_ENCODINGS", &["system_encoding", "console_encoding", "utf8", "utf16", "utf32", "iso_8859_1"]),
 ];
 
 macro_rules! texts {

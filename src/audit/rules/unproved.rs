@@ -48,5 +48,7 @@ pub(super) fn check(auditor: &Auditor, declared: &Declared, judged: &Judged) -> 
     let claim = if declared.basis == Basis::Purity { "to be pure" } else { "to keep to its frame" };
     let (message, clause) =
         (format!("is not proved {claim}: {reason}{assumed}"), declared.clauses.first().map(|clause| clause.place));
-    Some(Fault { rule: Rule::Unproved, subject, message, help: None, clause, write: None, causes: Vec::new(), trace })
+    let undecided = judged.undecided.iter().filter(|_| declared.basis == Basis::Purity);
+    let causes = undecided.map(|&(_, access)| access.into()).collect();
+    Some(Fault { rule: Rule::Unproved, subject, message, help: None, clause, write: None, causes, trace })
 }

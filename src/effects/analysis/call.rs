@@ -46,7 +46,7 @@ pub(super) struct Site<'s> {
     pub operands: Operands,
     /// Whether the callee is in the caller's own component, so that its paths may grow without end.
     pub is_recursive: bool,
-    /// For a resolved open call, those that led to it.
+    /// Those that lead to the call, unless it is an ordinary one of the running body.
     pub routes: Option<&'s Routes>,
 }
 
@@ -90,7 +90,14 @@ impl Analysis<'_> {
                 } else {
                     self.apply(
                         &mut state,
-                        Site { summary: &summary, id, name: Some(call.name), operands, is_recursive, routes: None },
+                        Site {
+                            summary: &summary,
+                            id,
+                            name: Some(call.name),
+                            operands,
+                            is_recursive,
+                            routes: self.routes_of_call(target),
+                        },
                     )
                 }
             };
@@ -173,7 +180,7 @@ impl Analysis<'_> {
     /// Applies a summary to `state`, and gives the result unless the call never returns.
     pub(super) fn apply(&mut self, state: &mut State, mut site: Site) -> Option<Values> {
         let summary = site.summary;
-        self.absorb(&summary.notes, &Routes::PENDING);
+        self.absorb(&summary.notes, site.routes.unwrap_or(&Routes::PENDING));
         if summary.is_pure() {
             return Some(Values::VOID);
         }

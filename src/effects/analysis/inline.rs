@@ -8,6 +8,7 @@ use std::sync::Arc;
 use super::Analysis;
 use super::call::Operands;
 use super::state::State;
+use crate::effects::Routes;
 use crate::effects::diagram::{Callee, NodeId, Values};
 use crate::effects::summary::Summary;
 use crate::effects::trace::{Action, Trace};
@@ -102,8 +103,9 @@ impl<'a> Analysis<'a> {
         for (position, &operand) in operands[1..].iter().enumerate().take(callee.arguments.len()) {
             state[Var::argument(position)] = operand;
         }
+        let routes = self.routes_of_call(operands[0]).cloned().unwrap_or(Routes::PENDING);
         let (place, opens, notes) = (self.place(), std::mem::take(&mut self.opens), std::mem::take(&mut self.notes));
-        self.notes.assumptions.clone_from(&notes.assumptions);
+        self.notes.absorb_hidden(&notes);
         let file = self.file.replace(system.class(system.feature(body.feature).class).file);
         let (span, links) = (self.span, std::mem::replace(&mut self.links, &callee.links));
         let level = std::mem::replace(&mut self.level, level);
@@ -115,7 +117,9 @@ impl<'a> Analysis<'a> {
 
         (self.file, self.span, self.links, self.level) = (file, span, links, level);
         (self.loops, self.retried) = (loops, retried);
-        let through_call = |trace: &Arc<Trace>| Trace::new(place, Action::Call(call.name), None, Some(trace));
+        let through_call = |trace: &Arc<Trace>| {
+            Trace::by_routes(place, Action::Call(call.name), None, Some(trace), trace.routes.within(&routes))
+        };
         for ((node, field), trace) in std::mem::replace(&mut self.touched, touched) {
             self.record(node, field, through_call(&trace));
         }
@@ -123,7 +127,8 @@ impl<'a> Analysis<'a> {
             open.witness.0 = open.witness.0.as_ref().map(through_call);
             self.add_open(open);
         }
-        self.notes.absorb(&notes);
+        let own = std::mem::replace(&mut self.notes, notes);
+        self.notes.absorb_within(&own, &routes);
         self.top_callee = self.top_callee.as_ref().map(through_call);
         exit.map(|mut state| {
             let result = state[Var::RESULT];

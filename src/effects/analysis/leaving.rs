@@ -82,6 +82,21 @@ impl Analysis<'_> {
         }
     }
 
+    /// The routes by which a call on these targets is reached: none, if they are the console or the run time.
+    pub(super) fn routes_of_call(&self, targets: Values) -> Option<&'static Routes> {
+        static HIDDEN: Routes = Routes::HIDDEN;
+        let (diagram, run_time) = (&self.diagram, &self.engine.binder.run_time);
+        let is_run_time = |node: NodeId| {
+            let first = (diagram.root_of(node) == Some(Root::Onces)).then(|| diagram.prefix_at(node, 1)).flatten();
+            matches!(first.and_then(|first| diagram.last_step(first)), Some(Step::Field(once)) if run_time.contains(once))
+        };
+        let is_hidden = self.engine.hiding == Hiding::On
+            && self.notes.reads_onces
+            && targets.has_objects()
+            && diagram.nodes(targets).into_iter().all(|node| node == NodeId::VOID || is_run_time(node));
+        is_hidden.then_some(&HIDDEN)
+    }
+
     fn is_promised(&self, promise: &Promise, operands: &[Values], node: NodeId, field: FieldId) -> bool {
         let diagram = &self.diagram;
         let is_operand = |at: usize, node| operands.get(at).is_some_and(|&own| diagram.contains(own, node));

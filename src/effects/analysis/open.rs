@@ -40,7 +40,7 @@ impl Analysis<'_> {
             map,
             result: Values::EMPTY,
             is_interrupted: false,
-            routes: Routes::PENDING,
+            routes: site.routes.cloned().unwrap_or(Routes::PENDING),
         };
         let mut run = Resolution {
             site,

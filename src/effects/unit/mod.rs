@@ -9,8 +9,9 @@ use smallvec::{SmallVec, smallvec};
 
 use super::Shared;
 use super::diagram::{Tag, Types};
+use crate::base::Name;
 use crate::ir::{self, Body, BodyId, ClassRef, Dynamic, Guest, Link, Program, Versions};
-use crate::project::Role;
+use crate::project::{Role, kernel};
 use crate::system::{Actuals, ClassId, FeatureId, FieldId, Member, Seed, System, Type};
 
 /// Nearly every class inherits from these, so a call through one stays open until a caller knows more.
@@ -77,6 +78,8 @@ pub(super) struct Binder<'a> {
     pub program: &'a Program<'a>,
     pub system: &'a System,
     pub types: Types<'a>,
+    /// The once results of the console and of the run time.
+    pub run_time: Vec<FieldId>,
     representatives: Shared<(BodyId, ClassId), ClassId>,
     differences: Vec<Mutex<sharing::Differences>>,
     dispatches: Shared<Dynamic, Targets>,
@@ -87,11 +90,16 @@ pub(super) struct Binder<'a> {
 impl<'a> Binder<'a> {
     pub(super) fn new(program: &'a Program<'a>) -> Self {
         let system = program.system;
+        let onces = |&(class, names): &(&str, &'static [&str])| {
+            let class = system.kernel_class(class);
+            names.iter().map(move |name| system.feature(system.member_named(class?, Name::new(name))?.feature).memo)
+        };
         let differences = system.class_ids().map(|_| Mutex::default()).collect();
         Self {
             program,
             system,
             types: Types::new(program),
+            run_time: kernel::RUN_TIME.iter().flat_map(onces).flatten().collect(),
             representatives: Shared::default(),
             differences,
             dispatches: Shared::default(),

@@ -39,7 +39,7 @@ impl Declarations {
     /// `configured` are the configuration's `CLASS.attribute`.
     pub(in crate::frames) fn new(system: &System, configured: &[(String, Place)]) -> Self {
         let mut this = Self::default();
-        for (class, names) in kernel::HASH_CODES.iter().chain(kernel::HIDDEN) {
+        for (class, names) in kernel::HASH_CODES.iter().chain(kernel::RUN_TIME).chain(kernel::HIDDEN) {
             let Some(class) = system.kernel_class(class) else { continue };
             for field in names.iter().flat_map(|name| fields_named(system, class, Name::new(name))) {
                 this.fields.entry(field).or_default().push(system.field(field).owner.unwrap_or(class));

@@ -3,7 +3,6 @@ deferred class ROUTINE [OPEN_ARGS -> detachable TUPLE create default_create end]
 inherit HASHABLE
 feature
 	operands: detachable OPEN_ARGS
-	closed_operands: detachable TUPLE
 	open_count: INTEGER
 	is_target_closed: BOOLEAN
 	callable: BOOLEAN = True
@@ -16,6 +15,8 @@ feature
 	call (args: detachable OPEN_ARGS) deferred end
 	apply do call (operands) end
 	flexible_call (args: detachable TUPLE) do call (args) end
+feature {ROUTINE}
+	closed_operands: detachable TUPLE
 end
 
 -- An agent with no result.
@@ -50,9 +51,6 @@ feature
 	normal_state: INTEGER = 1
 	paused_state: INTEGER = 2
 	blocked_state: INTEGER = 3
-	is_aborted_stack_internal: detachable ARRAYED_LIST [BOOLEAN]
-	call_buffer_internal: detachable ARRAYED_LIST [detachable EVENT_DATA]
-	kamikazes_internal: detachable ARRAYED_LIST [PROCEDURE [EVENT_DATA]]
 	is_aborted_stack: like is_aborted_stack_internal do if is_aborted_stack_internal = Void then create is_aborted_stack_internal.make (1) end; Result := is_aborted_stack_internal end
 	call_buffer: like call_buffer_internal do if call_buffer_internal = Void then create call_buffer_internal.make (1) end; Result := call_buffer_internal end
 	kamikazes: like kamikazes_internal do if kamikazes_internal = Void then create kamikazes_internal.make (1) end; Result := kamikazes_internal end
@@ -74,4 +72,8 @@ feature
 	pause do state := paused_state end
 	resume do state := normal_state; call (call_buffer.first); flush end
 	flush do call_buffer.wipe_out end
+feature {NONE}
+	is_aborted_stack_internal: detachable ARRAYED_LIST [BOOLEAN]
+	call_buffer_internal: detachable ARRAYED_LIST [detachable EVENT_DATA]
+	kamikazes_internal: detachable ARRAYED_LIST [PROCEDURE [EVENT_DATA]]
 end

@@ -224,8 +224,9 @@ class ARRAYED_LIST_CURSOR
 inherit CURSOR
 create make
 feature
-	index: INTEGER
 	make (i: INTEGER) do index := i end
+feature {ARRAYED_LIST}
+	index: INTEGER
 end
 
 -- A list in one block. Conversion has its own procedure, so that it need not allow for every ITERABLE.
@@ -312,9 +313,10 @@ class LINKED_LIST_CURSOR [G]
 inherit CURSOR
 create make
 feature
+	make (c: like active; is_after, is_before: BOOLEAN) do active := c; after := is_after; before := is_before end
+feature {LINKED_LIST}
 	active: detachable LINKABLE [G]
 	after, before: BOOLEAN
-	make (c: like active; is_after, is_before: BOOLEAN) do active := c; after := is_after; before := is_before end
 end
 
 -- A list of cells linked one way.
@@ -323,7 +325,6 @@ inherit DYNAMIC_LIST [G] redefine copy, new_cursor, wipe_out, i_th, at, put_i_th
 create make, make_from_iterable, kernel_from_array
 convert kernel_from_array ({ARRAY [G]})
 feature
-	first_element, active: detachable LINKABLE [G]
 	count: INTEGER
 	before, after: BOOLEAN
 	full: BOOLEAN = False
@@ -379,6 +380,8 @@ feature
 	wipe_out do internal_wipe_out end
 	internal_wipe_out do first_element := Void; active := Void; count := 0; before := True; after := False end
 	copy (other: like Current) do standard_copy (other); from wipe_out until count = other.count loop extend (other.kernel_any_cell.item) end end
+feature {LINKED_LIST, LINKED_LIST_ITERATION_CURSOR}
+	first_element, active: detachable LINKABLE [G]
 end
 
 -- A list of cells linked both ways.
@@ -478,8 +481,7 @@ inherit
 	RESIZABLE [G] redefine copy, is_equal end
 create make
 feature
-	area: SPECIAL [G]
-	count, out_index: INTEGER
+	count: INTEGER
 	make (n: INTEGER) do create area.make_empty (n); count := 0; out_index := 1 end
 	item: G do Result := area [out_index] end
 	capacity: INTEGER do Result := area.capacity end
@@ -498,6 +500,9 @@ feature
 	grow (n: INTEGER) do if n > capacity then area := area.aliased_resized_area (n); area.move_data (0, 1, n); out_index := out_index + 1 end end
 	trim do grow (count) end
 	copy (other: like Current) do standard_copy (other); area := other.area.resized_area (0) end
+feature {ARRAYED_QUEUE}
+	area: SPECIAL [G]
+	out_index: INTEGER
 end
 
 -- A collection that holds no item twice.

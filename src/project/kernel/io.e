@@ -47,7 +47,6 @@ inherit KERNEL_WRITER
 feature
 	last_string: STRING
 	last_character, separator: CHARACTER
-	is_sequence_an_expected_numeric: BOOLEAN
 	last_integer, bytes_read: INTEGER
 	last_integer_64: INTEGER_64
 	last_natural: NATURAL
@@ -68,14 +67,14 @@ feature
 	read_natural_8 do kernel_read_digits; last_natural_8 := 0 end
 	read_real, readreal do last_real := 0 end
 	read_double, readdouble do last_double := 0 end
+feature {NONE}
+	is_sequence_an_expected_numeric: BOOLEAN
 end
 
 -- A file. What happens on the disk is in no frame.
 deferred class FILE
 inherit IO_MEDIUM
 feature
-	internal_name: READABLE_STRING_GENERAL
-	mode: INTEGER
 	file_pointer: POINTER
 	descriptor_available: BOOLEAN
 	make, make_with_name (a_name: READABLE_STRING_GENERAL) do internal_name := a_name; create last_string.make_empty; close end
@@ -91,6 +90,9 @@ feature
 	count, position, date: INTEGER external "built_in" end
 	start, finish, forth, back, next_line, flush, delete, wipe_out external "built_in" end
 	go, move (n: INTEGER) external "built_in" end
+feature {FILE}
+	internal_name: READABLE_STRING_GENERAL
+	mode: INTEGER
 end
 
 -- A file of text.

@@ -5,7 +5,6 @@ inherit
 	HASHABLE redefine out, is_equal end
 convert as_string_32: {READABLE_STRING_32, STRING_32}
 feature
-	internal_hash_code, internal_case_insensitive_hash_code: INTEGER
 	make (n: INTEGER) deferred end
 	make_empty do make (0) end
 	make_filled (c: CHARACTER_32; n: INTEGER) do make (n) end
@@ -55,6 +54,8 @@ feature
 	head, tail (n: INTEGER): like Current do Result := as_lower end
 	plus alias "+", plus_general (s: READABLE_STRING_GENERAL): like Current do Result := new_string (substring_index (s, 1)) end
 	split (separator: CHARACTER_32): LIST [like Current] local parts: ARRAYED_LIST [like Current] do from create parts.make (1) until is_empty loop parts.extend (as_lower) end; Result := parts end
+feature {READABLE_STRING_GENERAL}
+	internal_hash_code, internal_case_insensitive_hash_code: INTEGER
 end
 
 -- Text of any width that can be changed.
@@ -101,7 +102,6 @@ inherit
 	READABLE_INDEXABLE [CHARACTER_8] rename upper as count undefine is_equal, out redefine new_cursor end
 convert as_string_8: {STRING_8}, as_string_32: {READABLE_STRING_32, STRING_32}
 feature
-	area: SPECIAL [CHARACTER_8]
 	count: INTEGER
 	lower: INTEGER = 1
 	make (n: INTEGER) do create area.make_filled (' ', n); count := n + 1; internal_hash_code := 0; internal_case_insensitive_hash_code := 0 end
@@ -111,6 +111,8 @@ feature
 	code (i: INTEGER): NATURAL_32 do Result := area [i].natural_32_code end
 	string, string_representation: STRING_8 do create Result.make (kernel_content) end
 	new_cursor: STRING_8_ITERATION_CURSOR do create Result.make (Current) end
+feature {READABLE_STRING_GENERAL, STRING_HANDLER}
+	area: SPECIAL [CHARACTER_8]
 end
 
 -- Text of 8-bit characters that can be changed.
@@ -154,7 +156,6 @@ inherit
 	READABLE_INDEXABLE [CHARACTER_32] rename upper as count undefine is_equal, out redefine new_cursor end
 convert as_string_8: {READABLE_STRING_8, STRING_8}, as_string_32: {STRING_32}
 feature
-	area: SPECIAL [CHARACTER_32]
 	count: INTEGER
 	lower: INTEGER = 1
 	make (n: INTEGER) do create area.make_filled (' ', n); count := n + 1; internal_hash_code := 0; internal_case_insensitive_hash_code := 0 end
@@ -164,6 +165,8 @@ feature
 	code (i: INTEGER): NATURAL_32 do Result := area [i].natural_32_code end
 	string, string_representation: STRING_32 do create Result.make (kernel_content) end
 	new_cursor: STRING_32_ITERATION_CURSOR do create Result.make (Current) end
+feature {READABLE_STRING_GENERAL, STRING_HANDLER}
+	area: SPECIAL [CHARACTER_32]
 end
 
 -- Text of 32-bit characters that can be changed.

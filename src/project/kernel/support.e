@@ -1,7 +1,6 @@
 -- What was raised.
 class EXCEPTION
 feature
-	c_description: detachable READABLE_STRING_GENERAL
 	recipient_name, type_name: detachable STRING
 	line_number: INTEGER
 	description: detachable READABLE_STRING_32 do if attached c_description as d then create {STRING_32} Result.make_from_string_general (d) end end
@@ -11,6 +10,8 @@ feature
 	code: INTEGER external "built_in" end
 	original, cause: EXCEPTION do Result := Current end
 	raise external "built_in" end
+feature {NONE}
+	c_description: detachable READABLE_STRING_GENERAL
 end
 
 -- What a program raises by choice.
@@ -70,7 +71,7 @@ class RANDOM
 inherit COUNTABLE_SEQUENCE [INTEGER]
 create make, set_seed
 feature
-	seed, last_item, last_result: INTEGER
+	seed: INTEGER
 	make do set_seed (default_seed); start end
 	set_seed (s: INTEGER) do seed := s; last_item := 0; last_result := s end
 	default_seed, modulus, multiplier, increment: INTEGER external "built_in" end
@@ -80,6 +81,8 @@ feature
 	double_item: DOUBLE do Result := item.to_double end
 	real_i_th (i: INTEGER): REAL do Result := i_th (i).to_real end
 	double_i_th (i: INTEGER): DOUBLE do Result := i_th (i).to_double end
+feature {NONE}
+	last_item, last_result: INTEGER
 end
 
 -- The prime numbers.

@@ -28,8 +28,9 @@ class HASH_TABLE_CURSOR
 inherit CURSOR
 create make
 feature
-	position: INTEGER
 	make (i: INTEGER) do position := i end
+feature {HASH_TABLE}
+	position: INTEGER
 end
 
 -- Items found by the hash code of a key.
@@ -41,14 +42,8 @@ inherit
 create make, make_equal, make_from_iterable_tuples, kernel_from_array
 convert kernel_from_array ({ARRAY [TUPLE [G, K]]})
 feature
-	content: SPECIAL [G]
-	keys: SPECIAL [K]
-	indexes_map: SPECIAL [INTEGER]
-	deleted_marks: SPECIAL [BOOLEAN]
-	found_item, ht_deleted_item: detachable G
-	ht_deleted_key: detachable K
-	count, capacity, control, item_position, iteration_position, deleted_item_position, ht_lowest_deleted_position: INTEGER
-	has_default: BOOLEAN
+	found_item: detachable G
+	count, capacity: INTEGER
 	make (n: INTEGER)
 		do
 			create content.make_empty (n); create keys.make_empty (n); create indexes_map.make_empty (n); create deleted_marks.make_empty (n)
@@ -123,6 +118,15 @@ feature
 			content := content.resized_area (0); keys := keys.resized_area (0); indexes_map := indexes_map.resized_area (0); deleted_marks := deleted_marks.resized_area (0)
 		end
 	empty_duplicate (n: INTEGER): like Current do create Result.make (n) end
+feature {HASH_TABLE, HASH_TABLE_ITERATION_CURSOR}
+	content: SPECIAL [G]
+	keys: SPECIAL [K]
+	indexes_map: SPECIAL [INTEGER]
+	deleted_marks: SPECIAL [BOOLEAN]
+	ht_deleted_item: detachable G
+	ht_deleted_key: detachable K
+	control, item_position, iteration_position, deleted_item_position, ht_lowest_deleted_position: INTEGER
+	has_default: BOOLEAN
 end
 
 -- A hash table whose keys are text of any width.
