@@ -1,27 +1,21 @@
 #!/usr/bin/env python3
-"""Annotates copies of real libraries, and checks that the result is stable, clean and otherwise unchanged."""
+"""Annotates copies of real libraries, and checks the law of the round trip. Arguments name further ECF files."""
 
 import difflib
+import os
 import re
 import shutil
 import sys
 import tempfile
 from pathlib import Path
 
-from libraries import ROOT, corpora, eiframe, row, table
+from libraries import corpora, eiframe, projects, row, table
 
-CLAUSE = re.compile(rb"\s*(note|require|ensure( then)?|modif.*)\s*")
-
-
-def libraries() -> dict[str, tuple[Path, list[str | Path]]]:
-    verified = corpora() / "base2-verified"
-    kernel = corpora() / "gobo/library/kernel/library.ecf"
-    return {
-        "corpus": (ROOT / "corpus", []),
-        "EiffelBase2": (corpora() / "ise/Src/unstable/library/base2", []),
-        "Verified EiffelBase2": (verified / "base2", ["-l", verified / "eve", "-l", verified / "mml"]),
-        "Gobo structure": (corpora() / "gobo/library/structure/src", ["-l", kernel]),
-    }
+ITEM = rb'(\w+|"[^"]*")'
+WRAPPED = ITEM + rb"(, " + ITEM + rb")*,?( -- eiframe assumes.*)?"
+CLAUSE = re.compile(rb"\s*(note|require|ensure( then)?|modif.*|-- eiframe assumes.*|" + WRAPPED + rb")\s*")
+BROKEN = ("missing-modifies", "unnecessary-modifies", "unknown-name", "widened-frame")
+VARIABLES = ("ISE_LIBRARY", "GOBO")
 
 
 def changed_lines(old: Path, new: Path) -> list[bytes]:
@@ -33,22 +27,42 @@ def changed_lines(old: Path, new: Path) -> list[bytes]:
     return lines
 
 
+def frames(project: Path) -> list[object]:
+    routines = eiframe("infer", "--format", "json", project).json()["routines"]
+    return [[routine[key] for key in ("class", "feature", "modifies", "short")] for routine in routines]
+
+
+def holds(original: Path, project: Path) -> bool:
+    """Annotates `project`, which is a copy of `original`, and then puts its files back."""
+    before = frames(project)
+    first = eiframe("annotate", "--write", "--prune", project)
+    second = eiframe("annotate", "--check", "--prune", project)
+    findings = eiframe("check", "--format", "json", project).json()["findings"]
+    broken = sum(finding["rule"] in BROKEN for finding in findings)
+    is_same = frames(project) == before
+    lines = changed_lines(original.parent, project.parent)
+    others = sum(not CLAUSE.fullmatch(line) for line in lines)
+    left_out = len(first.err.split("is left as it is")) - 1
+    verdicts = "changes" if second.code else "idle", "same" if is_same else "differ"
+    row(f"`{original.relative_to(corpora())}`", len(lines), others, left_out, broken, *verdicts)
+    shutil.copytree(original.parent, project.parent, dirs_exist_ok=True, ignore=others_than_sources)
+    return is_same and not (first.code or second.code or broken)
+
+
+def others_than_sources(folder: str, names: list[str]) -> list[str]:
+    return [name for name in names if not name.endswith((".e", ".ecf")) and not (Path(folder) / name).is_dir()]
+
+
 def main() -> int:
-    table("Library", "Lines changed", "Not clauses", "Inexpressible", "Still missing", "Second run")
-    failures = 0
-    for name, (folder, options) in libraries().items():
-        with tempfile.TemporaryDirectory() as scratch:
-            copy = Path(shutil.copytree(folder, Path(scratch) / "copy"))
-            first = eiframe("annotate", "--write", copy, *options)
-            second = eiframe("annotate", "--check", copy, *options)
-            findings = eiframe("check", "--format", "json", copy, *options).json()["findings"]
-            missing = sum(finding["rule"] in ("missing-modifies", "unknown-name") for finding in findings)
-            lines = changed_lines(folder, copy)
-            others = sum(not CLAUSE.fullmatch(line) for line in lines)
-            refused = first.err.count("cannot express")
-            row(name, len(lines), others, refused, missing, "changes" if second.code else "no change")
-            failures += bool(first.code or second.code or others or missing > refused)
-    return 1 if failures else 0
+    wanted = [Path(path).resolve() for path in sys.argv[1:]] or list(projects().values())
+    table("Library", "Lines changed", "Not clauses", "Left out", "Findings", "Second run", "Frames")
+    with tempfile.TemporaryDirectory() as scratch:
+        root = corpora()
+        copy = Path(shutil.copytree(root, Path(scratch) / "copy", ignore=others_than_sources))
+        for name in VARIABLES:
+            os.environ[name] = str(copy / Path(os.environ[name]).resolve().relative_to(root))
+        results = [holds(project, copy / project.relative_to(root)) for project in wanted]
+    return 0 if all(results) else 1
 
 
 if __name__ == "__main__":

@@ -1,9 +1,13 @@
 #!/usr/bin/env python3
-"""Prints how much of the real libraries eiframe parses and resolves, and how tight their frames are."""
+"""Prints how much of the real libraries eiframe parses and resolves, and how short their frames are."""
+
+import re
+from collections import Counter
 
 from libraries import corpora, eiframe, projects, row, table
 
 FOLDERS = ["ise/Src/library", "ise/Src/contrib", "gobo/library"]
+NAME = re.compile(r"\{\w+\}(?:\.\w+)?|\w+")
 
 
 def parsing() -> None:
@@ -20,17 +24,31 @@ def parsing() -> None:
         print(f"{fault['file']}:{fault['line']}: {fault['message']}")
 
 
+def is_folded(short: list[str]) -> bool:
+    """Whether a short frame keeps the limits on names, on items for a root, and on once roots."""
+    names = [NAME.findall(item) for item in short]
+    roots = Counter(own[0] for own in names if own)
+    onces = sum(root.startswith("{") for root in roots)
+    return all(len(own) <= 4 for own in names) and all(count <= 3 for count in roots.values()) and onces <= 3
+
+
 def inference() -> None:
-    table("Library", "Routines", "Calls", "Unresolved", "No `**`", "No assumption", "Seconds", "MiB")
+    table("Library", "Routines", "Calls", "Unresolved", "Median", "90th percentile", "Not folded", "`impure-query`")
     for name, path in projects().items():
-        run = eiframe("infer", "--format", "json", path)
-        report = run.json()
-        routines, summary = report["routines"], report["summary"]
-        bounded = sum(not any("**" in location for location in routine["modifies"]) for routine in routines)
-        certain = sum(not routine["assumptions"] for routine in routines)
-        shares = (f"{count / len(routines):.1%}" for count in (bounded, certain))
-        cost = f"{run.seconds:.2f}", f"{run.mebibytes:.0f}"
-        row(name, len(routines), summary["calls"], summary["unresolved_calls"], *shares, *cost)
+        report = eiframe("infer", "--format", "json", path).json()
+        shorts, summary = [routine["short"] for routine in report["routines"]], report["summary"]
+        lengths = sorted(len(", ".join(short)) for short in shorts if short)
+        findings = eiframe("check", "--format", "json", path).json()["findings"]
+        row(
+            name,
+            len(shorts),
+            summary["calls"],
+            summary["unresolved_calls"],
+            lengths[len(lengths) // 2],
+            lengths[len(lengths) * 9 // 10],
+            sum(not is_folded(short) for short in shorts),
+            sum(finding["rule"] == "impure-query" for finding in findings),
+        )
 
 
 if __name__ == "__main__":

@@ -107,6 +107,14 @@ impl Frames<'_> {
     fn quoted_items(&self, at: &mut Reached) -> Atom<Symbol> {
         let known = self.system.known;
         let is_block = at.statics.iter().all(|ty| [known.special, known.tuple].contains(&self.system.class_of(ty)));
+        let container = match (&at.statics[..], &at.others[..]) {
+            ([only], others)
+                if others.iter().all(|other| self.system.class_of(other) == self.system.class_of(only)) =>
+            {
+                only.clone()
+            }
+            _ => Type::Any,
+        };
         let items = |types: &[Type]| distinct(types.iter().flat_map(|ty| self.containers.item_types(ty)));
         let (mut statics, mut others) = (items(&at.statics), items(&at.others));
         if statics.is_empty() {
@@ -116,7 +124,7 @@ impl Frames<'_> {
         }
         *at = Reached { statics, others };
         let slots = std::iter::once(FieldId::ITEMS).chain((0..FieldId::POSITIONS).map(FieldId::tuple_item));
-        if is_block { Atom::OneOf(slots.map(Symbol::Field).collect()) } else { self.walks.atom(Walk::Item) }
+        if is_block { Atom::OneOf(slots.map(Symbol::Field).collect()) } else { self.walks.atom(Walk::Item(container)) }
     }
 
     fn quoted_name(&self, scope: &Scope, name: Name, at: &mut Reached) -> Result<Atom<Symbol>, Unknown> {

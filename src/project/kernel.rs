@@ -30,6 +30,19 @@ pub(crate) const HIDDEN: &[Features] = &[
     ("SYSTEM_ENCODINGS", &["system_encoding", "console_encoding", "utf8", "utf16", "utf32", "iso_8859_1"]),
 ];
 
+/// The classes whose external routines change only what the run time or the operating system keeps.
+pub(crate) const OUTWARD: &[&str] = &[
+    "CLASS_NAME_TRANSLATIONS",
+    "EXCEPTION_MANAGER",
+    "ISE_EXCEPTION_MANAGER",
+    "FILE",
+    "RAW_FILE",
+    "PLAIN_TEXT_FILE",
+    "CONSOLE",
+    "DIRECTORY",
+    "FILE_INFO",
+];
+
 macro_rules! texts {
     ($($name:literal),*) => { [$(($name, include_str!(concat!("kernel/", $name)))),*] };
 }

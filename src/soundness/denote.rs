@@ -4,7 +4,18 @@ use super::heap::{Heap, Object, Value};
 use super::machine::Machine;
 use crate::base::{Name, Set};
 use crate::syntax::notation::Part;
-use crate::system::{FieldId, System};
+use crate::system::{FieldId, System, Type};
+
+/// What a container reaches: the objects that `.*` speaks of, and those that `[]` leads to.
+#[derive(Default)]
+struct Contents {
+    state: Set<usize>,
+    items: Vec<usize>,
+}
+
+fn has_formal(ty: &Type) -> bool {
+    matches!(ty, Type::Formal(_)) || ty.actuals().iter().any(has_formal)
+}
 
 /// The state in which paths are evaluated.
 pub(super) struct Entry<'e, 'a> {
@@ -30,16 +41,19 @@ impl<'a> Entry<'_, 'a> {
         let (start, path) = self.root(location);
         let Some((last, path)) = path.split_last() else { return Vec::new() };
         let mut holders = self.follow(start, path);
-        if *last == Part::Deep {
-            holders = self.closure(holders, |id| self.object(id).into_iter().flat_map(Object::references).collect());
+        match last {
+            Part::Deep => holders = self.reachable(holders),
+            Part::State => holders = holders.into_iter().flat_map(|id| self.contents(id).state).collect(),
+            _ => {}
         }
+        let is_any = matches!(last, Part::Deep | Part::State);
         let is_denoted = |&(object, field): &(usize, FieldId)| {
             // To write an expanded attribute is to write its fields.
             let holds = |&holder: &usize| {
                 self.heap.expanded(self.system(), Value::Object(object)).is_some()
                     && self.step(holder, last).contains(&object)
             };
-            (holders.contains(&object) && (*last == Part::Deep || self.fields(object, last).contains(&field)))
+            (holders.contains(&object) && (is_any || self.fields(object, last).contains(&field)))
                 || holders.iter().any(holds)
         };
         changes.iter().copied().filter(is_denoted).collect()
@@ -105,10 +119,40 @@ impl<'a> Entry<'_, 'a> {
         reached
     }
 
+    fn reachable(&self, from: Set<usize>) -> Set<usize> {
+        self.closure(from, |id| self.object(id).into_iter().flat_map(Object::references).collect())
+    }
+
+    /// Follows the references from a container, each with its declared type in the container's own formals.
+    fn contents(&self, container: usize) -> Contents {
+        let (system, mut contents) = (self.system(), Contents::default());
+        let (mut pending, mut seen) = (vec![(container, None)], Set::default());
+        while let Some((id, ty)) = pending.pop() {
+            let Some(object) = self.object(id).filter(|_| seen.insert((id, ty.clone()))) else { continue };
+            contents.state.insert(id);
+            let slots = object.items.iter().map(|&item| (FieldId::ITEMS, item));
+            for (field, value) in object.fields.iter().copied().chain(slots) {
+                let Some(next) = value.object() else { continue };
+                let holder = match (&ty, system.field(field).owner) {
+                    (None, None) => Some(Type::of(system.known.special, vec![Type::Formal(0)])),
+                    (None, Some(owner)) => Some(system.own_type(owner)),
+                    (Some(ty), Some(owner)) => system.seen_as(ty, owner),
+                    (Some(ty), None) => Some(ty.clone()),
+                };
+                match holder.and_then(|holder| system.field_type(&holder, field)) {
+                    Some(Type::Formal(_)) => contents.items.push(next),
+                    Some(ty) if has_formal(&ty) => pending.push((next, Some(ty))),
+                    _ => contents.state.extend(self.reachable([next].into_iter().collect())),
+                }
+            }
+        }
+        contents
+    }
+
     fn step(&self, id: usize, part: &Part) -> Vec<usize> {
         let Some(object) = self.object(id) else { return Vec::new() };
         match part {
-            Part::Items => object.items.iter().filter_map(|item| item.object()).collect(),
+            Part::Items => self.contents(id).items,
             _ => self.fields(id, part).into_iter().filter_map(|field| object.get(field).object()).collect(),
         }
     }

@@ -1,4 +1,5 @@
-//! The property: each field of an old object that differs on return is denoted by the printed frame.
+//! The property: each field of an old object that differs on return is denoted by the printed frame,
+//! and also by its short and hidden items together.
 
 use std::collections::BTreeMap;
 use std::fmt;
@@ -8,7 +9,7 @@ use fastrand::Rng;
 use super::denote::Entry;
 use super::machine::{Machine, Stop};
 use super::populate::{Filling, Populator};
-use crate::frames::{Frames, Selection};
+use crate::frames::{Frames, Scope, Selection, Settings};
 use crate::ir::{AssumptionKind, Program};
 use crate::project::Project;
 use crate::syntax::{self, notation};
@@ -65,7 +66,7 @@ impl Trial<'_> {
         let classes = project.inputs.iter().map(|input| parse(input.file)).collect();
         let system = system::build(project, classes, &mut Vec::new());
         let program = Program::new(&system);
-        let frames = Frames::new(project, &program, None);
+        let frames = Frames::new(project, &program, Settings::default());
         tally.programs += 1;
         for (class, member) in Selection::new(&system, &[]).expect("no names").routines(&system, true) {
             let routine = format!("{}.{}", system.class(class).name, member.name);
@@ -85,9 +86,12 @@ impl Trial<'_> {
         tally: &mut Tally,
     ) {
         let (system, frame) = (frames.system, frames.frame(class, member));
-        let texts: Vec<&str> = frame.modifies.iter().map(|write| write.text.as_str()).collect();
+        let whole = frame.whole(&Scope::new(system, class, member.feature));
+        let short: Vec<&str> = frame.short.iter().chain(&frame.hidden).map(|write| write.text.as_str()).collect();
+        let texts: Vec<&str> = whole.modifies.iter().map(|write| write.text.as_str()).collect();
         let parse = |text: &&str| notation::parse_location(text).unwrap_or_else(|fault| panic!("`{text}`: {fault}"));
         let locations: Vec<_> = texts.iter().map(parse).collect();
+        let items: Vec<_> = short.iter().map(parse).collect();
         let mut was_changed = vec![false; locations.len()];
         let assumes = |kind| frame.assumptions.iter().any(|assumption| assumption.kind == kind);
         for _ in 0..self.heaps {
@@ -122,9 +126,15 @@ impl Trial<'_> {
                 *was_changed |= !denoted.is_empty();
                 missed.retain(|change| !denoted.contains(change));
             }
+            missed.extend(items.iter().fold(changes.clone(), |mut left, item| {
+                let denoted = if left.is_empty() { Vec::new() } else { entry.denoted(item, &left) };
+                left.retain(|change| !denoted.contains(change));
+                left
+            }));
             let path = missed.first().map(|&(object, field)| entry.path(object, field));
             if let Some(path) = path.or(hides_agent.then(|| "(an unlisted assumption)".into())) {
-                let frame = format!("{}; assumes {:?}", texts.join(", "), frame.assumptions);
+                let frame =
+                    format!("{}; short {}; assumes {:?}", texts.join(", "), short.join(", "), frame.assumptions);
                 tally.misses.push(Miss { routine, path, frame });
                 break;
             }

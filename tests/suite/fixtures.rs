@@ -18,6 +18,11 @@ fn check() {
     check_folder("fixtures/check");
 }
 
+#[test]
+fn short() {
+    check_folder("fixtures/short");
+}
+
 fn check_folder(folder: &str) {
     let entries = std::fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join(folder)).unwrap();
     let faults: Vec<String> = entries.flat_map(|entry| faults(&entry.unwrap().path())).collect();
@@ -51,6 +56,16 @@ impl Fixture {
                 let rows = own(&self.ask(&["infer", "--flat"])["routines"]);
                 (matches!(&rows[..], [frame] if frame_holds(frame, verb, rest)), Value::from(rows).to_string())
             }
+            "short" => {
+                let rows = own(&self.ask(&["infer", "--flat"])["routines"]);
+                (matches!(&rows[..], [frame] if short_holds(frame, verb, rest)), Value::from(rows).to_string())
+            }
+            "check" if ["proved", "unproved", "flagged"].contains(&verb) => {
+                let rows = own(&self.ask(&["check"])["findings"]);
+                let is_unproved = !rows.is_empty() && rows.iter().all(|row| row["rule"] == "unproved");
+                let holds = if verb == "unproved" { is_unproved } else { rows.is_empty() == (verb == "proved") };
+                (holds, Value::from(rows).to_string())
+            }
             "check" | "notes" => {
                 let rows = own(&self.ask(&["check"])["findings"]);
                 let rows = rows.iter().filter(|row| (row["severity"] == "note") == (kind == "notes"));
@@ -76,7 +91,7 @@ fn faults(path: &Path) -> Vec<String> {
         arguments: [path.display().to_string()].into_iter().chain(options).collect(),
         answers: HashMap::new(),
     };
-    let expectation = Regex::new(r"(?m)^-- (infer|check|notes|alias|finds) ?([\w.]*): (.*)").unwrap();
+    let expectation = Regex::new(r"(?m)^-- (infer|short|check|notes) ?([\w.]*): (.*)").unwrap();
     assert!(expectation.is_match(&text), "{} expects nothing", path.display());
     let fault = |found: regex::Captures| {
         let answer = fixture.fault(&found[1], &found[2], found[3].trim())?;
@@ -101,6 +116,20 @@ fn frame_holds(frame: &Value, verb: &str, rest: &str) -> bool {
         "spares" => !expected.iter().any(is_covered),
         "restores" => expected.iter().all(|location| strings(&frame["restores"]).contains(location)),
         "assumes" => frame["assumptions"].as_array().unwrap().is_empty() == (rest == "nothing"),
+        other => panic!("unknown expectation `{other}`"),
+    }
+}
+
+fn short_holds(frame: &Value, verb: &str, rest: &str) -> bool {
+    let (short, expected) = (strings(&frame["short"]), items(rest, ','));
+    let starts = |item: &String, start: &String| {
+        item.strip_prefix(start).is_some_and(|rest| !rest.starts_with(|c: char| c.is_alphanumeric() || c == '_'))
+    };
+    match verb {
+        "exactly" => short == expected,
+        "has" => expected.iter().all(|item| short.contains(item)),
+        "lacks" => !expected.iter().any(|start| short.iter().any(|item| starts(item, start))),
+        "hides" => strings(&frame["hidden"]) == expected,
         other => panic!("unknown expectation `{other}`"),
     }
 }

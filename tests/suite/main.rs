@@ -14,5 +14,8 @@ mod gate;
 mod limits;
 mod more;
 mod projects;
+mod released;
 mod reports;
+mod scenarios;
+mod short;
 mod support;

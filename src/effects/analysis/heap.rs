@@ -263,6 +263,7 @@ impl Analysis<'_> {
             .diagram
             .child(node, field)
             .filter(|&entry| self.diagram[entry].is_single && self.diagram.contains(values, entry));
+        self.put_back.extend(own_entry.map(|_| (node, field)));
         let mut values = own_entry.map_or(values, |entry| self.diagram.filter(values, |_, other| other != entry));
         if description.is_scalar {
             values = self.diagram.as_scalar(values);

@@ -123,7 +123,9 @@ impl Analysis<'_> {
     ) -> bool {
         let (diagram, system) = (&self.diagram, self.diagram.system);
         let cell = exit.and_then(|exit| Some(exit.cells[exit.position(node, field).ok()?]));
-        if cell.is_none_or(|cell| cell.values == Values::EMPTY || cell.is_put_back) {
+        // A cursor is often put back under a test that always holds, such as of Current's type.
+        let is_put_back = self.put_back.contains(&(node, field));
+        if is_put_back || cell.is_none_or(|cell| cell.values == Values::EMPTY || cell.is_put_back) {
             return false;
         }
         // A cycle may be followed no times at all.

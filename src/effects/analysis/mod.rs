@@ -87,6 +87,8 @@ struct Analysis<'a> {
     seen_through_alias: Map<NodeId, Place>,
     /// For each field of basic type that was stored to, a class of which its holder was then an instance.
     guards: Map<(NodeId, FieldId), Option<ClassId>>,
+    /// The fields to which some store gives their entry value back.
+    put_back: Set<(NodeId, FieldId)>,
     opens: Vec<OpenCall<Values>>,
     transients: Map<(NodeId, FieldId), Values>,
     trusted: Set<FieldId>,
@@ -278,6 +280,7 @@ impl<'a> Analysis<'a> {
             touched: Map::default(),
             seen_through_alias: Map::default(),
             guards: Map::default(),
+            put_back: Set::default(),
             opens: Vec::new(),
             transients: Map::default(),
             trusted: Set::default(),

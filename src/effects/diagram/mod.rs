@@ -83,7 +83,7 @@ pub(crate) enum Step {
 }
 
 impl Step {
-    fn fields(&self) -> &[FieldId] {
+    pub(crate) fn fields(&self) -> &[FieldId] {
         match self {
             Self::Field(field) => std::slice::from_ref(field),
             Self::Star(star) => &star.fields,

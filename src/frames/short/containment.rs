@@ -99,7 +99,15 @@ impl<'a> Containers<'a> {
         types
     }
 
-    fn item_type(&self, container: &Type, first: FieldId, position: usize) -> Type {
+    /// Whether an object of this static type may have the field.
+    pub(super) fn may_have(&self, ty: &Type, field: FieldId) -> bool {
+        self.system.class_of(ty).is_none_or(|class| match self.system.field(field).owner {
+            _ if field == FieldId::ITEMS => self.system.may_hold_items(class),
+            owner => owner.is_none_or(|owner| self.system.overlap(class, owner)),
+        })
+    }
+
+    pub(super) fn item_type(&self, container: &Type, first: FieldId, position: usize) -> Type {
         let owner = self.system.field(first).owner;
         let holder = owner.map_or_else(|| Some(container.clone()), |owner| self.system.seen_as(container, owner));
         let actual = holder.and_then(|holder| holder.actuals().get(position).cloned());
@@ -126,6 +134,7 @@ impl<'a> Containers<'a> {
                 let first = inside.map_or(field, |(first, _)| first);
                 match inside.map_or_else(|| self.first(class, field), |(_, ty)| self.step(Some(ty), field)) {
                     Kept::Impossible => {}
+                    _ if inside.is_none() && !self.may_have(container, field) => {}
                     Kept::Apart => extent.has_state = true,
                     _ if next == path.len() => extent.has_state = true,
                     Kept::Within(ty) => {
@@ -133,8 +142,15 @@ impl<'a> Containers<'a> {
                         pending.extend((next > at || seen.insert(position)).then_some(position));
                     }
                     Kept::Item(position) => {
-                        let item = (self.item_type(container, first, position), next);
-                        extent.items.extend((!extent.items.contains(&item)).then_some(item));
+                        let ty = self.item_type(container, first, position);
+                        let is_barred = |step: &Step| {
+                            !step.is_unbounded() && step.fields().iter().all(|&field| !self.may_have(&ty, field))
+                        };
+                        let is_idle = |step: &&Step| matches!(step, Step::Star(_)) && is_barred(step);
+                        let next = next + path[next..].iter().take_while(is_idle).count();
+                        if !is_barred(&path[next]) && !extent.items.contains(&(ty.clone(), next)) {
+                            extent.items.push((ty, next));
+                        }
                     }
                 }
             }

@@ -6,18 +6,21 @@ use crate::effects::Root;
 use crate::frames::location::{Symbol, may_follow};
 use crate::frames::pattern::{Advance, Alphabet, Atom, Pattern, Question, WalkId};
 use crate::frames::{Declared, Frames, Scope};
-use crate::system::{ClassId, FieldId};
+use crate::system::{ClassId, FieldId, Type};
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(in crate::frames) enum Walk {
     /// `.*`, of an object of one of these static classes.
     State(Vec<Option<ClassId>>),
-    /// `[]`
-    Item,
+    /// `[]`, of a container of this static type.
+    Item(Type),
     /// `*`, in a clause of this class.
     Heirs(ClassId),
     StateWithin(u32),
-    ItemWithin(u32),
+    /// With the container's type, and the field by which the walk left it.
+    ItemWithin(u32, Type, FieldId),
+    /// Accepts nothing, but rules out the fields that an item of this type cannot have.
+    AtItem(Type),
     Anything,
 }
 
@@ -36,7 +39,7 @@ impl Walks {
     pub(in crate::frames) fn spelt_out(&self, item: &Pattern<Symbol>) -> Option<Pattern<Symbol>> {
         let spell = |atom: &Atom<Symbol>| match atom {
             Atom::Walk(walk) => match self.0.get(walk.0) {
-                Walk::Item => Some(Atom::OneOf(vec![Symbol::Field(FieldId::ITEMS)])),
+                Walk::Item(_) => Some(Atom::OneOf(vec![Symbol::Field(FieldId::ITEMS)])),
                 Walk::Heirs(_) => None,
                 _ => Some(Atom::OneOf(vec![Symbol::State])),
             },
@@ -81,8 +84,8 @@ impl Alphabet<Symbol> for Reading<'_> {
             None if question == Question::Overlap => return going(Some(Walk::Anything), true),
             _ => return going(None, is_state),
         };
-        let kept = match walk {
-            Walk::Heirs(class) if system.name_in(class, field).is_some() => return going(None, false),
+        let kept = match &walk {
+            Walk::Heirs(class) if system.name_in(*class, field).is_some() => return going(None, false),
             Walk::Heirs(_) | Walk::Anything => return going(Some(Walk::Anything), true),
             Walk::State(classes) => {
                 let owner = system.field(field).owner;
@@ -90,15 +93,25 @@ impl Alphabet<Symbol> for Reading<'_> {
                 let mut kept = classes.iter().filter(may_have).map(|&class| containers.first(class, field));
                 kept.next().filter(|_| kept.all(|other| other != Kept::Apart)).unwrap_or(Kept::Apart)
             }
-            Walk::Item => containers.step(None, field),
-            Walk::StateWithin(ty) | Walk::ItemWithin(ty) => containers.step(Some(ty), field),
+            Walk::Item(ty) | Walk::AtItem(ty) if !containers.may_have(ty, field) => return None,
+            Walk::AtItem(_) => return going(None, false),
+            Walk::Item(_) => containers.step(None, field),
+            Walk::StateWithin(ty) | Walk::ItemWithin(ty, ..) => containers.step(Some(*ty), field),
+        };
+        let way = match walk {
+            Walk::Item(container) => Some((container, field)),
+            Walk::ItemWithin(_, container, first) => Some((container, first)),
+            _ => None,
         };
         match kept {
             Kept::Impossible => None,
-            Kept::Item(_) => going(None, true),
-            Kept::Within(ty) => {
-                going(Some(if is_state { Walk::StateWithin(ty) } else { Walk::ItemWithin(ty) }), is_state)
+            Kept::Item(position) => {
+                going(way.map(|(ty, first)| Walk::AtItem(containers.item_type(&ty, first, position))), true)
             }
+            Kept::Within(ty) => match way {
+                Some((container, first)) => going(Some(Walk::ItemWithin(ty, container, first)), false),
+                None => going(Some(Walk::StateWithin(ty)), true),
+            },
             Kept::Apart => going(is_state.then_some(Walk::Anything), is_state),
         }
     }

@@ -3,6 +3,7 @@
 use super::{Lowerer, Value};
 use crate::base::Name;
 use crate::ir::{Assumption, AssumptionKind, Op, Var};
+use crate::project::kernel;
 use crate::syntax::notation::{MODIFY_TAGS, NOTHING, Part, parse_location};
 use crate::syntax::{ast, note_values};
 use crate::system::{FieldId, Type};
@@ -14,9 +15,9 @@ impl Lowerer<'_> {
         let arguments: Vec<Var> =
             self.entities.iter().map(|e| &e.value).filter(|v| is_reference(v)).map(|v| v.var).collect();
         let is_address = |value: &Value| self.system.is_address(&value.ty);
-        let is_doubt = kind != AssumptionKind::External
-            || !arguments.is_empty()
-            || self.entities.iter().any(|entity| is_address(&entity.value));
+        let is_given_any = !arguments.is_empty() || self.entities.iter().any(|entity| is_address(&entity.value));
+        let is_outward = || kernel::OUTWARD.iter().any(|name| self.system.kernel_class(name) == Some(self.class));
+        let is_doubt = kind != AssumptionKind::External || (is_given_any && !is_outward());
         let subject = Name::new(&self.system.qualified_name(self.feature));
         let returns_reference = self.result.as_ref().is_some_and(|result| is_reference(&result.value));
         self.assume(Assumption { kind, subject, is_doubt });

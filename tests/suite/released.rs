@@ -1,0 +1,65 @@
+//! What an earlier release wrote still opens, and still passes.
+
+use std::path::Path;
+
+use serde_json::Value;
+
+use crate::support::{Run, Tree, name_of};
+
+const FILES: [&str; 6] = ["eiframe.toml", "baseline.toml", "src/shop.e", "faulty/till.e", "infer.json", "check.json"];
+
+fn stored(path: &str) -> String {
+    std::fs::read_to_string(Path::new(env!("CARGO_MANIFEST_DIR")).join("fixtures/released-1").join(path)).unwrap()
+}
+
+fn tree() -> Tree {
+    let tree = Tree::of(&[]);
+    FILES.iter().for_each(|path| tree.write(path, stored(path)));
+    tree
+}
+
+#[track_caller]
+fn assert_passes(done: Run) {
+    assert_eq!(done.code, 0, "{}{}", done.out, done.err);
+}
+
+#[test]
+fn a_baseline_a_configuration_and_annotated_sources_pass() {
+    let tree = tree();
+    assert_passes(tree.run("check"));
+    assert_passes(tree.run("check --full"));
+    assert_passes(tree.run("annotate --check src"));
+    assert_eq!(tree.run("check --no-baseline").code, 1);
+}
+
+#[test]
+fn an_old_baseline_excuses_no_new_write_and_still_goes_stale() {
+    let tree = tree();
+    tree.write("faulty/till.e", stored("faulty/till.e").replace("lines.extend (line)", "line.wipe_out"));
+    let findings = tree.run("check --format json").findings();
+    assert!(findings.contains(&"missing-modifies TILL.ring line.count".to_owned()), "{findings:?}");
+    assert!(findings.iter().any(|finding| finding.starts_with("stale-baseline")), "{findings:?}");
+}
+
+#[test]
+fn a_baseline_is_migrated_by_writing_it_again() {
+    let tree = tree();
+    assert_passes(tree.run("check --write-baseline baseline.toml"));
+    let written = std::fs::read_to_string(tree.path("baseline.toml")).unwrap();
+    assert!(written.contains("version = 2") && written.contains(r#"subject = "lines.*""#), "{written}");
+    assert_passes(tree.run("check"));
+}
+
+#[test]
+fn json_keeps_its_fields_and_whole_frames_lose_nothing() {
+    let [old_frames, old_check] = ["infer.json", "check.json"].map(|path| stored(path).parse::<Value>().unwrap());
+    let (frames, check) = (tree().run("infer --format json"), tree().run("check --no-baseline --format json").json());
+    let keeps_keys = |old: &Value, new: &Value| old.as_object().unwrap().keys().all(|key| new.get(key).is_some());
+    assert!(keeps_keys(&old_frames["routines"][0], &frames.json()["routines"][0]));
+    assert!(keeps_keys(&old_check["findings"][0], &check["findings"][0]));
+    assert!(keeps_keys(&old_check["summary"], &check["summary"]));
+    for old in old_frames["routines"].as_array().unwrap() {
+        let now = frames.modifies(&name_of(old));
+        assert!(crate::support::strings(&old["modifies"]).iter().all(|location| now.contains(location)), "{old}");
+    }
+}

@@ -1,0 +1,19 @@
+//! Runs the shell scripts of `tests/scenarios/`, each in an empty folder.
+#![cfg(unix)]
+
+use std::path::Path;
+use std::process::Command;
+
+#[test]
+fn each_scenario_passes() {
+    let scripts = std::fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/scenarios")).unwrap();
+    let fault = |script: &Path| {
+        let folder = tempfile::tempdir().unwrap();
+        let mut shell = Command::new("bash");
+        shell.arg(script).current_dir(folder.path()).env("EIFRAME", env!("CARGO_BIN_EXE_eiframe"));
+        let done = shell.env_remove("ISE_LIBRARY").env_remove("ISE_EIFFEL").env_remove("GOBO").output().unwrap();
+        (!done.status.success()).then(|| format!("{}: {}", script.display(), String::from_utf8_lossy(&done.stdout)))
+    };
+    let faults: Vec<String> = scripts.filter_map(|script| fault(&script.unwrap().path())).collect();
+    assert!(faults.is_empty(), "\n{}", faults.join("\n"));
+}
