@@ -18,12 +18,34 @@ pub(crate) struct Routes {
     pub(super) queries: Option<Queries>,
     /// In a query's own summary: the queries that it calls, if it makes the access only through them.
     beneath: Option<Queries>,
+    /// The most that a library has shown of the pending routes.
+    pub(super) mark: Mark,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Mark {
+    #[default]
+    None,
+    /// Some store gives the field its entry value back.
+    PutBack,
+    /// A query's clause declares the write.
+    Promised,
 }
 
 impl Routes {
-    pub(super) const HIDDEN: Self = Self { is_pending: false, is_direct: false, queries: None, beneath: None };
-    pub(super) const PENDING: Self = Self { is_pending: true, is_direct: false, queries: None, beneath: None };
-    pub(super) const DIRECT: Self = Self { is_pending: false, is_direct: true, queries: None, beneath: None };
+    pub(super) const HIDDEN: Self =
+        Self { is_pending: false, is_direct: false, queries: None, beneath: None, mark: Mark::None };
+    pub(super) const PENDING: Self = Self::HIDDEN.with(true, false);
+    pub(super) const DIRECT: Self = Self::HIDDEN.with(false, true);
+
+    const fn with(mut self, is_pending: bool, is_direct: bool) -> Self {
+        (self.is_pending, self.is_direct) = (is_pending, is_direct);
+        self
+    }
+
+    pub(super) fn marked(&self, mark: Mark) -> Self {
+        Self { mark: self.mark.max(mark), ..self.clone() }
+    }
 
     pub(crate) fn is_hidden(&self) -> bool {
         self.rank() == 0
@@ -61,23 +83,25 @@ impl Routes {
             is_direct: self.is_direct || other.is_direct,
             queries: union(&self.queries, &other.queries),
             beneath,
+            mark: self.mark.max(other.mark),
         }
     }
 
     /// As a caller has them, whose call is reached by `outer`.
     pub(super) fn within(&self, outer: &Self) -> Self {
-        let own = Self { is_pending: false, is_direct: self.is_direct, queries: self.queries.clone(), beneath: None };
-        if self.is_pending { Self { beneath: None, ..own.joined(outer) } } else { own }
+        let own = Self { is_direct: self.is_direct, queries: self.queries.clone(), ..Self::HIDDEN };
+        let mark = if outer.is_pending { self.mark } else { Mark::None };
+        if self.is_pending { Self { beneath: None, mark, ..own.joined(outer) } } else { own }
     }
 
     /// After a library has hidden its own part.
     pub(super) fn veiled(&self) -> Self {
-        Self { is_pending: false, ..self.clone() }
+        Self { is_pending: false, mark: Mark::None, ..self.clone() }
     }
 
     /// After a reported command or agent.
     pub(super) fn adopted(&self) -> Self {
-        Self { is_pending: false, is_direct: self.is_direct || self.is_pending, ..self.clone() }
+        Self { is_direct: self.is_direct || self.is_pending, ..self.veiled() }
     }
 
     /// After a reported query, given as a list of one.

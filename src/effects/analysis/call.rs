@@ -9,11 +9,12 @@ use super::state::{State, join_into};
 use crate::base::Name;
 use crate::effects::Routes;
 use crate::effects::diagram::{Folding, NodeId, Nodes, OpenKey, Root, Shape, Step, Values};
+use crate::effects::routes::Mark;
 use crate::effects::summary::{Effect, Summary, Targets};
 use crate::effects::trace::{Action, Trace};
 use crate::effects::unit::{Bound, Unit};
 use crate::ir::{Call, Var};
-use crate::system::FieldId;
+use crate::system::{ClassId, FieldId};
 
 /// A target that splits into more cases than this takes the summary of its static type.
 const MAX_CASES: usize = 4;
@@ -48,6 +49,8 @@ pub(super) struct Site<'s> {
     pub is_recursive: bool,
     /// Those that lead to the call, unless it is an ordinary one of the running body.
     pub routes: Option<&'s Routes>,
+    /// The static class of the target, for a dynamic call of a library's query.
+    pub client_view: Option<ClassId>,
 }
 
 /// A callee's effect in the caller's terms.
@@ -97,6 +100,7 @@ impl Analysis<'_> {
                             operands,
                             is_recursive,
                             routes: self.routes_of_call(target),
+                            client_view: self.class_of_query(units),
                         },
                     )
                 }
@@ -374,8 +378,14 @@ impl Analysis<'_> {
 
     pub(super) fn touch_all(&mut self, targets: &[NodeId], site: &Site, effect: &Effect<Targets>) {
         let Some(trace) = &effect.witness.0 else { return };
+        let is_unseen = |class| {
+            site.summary.nodes[effect.node.index()] == Shape::Root(Root::Current)
+                && trace.routes.mark != Mark::Promised
+                && self.diagram.system.name_in(class, effect.field).is_none()
+        };
         let routes = match (site.name, site.routes) {
             (None, None) => trace.routes.clone(),
+            _ if site.client_view.is_some_and(is_unseen) => trace.routes.veiled().within(&Routes::PENDING),
             (_, outer) => trace.routes.within(outer.unwrap_or(&Routes::PENDING)),
         };
         for &target in targets {

@@ -64,7 +64,8 @@ fn close_as(
     let arity = arguments.len();
     let mut state = analysis.enter(current, is_exact, arguments, 0);
     let operands = [Var::CURRENT].into_iter().chain((0..arity).map(Var::argument)).map(|var| state[var]).collect();
-    let site = call::Site { summary, id: 0, name: None, operands, is_recursive: false, routes: None };
+    let site =
+        call::Site { summary, id: 0, name: None, operands, is_recursive: false, routes: None, client_view: None };
     let exit = analysis.apply(&mut state, site).map(|_| state);
     let draft = analysis.draft(exit);
     let access = |effect: Effect<Values>| {

@@ -5,12 +5,14 @@ use std::sync::Arc;
 use super::Analysis;
 use super::state::State;
 use crate::effects::diagram::{NodeId, Root, Step, Values};
+use crate::effects::routes::Mark;
 use crate::effects::summary::Notes;
 use crate::effects::trace::Trace;
+use crate::effects::unit::Unit;
 use crate::effects::{Engine, Hiding, Mode, Queries, Routes};
 use crate::ir::{BodyId, Promise};
 use crate::project::Role;
-use crate::system::{FeatureId, FieldId, FieldKind};
+use crate::system::{ClassId, FeatureId, FieldId, FieldKind};
 
 #[derive(Clone, Copy, PartialEq)]
 pub(in crate::effects) enum Boundary {
@@ -59,14 +61,21 @@ impl Analysis<'_> {
         let promise = (boundary == Boundary::LibraryQuery).then(|| Promise::of(self.diagram.system, body.feature));
         let mut touched = std::mem::take(&mut self.touched);
         for (&(node, field), trace) in &mut touched {
+            // A cursor is often put back under a test that always holds, such as of Current's type.
+            let is_put_back = trace.routes.mark == Mark::PutBack || self.put_back.contains(&(node, field));
             let routes = match (boundary, &promise) {
                 (Boundary::ReportedQuery, _) => trace.routes.answered_for(&query),
                 _ if !trace.routes.is_pending => continue,
                 (Boundary::Reported, _) => trace.routes.adopted(),
-                (_, Some(promise)) if self.is_promised(promise, operands, node, field) => continue,
+                (_, Some(promise)) if self.is_promised(promise, operands, node, field) => {
+                    trace.routes.marked(Mark::Promised)
+                }
+                (_, Some(_)) if is_put_back => trace.routes.veiled(),
                 (_, Some(_)) if self.is_left_to_clients(body.feature, operands, exit, node, field) => continue,
-                (_, None) if !self.is_in_secret_once(node) => continue,
-                _ => trace.routes.veiled(),
+                (_, Some(_)) => trace.routes.veiled(),
+                (_, None) if self.is_in_secret_once(node) => trace.routes.veiled(),
+                (_, None) if is_put_back => trace.routes.marked(Mark::PutBack),
+                (_, None) => continue,
             };
             reroute(trace, routes);
         }
@@ -97,6 +106,13 @@ impl Analysis<'_> {
         is_hidden.then_some(&HIDDEN)
     }
 
+    /// The class through which a dynamic call reaches a library's query. What only heirs export is hidden from it.
+    pub(super) fn class_of_query(&self, units: &[Unit]) -> Option<ClassId> {
+        let ([Unit::Dispatch(call)], system) = (units, self.diagram.system) else { return None };
+        let query = system.version(call.class, call.seed)?.feature;
+        (Boundary::of(self.engine, query.into()) == Boundary::LibraryQuery).then_some(call.class)
+    }
+
     fn is_promised(&self, promise: &Promise, operands: &[Values], node: NodeId, field: FieldId) -> bool {
         let diagram = &self.diagram;
         let is_operand = |at: usize, node| operands.get(at).is_some_and(|&own| diagram.contains(own, node));
@@ -123,9 +139,7 @@ impl Analysis<'_> {
     ) -> bool {
         let (diagram, system) = (&self.diagram, self.diagram.system);
         let cell = exit.and_then(|exit| Some(exit.cells[exit.position(node, field).ok()?]));
-        // A cursor is often put back under a test that always holds, such as of Current's type.
-        let is_put_back = self.put_back.contains(&(node, field));
-        if is_put_back || cell.is_none_or(|cell| cell.values == Values::EMPTY || cell.is_put_back) {
+        if cell.is_none_or(|cell| cell.values == Values::EMPTY || cell.is_put_back) {
             return false;
         }
         // A cycle may be followed no times at all.

@@ -101,8 +101,13 @@ impl Analysis<'_> {
         self.commit(state, site, &mapped, &map, interfered);
         for (instance, mapped) in resolved.iter().zip(&inner) {
             let own = instance.summary.as_deref().unwrap_or(summary);
-            let site =
-                Site { summary: own, operands: instance.operands.clone(), routes: Some(&instance.routes), ..*site };
+            let site = Site {
+                summary: own,
+                operands: instance.operands.clone(),
+                routes: Some(&instance.routes),
+                client_view: None,
+                ..*site
+            };
             self.commit_weakly(state, &site, mapped, &instance.map, interfered);
         }
         let mut result = summary.result.as_ref().map(|result| self.map_targets(result, &map));
