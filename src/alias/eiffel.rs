@@ -62,6 +62,7 @@ impl Code for Library<'_> {
             let (mut callees, mut fields) = (Vec::new(), None);
             match bound {
                 Bound::Call(units) => units.into_iter().for_each(|unit| self.callees(unit, &mut callees)),
+                Bound::Flag(_) => {}
                 Bound::Object(tag) => {
                     fields = tag.class.filter(|_| tag.is_exact).map(|own| system.fields_of(own).to_vec())
                 }

@@ -155,7 +155,8 @@ impl<'a> Machine<'a> {
                 self.spend(r.size())?;
                 self.observed.insert(key, self.heap.join(seen, Some(r.clone())));
             }
-            Op::Observe(_) => {}
+            // The calculus evaluates operands in the order of the text.
+            Op::Observe(_) | Op::Reload { .. } | Op::Provided(_) => {}
         }
         Ok(Some(r))
     }

@@ -140,7 +140,7 @@ impl Planner<'_> {
             );
             let additions = self.additions.entry((system.synonyms(home).next().unwrap_or(home), in_loop)).or_default();
             additions.proposals.insert(proposal);
-            additions.assumptions.extend(&effects.doubts);
+            additions.assumptions.extend(effects.doubts.iter());
             match own.filter(|_| in_loop.is_none()).map(|own| own.basis) {
                 // A first clause ends the default.
                 Some(Basis::Default) if !system.is_query(home) => {

@@ -4,9 +4,8 @@ use std::sync::Arc;
 
 use super::{Auditor, Rule, rules};
 use crate::base::{Map, Place};
-use crate::effects::{Access, Effects, Queries, Unit};
+use crate::effects::{Access, Assumptions, Effects, Queries, Unit};
 use crate::frames::{Declared, Dialect, Location, Subject, TraceStep, Verdict, View};
-use crate::ir::Assumption;
 use crate::project::Role;
 use crate::system::{ClassId, FeatureId, Member};
 
@@ -64,7 +63,7 @@ pub(super) struct Judged<'e> {
     pub changes: Vec<(Subject, &'e Access)>,
     pub masked: Vec<(Subject, &'e Access)>,
     pub undecided: Vec<(&'static str, &'e Access)>,
-    pub doubts: &'e [Assumption],
+    pub doubts: &'e Assumptions,
 }
 
 impl<'a> Auditor<'a> {
@@ -90,7 +89,8 @@ impl<'a> Auditor<'a> {
                 users.iter().copied().filter(|&(class, member)| self.selection.has(class, member.name)).collect();
             // Other heirs matter only to say whose a fault is.
             if selected.is_empty()
-                || (self.selection.is_partial && self.group(selected).iter().all(|case| self.faults(case).is_empty()))
+                || (self.selection.is_partial
+                    && self.told_apart(feature, self.group(selected)).iter().all(|case| self.faults(case).is_empty()))
             {
                 return None;
             }
@@ -148,6 +148,39 @@ impl<'a> Auditor<'a> {
         cases
     }
 
+    /// Splits the cases whose classes share a unit, and yet may get different answers from it.
+    pub(super) fn told_apart(&self, feature: FeatureId, cases: Vec<Case<'a>>) -> Vec<Case<'a>> {
+        let (frames, system) = (self.frames, self.frames.system);
+        let origin = system.feature(feature);
+        let mut all = Vec::new();
+        for mut case in cases {
+            let stands_for_heirs = case.classes == [origin.class] && system.has_heirs(origin.class);
+            let is_shared = stands_for_heirs || case.classes.len() > 1;
+            let Some(likeness) = is_shared.then(|| frames.engine.likeness(case.class(), case.member)).flatten() else {
+                all.push(case);
+                continue;
+            };
+            let mut classes = std::mem::take(&mut case.classes);
+            if stands_for_heirs && self.speaks_for_heirs(feature) {
+                classes = self.users_of(feature).into_iter().map(|(class, _)| class).collect();
+            }
+            let (member, mut positions) = (case.member, Map::default());
+            positions.insert(likeness.key(system, case.class()), all.len());
+            all.push(case);
+            for class in classes {
+                let position = *positions.entry(likeness.key(system, class)).or_insert(all.len());
+                if let Some(case) = all.get_mut(position) {
+                    case.classes.push(class);
+                } else if let Some(declared) = frames.declared(class, member, self.overlay) {
+                    all.push(Case { member, declared, classes: vec![class] });
+                } else {
+                    positions.retain(|_, own| *own != position);
+                }
+            }
+        }
+        all
+    }
+
     pub(crate) fn faults(&self, case: &Case) -> Vec<Fault> {
         self.faults_with(case, self.frames.effects(case.class(), case.member))
     }
@@ -187,7 +220,7 @@ impl<'a> Auditor<'a> {
             let is_fault = matches!(verdict, Verdict::Missing | Verdict::Changes(_));
             if is_fault
                 && !declared.dialect.counts_restored_writes()
-                && let Some(reason) = self.frames.undoing(access)
+                && let Some(reason) = undoing(access)
             {
                 judged.undecided.push((reason, access));
                 continue;
@@ -197,8 +230,7 @@ impl<'a> Auditor<'a> {
                     self.frames.masked_queries(declared, &location).into_iter().map(|subject| (subject, access)),
                 ),
                 Verdict::Missing
-                    if declared.dialect == Dialect::AutoProof
-                        && access.trace.steps().any(|step| step.alias.is_some()) =>
+                    if declared.dialect == Dialect::AutoProof && access.trace.routes.excuses.is_by_alias =>
                 {
                     judged
                         .undecided
@@ -228,4 +260,13 @@ impl<'a> Auditor<'a> {
         judged.masked.retain(|(subject, _)| judged.changes.iter().all(|(changed, _)| changed.text != subject.text));
         rules::about_writes(self, declared, &judged)
     }
+}
+
+/// How a write seems to be undone, if it does.
+fn undoing(write: &Access) -> Option<&'static str> {
+    let excuses = write.trace.routes.excuses;
+    let stepped = excuses.is_stepped.then_some("is stepped up and down again, though not provably to its old value");
+    stepped.or(excuses
+        .is_stacked
+        .then_some("is saved in a container and set from it, though not provably to its old value"))
 }

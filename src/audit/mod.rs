@@ -100,7 +100,7 @@ impl<'a> Auditor<'a> {
         let routines: Vec<_> =
             cases.iter().flat_map(|(_, cases)| cases).map(|case| (case.class(), case.member)).collect();
         self.frames.engine.prepare(&routines, progress);
-        cases
+        cases.into_par_iter().map(|(feature, cases)| (feature, self.told_apart(feature, cases))).collect()
     }
 
     /// The findings of `suggested-precondition`, which [`Self::run`] leaves out.

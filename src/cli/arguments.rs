@@ -117,6 +117,9 @@ pub(super) struct Input {
     /// Whether the paths given leave out some of the configured ones.
     #[arg(skip)]
     pub is_narrowed: bool,
+    /// Whether lists of assumptions are to be complete.
+    #[arg(skip)]
+    pub lists_all: bool,
 }
 
 /// Texts from the configuration, with their places in it.

@@ -14,7 +14,7 @@ pub(super) fn run(explain: &Explain, console: &mut Console) -> Result<Exit, Fail
         })?;
         return console.print(report::rule_page(rule, explain.format == Format::Json)).map(|()| Exit::Clean);
     }
-    let input = Input { only: vec![subject.clone()], ..explain.input.clone() };
+    let input = Input { only: vec![subject.clone()], lists_all: true, ..explain.input.clone() };
     pipeline::parse(pipeline::load(&explain.paths, &input), console).analyse(&input, console, |analysed, console| {
         let routines = infer::frames_of(&analysed, false, console);
         console.log_fatal(analysed.frames.project, &analysed.findings);

@@ -31,7 +31,12 @@ pub(super) fn reached(version: &Version) -> Vec<(ClassId, FeatureId)> {
                 Link::Exact(ClassRef::Fixed(target), seed) => bound(*target, *seed).into_iter().collect(),
                 Link::Precursor(precursor) => vec![(class, *precursor)],
                 Link::Dynamic(call, _) => heirs(call.class, call.all_heirs, call.seed).collect(),
-                Link::Initializer(_) | Link::Class(_) | Link::String(_) | Link::Agent { .. } => continue,
+                Link::Initializer(_)
+                | Link::Class(_)
+                | Link::String(_)
+                | Link::Joined(_)
+                | Link::Hooks
+                | Link::Agent { .. } => continue,
             };
             found.extend(callees.into_iter().filter(|&callee| seen.insert(callee)));
         }

@@ -21,7 +21,7 @@ const BATCH: usize = 32;
 /// What a component may spend.
 const STEPS: usize = 1_500_000;
 const STEPS_PER_MEMBER: usize = 2_000;
-const MAX_CHANGES: u32 = 40;
+const MAX_CHANGES: usize = 40;
 
 /// The summaries of a recursive component so far.
 pub(super) struct Recursion {
@@ -66,7 +66,7 @@ pub(super) fn solve(engine: &Engine, mut members: Vec<(Unit, Plan)>, in_parallel
         news: Vec::new(),
         readers: Vec::new(),
     };
-    let is_large = members.len() >= LARGE;
+    let is_large = members.len() >= scaled(LARGE);
     let allowance = scaled(STEPS + STEPS_PER_MEMBER * members.len());
     let mut fixpoint =
         Fixpoint { engine, recursion, members: members.into_iter().map(member).collect(), is_large, allowance };
@@ -123,7 +123,7 @@ impl Fixpoint<'_> {
         let mut next = 0;
         while next < self.members.len() {
             let stale = (next..self.members.len()).filter(|&position| self.members[position].is_stale);
-            let batch: Vec<usize> = stale.take(if self.is_large { BATCH } else { 1 }).collect();
+            let batch: Vec<usize> = stale.take(if self.is_large { scaled(BATCH) } else { 1 }).collect();
             next = batch.last().map_or(self.members.len(), |last| last + 1);
             let step = |&position: &usize| self.step(position);
             let steps = if in_parallel && self.is_large {
@@ -163,7 +163,7 @@ impl Fixpoint<'_> {
         let mut summary = summary::join(engine.binder.system, parts, budget);
         let has_changed = || !summary.has_same_effects(&recursion.summaries[position]);
         if !summary.is_top
-            && (self.allowance == 0 || member.changes > MAX_CHANGES)
+            && (self.allowance == 0 || member.changes as usize > scaled(MAX_CHANGES))
             && !summary.effects.is_empty()
             && has_changed()
         {

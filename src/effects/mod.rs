@@ -11,6 +11,7 @@
 mod analysis;
 mod component;
 mod diagram;
+mod heirs;
 mod routes;
 pub(crate) mod scarcity;
 mod schedule;
@@ -21,7 +22,7 @@ mod unit;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use crate::base::Shared;
-use crate::ir::{Assumption, Body, Dynamic, Program};
+use crate::ir::{Body, Dynamic, Program};
 use crate::system::{Actuals, ClassId, FeatureId, FieldId, Member};
 use summary::Summary;
 use unit::Binder;
@@ -29,6 +30,7 @@ use unit::Binder;
 pub(crate) use analysis::{Path, Premise};
 pub(crate) use diagram::{Root, Step};
 pub(crate) use routes::{Queries, Routes};
+pub(crate) use summary::Assumptions;
 pub(crate) use trace::{Action, Trace};
 pub(crate) use unit::{Bound, Unit};
 
@@ -83,9 +85,9 @@ impl Access {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Effects {
     pub accesses: Vec<Access>,
-    pub assumptions: Vec<Assumption>,
+    pub assumptions: Assumptions,
     /// The assumptions that are a cause for doubt, and are not made within hidden work.
-    pub doubts: Vec<Assumption>,
+    pub doubts: Assumptions,
 }
 
 /// Told how many summaries are done, and of how many.
@@ -112,8 +114,9 @@ pub(crate) struct Engine<'a> {
 }
 
 impl<'a> Engine<'a> {
-    pub(crate) fn new(program: &'a Program<'a>, hiding: Hiding) -> Self {
-        Self::layered(Arc::new(Binder::new(program)), Mode::Writes, hiding)
+    /// With `lists_all`, no list of assumptions is cut short, which costs time.
+    pub(crate) fn new(program: &'a Program<'a>, hiding: Hiding, lists_all: bool) -> Self {
+        Self::layered(Arc::new(Binder::new(program, lists_all)), Mode::Writes, hiding)
     }
 
     /// An engine for the same program that reports reads.

@@ -20,6 +20,33 @@ pub(crate) struct Routes {
     beneath: Option<Queries>,
     /// The most that a library has shown of the pending routes.
     pub(super) mark: Mark,
+    pub(crate) excuses: Excuses,
+}
+
+/// What holds of every route, and makes a write less than sure.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Excuses {
+    /// It is made by the running body's own text, and by no callee.
+    pub(super) is_own: bool,
+    /// It is made by a text that only steps the field up and down.
+    pub is_stepped: bool,
+    /// It is made under a routine that sets the field from a container in which it has saved it.
+    pub is_stacked: bool,
+    /// Its object is reached only if two paths are aliased on entry.
+    pub is_by_alias: bool,
+}
+
+impl Excuses {
+    const NONE: Self = Self { is_own: false, is_stepped: false, is_stacked: false, is_by_alias: false };
+
+    fn shared_with(self, other: Self) -> Self {
+        Self {
+            is_own: self.is_own && other.is_own,
+            is_stepped: self.is_stepped && other.is_stepped,
+            is_stacked: self.is_stacked && other.is_stacked,
+            is_by_alias: self.is_by_alias && other.is_by_alias,
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -33,14 +60,25 @@ pub(super) enum Mark {
 }
 
 impl Routes {
-    pub(super) const HIDDEN: Self =
-        Self { is_pending: false, is_direct: false, queries: None, beneath: None, mark: Mark::None };
+    pub(super) const HIDDEN: Self = Self {
+        is_pending: false,
+        is_direct: false,
+        queries: None,
+        beneath: None,
+        mark: Mark::None,
+        excuses: Excuses::NONE,
+    };
     pub(super) const PENDING: Self = Self::HIDDEN.with(true, false);
     pub(super) const DIRECT: Self = Self::HIDDEN.with(false, true);
 
     const fn with(mut self, is_pending: bool, is_direct: bool) -> Self {
         (self.is_pending, self.is_direct) = (is_pending, is_direct);
         self
+    }
+
+    /// The same write, within hidden work.
+    pub(super) fn hidden(&self) -> Self {
+        Self { excuses: self.excuses, ..Self::HIDDEN }
     }
 
     pub(super) fn marked(&self, mark: Mark) -> Self {
@@ -68,7 +106,7 @@ impl Routes {
 
     /// Whether a caller would tell the two apart, but for which queries they name.
     pub(super) fn is_like(&self, other: &Self) -> bool {
-        let kinds = |own: &Self| (own.is_pending, own.is_direct, own.queries.is_some());
+        let kinds = |own: &Self| (own.is_pending, own.is_direct, own.queries.is_some(), own.excuses);
         kinds(self) == kinds(other)
     }
 
@@ -84,6 +122,7 @@ impl Routes {
             queries: union(&self.queries, &other.queries),
             beneath,
             mark: self.mark.max(other.mark),
+            excuses: self.excuses.shared_with(other.excuses),
         }
     }
 
@@ -91,7 +130,8 @@ impl Routes {
     pub(super) fn within(&self, outer: &Self) -> Self {
         let own = Self { is_direct: self.is_direct, queries: self.queries.clone(), ..Self::HIDDEN };
         let mark = if outer.is_pending { self.mark } else { Mark::None };
-        if self.is_pending { Self { beneath: None, mark, ..own.joined(outer) } } else { own }
+        let routes = if self.is_pending { Self { beneath: None, mark, ..own.joined(outer) } } else { own };
+        Self { excuses: Excuses { is_own: false, ..self.excuses }, ..routes }
     }
 
     /// After a library has hidden its own part.
@@ -107,10 +147,10 @@ impl Routes {
     /// After a reported query, given as a list of one.
     pub(super) fn answered_for(&self, query: &Queries) -> Self {
         if self.is_hidden() {
-            return Self::HIDDEN;
+            return self.hidden();
         }
         let beneath = self.queries.clone().filter(|_| !self.is_pending && !self.is_direct);
-        Self { queries: Some(query.clone()), beneath, ..Self::HIDDEN }
+        Self { queries: Some(query.clone()), beneath, ..self.hidden() }
     }
 }
 

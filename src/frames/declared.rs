@@ -257,8 +257,7 @@ impl Frames<'_> {
         let write = &Location::from(access);
         let is_vague =
             |subject: &Subject| self.contact(&subject.holder, subject.seed, declared.is_exact, write) < Contact::Sure;
-        let is_by_alias =
-            || matches!(write.root, Root::Argument(_)) && access.trace.steps().any(|step| step.alias.is_some());
+        let is_by_alias = || matches!(write.root, Root::Argument(_)) && access.trace.routes.excuses.is_by_alias;
         match () {
             _ if subjects.iter().any(|subject| subject.is_sure) => None,
             _ if access.is_put_back => Some("is saved and put back, though not provably on every path"),

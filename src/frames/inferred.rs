@@ -6,8 +6,7 @@ use super::naming::Named;
 use super::pattern::is_included;
 use super::short::Reading;
 use super::{Audience, Frames, Location, Scope, View};
-use crate::effects::{Access, Effects, Trace};
-use crate::ir::Assumption;
+use crate::effects::{Access, Assumptions, Effects, Trace};
 use crate::syntax::notation::parse_location;
 use crate::system::{ClassId, Member};
 
@@ -28,9 +27,9 @@ pub(crate) struct Frame {
     /// What the short frame leaves out, in its notation.
     pub hidden: Vec<Write>,
     restored: Vec<Access>,
-    pub assumptions: Vec<Assumption>,
+    pub assumptions: Assumptions,
     /// The assumptions that are a cause for `unproved`.
-    pub doubts: Vec<Assumption>,
+    pub doubts: Assumptions,
 }
 
 /// The names of every location of a frame.

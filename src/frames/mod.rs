@@ -14,7 +14,6 @@ mod place;
 mod quoted;
 mod selection;
 mod short;
-mod undone;
 mod witness;
 
 use std::sync::{Arc, OnceLock};
@@ -45,6 +44,8 @@ pub(crate) struct Settings {
     /// `None` for `auto`.
     pub dialect: Option<Dialect>,
     pub view: View,
+    /// Whether lists of assumptions are complete, however long.
+    pub lists_all: bool,
     /// The configuration's `CLASS.attribute`.
     pub hidden: Vec<(String, Place)>,
 }
@@ -73,7 +74,7 @@ pub(crate) struct Frames<'a> {
 impl<'a> Frames<'a> {
     pub(crate) fn new(project: &'a Project, program: &'a Program<'a>, settings: Settings) -> Self {
         let hiding = if settings.view == View::Unhidden { Hiding::Off } else { Hiding::On };
-        let (system, engine) = (program.system, Engine::new(program, hiding));
+        let (system, engine) = (program.system, Engine::new(program, hiding, settings.lists_all));
         Self {
             project,
             system,

@@ -18,6 +18,8 @@ pub(crate) struct Scope<'a> {
     feature: Option<FeatureId>,
     pub current: Type,
     pub arguments: Vec<(Name, Type)>,
+    /// Whether a field that only heirs have gets their name for it, and not the one that it was declared with.
+    uses_heirs_names: bool,
 }
 
 /// A location's text, and the positions in the given list of the locations that it stands for.
@@ -58,7 +60,7 @@ impl<'a> Scope<'a> {
     ) -> Self {
         let current = system.closed_type(class);
         let arguments = arguments.map(|(name, ty)| (name, system.view(ty, feature, &current, &current))).collect();
-        Self { system, class, feature: Some(feature), current, arguments }
+        Self { system, class, feature: Some(feature), current, arguments, uses_heirs_names: true }
     }
 
     /// The same roots, in an ancestor.
@@ -67,7 +69,14 @@ impl<'a> Scope<'a> {
     }
 
     pub(super) fn of_class(system: &'a System, class: ClassId) -> Self {
-        Self { system, class, feature: None, current: system.closed_type(class), arguments: Vec::new() }
+        Self {
+            system,
+            class,
+            feature: None,
+            current: system.closed_type(class),
+            arguments: Vec::new(),
+            uses_heirs_names: true,
+        }
     }
 
     pub(super) fn is_invariant(&self) -> bool {
@@ -105,7 +114,7 @@ impl<'a> Scope<'a> {
         }
     }
 
-    /// A field as `holder` knows it, or else as the class that introduces it does.
+    /// A field as `holder` knows it, or else as its heirs do, or else as the class that introduces it does.
     pub(crate) fn field_name(&self, holder: &Type, field: FieldId) -> Name {
         let (system, description) = (self.system, self.system.field(field));
         if let FieldKind::Once(feature) = description.kind {
@@ -115,10 +124,16 @@ impl<'a> Scope<'a> {
                 description.name
             ));
         }
-        system
-            .class_of(holder)
-            .and_then(|class| system.member_for_field(class, field))
-            .map_or(description.name, |member| member.name)
+        let name = |class| match system.member_for_field(class, field) {
+            Some(member) => Some(member.name),
+            None => self.uses_heirs_names.then(|| system.name_in_heirs(class, field)).flatten(),
+        };
+        system.class_of(holder).and_then(name).unwrap_or(description.name)
+    }
+
+    /// The scope in which baselines and clauses of format 1 name locations.
+    pub(crate) fn of_format_1(&self) -> Self {
+        Self { uses_heirs_names: false, ..self.clone() }
     }
 
     fn words(&self, root: Root, steps: &[Step], field: Option<FieldId>) -> Vec<Word> {

@@ -129,10 +129,8 @@ impl Frames<'_> {
 
     fn quoted_name(&self, scope: &Scope, name: Name, at: &mut Reached) -> Result<Atom<Symbol>, Unknown> {
         let system = self.system;
-        let found: Vec<(&Type, FieldId)> = at
-            .types()
-            .flat_map(|ty| self.fields_named(scope, ty, name).into_iter().map(move |field| (ty, field)))
-            .collect();
+        let found: Vec<(&Type, FieldId)> =
+            at.types().flat_map(|ty| self.fields_named(ty, name).into_iter().map(move |field| (ty, field))).collect();
         if found.is_empty() {
             // Nothing is known of an unknown class's fields, so any name will do.
             let unseen = at.statics.iter().find(|ty| matches!(ty, Type::Unknown(_))).cloned();
@@ -168,7 +166,7 @@ impl Frames<'_> {
     }
 
     /// The fields that an object of type `ty`, or of a descendant, has under `name`.
-    fn fields_named(&self, scope: &Scope, ty: &Type, name: Name) -> Vec<FieldId> {
+    fn fields_named(&self, ty: &Type, name: Name) -> Vec<FieldId> {
         let system = self.system;
         let class = system.class_of(ty);
         let may_have = |field: &FieldId| {
@@ -176,7 +174,7 @@ impl Frames<'_> {
                 class.zip(system.field(*field).owner).is_none_or(|(class, owner)| system.overlap(class, owner));
             is_possible
                 && !matches!(system.field(*field).kind, FieldKind::Once(_))
-                && scope.field_name(ty, *field) == name
+                && class.and_then(|class| system.member_for_field(class, *field)).is_none_or(|own| own.name == name)
         };
         let mut fields: Vec<FieldId> = self.fields_with(name).iter().copied().filter(may_have).collect();
         if let Some(class) = class.filter(|&class| Some(class) != system.known.any) {

@@ -63,8 +63,9 @@ impl Gate<'_> {
         let unsilenced = findings.len();
 
         let scope = audited.filter(|_| !findings.iter().any(Finding::is_fatal)).map(Scope::new);
-        let whole =
-            audited.map(|audited| whole::Accepted::new(self.baseline, audited.whole_findings)).unwrap_or_default();
+        let whole = audited
+            .map(|audited| whole::Accepted::new(audited.system, self.baseline, audited.whole_findings))
+            .unwrap_or_default();
         let is_judged = |key: &Key| self.policy.runs(key.rule) && !(self.baseline.has_whole(key) && whole.is_live(key));
         let (mut renewed, mut stale) = (None, Vec::new());
         match scope {

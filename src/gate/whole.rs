@@ -5,8 +5,8 @@
 use super::{Baseline, Key};
 use crate::audit::{Finding, Rule};
 use crate::base::{Map, Name, Set};
-use crate::frames::Location;
-use crate::system::FeatureId;
+use crate::frames::{Location, Scope};
+use crate::system::{FeatureId, System};
 
 /// Format 1 listed this many impurities of a query's operands, however many there were.
 const LISTED_IMPURITIES: usize = 10;
@@ -23,14 +23,15 @@ pub(super) struct Accepted<'a> {
 
 impl<'a> Accepted<'a> {
     /// `findings` are those of whole frames.
-    pub(super) fn new(baseline: &Baseline, findings: &'a [Finding]) -> Self {
+    pub(super) fn new(system: &System, baseline: &Baseline, findings: &'a [Finding]) -> Self {
         let mut groups: Map<(Name, Name, Rule, bool), (usize, usize)> = Map::default();
         let group = |key: &Key| (key.class, key.feature, key.rule, key.subject.starts_with('{'));
         baseline.whole_entries().for_each(|key| groups.entry(group(key)).or_default().0 += 1);
         findings.iter().for_each(|finding| groups.entry(group(&Key::of(finding))).or_default().1 += 1);
         let mut accepted = Self::default();
         for (finding, (_, feature)) in findings.iter().filter_map(|finding| Some((finding, finding.routine?))) {
-            let key = Key::of(finding);
+            let renamed = as_in_format_1(system, finding).filter(|key| baseline.has_whole(key));
+            let key = renamed.unwrap_or_else(|| Key::of(finding));
             let (listed, found) = groups[&group(&key)];
             let was_cut = match group(&key) {
                 (.., Rule::ImpureQuery, true) => listed > 0 && found > LISTED_SHARED_IMPURITIES,
@@ -43,7 +44,7 @@ impl<'a> Accepted<'a> {
                     .unproved
                     .extend((finding.rule.is_fault() || finding.rule == Rule::Unproved).then_some(feature));
             }
-            accepted.live.insert(key);
+            accepted.live.extend([key, Key::of(finding)]);
         }
         accepted
     }
@@ -61,4 +62,10 @@ impl<'a> Accepted<'a> {
     pub(super) fn is_live(&self, key: &Key) -> bool {
         self.live.contains(key)
     }
+}
+
+/// Format 1 named a field that only heirs have as the class that declares it does.
+fn as_in_format_1(system: &System, finding: &Finding) -> Option<Key> {
+    let ((class, feature), cause) = finding.routine.zip(finding.causes.first())?;
+    Some(Key { subject: Scope::new(system, class, feature).of_format_1().name(&cause.location), ..Key::of(finding) })
 }

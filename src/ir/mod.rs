@@ -5,9 +5,11 @@
 //! A body is lowered once, for the class that holds its text: what depends on the class of
 //! Current is left as a [`Link`].
 
+mod hooks;
 mod lower;
 mod origins;
 mod promise;
+mod undone;
 
 use std::sync::OnceLock;
 
@@ -17,6 +19,7 @@ use crate::system::{Actuals, ClassId, FeatureId, FieldId, Seed, System, Type};
 pub(crate) use lower::{getter, initializer, observed, setter};
 pub(crate) use origins::Origins;
 pub(crate) use promise::Promise;
+pub(crate) use undone::{Undoing, Undone};
 
 id_type!(
     /// A local slot. Every variable starts as Void.
@@ -56,6 +59,12 @@ pub(crate) enum Op {
         from: Var,
     },
     Load {
+        to: Var,
+        from: Var,
+        field: FieldId,
+    },
+    /// Adds to `to` what the field holds now. A compiler may read an operand as late as the call.
+    Reload {
         to: Var,
         from: Var,
         field: FieldId,
@@ -128,6 +137,8 @@ pub(crate) enum Op {
         handler: Block,
     },
     Retry,
+    /// Goes on only if the link holds for the class of Current, or gives it something to call.
+    Provided(LinkId),
     /// Never returns.
     Fail,
     /// What unseen code may return: a new object, or anything that the operands reach.
@@ -159,6 +170,8 @@ pub(crate) struct Call {
     pub name: Name,
     /// Whether `across` makes it, to get or to move its cursor.
     pub is_iteration: bool,
+    /// What is assumed unless the target's class is known exactly: that no unseen class leads to another version.
+    pub doubt: Option<Assumption>,
 }
 
 /// A class that may depend on the class of Current.
@@ -221,6 +234,10 @@ pub(crate) enum Link {
     /// An assignment to an attribute that some heir replicates or joins.
     Setter(Seed),
     Precursor(FeatureId),
+    /// The versions from outside the embedded kernel that the real routine may call on Current.
+    Hooks,
+    /// Whether the routine is joined with another declaration, whose precondition may let a call in.
+    Joined(Seed),
     Dynamic(Dynamic, Part),
     /// A call on a direct instance.
     Exact(ClassRef, Seed),
@@ -295,6 +312,7 @@ pub(crate) struct Body {
     pub variables: usize,
     /// Those that its own instructions make.
     pub assumptions: Vec<Assumption>,
+    pub undone: Vec<Undone>,
 }
 
 /// A feature's own body (part 0), or that of one of its agents. An agent's body takes the agent

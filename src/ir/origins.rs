@@ -5,6 +5,7 @@
 
 use std::sync::OnceLock;
 
+use super::hooks::Hooks;
 use crate::base::{Map, Name, Set};
 use crate::syntax::ast::{self, AgentCallee, Expr, ExprKind, InstructionKind};
 use crate::syntax::notation::MODIFY_TAGS;
@@ -37,6 +38,7 @@ type Flows = Map<Holder, Vec<Source>>;
 
 pub(crate) struct Origins<'a> {
     pub(super) system: &'a System,
+    pub hooks: Hooks<'a>,
     flows: Vec<OnceLock<Flows>>,
     direct: Vec<OnceLock<bool>>,
     /// The words in the notes of external and unimplemented routines, which may write what they name.
@@ -46,7 +48,13 @@ pub(crate) struct Origins<'a> {
 impl<'a> Origins<'a> {
     pub(crate) fn new(system: &'a System) -> Self {
         let flows = system.class_ids().map(|_| OnceLock::new()).collect();
-        Self { system, flows, direct: system.field_ids().map(|_| OnceLock::new()).collect(), noted: OnceLock::new() }
+        Self {
+            system,
+            hooks: Hooks::new(system),
+            flows,
+            direct: system.field_ids().map(|_| OnceLock::new()).collect(),
+            noted: OnceLock::new(),
+        }
     }
 
     /// Whether an attribute or once function holds Void or a direct instance of its declared class.

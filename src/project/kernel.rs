@@ -1,9 +1,58 @@
-//! The embedded texts of the kernel classes, which stand in where no real EiffelBase is given.
+//! What is special about the kernel classes, and their embedded texts, which stand in for a real EiffelBase.
 
 use crate::base::{Encoding, Source};
 
 /// Features of a class, in the embedded kernel or in EiffelBase.
 type Features = (&'static str, &'static [&'static str]);
+
+/// The expanded classes whose values have no fields.
+pub(crate) const BASIC: &[&str] = &[
+    "BOOLEAN",
+    "CHARACTER",
+    "CHARACTER_8",
+    "CHARACTER_32",
+    "DOUBLE",
+    "INTEGER",
+    "INTEGER_8",
+    "INTEGER_16",
+    "INTEGER_32",
+    "INTEGER_64",
+    "NATURAL",
+    "NATURAL_8",
+    "NATURAL_16",
+    "NATURAL_32",
+    "NATURAL_64",
+    "POINTER",
+    "REAL",
+    "REAL_32",
+    "REAL_64",
+    "TYPED_POINTER",
+];
+
+/// The commands that change a basic value, and so the variable or field that holds it.
+pub(crate) const VALUE_SETTERS: &[&str] =
+    &["copy", "standard_copy", "deep_copy", "set_item", "make_from_reference", "memory_free"];
+
+/// The commands that make one object a copy of another.
+pub(crate) const COPIERS: &[&str] = &["copy", "standard_copy", "deep_copy", "adapt"];
+
+/// The queries of SPECIAL that give the address of its items.
+pub(crate) const ADDRESSES: &[&str] = &["base_address", "item_address"];
+
+/// The routines that only read through the addresses that they are given as arguments.
+pub(crate) const READERS: &[Features] = &[
+    ("POINTER", &["memory_copy", "memory_move", "memory_compare"]),
+    ("FILE", &["file_ps"]),
+    ("CONSOLE", &["console_ps"]),
+    ("FILE_INFO", &["file_info", "file_eaccess"]),
+];
+
+/// Nearly every class inherits from these, so a call through one stays open until a caller knows more.
+pub(crate) const UNIVERSAL: &[&str] = &["ANY", "HASHABLE", "COMPARABLE", "PART_COMPARABLE", "NUMERIC", "DEBUG_OUTPUT"];
+
+/// AutoProof's immutable collections.
+pub(crate) const MATHEMATICAL: [&str; 8] =
+    ["MML_SET", "MML_SEQUENCE", "MML_BAG", "MML_MAP", "MML_RELATION", "MML_INTERVAL", "MML_PAIR", "MML_CURSOR"];
 
 const CODES: &[&str] = &["internal_hash_code", "internal_case_insensitive_hash_code"];
 
@@ -42,6 +91,9 @@ pub(crate) const OUTWARD: &[&str] = &[
     "DIRECTORY",
     "FILE_INFO",
 ];
+
+/// Lines of a class, a routine, and the routines that EiffelBase's version calls on Current and the embedded one does not.
+pub(crate) const CALLS: &str = include_str!("kernel/calls.txt");
 
 macro_rules! texts {
     ($($name:literal),*) => { [$(($name, include_str!(concat!("kernel/", $name)))),*] };

@@ -22,6 +22,7 @@ pub(super) struct JsonRoutine<'a> {
     hidden: Vec<&'a str>,
     restores: Vec<String>,
     assumptions: Vec<JsonAssumption>,
+    assumptions_cut: bool,
     #[serde(skip_serializing_if = "Option::is_none")]
     expressions: Option<Vec<JsonExpression<'a>>>,
 }
@@ -91,6 +92,7 @@ pub(super) fn routine<'a>(frames: &Frames, inferred: &'a Inferred) -> JsonRoutin
             .iter()
             .map(|a| JsonAssumption { kind: a.kind.as_str(), subject: a.subject.as_str() })
             .collect(),
+        assumptions_cut: frame.assumptions.is_cut(),
         expressions: expressions
             .as_ref()
             .map(|all| all.iter().map(|own| JsonExpression { expression: &own.text, aliases: &own.aliases }).collect()),

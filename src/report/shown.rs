@@ -1,7 +1,7 @@
 //! A frame as people see it, in the view that they chose.
 
+use crate::effects::Assumptions;
 use crate::frames::{Declared, Frame, Frames, Scope, Verdict, View, Whole, Write};
-use crate::ir::Assumption;
 
 pub(super) struct Shown<'f> {
     frame: &'f Frame,
@@ -27,7 +27,7 @@ impl<'f> Shown<'f> {
         if self.whole.is_some() { &[] } else { &self.frame.hidden }
     }
 
-    pub(super) fn assumptions(&self) -> &[Assumption] {
+    pub(super) fn assumptions(&self) -> &Assumptions {
         if self.whole.is_some() { &self.frame.assumptions } else { &self.frame.doubts }
     }
 

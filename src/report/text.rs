@@ -241,8 +241,7 @@ fn text_frame(frames: &Frames, routine: &Inferred) -> String {
         let _ = writeln!(text, "    if {root} = {written}: {}", changed.join(", "));
     }
     if !shown.assumptions().is_empty() {
-        let assumed: Vec<String> = shown.assumptions().iter().map(ToString::to_string).collect();
-        let _ = writeln!(text, "    assumes {}", printable(&assumed.join(", ")));
+        let _ = writeln!(text, "    assumes {}", printable(&shown.assumptions().texts().join(", ")));
     }
     text
 }

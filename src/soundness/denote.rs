@@ -119,7 +119,7 @@ impl<'a> Entry<'_, 'a> {
         reached
     }
 
-    fn reachable(&self, from: Set<usize>) -> Set<usize> {
+    pub(super) fn reachable(&self, from: Set<usize>) -> Set<usize> {
         self.closure(from, |id| self.object(id).into_iter().flat_map(Object::references).collect())
     }
 

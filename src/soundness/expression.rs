@@ -37,6 +37,22 @@ impl<'a> Machine<'a> {
     /// What a name or operator is in a static type.
     pub(super) fn member(&self, at: &Activation, ty: &Type, name: Name, has_argument: bool) -> Run<&'a Member> {
         let system = self.system;
+        if let Type::Formal(position) = ty {
+            let class = system.feature(at.feature).class;
+            let written = &system.class(class).text.generics[*position].constraints;
+            let find = |(ty, written): (&Type, &ast::Constraint)| {
+                let class = system.class_of(ty)?;
+                let renames = || written.renames.iter();
+                if let Some(own) = renames().find(|own| own.new.ident.name == name) {
+                    return system.member_named(class, own.old.name);
+                }
+                let member = system.member_named(class, name).or(system.member_aliased(class, name, has_argument))?;
+                renames().all(|own| own.old.name != member.name).then_some(member)
+            };
+            if let Some(member) = system.constraints(class, *position).iter().zip(written).find_map(find) {
+                return Ok(member);
+            }
+        }
         let class = system.class_of(&self.bound(at, ty)).or(system.known.any).ok_or_else(|| unknown(name))?;
         let member = system.member_named(class, name).or_else(|| system.member_aliased(class, name, has_argument));
         member.ok_or_else(|| unknown(name))
@@ -109,6 +125,10 @@ impl<'a> Machine<'a> {
                 self.object(Type::Tuple([].into(), types.into()), items)?
             }
             ExprKind::Call { target, name, arguments } => {
+                if let Some(target) = target.as_ref().filter(|own| self.reads_targets_late && is_path(own)) {
+                    let (arguments, target) = (self.values(at, arguments)?, self.evaluate(at, target)?);
+                    return self.call(at, target, name.name, &arguments);
+                }
                 let target = match (target, at.entities.iter().rfind(|(own, _)| *own == name.name)) {
                     (Some(target), _) => self.evaluate(at, target)?,
                     (None, Some((_, entity))) => return Ok(entity.clone()),
@@ -179,6 +199,14 @@ impl<'a> Machine<'a> {
     }
 
     fn binary(&mut self, at: &mut Activation, operator: Name, left: &'a Expr, right: &'a Expr) -> Run<Typed> {
+        // The object-test locals of an implication end with it.
+        let outer = (operator == "implies").then(|| at.entities.clone());
+        let value = self.operation(at, operator, left, right);
+        outer.into_iter().for_each(|outer| at.entities = outer);
+        value
+    }
+
+    fn operation(&mut self, at: &mut Activation, operator: Name, left: &'a Expr, right: &'a Expr) -> Run<Typed> {
         let left = self.evaluate(at, left)?;
         match (operator.as_str(), left.0.integer() != 0) {
             ("and then", false) | ("or else", true) => return Ok(left),
@@ -188,7 +216,9 @@ impl<'a> Machine<'a> {
         }
         let right = self.value(at, right)?;
         let are_equal = match (operator.as_str(), left.0, right) {
-            ("~" | "/~", Value::Object(a), Value::Object(b)) => {
+            (sign @ ("~" | "/~" | "=" | "/="), Value::Object(a), Value::Object(b))
+                if sign.ends_with('~') || self.heap.expanded(self.system, right).is_some() =>
+            {
                 self.heap.objects[a].class == self.heap.objects[b].class
                     && self.call(at, left, Name::new("is_equal"), &[right])?.0.integer() != 0
             }
@@ -246,4 +276,11 @@ impl<'a> Machine<'a> {
             }
         }
     }
+}
+
+/// Whether an expression is a chain of the two attributes that every node has.
+fn is_path(expr: &Expr) -> bool {
+    let ExprKind::Call { target, name, .. } = &expr.kind else { return false };
+    let is_attribute = ["next", "link"].contains(&name.name.as_str());
+    is_attribute && target.as_ref().is_none_or(|target| is_path(target))
 }

@@ -4,9 +4,10 @@
 
 use fastrand::Rng;
 
+use super::families::{self, METER, NODE_BOX, NODE_FEATURES, SUPPLIERS};
 use super::shrink::prune;
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Topic {
     Heirs,
     Generics,
@@ -23,94 +24,57 @@ pub(super) enum Topic {
     Creation,
     Owning,
     Visiting,
+    /// Multiple and repeated inheritance.
+    Mixing,
+    Joining,
+    Covariance,
+    Constraints,
+    Conversions,
+    /// Expanded actual generic parameters.
+    Defaults,
+    Comparing,
+    /// Expanded objects with no fields.
+    Blanks,
+    AgentObjects,
+    Scopes,
+    Ordering,
+    Values,
 }
 
 use Topic::*;
 
-const TOPICS: [Topic; 15] = [
-    Heirs, Generics, Recursion, Loops, Guards, Agents, Copying, Storage, Expanded, Onces, Rescue, Restoring, Creation,
-    Owning, Visiting,
+const TOPICS: [Topic; 27] = [
+    Heirs,
+    Generics,
+    Recursion,
+    Loops,
+    Guards,
+    Agents,
+    Copying,
+    Storage,
+    Expanded,
+    Onces,
+    Rescue,
+    Restoring,
+    Creation,
+    Owning,
+    Visiting,
+    Mixing,
+    Joining,
+    Covariance,
+    Constraints,
+    Conversions,
+    Defaults,
+    Comparing,
+    Blanks,
+    AgentObjects,
+    Scopes,
+    Ordering,
+    Values,
 ];
 
 /// How many fields there are for `$H` to write.
 pub(super) const PROBES: usize = 24;
-
-const NODE_FEATURES: &str = "\
-\tnext: NODE assign set_next
-\tlink: NODE
-\tval: INTEGER assign set_val
-\tnum: INTEGER
-\tthing: ANY
-\tbox: BOX [NODE]
-\tcase: BOX [NODE]
-\tlazy_case: BOX [NODE] do if attached case as c then Result := c else create Result; case := Result end end
-\taccept (v: NODE) do v.greet (Current) end
-\tgreet (v: NODE) do v.bump end
-\tcounter: BOX [INTEGER]
-\tarea: SPECIAL [NODE]
-\tduo: TUPLE [head: NODE; size: INTEGER]
-\taction: PROCEDURE [TUPLE [NODE]]
-\tspot: SPOT
-\tspots: BOX [SPOT]
-\twide: BOX [ANY]
-\tboxes: BOX [BOX [NODE]]
-\tnumbers: SPECIAL [INTEGER]
-\tsolo: TUPLE [first: NODE]
-\tgetter: FUNCTION [TUPLE [NODE], NODE]
-\tset_getter (v: like getter) do getter := v end
-\tset_wide (v: like wide) do wide := v end
-\tclone_like: like Current do create Result.make (link, Current) end
-\tpeer: NODE do Result := next end
-\tmake (v, w: NODE) do next := v; link := w end
-\tset_next (v: NODE) do next := v end
-\tset_link (v: NODE) do link := v end
-\tset_val (v: INTEGER) do val := v end
-\tset_num (v: INTEGER) do num := v end
-\tset_thing (v: ANY) do thing := v end
-\tset_box (v: BOX [NODE]) do box := v end
-\tset_area (v: SPECIAL [NODE]) do area := v end
-\tset_action (v: PROCEDURE [TUPLE [NODE]]) do action := v end
-\tset_spot (v: SPOT) do spot := v end
-\tbump do val := val + 1 end
-\tmark: MARK do create Result.record (next, val) end
-\tgo_to (v: MARK) do next := v.place; val := v.index end
-";
-
-const SUPPLIERS: &str = "\
-class BOX [G]
-feature
-\titem: G
-\tspare: G
-\tput (v: G) do item := v end
-\tswap local t: G do t := item; item := spare; spare := t end
-\ttake (v: BOX [G]) do spare := item; item := v.item end
-\thas (v: G): BOOLEAN do Result := item ~ v end
-\tduplicate do spare := item.twin end
-\toverwrite (v: G) do item.copy (v) end
-\tvisit (v: PROCEDURE [TUPLE [G]]) do v.call ([item]); v.call ([spare]) end
-end
-expanded class SPOT
-feature
-\towner: NODE
-\tlevel: INTEGER
-\town (v: NODE) do owner := v end
-\ttrade (v: SPOT) do owner := v.owner; v.own (Void); v.lift end
-\tlift do level := level + 1 end
-end
-class MARK create record
-feature
-\tplace: NODE
-\tindex: INTEGER
-\trecord (v: NODE; w: INTEGER) do place := v; index := w end
-end
-";
-
-const NODE_BOX: &str = "\
-class NODE_BOX inherit BOX [NODE] redefine put end
-feature
-\tput (v: NODE) do item.set_link (v); Precursor (v) end
-end
-";
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Kind {
@@ -147,9 +111,12 @@ pub(super) struct Generator {
 pub(super) fn program(seed: u64) -> String {
     let mut rng = Rng::with_seed(seed.wrapping_mul(0x9e37_79b9_7f4a_7c15));
     let mut topics: Vec<Topic> = (0..rng.usize(1..6)).map(|_| TOPICS[rng.usize(..TOPICS.len())]).collect();
+    if let Ok(wanted) = std::env::var("SOUNDNESS_TOPIC") {
+        topics = TOPICS.into_iter().filter(|topic| format!("{topic:?}") == wanted).collect();
+    }
     // Open calls are the most intricate part of the engine.
     topics.extend((rng.u32(..5) == 0).then_some(Agents));
-    topics.extend(topics.contains(&Visiting).then_some(Heirs));
+    topics.extend([Visiting, Covariance].iter().any(|own| topics.contains(own)).then_some(Heirs));
     let kinds = [Kind::Command, Kind::Command, Kind::Query, Kind::Iterator, Kind::Iterator, Kind::Mapper];
     let kinds = &kinds[..if topics.contains(&Agents) { 6 } else { 3 }];
     let routines = (0..rng.usize(2..5)).map(|_| kinds[rng.usize(..kinds.len())]).collect();
@@ -203,6 +170,8 @@ impl Generator {
         });
         self.line("feature");
         self.text += NODE_FEATURES;
+        let extras = TOPICS.into_iter().filter(|&topic| self.has(topic)).map(families::of).collect::<Vec<_>>();
+        self.text.extend(extras.iter().map(|extra| extra.features));
         let probes_at = self.text.len();
         (0..self.routines.len()).for_each(|position| self.routine(position));
         if self.has(Onces) {
@@ -237,6 +206,10 @@ impl Generator {
         let probe = |id| format!("\tflag{id}: INTEGER\n\thit{id} do flag{id} := flag{id} + 1 end\n");
         self.text.insert_str(probes_at, &(0..PROBES.min(self.probes + 1)).map(probe).collect::<String>());
         self.text += SUPPLIERS;
+        self.text.extend(extras.iter().map(|extra| extra.classes));
+        if self.has(Defaults) || self.has(Comparing) {
+            self.text += METER;
+        }
         if self.has(Owning) || (self.has(Generics) && self.rng.bool()) {
             self.text += NODE_BOX;
         }
@@ -302,7 +275,8 @@ impl Generator {
             "m0: MARK",
             "m1: MARK",
         ];
-        self.indented(|this| locals.iter().chain(&saved).for_each(|local| this.line(local)));
+        let others = ["u0: ANY", "u1: ANY", "gauge: METER", "bare: BARE", "got: READING", "job: PROCEDURE [TUPLE]"];
+        self.indented(|this| locals.iter().chain(&saved).chain(&others).for_each(|local| this.line(local)));
         self.line("do");
         let rescues = self.has(Rescue) && self.chance(50);
         self.indented(|this| {

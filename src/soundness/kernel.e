@@ -4,13 +4,13 @@ feature
 	frozen twin, frozen standard_twin: like Current external "built_in" end
 	copy, frozen standard_copy (other: like Current) external "built_in" end
 	is_equal (other: like Current): BOOLEAN external "built_in" end
-	default_create do end
+	default_create, do_nothing do end
 end
 
 frozen expanded class BOOLEAN
 feature
 	negated alias "not": BOOLEAN external "built_in" end
-	both alias "and then", either alias "or else" (other: BOOLEAN): BOOLEAN external "built_in" end
+	both alias "and then", implied alias "implies", either alias "or else" (other: BOOLEAN): BOOLEAN external "built_in" end
 end
 
 frozen expanded class INTEGER_32
@@ -32,6 +32,8 @@ class TUPLE
 end
 
 deferred class ROUTINE [OPEN_ARGS -> TUPLE]
+feature
+	target: ANY do end
 end
 
 class PROCEDURE [OPEN_ARGS -> TUPLE]

@@ -41,6 +41,8 @@ pub(super) struct Machine<'a> {
     pub ran_foreign_agent: bool,
     /// Whether a redefinition ran for a call whose target could be of any class.
     pub ran_open_feature: bool,
+    /// Whether an attribute that is the target of a call is read after the arguments, as some compilers do.
+    pub reads_targets_late: bool,
     failed_onces: Set<FeatureId>,
     steps: u32,
     depth: u32,
@@ -54,6 +56,7 @@ impl<'a> Machine<'a> {
             made_by_onces: Vec::new(),
             ran_foreign_agent: false,
             ran_open_feature: false,
+            reads_targets_late: false,
             failed_onces: Set::default(),
             steps: 0,
             depth: 0,
@@ -166,8 +169,57 @@ impl<'a> Machine<'a> {
     }
 
     fn blank(&mut self, at: &Activation, ty: &ast::Type) -> Typed {
-        let ty = self.static_type(at, ty);
-        (self.heap.blank(self.system, &ty), ty)
+        (self.heap.blank(self.system, &self.dynamic_type(at, ty)), self.static_type(at, ty))
+    }
+
+    /// Gives a blank value what `default_create` does, if it is expanded.
+    fn initialize(&mut self, at: &Activation, value: Value) -> Run<()> {
+        let Some(object) = self.heap.expanded(self.system, value) else { return Ok(()) };
+        self.call(at, (value, self.heap.objects[object].ty.clone()), Name::new("default_create"), &[]).map(drop)
+    }
+
+    /// Generated programs convert only between the very types that a class lists.
+    fn converted(&mut self, at: &Activation, (value, from): Typed, to: &Type) -> Run<Value> {
+        let system = self.system;
+        let listed = |owner: &Type, other: &Type, is_creation| {
+            let class = system.class_of(owner)?;
+            let lists = |own: &&ast::Converter| own.types.iter().any(|ty| system.resolve(class, &[], ty) == *other);
+            let mut converters = system.class(class).text.converters.iter().filter(lists);
+            Some((class, converters.find(|own| own.is_creation == is_creation)?.feature.name))
+        };
+        if let Some((class, procedure)) = listed(to, &from, true) {
+            let object = Value::Object(self.heap.allocate(system, class, to.clone()));
+            return self.call(at, (object, to.clone()), procedure, &[value]).map(|_| object);
+        }
+        match listed(&from, to, false) {
+            Some((_, query)) => Ok(self.call(at, (value, from), query, &[])?.0),
+            None => Ok(value),
+        }
+    }
+
+    /// `copy` on a basic value changes what holds it. Says whether the call is one.
+    fn copy_value(&mut self, at: &mut Activation, call: &'a ast::Expr) -> Run<bool> {
+        let ExprKind::Call { target: Some(place), name, arguments } = &call.kind else { return Ok(false) };
+        let ExprKind::Call { target: holder, name: query, .. } = &place.kind else { return Ok(false) };
+        if name.name != "copy" || at.entities.iter().any(|(own, _)| *own == query.name) {
+            return Ok(false);
+        }
+        let heap = self.heap.clone();
+        let current = (Value::Object(at.current), at.own.clone());
+        let (object, ty) = holder.as_ref().map_or(Ok(current), |holder| self.evaluate(at, holder))?;
+        if !self.call(at, (object, ty.clone()), query.name, &[]).is_ok_and(|(_, ty)| self.system.is_basic(&ty)) {
+            self.heap = heap;
+            return Ok(false);
+        }
+        let (object, value) = (object.object().ok_or(Stop::Exception)?, self.value(at, &arguments[0])?);
+        if let Some((position, _)) = self.system.label(&ty, query.name) {
+            self.heap.objects[object].items[position] = value;
+        } else {
+            let seed = self.member(at, &ty, query.name, false)?.seed();
+            let field = self.system.version(self.heap.objects[object].class, seed).and_then(|own| own.field);
+            self.heap.objects[object].set(field.ok_or(Stop::Discard)?, value);
+        }
+        Ok(true)
     }
 
     pub(super) fn routine(&mut self, mut at: Activation, routine: &'a ast::Routine) -> Run<Value> {
@@ -176,8 +228,10 @@ impl<'a> Machine<'a> {
         };
         for local in &routine.locals {
             let blank = self.blank(&at, &local.ty);
+            self.initialize(&at, blank.0)?;
             at.entities.push((local.name.name, blank));
         }
+        self.initialize(&at, at.result.0)?;
         self.depth += 1;
         let outcome = loop {
             match (self.block(&mut at, block), &routine.rescue) {
@@ -207,7 +261,8 @@ impl<'a> Machine<'a> {
                     self.assigner_call(at, target, Name::new("[]"), arguments, source)
                 }
                 _ => {
-                    let value = self.value(at, source)?;
+                    let (source, ty) = (self.evaluate(at, source)?, self.variable_type(at, target)?);
+                    let value = self.converted(at, source, &ty)?;
                     self.assign(at, target, value)
                 }
             },
@@ -234,6 +289,7 @@ impl<'a> Machine<'a> {
                 let value = self.create(at, ty, creation)?;
                 self.assign(at, target, value)
             }
+            InstructionKind::Call(call) if self.copy_value(at, call)? => Ok(()),
             InstructionKind::Call(call) => self.value(at, call).map(drop),
             InstructionKind::If { branches, otherwise } => {
                 for (condition, block) in branches {
@@ -256,6 +312,14 @@ impl<'a> Machine<'a> {
             InstructionKind::Debug(block) => self.block(at, block),
             InstructionKind::Retry => Err(Stop::Retry),
             _ => Err(Stop::Unsupported("instruction".into())),
+        }
+    }
+
+    fn variable_type(&self, at: &Activation, variable: &ast::Expr) -> Run<Type> {
+        let Some(name) = variable.plain_name() else { return Ok(at.result.1.clone()) };
+        match at.entities.iter().rfind(|(own, _)| *own == name) {
+            Some((_, (_, ty))) => Ok(ty.clone()),
+            None => Ok(self.system.result_type(self.member(at, &at.own, name, false)?, &at.own).unwrap_or(Type::Any)),
         }
     }
 
@@ -299,7 +363,11 @@ impl<'a> Machine<'a> {
     pub(super) fn create(&mut self, at: &mut Activation, ty: Type, creation: &'a ast::Creation) -> Run<Value> {
         let class = self.system.class_of(&ty).ok_or(Stop::Discard)?;
         let arguments = self.values(at, &creation.arguments)?;
-        let object = Value::Object(self.heap.allocate(self.system, class, ty.clone()));
+        let object = self.heap.allocate(self.system, class, ty.clone());
+        for (_, value) in self.heap.objects[object].fields.clone() {
+            self.initialize(at, value)?;
+        }
+        let object = Value::Object(object);
         let procedure = creation.procedure.map_or(Name::new("default_create"), |procedure| procedure.name);
         self.call(at, (object, ty), procedure, &arguments).map(|_| object)
     }

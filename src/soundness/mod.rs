@@ -2,8 +2,11 @@
 //!
 //! `scripts/soundness.sh` runs many more programs than `cargo test` does.
 
+mod clauses;
 mod denote;
+mod eiffelbase;
 mod expression;
+mod families;
 mod generate;
 mod heap;
 mod machine;
@@ -56,10 +59,14 @@ fn report(seed: u64, text: &str, routine: &str) -> String {
     format!("-- Seed {seed}, budgets / {divisor}, inferred: {frame}\n-- infer {routine}: covers {path}\n{text}\n")
 }
 
+/// The other routines are the same in every program.
+fn is_numbered(routine: &str) -> bool {
+    matches!(routine.as_bytes(), [b'r', b'0'..=b'9'])
+}
+
 fn run_generated(seeds: Range<u64>) -> Tally {
     let (mut tally, mut reports) = (Tally::default(), 0);
-    // The one-line helpers are the same in every program.
-    let is_random = |routine: &str| routine.contains(".r") && routine.ends_with(|last: char| last.is_ascii_digit());
+    let is_random = |routine: &str| routine.split_once('.').is_some_and(|(_, name)| is_numbered(name));
     for seed in seeds {
         let (text, known) = (generate::program(seed), tally.misses.len());
         run(seed, &text, HEAPS, &is_random, &mut tally);

@@ -41,6 +41,10 @@ impl Machine<'_> {
             _ if class == known.special => Some(self.special(target, name, arguments)),
             "call" if class == known.procedure => Some(self.apply(target, arguments[0])),
             "item" if class == known.function => Some(self.apply(target, arguments[0])),
+            "target" if class == known.routine => {
+                let closure = self.heap.objects[target].closure.as_ref();
+                Some(Ok(closure.and_then(|own| own.operands[0]).unwrap_or(Value::Void)))
+            }
             "twin" | "standard_twin" | "copy" | "standard_copy" | "is_equal" if class == known.any => {
                 Some(self.general(target, name, arguments))
             }

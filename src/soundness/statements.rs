@@ -154,7 +154,29 @@ fn templates(topic: Topic) -> &'static [&'static str] {
         Rescue => &["check $B then end", "$Tset_next ($N); check $B then end; $Tset_next ($V)"],
         Creation => &["create $W", "create $W.make ($N, $N)", "$Tset_next (create {NODE}.make ($V, $N))"],
         Onces => &["$W := $N", "$N.next.$H"],
-        Recursion | Loops | Restoring => PLAIN,
+        Mixing => &[
+            "$Ttallied.step",
+            "if attached {MIXED} $N as h# then $Tset_tallied (h#) end",
+            "$W := create {MIXED}.make ($N, $N)",
+            "$W := create {TWICE}.make ($N, $N)",
+            "$Tset_num ($I)",
+            "$Tbump",
+        ],
+        Joining => &["if attached {JOINED} $N as h# then h#.rewire ($N, $N, $N) end", "$Twire ($N, $N, $N)"],
+        Covariance => &[
+            "if $B then $W := (if $B then $Theirs else $Tbox end).item.peer end",
+            "do_nothing; (if $B then $Theirs else $Tbox end).item.greet ($N)",
+            "do_nothing; (if $B then $Tbox else $Theirs end).item.greet ($N)",
+        ],
+        Constraints => &["$W := $Tadder.sum ($Tdual, $N)", "$Tadder.rest ($Tdual, $N).$H"],
+        Defaults => &["$Tmeters.blank.tick", "create meters; meters.item.tick", "$Tmeters.swap", "$Tmeters.item.tick"],
+        Scopes => &[
+            "if attached $N as h# and then (attached $N as h# implies h# /= Void) then h#.$H end",
+            "if not attached $N as h# then $T$H elseif attached $N as g# then h#.$H; g#.$H end",
+        ],
+        Ordering => &["next.set_val (switched)", "$Tlink.set_next (swapped)", "next.next.set_num ($Tswitched)"],
+        Values => &["$Tduo.size.copy ($I)", "val.copy ($I)", "$Tnum.copy ($I)"],
+        Recursion | Loops | Restoring | Conversions | Comparing | Blanks | AgentObjects => PLAIN,
     }
 }
 
@@ -168,6 +190,16 @@ fn local_templates(topic: Topic) -> &'static [&'static str] {
         Heirs => &["t ?= $N; $W := t", "t ?= next; next := t", "t ?= $N; if t /= $N then $Tset_next ($N) end"],
         Onces => &["$Tshared.set_next ($N)", "$Troot.next.$H", "$W := $Tshared"],
         Restoring => &["k := $I", "$Tset_val (k)", "k := $Tval", "val := k"],
+        Conversions => &["got := $Tbox", "got := $Tcounter", "got := $Tbox; $W := got"],
+        Comparing => {
+            &["u0 := gauge; u1 := gauge; if u0 = u1 then $T$H end", "u0 := gauge; if u0 /= gauge then $T$H end"]
+        }
+        Blanks => &["u0 := bare; u1 := bare; if u0 ~ u1 then $T$H end", "$Tset_thing (bare)"],
+        AgentObjects => &[
+            "job := agent ($N).bump; if attached {NODE} job.target as h# then h#.$H end",
+            "job := agent ($N).bump; job.copy (agent ($N).$H); job.call ([])",
+            "job := agent ($N).$H; job.twin.call ([])",
+        ],
         _ => templates(topic),
     }
 }
@@ -296,6 +328,7 @@ impl Generator {
                 let choices = match roll {
                     ..60 => PLAIN,
                     85.. if self.kind.is_some() => local_templates(topic),
+                    _ if self.kind.is_some() && templates(topic) == PLAIN => local_templates(topic),
                     _ => templates(topic),
                 };
                 let template = self.pick(choices);

@@ -13,7 +13,7 @@ use crate::frames::{Frames, Scope, Selection, Settings};
 use crate::ir::{AssumptionKind, Program};
 use crate::project::Project;
 use crate::syntax::{self, notation};
-use crate::system::{self, ClassId, FieldKind, Member};
+use crate::system::{self, ClassId, FieldKind, Member, System};
 
 #[derive(Default)]
 pub(super) struct Tally {
@@ -57,14 +57,17 @@ pub(super) struct Trial<'t> {
     pub wanted: &'t dyn Fn(&str) -> bool,
 }
 
+pub(super) fn system_of(project: &Project) -> System {
+    let parse = |file| {
+        let text = &project.source(file).text;
+        syntax::parse(file, text).unwrap_or_else(|problem| panic!("{problem:?} in\n{text}"))
+    };
+    system::build(project, project.inputs.iter().map(|input| parse(input.file)).collect(), &mut Vec::new())
+}
+
 impl Trial<'_> {
     pub(super) fn run(&self, project: &Project, rng: &mut Rng, tally: &mut Tally) {
-        let parse = |file| {
-            let text = &project.source(file).text;
-            syntax::parse(file, text).unwrap_or_else(|problem| panic!("{problem:?} in\n{text}"))
-        };
-        let classes = project.inputs.iter().map(|input| parse(input.file)).collect();
-        let system = system::build(project, classes, &mut Vec::new());
+        let system = system_of(project);
         let program = Program::new(&system);
         let frames = Frames::new(project, &program, Settings::default());
         tally.programs += 1;
@@ -99,6 +102,7 @@ impl Trial<'_> {
             let (current, arguments) = populator.operands(class, member);
             let heap = populator.heap;
             let mut run = Machine::new(system, heap.clone());
+            run.reads_targets_late = rng.bool();
             tally.started += 1;
             if let Err(stop) = run.invoke(current, member, &arguments) {
                 if let Stop::Unsupported(what) = stop {

@@ -33,7 +33,10 @@ pub(crate) fn build(project: &Project, parsed: Vec<Vec<ast::Class>>, problems: &
         irregular: Default::default(),
         redeclared: Default::default(),
         boxes: Default::default(),
+        names_in_heirs: Default::default(),
         has_expanded_attributes: false,
+        expanded: Default::default(),
+        unseen_versions: Default::default(),
         known,
     };
     system.add_standard_fields();
@@ -45,6 +48,9 @@ pub(crate) fn build(project: &Project, parsed: Vec<Vec<ast::Class>>, problems: &
         table::build(&mut system, class, &mut seeds);
     }
     system.classify_fields();
+    system.expanded = super::expanded::Expanded::of(&system);
+    system.has_expanded_attributes |= system.expanded.has_actuals();
+    system.unseen_versions = unknown::versions(&system);
     problems.extend(unknown::classes(&system));
     system
 }
@@ -64,6 +70,7 @@ fn class(Candidate { text, input }: Candidate) -> Class {
         across: input.across,
         parents: Vec::new(),
         unknown_ancestor: None,
+        conforms_to_all: true,
         scope: input.scope,
         heirs: Vec::new(),
         features: 0..0,
@@ -141,7 +148,7 @@ impl System {
         order.into_iter().flatten().map(|node| ClassId::new(node.index())).collect()
     }
 
-    fn conforms_through(&self, class: ClassId, parent: &Parent) -> bool {
+    pub(super) fn conforms_through(&self, class: ClassId, parent: &Parent) -> bool {
         parent.clause.is_none_or(|clause| self.class(class).text.parents[clause].conforms)
     }
 
@@ -188,6 +195,8 @@ impl System {
         ancestors.set(id, Some(()));
         ancestors.seal();
         let unknown = class.unknown_ancestor.or(links.iter().find_map(|(p, _)| self.class(*p).unknown_ancestor));
+        let conforms_to_all = links.iter().all(|&(parent, conforms)| conforms && self.class(parent).conforms_to_all);
+        self.classes[id.index()].conforms_to_all = conforms_to_all;
         self.classes[id.index()].ancestors = ancestors;
         self.classes[id.index()].unknown_ancestor = unknown;
         for (parent, conforms) in links {

@@ -2,8 +2,9 @@
 
 use fixedbitset::FixedBitSet;
 
-use super::{ClassId, FeatureId, FieldId, System};
+use super::{ClassId, FeatureId, FieldId, Member, System};
 use crate::base::{Name, Set};
+use crate::project::kernel;
 use crate::syntax::ast;
 
 impl System {
@@ -106,12 +107,35 @@ impl System {
 
     /// Whether an instance of a class may have anonymous items: a SPECIAL, a mathematical collection or a boxed value.
     pub(crate) fn may_hold_items(&self, class: ClassId) -> bool {
-        let name = self.class(class).name.as_str();
         self.known.special.is_some_and(|special| self.inherits(special, class))
             || Some(class) == self.known.array
-            || name.starts_with("MML_")
+            || self.is_mathematical(class)
             || self.boxes().contains(class.index())
             || self.has_heirs(class) && self.is_deferred(class)
+    }
+
+    /// Whether a class is one of AutoProof's immutable collections, or an heir of one.
+    pub(crate) fn is_mathematical(&self, class: ClassId) -> bool {
+        self.known.mathematical.iter().flatten().any(|&own| self.inherits(class, own))
+            || self.is_mathematical_by_name(class)
+    }
+
+    /// A library may bring its own texts of them, in a scope of its own.
+    fn is_mathematical_by_name(&self, class: ClassId) -> bool {
+        kernel::MATHEMATICAL.contains(&self.class(class).name.as_str())
+    }
+
+    /// Whether `member` joins its routine with a declaration that the routine's own class does not inherit.
+    pub(crate) fn is_joined(&self, member: &Member) -> bool {
+        let own = self.member(self.feature(member.feature).member);
+        !std::ptr::eq(own, member) && self.declarations(member).len() > self.declarations(own).len()
+    }
+
+    /// Whether some heir does so with this routine.
+    pub(crate) fn is_joined_in_heirs(&self, feature: FeatureId) -> bool {
+        let (origin, seed) = (self.feature(feature), self.member(self.feature(feature).member).seed());
+        let is_joined = |own: &Member| own.feature == feature && self.is_joined(own);
+        origin.is_adapted && self.descend(origin.class, |_| true).any(|heir| self.versions(heir, seed).any(is_joined))
     }
 
     /// The field of an unseen parent that `class` or an ancestor assigns to under `name`.

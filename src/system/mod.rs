@@ -4,6 +4,8 @@
 //! It enforces no validity rule that the analysis does not need.
 
 mod build;
+mod conformance;
+mod expanded;
 mod exports;
 mod hierarchy;
 mod layered;
@@ -18,7 +20,7 @@ use std::sync::OnceLock;
 use fixedbitset::FixedBitSet;
 use smallvec::SmallVec;
 
-use crate::base::{FileId, Name, Place, Set, Span, id_type};
+use crate::base::{FileId, Map, Name, Place, Set, Shared, Span, id_type};
 use crate::project::{Across, Role, ScopeId};
 use crate::syntax::ast;
 use layered::Layered;
@@ -53,7 +55,11 @@ pub(crate) struct System {
     /// Seeds that have more than one version.
     redeclared: Set<Seed>,
     boxes: OnceLock<FixedBitSet>,
+    names_in_heirs: Shared<(ClassId, FieldId), Option<Name>>,
     has_expanded_attributes: bool,
+    expanded: expanded::Expanded,
+    /// The effective classes that redeclare a feature of each name, which they get from an unseen parent.
+    unseen_versions: Map<Name, Vec<ClassId>>,
     pub known: Known,
 }
 
@@ -75,6 +81,8 @@ pub(crate) struct Class {
     pub parents: Vec<Parent>,
     /// The first ancestor that could not be found, if any.
     pub unknown_ancestor: Option<Name>,
+    /// Whether it conforms to all its ancestors.
+    conforms_to_all: bool,
     scope: ScopeId,
     /// Each heir, and whether it conforms.
     heirs: Vec<(ClassId, bool)>,

@@ -2,7 +2,7 @@
 
 use super::{Class, ClassId};
 use crate::base::{FileId, Map, Name, Place, Problem, ProblemKind, Set};
-use crate::project::{Import, Input, Project, Role, ScopeId};
+use crate::project::{Import, Input, Project, Role, ScopeId, kernel};
 use crate::syntax::ast;
 
 /// The mappings that hold where no ECF gives others.
@@ -66,6 +66,12 @@ pub(crate) struct Known {
     pub real: Option<ClassId>,
     pub character: Option<ClassId>,
     pub pointer: Option<ClassId>,
+    pub real_32: Option<ClassId>,
+    /// The ancestor of all strings.
+    pub text: Option<ClassId>,
+    /// That of the strings of 32-bit characters.
+    pub wide_text: Option<ClassId>,
+    pub mathematical: [Option<ClassId>; kernel::MATHEMATICAL.len()],
 }
 
 #[derive(Default)]
@@ -163,7 +169,7 @@ pub(super) fn select<'a>(
     let mut admitted = Admitted::default();
     candidates.retain(|Candidate { text, input }| {
         let name = text.name.name;
-        let is_ghost = name == "ANY_GHOST" || name == "V_SPECIAL" || name.as_str().starts_with("MML_");
+        let is_ghost = name == "ANY_GHOST" || name == "V_SPECIAL" || kernel::MATHEMATICAL.contains(&name.as_str());
         let is_replaced = input.role == Role::Kernel
             && match admitted.best.contains_key(&name) {
                 true => has_real_kernel || is_ghost || LANGUAGE_CLASSES.contains(&name.as_str()),
@@ -247,6 +253,10 @@ impl Names {
             real: find("DOUBLE"),
             character: find("CHARACTER"),
             pointer: find("POINTER"),
+            real_32: find("REAL"),
+            text: find("READABLE_STRING_GENERAL").or(find("STRING")),
+            wide_text: find("READABLE_STRING_32").or(find("STRING_32")),
+            mathematical: kernel::MATHEMATICAL.map(find),
         }
     }
 }
@@ -258,6 +268,5 @@ fn imported_name(import: &Import, name: Name) -> Name {
 }
 
 pub(super) fn is_basic(name: Name) -> bool {
-    let stem = name.as_str().trim_end_matches(|c: char| c.is_ascii_digit()).trim_end_matches('_');
-    ["INTEGER", "NATURAL", "REAL", "DOUBLE", "CHARACTER", "BOOLEAN", "POINTER", "TYPED_POINTER"].contains(&stem)
+    kernel::BASIC.contains(&name.as_str())
 }

@@ -76,6 +76,19 @@ impl System {
         self.member_for_field(class, field).map(|member| member.name).or_else(|| is_own().then_some(description.name))
     }
 
+    /// The name that the heirs of `class` agree on for a field that they take from another parent.
+    pub(crate) fn name_in_heirs(&self, class: ClassId, field: FieldId) -> Option<Name> {
+        let owner = self.field(field).owner.filter(|&owner| !self.inherits(owner, class))?;
+        if let Some(known) = self.names_in_heirs.get(&(class, field)) {
+            return *known;
+        }
+        let heirs = self.descendants(owner, true).iter().filter(|&&heir| self.inherits(heir, class));
+        let mut names = heirs.filter_map(|&heir| Some(self.member_for_field(heir, field)?.name));
+        let name = names.next().filter(|&first| names.all(|other| other == first));
+        self.names_in_heirs.insert((class, field), name);
+        name
+    }
+
     /// The attributes' fields of a class.
     pub(crate) fn fields_of(&self, class: ClassId) -> &[FieldId] {
         self.class(class).fields.get_or_init(|| {

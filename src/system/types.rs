@@ -62,7 +62,7 @@ impl Type {
         }
     }
 
-    fn substitute(&self, actuals: &[Type]) -> Type {
+    pub(crate) fn substitute(&self, actuals: &[Type]) -> Type {
         match self {
             Type::Formal(index) => actuals.get(*index).cloned().unwrap_or(Type::Any),
             other => other.map_actuals(|actual| actual.substitute(actuals)),
@@ -261,11 +261,15 @@ impl System {
         inherited.actuals().iter().zip(actuals).all(fits)
     }
 
-    /// The fields of a class that hold expanded objects, with their types.
+    /// The fields of a class that may hold expanded objects, with their types.
     pub(crate) fn expanded_fields(&self, class: ClassId) -> impl Iterator<Item = (FieldId, Type)> {
-        let own = self.closed_type(class);
+        let own = self.own_type(class);
+        let is_expanded = move |ty: &Type| match ty {
+            Type::Formal(position) => !self.expanded_actuals(class, *position).is_empty(),
+            other => self.is_expanded(other),
+        };
         let objects = self.fields_of(class).iter().filter(|&&field| !self.field(field).is_scalar);
-        objects.filter_map(move |&field| Some((field, self.field_type(&own, field).filter(|ty| self.is_expanded(ty))?)))
+        objects.filter_map(move |&field| Some((field, self.field_type(&own, field).filter(is_expanded)?)))
     }
 
     /// What a field holds in an object of the closed type `holder`, as far as declarations tell.

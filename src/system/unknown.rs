@@ -1,7 +1,7 @@
-//! Finds the classes that reported code names and the system lacks.
+//! The classes that the system lacks: where they are named, and what may hide behind them.
 
-use super::{ClassId, System};
-use crate::base::{Problem, ProblemKind, Set};
+use super::{ClassId, Member, System};
+use crate::base::{Map, Name, Problem, ProblemKind, Set};
 use crate::project::Role;
 use crate::syntax::ast;
 
@@ -18,6 +18,34 @@ pub(super) fn classes(system: &System) -> Vec<Problem> {
         }
     }
     problems
+}
+
+/// By name, the features that may be versions of one that their class inherits through an unseen parent.
+pub(super) fn versions(system: &System) -> Map<Name, Vec<ClassId>> {
+    let mut versions: Map<Name, Vec<ClassId>> = Map::default();
+    for class in system.class_ids().filter(|&class| system.class(class).unknown_ancestor.is_some()) {
+        let own = system.features_of(class).map(|feature| system.member(system.feature(feature).member));
+        for member in own.filter(|member| member.inherited.is_empty() && !member.is_deferred) {
+            versions.entry(member.name).or_default().push(class);
+        }
+    }
+    versions
+}
+
+impl System {
+    /// An unseen class through which `class` may have an heir with its own version of `member`.
+    /// That heir redefines the name, or else declares it where `member` is deferred.
+    pub(crate) fn unseen_heir(&self, class: ClassId, member: &Member) -> Option<Name> {
+        let shape = |own: &Member| (self.declaration(own.feature).arguments.len(), self.is_query(own.feature));
+        let is_version = |&&heir: &&ClassId| {
+            let mut redefined = self.class(heir).text.parents.iter().flat_map(|parent| &parent.redefines);
+            let is_near = self.class(heir).role == self.class(class).role;
+            !self.inherits(heir, class)
+                && self.member_named(heir, member.name).is_some_and(|own| shape(own) == shape(member))
+                && ((member.is_deferred && is_near) || redefined.any(|own| own.name == member.name))
+        };
+        self.class(*self.unseen_versions.get(&member.name)?.iter().find(is_version)?).unknown_ancestor
+    }
 }
 
 fn declared_types(text: &ast::Class) -> impl Iterator<Item = &ast::Type> {

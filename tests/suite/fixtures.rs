@@ -23,6 +23,11 @@ fn short() {
     check_folder("fixtures/short");
 }
 
+#[test]
+fn missed() {
+    check_folder("fixtures/missed");
+}
+
 fn check_folder(folder: &str) {
     let entries = std::fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join(folder)).unwrap();
     let faults: Vec<String> = entries.flat_map(|entry| faults(&entry.unwrap().path())).collect();
@@ -91,13 +96,18 @@ fn faults(path: &Path) -> Vec<String> {
         arguments: [path.display().to_string()].into_iter().chain(options).collect(),
         answers: HashMap::new(),
     };
-    let expectation = Regex::new(r"(?m)^-- (infer|short|check|notes) ?([\w.]*): (.*)").unwrap();
+    let expectation = Regex::new(r"(?m)^-- (infer|short|check|notes) ([^:\n]*): (.*)").unwrap();
     assert!(expectation.is_match(&text), "{} expects nothing", path.display());
     let fault = |found: regex::Captures| {
         let answer = fixture.fault(&found[1], &found[2], found[3].trim())?;
         Some(format!("{}: {}\n    got {answer}", path.display(), &found[0]))
     };
-    expectation.captures_iter(&text).filter_map(fault).collect()
+    let mut faults: Vec<String> = expectation.captures_iter(&text).filter_map(fault).collect();
+    let is_expected = |routine: &str| text.contains(&format!("-- check {routine}: "));
+    let findings = fixture.ask(&["check"])["findings"].as_array().unwrap().clone();
+    let unexpected = findings.iter().filter(|row| row["severity"] != "note" && !is_expected(&name_of(row)));
+    faults.extend(unexpected.map(|row| format!("{}: unexpected {}", path.display(), row["message"])));
+    faults
 }
 
 fn items(text: &str, separator: char) -> Vec<String> {

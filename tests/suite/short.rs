@@ -117,3 +117,14 @@ fn long_output_ends_with_counts_by_rule_and_class() {
     let end = text.lines().rev().take(10).collect::<Vec<_>>().join("\n");
     assert!(end.contains("impure-query") && end.contains("NOISY"), "{end}");
 }
+
+#[test]
+fn a_list_of_assumptions_that_is_cut_says_so_and_explain_gives_it_all() {
+    let calls: String = (0..9).map(|at| format!("x.f{at}; ")).collect();
+    let tree =
+        Tree::of(&[("a.e", &format!("class A feature x: UNSEEN; f do g end g do {calls} end h do x.f0 end end"))]);
+    let routines = tree.run("infer a.e --format json").json()["routines"].clone();
+    assert_eq!([0, 2].map(|at| routines[at]["assumptions_cut"].as_bool()), [Some(true), Some(false)]);
+    assert!(tree.run("infer a.e").out.contains("UNSEEN.f5, and more"));
+    assert_eq!(tree.run("explain A.f a.e").out.matches("assumes unknown-class").count(), 9);
+}

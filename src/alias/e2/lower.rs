@@ -171,6 +171,7 @@ impl Lowerer {
             arguments,
             name: Name::new(name),
             is_iteration: false,
+            doubt: None,
         })));
         Ok(())
     }

@@ -27,7 +27,7 @@ use crate::audit::{Auditor, Fault};
 use crate::frames::{Basis, Declared};
 
 pub(super) fn check(auditor: &Auditor, declared: &Declared, judged: &Judged) -> Option<Fault> {
-    let (subject, reason, trace) = match (judged.undecided.first(), judged.doubts) {
+    let (subject, reason, trace) = match (judged.undecided.first(), &judged.doubts[..]) {
         (Some(&(reason, access)), _) => {
             let location = access.into();
             let name = auditor.name(declared, &location);
@@ -43,7 +43,7 @@ pub(super) fn check(auditor: &Auditor, declared: &Declared, judged: &Judged) -> 
         }
         (None, _) => return None,
     };
-    let assumed: Vec<String> = judged.doubts.iter().map(ToString::to_string).collect();
+    let assumed = judged.doubts.texts();
     let assumed = if assumed.is_empty() { String::new() } else { format!(" (assumed: {})", assumed.join(", ")) };
     let claim = if declared.basis == Basis::Purity { "to be pure" } else { "to keep to its frame" };
     let (message, clause) =

@@ -10,6 +10,7 @@ use crate::base::Name;
 use crate::effects::Routes;
 use crate::effects::diagram::{Folding, NodeId, Nodes, OpenKey, Root, Shape, Step, Values};
 use crate::effects::routes::Mark;
+use crate::effects::scarcity::scaled;
 use crate::effects::summary::{Effect, Summary, Targets};
 use crate::effects::trace::{Action, Trace};
 use crate::effects::unit::{Bound, Unit};
@@ -65,6 +66,10 @@ impl Analysis<'_> {
     pub(super) fn call(&mut self, call: &Call, state: State) -> Option<State> {
         let (plan, id) = (self.level.plan.clone(), self.level.first_site + call.callee.0);
         let Bound::Call(units) = self.bound(&plan, call.callee) else { return Some(state) };
+        let is_open = |node: &NodeId| *node != NodeId::VOID && !self.diagram[*node].is_exact;
+        if let Some(doubt) = call.doubt.filter(|_| self.diagram.nodes(state[call.target]).iter().any(is_open)) {
+            self.assume(doubt, Routes::PENDING);
+        }
         let mut cases: SmallVec<[_; 2]> = SmallVec::new();
         units.iter().for_each(|&unit| self.split(unit, state[call.target], &mut cases));
         if cases.is_empty() {
@@ -158,7 +163,7 @@ impl Analysis<'_> {
         }
         // The whole join costs as much for all the targets as for some.
         if groups.is_empty()
-            || groups.len() > MAX_CASES
+            || groups.len() > scaled(MAX_CASES)
             || (groups.len() > 1 && groups.iter().any(|(case, _)| case.is(&Case::Unit(unit))))
         {
             return cases.push((Case::Unit(unit), target));
@@ -202,7 +207,11 @@ impl Analysis<'_> {
         let result = if summary.opens.is_empty() {
             self.map_paths(state, summary, &mut map, |_| true);
             let mapped = self.map_effects(summary, &map);
+            let is_new = |node: &NodeId| !self.diagram[*node].is_outside;
+            self.is_given_cursor =
+                matches!(site.operands[..], [_, only] if self.diagram.nodes(only).iter().all(is_new));
             self.commit(state, &site, &mapped, &map, false);
+            self.is_given_cursor = false;
             summary.result.as_ref().map(|result| self.map_targets(result, &map))
         } else {
             self.apply_with_open_calls(state, &site, map)

@@ -264,6 +264,11 @@ impl Analysis<'_> {
             .child(node, field)
             .filter(|&entry| self.diagram[entry].is_single && self.diagram.contains(values, entry));
         self.put_back.extend(own_entry.map(|_| (node, field)));
+        if self.is_given_cursor && own_entry.is_some() {
+            self.set_from_cursor.insert((node, field));
+        } else if !self.set_from_cursor.is_empty() {
+            self.set_from_cursor.remove(&(node, field));
+        }
         let mut values = own_entry.map_or(values, |entry| self.diagram.filter(values, |_, other| other != entry));
         if description.is_scalar {
             values = self.diagram.as_scalar(values);
@@ -326,13 +331,17 @@ impl Analysis<'_> {
         if !self.diagram[node].is_outside {
             return;
         }
-        let routes = self.unless_hidden(routes);
+        let mut routes = self.unless_hidden(routes);
+        let mut prefixes = self.diagram.prefixes(node).take_while(|_| !self.seen_through_alias.is_empty());
+        let alias = prefixes.find_map(|prefix| self.seen_through_alias.get(&prefix)).copied();
+        drop(prefixes);
+        routes.excuses.is_own = next.is_none();
+        routes.excuses.is_by_alias |= alias.is_some();
         if self
             .touched
             .get(&(node, field))
             .is_none_or(|known| known.routes != routes && known.routes.joined(&routes) != known.routes)
         {
-            let alias = self.diagram.prefixes(node).find_map(|prefix| self.seen_through_alias.get(&prefix)).copied();
             self.record(node, field, Trace::by_routes(self.place(), action, alias, next, routes));
         }
     }

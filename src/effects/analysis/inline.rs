@@ -10,6 +10,7 @@ use super::call::Operands;
 use super::state::State;
 use crate::effects::Routes;
 use crate::effects::diagram::{Callee, NodeId, Values};
+use crate::effects::scarcity::scaled;
 use crate::effects::summary::Summary;
 use crate::effects::trace::{Action, Trace};
 use crate::effects::unit::{Bound, Plan, Unit};
@@ -70,14 +71,15 @@ impl<'a> Analysis<'a> {
             && self.memo.is_none()
             && binder.system.has_plain_body(body.feature)
             && binder.program.body(body).links.len() < SITES_PER_BODY as usize;
-        let is_worthwhile = is_vague && is_plain && self.level.depth < MAX_DEPTH && operands.iter().any(is_exact);
+        let is_worthwhile =
+            is_vague && is_plain && self.level.depth < scaled(MAX_DEPTH) && operands.iter().any(is_exact);
         self.could_enter |= is_worthwhile;
         if !(is_worthwhile && self.effort.enters) {
             return None;
         }
         let known = self.entered.iter().position(|entered| (entered.site, entered.unit) == (site, unit));
         let position = known.or_else(|| {
-            (self.entered.len() < MAX_BODIES).then(|| {
+            (self.entered.len() < scaled(MAX_BODIES)).then(|| {
                 self.entered.push(Entered { site, unit, plan: Arc::new(binder.plan(unit)) });
                 self.entered.len() - 1
             })

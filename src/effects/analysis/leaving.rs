@@ -10,7 +10,7 @@ use crate::effects::summary::Notes;
 use crate::effects::trace::Trace;
 use crate::effects::unit::Unit;
 use crate::effects::{Engine, Hiding, Mode, Queries, Routes};
-use crate::ir::{BodyId, Promise};
+use crate::ir::{BodyId, Promise, Undoing, Undone};
 use crate::project::Role;
 use crate::system::{ClassId, FeatureId, FieldId, FieldKind};
 
@@ -51,6 +51,7 @@ impl Boundary {
 impl Analysis<'_> {
     /// Passes all that `body` has touched and left open through its boundary. `operands` are its target and arguments.
     pub(super) fn leave(&mut self, body: BodyId, operands: &[Values], exit: Option<&State>) {
+        self.excuse(body, operands);
         let boundary = Boundary::of(self.engine, body);
         boundary.pass(&mut self.notes);
         if boundary == Boundary::Open || (self.touched.is_empty() && self.opens.is_empty()) {
@@ -74,6 +75,7 @@ impl Analysis<'_> {
                 (_, Some(_)) if self.is_left_to_clients(body.feature, operands, exit, node, field) => continue,
                 (_, Some(_)) => trace.routes.veiled(),
                 (_, None) if self.is_in_secret_once(node) => trace.routes.veiled(),
+                (_, None) if self.set_from_cursor.contains(&(node, field)) => trace.routes.veiled(),
                 (_, None) if is_put_back => trace.routes.marked(Mark::PutBack),
                 (_, None) => continue,
             };
@@ -87,6 +89,23 @@ impl Analysis<'_> {
                     reroute(trace, trace.routes.veiled())
                 }
                 _ => {}
+            }
+        }
+    }
+
+    /// Marks the writes that the text of `body` sets out to undo.
+    fn excuse(&mut self, body: BodyId, operands: &[Values]) {
+        for Undone { operand, how } in &self.engine.binder.program.body(body).undone {
+            let Some(holder) = operands.get(*operand).and_then(|values| values.only()) else { continue };
+            for (&(_, field), trace) in self.touched.iter_mut().filter(|((node, _), _)| *node == holder) {
+                let mut routes = trace.routes.clone();
+                match *how {
+                    Undoing::Stepped(own) => routes.excuses.is_stepped |= own == field && routes.excuses.is_own,
+                    Undoing::Stacked(name) => {
+                        routes.excuses.is_stacked |= self.diagram.system.field(field).name == name
+                    }
+                }
+                *trace = trace.rerouted(routes);
             }
         }
     }

@@ -89,6 +89,9 @@ struct Analysis<'a> {
     guards: Map<(NodeId, FieldId), Option<ClassId>>,
     /// The fields to which some store gives their entry value back.
     put_back: Set<(NodeId, FieldId)>,
+    /// Those whose latest store did so in a call that was given only new objects, as `go_to (saved)` is.
+    set_from_cursor: Set<(NodeId, FieldId)>,
+    is_given_cursor: bool,
     opens: Vec<OpenCall<Values>>,
     transients: Map<(NodeId, FieldId), Values>,
     trusted: Set<FieldId>,
@@ -193,7 +196,7 @@ pub(super) fn top(engine: &Engine, unit: Unit, plan: &Plan, cause: Option<Arc<Tr
         .for_each(|callee| summary.notes.absorb(&callee.notes));
     body.iter()
         .flat_map(|body| &body.assumptions)
-        .for_each(|&assumption| summary.notes.assume(assumption, &Routes::PENDING));
+        .for_each(|&assumption| summary.notes.assume(assumption, &Routes::PENDING, engine.binder.lists_all));
     if let Unit::Body { body, .. } = unit {
         Boundary::of(engine, body).pass(&mut summary.notes);
     }
@@ -281,6 +284,8 @@ impl<'a> Analysis<'a> {
             seen_through_alias: Map::default(),
             guards: Map::default(),
             put_back: Set::default(),
+            set_from_cursor: Set::default(),
+            is_given_cursor: false,
             opens: Vec::new(),
             transients: Map::default(),
             trusted: Set::default(),
@@ -303,7 +308,7 @@ impl<'a> Analysis<'a> {
 
     /// `routes`, unless what is done now is hidden.
     fn unless_hidden(&self, routes: Routes) -> Routes {
-        if self.is_hidden { Routes::HIDDEN } else { routes }
+        if self.is_hidden { routes.hidden() } else { routes }
     }
 
     /// Does something that no client need know of.
@@ -322,7 +327,7 @@ impl<'a> Analysis<'a> {
 
     fn assume(&mut self, assumption: crate::ir::Assumption, routes: Routes) {
         let routes = self.unless_hidden(routes);
-        self.notes.assume(assumption, &routes);
+        self.notes.assume(assumption, &routes, self.engine.binder.lists_all);
     }
 
     fn is_exhausted(&self) -> bool {

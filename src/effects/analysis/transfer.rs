@@ -33,6 +33,15 @@ impl Analysis<'_> {
         match &instruction.op {
             Op::Copy { to, from } => state[*to] = state[*from],
             Op::Load { to, from, field } => state[*to] = self.read(&state, state[*from], *field),
+            Op::Reload { to, from, field } => {
+                let now = self.read(&state, state[*from], *field);
+                state[*to] = self.diagram.union(state[*to], now);
+            }
+            Op::Provided(link) => match self.bound(&self.level.plan, *link) {
+                Bound::Flag(false) => return None,
+                Bound::Call(units) if units.is_empty() => return None,
+                _ => {}
+            },
             Op::Store { target, field, from } => {
                 let (holders, values) = (state[*target], state[*from]);
                 self.store(&mut state, holders, *field, values, Action::Access(*field));
@@ -176,11 +185,19 @@ impl Analysis<'_> {
     fn choose(&mut self, branches: &[Block], live: Var, state: State) -> Option<State> {
         let mut joined = None;
         self.diagram.work += branches.len() * (state.cells.len() / 16);
+        // A branch that does nothing is most often the one for a cursor that is Void, and is not taken.
+        let (before, mut set_back) = (self.set_from_cursor.clone(), None);
         for (branch, state) in branches.iter().zip(std::iter::repeat_n(state, branches.len())) {
+            self.set_from_cursor.clone_from(&before);
             let mut end = self.run(branch, state);
+            if !branch.is_empty() && end.is_some() {
+                let own = &self.set_from_cursor;
+                set_back.get_or_insert_with(|| own.clone()).retain(|field| own.contains(field));
+            }
             end.iter_mut().for_each(|end| end.clear_from(live));
             join_into(&mut joined, end, &mut self.diagram);
         }
+        self.set_from_cursor = set_back.unwrap_or(before);
         joined
     }
 

@@ -7,6 +7,8 @@ use crate::effects::scarcity::scaled;
 use crate::system::FieldId;
 
 const MAX_DEPTH: u8 = 32;
+/// What a test may scale the depth down to.
+const MIN_DEPTH: usize = 4;
 const MAX_WILDCARDS: u8 = 3;
 /// A group of more fields than this is `**`.
 const MAX_STAR_FIELDS: usize = 32;
@@ -67,7 +69,8 @@ impl Diagram<'_> {
 
     /// The prefix after which the new node's path is to be a cycle, if any.
     fn cycle_start(&self, node: NodeId) -> Option<NodeId> {
-        let is_too_long = self[node].depth > MAX_DEPTH || self[node].wildcards > MAX_WILDCARDS;
+        let max_depth = scaled(MAX_DEPTH.into()).max(MIN_DEPTH) as u8;
+        let is_too_long = self[node].depth > max_depth || self[node].wildcards > MAX_WILDCARDS;
         if self.folding == Folding::None && !is_too_long {
             return None;
         }
@@ -85,7 +88,7 @@ impl Diagram<'_> {
             repeats.last().map(|(prefix, (above, own))| if matches!(own, Step::Star(_)) { above } else { prefix });
         start.or_else(|| {
             self.prefixes(from)
-                .find(|&prefix| is_too_long && !self.has_wildcard(prefix) && self[prefix].depth < MAX_DEPTH)
+                .find(|&prefix| is_too_long && !self.has_wildcard(prefix) && self[prefix].depth < max_depth)
         })
     }
 
@@ -153,7 +156,7 @@ impl Diagram<'_> {
         pairs.sort();
         let groups =
             pairs.chunk_by(|a, b| a.0 == b.0).map(|group| (group[0].0, group.iter().map(|pair| pair.1).collect()));
-        let least = |start: NodeId| if self[start].shape == Shape::Root(Root::Onces) { MAX_ONCES } else { 1 };
+        let least = |start: NodeId| if self[start].shape == Shape::Root(Root::Onces) { scaled(MAX_ONCES) } else { 1 };
         let mut groups: Vec<(NodeId, Nodes)> =
             groups.filter(|(start, members): &(_, Nodes)| members.len() > least(*start)).collect();
         groups.sort_by_key(|(_, members)| std::cmp::Reverse(members.len()));
@@ -198,7 +201,8 @@ impl Diagram<'_> {
                 if outside(self, nodes) <= limit {
                     return;
                 }
-                if self[start].shape == Shape::Root(Root::Onces) && self.group_onces(start, nodes) <= MAX_ONCES {
+                if self[start].shape == Shape::Root(Root::Onces) && self.group_onces(start, nodes) <= scaled(MAX_ONCES)
+                {
                     continue;
                 }
                 let merged = self.merged(start, &members);

@@ -18,6 +18,7 @@ use crate::system::{ClassId, FieldId, System};
 
 pub(super) use draft::Draft;
 pub(super) use join::join;
+pub(crate) use notes::Assumptions;
 pub(super) use notes::Notes;
 pub(super) use widen::Budget;
 

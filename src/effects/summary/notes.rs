@@ -3,49 +3,76 @@
 use crate::effects::Routes;
 use crate::ir::Assumption;
 
-/// A list of assumptions is cut short here.
+/// A list of assumptions is cut short here, unless it is to be complete.
 const MAX_ASSUMPTIONS: usize = 6;
 
-/// Each list is sorted.
+/// Sorted. It keeps one more than is shown, which tells that it is cut.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Assumptions {
+    list: Vec<Assumption>,
+    is_unlimited: bool,
+}
+
+impl Assumptions {
+    pub(crate) fn is_cut(&self) -> bool {
+        !self.is_unlimited && self.list.len() > MAX_ASSUMPTIONS
+    }
+
+    /// Each in words, and last that there are more, if there are.
+    pub(crate) fn texts(&self) -> Vec<String> {
+        let more = self.is_cut().then(|| "and more, which `eiframe explain` lists".into());
+        self.iter().map(ToString::to_string).chain(more).collect()
+    }
+
+    fn add_all(&mut self, more: &Self) {
+        self.is_unlimited |= more.is_unlimited && !more.list.is_empty();
+        if self.list.is_empty() {
+            return self.list.extend_from_slice(&more.list);
+        }
+        let limit = if self.is_unlimited { usize::MAX } else { MAX_ASSUMPTIONS + 1 };
+        for assumption in &more.list {
+            match self.list.binary_search(assumption) {
+                Err(at) if at < limit => self.list.insert(at, *assumption),
+                _ => {}
+            }
+            self.list.truncate(limit);
+        }
+    }
+}
+
+impl std::ops::Deref for Assumptions {
+    type Target = [Assumption];
+
+    fn deref(&self) -> &[Assumption] {
+        &self.list[..if self.is_cut() { MAX_ASSUMPTIONS } else { self.list.len() }]
+    }
+}
+
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(in crate::effects) struct Notes {
-    pub assumptions: Vec<Assumption>,
+    pub assumptions: Assumptions,
     /// Causes for doubt that a library's query may still hide.
-    pending: Vec<Assumption>,
+    pending: Assumptions,
     /// Those that a reported routine has taken on.
-    adopted: Vec<Assumption>,
+    adopted: Assumptions,
     pub reads_onces: bool,
 }
 
-fn add(list: &mut Vec<Assumption>, assumption: Assumption) {
-    if !list.contains(&assumption)
-        && (list.len() < MAX_ASSUMPTIONS || list.last().is_some_and(|last| assumption < *last))
-    {
-        list.insert(list.partition_point(|other| *other < assumption), assumption);
-        list.truncate(MAX_ASSUMPTIONS);
-    }
-}
-
-fn add_all(list: &mut Vec<Assumption>, more: &[Assumption]) {
-    match list[..] {
-        _ if more.is_empty() => {}
-        [] => list.extend_from_slice(more),
-        _ => more.iter().for_each(|&assumption| add(list, assumption)),
-    }
-}
-
 impl Notes {
-    /// Records an assumption that is made at the end of `routes`.
-    pub(in crate::effects) fn assume(&mut self, assumption: Assumption, routes: &Routes) {
-        add(&mut self.assumptions, assumption);
-        self.doubt(&[assumption][..usize::from(assumption.is_doubt)], routes);
+    /// Records an assumption that is made at the end of `routes`. With `lists_all`, no list that it joins is cut.
+    pub(in crate::effects) fn assume(&mut self, assumption: Assumption, routes: &Routes, lists_all: bool) {
+        let own = Assumptions { list: vec![assumption], is_unlimited: lists_all };
+        self.assumptions.add_all(&own);
+        if assumption.is_doubt {
+            self.doubt(&own, routes);
+        }
     }
 
-    fn doubt(&mut self, causes: &[Assumption], routes: &Routes) {
+    fn doubt(&mut self, causes: &Assumptions, routes: &Routes) {
         if routes.is_direct || routes.queries.is_some() {
-            add_all(&mut self.adopted, causes);
+            self.adopted.add_all(causes);
         } else if routes.is_pending {
-            add_all(&mut self.pending, causes);
+            self.pending.add_all(causes);
         }
     }
 
@@ -56,28 +83,28 @@ impl Notes {
     /// Takes in the notes of a callee that `routes` lead to.
     pub(in crate::effects) fn absorb_within(&mut self, callee: &Self, routes: &Routes) {
         self.absorb_hidden(callee);
-        add_all(&mut self.adopted, &callee.adopted);
+        self.adopted.add_all(&callee.adopted);
         self.doubt(&callee.pending, routes);
     }
 
     pub(in crate::effects) fn absorb_hidden(&mut self, callee: &Self) {
-        add_all(&mut self.assumptions, &callee.assumptions);
+        self.assumptions.add_all(&callee.assumptions);
         self.reads_onces |= callee.reads_onces;
     }
 
     /// On leaving a reported routine.
     pub(in crate::effects) fn adopt(&mut self) {
-        add_all(&mut self.adopted, &std::mem::take(&mut self.pending));
+        self.adopted.add_all(&std::mem::take(&mut self.pending));
     }
 
     /// On leaving a library's query.
     pub(in crate::effects) fn veil(&mut self) {
-        self.pending.clear();
+        self.pending = Assumptions::default();
     }
 
-    pub(in crate::effects) fn doubts(&self) -> Vec<Assumption> {
+    pub(in crate::effects) fn doubts(&self) -> Assumptions {
         let mut doubts = self.adopted.clone();
-        add_all(&mut doubts, &self.pending);
+        doubts.add_all(&self.pending);
         doubts
     }
 }

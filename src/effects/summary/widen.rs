@@ -63,7 +63,7 @@ impl Draft {
         }
         self.trusted.sort();
         self.trusted.dedup();
-        if self.trusted.len() > MAX_TRUSTED || self.trusted.contains(&FieldId::ANY) {
+        if self.trusted.len() > crate::effects::scarcity::scaled(MAX_TRUSTED) || self.trusted.contains(&FieldId::ANY) {
             self.trusted = vec![FieldId::ANY];
         }
         // Transients that are many become stores: a caller then keeps too much, which is safe.

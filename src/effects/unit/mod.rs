@@ -14,9 +14,6 @@ use crate::ir::{self, Body, BodyId, ClassRef, Dynamic, Guest, Link, Program, Ver
 use crate::project::{Role, kernel};
 use crate::system::{Actuals, ClassId, FeatureId, FieldId, Member, Seed, System, Type};
 
-/// Nearly every class inherits from these, so a call through one stays open until a caller knows more.
-const UNIVERSAL_CLASSES: [&str; 6] = ["ANY", "HASHABLE", "COMPARABLE", "PART_COMPARABLE", "NUMERIC", "DEBUG_OUTPUT"];
-
 /// Something that has a summary.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) enum Unit {
@@ -45,6 +42,7 @@ pub(crate) enum Bound {
     /// Runs one of these; nothing, if there are none.
     Call(SmallVec<[Unit; 1]>),
     Object(Tag),
+    Flag(bool),
 }
 
 /// What a body's links are bound for.
@@ -80,6 +78,9 @@ pub(super) struct Binder<'a> {
     pub types: Types<'a>,
     /// The once results of the console and of the run time.
     pub run_time: Vec<FieldId>,
+    /// Whether no list of assumptions is cut short.
+    pub lists_all: bool,
+    universal: Vec<ClassId>,
     representatives: Shared<(BodyId, ClassId), ClassId>,
     differences: Vec<Mutex<sharing::Differences>>,
     dispatches: Shared<Dynamic, Targets>,
@@ -88,7 +89,7 @@ pub(super) struct Binder<'a> {
 }
 
 impl<'a> Binder<'a> {
-    pub(super) fn new(program: &'a Program<'a>) -> Self {
+    pub(super) fn new(program: &'a Program<'a>, lists_all: bool) -> Self {
         let system = program.system;
         let onces = |&(class, names): &(&str, &'static [&str])| {
             let class = system.kernel_class(class);
@@ -100,6 +101,8 @@ impl<'a> Binder<'a> {
             system,
             types: Types::new(program),
             run_time: kernel::RUN_TIME.iter().flat_map(onces).flatten().collect(),
+            lists_all,
+            universal: kernel::UNIVERSAL.iter().filter_map(|name| system.kernel_class(name)).collect(),
             representatives: Shared::default(),
             differences,
             dispatches: Shared::default(),
@@ -196,7 +199,7 @@ impl<'a> Binder<'a> {
     }
 
     pub(super) fn is_universal(&self, class: ClassId) -> bool {
-        UNIVERSAL_CLASSES.contains(&self.system.class(class).name.as_str())
+        self.universal.contains(&class)
     }
 
     fn targets(&self, call: Dynamic) -> Targets {
@@ -284,12 +287,20 @@ impl<'a> Binder<'a> {
                     .into_iter()
                     .collect()
             }
+            Link::Hooks => {
+                self.program.origins.hooks.of(feature, class).iter().map(|own| self.member(class, own)).collect()
+            }
+            Link::Joined(seed) => return Bound::Flag(self.is_joined(class, *seed)),
             Link::Class(target) => return Bound::Object(self.class_ref(target, feature, class)),
             Link::String(class) => return Bound::Object(Tag::exact(*class)),
             Link::Agent { class, part } => {
                 return Bound::Object(Tag { agent: Some(own(BodyId { feature, part: *part })), ..Tag::exact(*class) });
             }
         })
+    }
+
+    fn is_joined(&self, class: ClassId, seed: Seed) -> bool {
+        self.system.versions(class, seed).any(|member| self.system.is_joined(member))
     }
 
     fn class_ref(&self, target: &ClassRef, feature: FeatureId, class: ClassId) -> Tag {

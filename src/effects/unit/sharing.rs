@@ -6,6 +6,7 @@ use smallvec::SmallVec;
 
 use super::Binder;
 use crate::base::{Map, Name};
+use crate::effects::scarcity::scaled;
 use crate::ir::{BodyId, ClassRef, Link};
 use crate::system::{ClassId, FeatureId, Member, Type};
 
@@ -19,7 +20,7 @@ impl Binder<'_> {
         const MAX_BODIES: usize = 32;
         let mut bodies: Vec<BodyId> = self.body_of(member).into_iter().collect();
         let mut next = 0;
-        while let Some(&body) = bodies.get(next).filter(|_| next < MAX_BODIES) {
+        while let Some(&body) = bodies.get(next).filter(|_| next < scaled(MAX_BODIES)) {
             let varies = |link: &Link| match link {
                 Link::OnCurrent(seed) | Link::Setter(seed) => self.system.is_redeclared(*seed),
                 Link::Precursor(_) | Link::Agent { .. } => false,
@@ -129,8 +130,10 @@ impl Binder<'_> {
                         return None;
                     }
                 }
+                Link::Joined(seed) if self.is_joined(heir, *seed) != self.is_joined(parent, *seed) => return None,
+                Link::Hooks if !self.program.origins.hooks.of(body.feature, heir).is_empty() => return None,
                 Link::Dynamic(..) if heir != parent && self.depends_on_current(link) => return None,
-                Link::Dynamic(..) | Link::String(_) => {}
+                Link::Dynamic(..) | Link::String(_) | Link::Joined(_) | Link::Hooks => {}
             }
         }
         Some(callees)
@@ -138,7 +141,12 @@ impl Binder<'_> {
 
     fn depends_on_current(&self, link: &Link) -> bool {
         match link {
-            Link::OnCurrent(_) | Link::Setter(_) | Link::Precursor(_) | Link::Agent { .. } => true,
+            Link::OnCurrent(_)
+            | Link::Setter(_)
+            | Link::Precursor(_)
+            | Link::Agent { .. }
+            | Link::Joined(_)
+            | Link::Hooks => true,
             Link::Exact(class, _) | Link::Class(class) | Link::Initializer(class) => {
                 matches!(class, ClassRef::Anchored(_))
             }

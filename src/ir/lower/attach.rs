@@ -1,11 +1,12 @@
-//! What happens when a value is made or attached to an entity: creation, conversion, copying.
+//! What happens when a value is made or attached to an entity: creation and conversion.
 
 use super::call::{Actuals, Found};
 use super::{Lowerer, Value};
 use crate::base::Name;
-use crate::ir::{ClassRef, Dynamic, Link, Op, Var};
+use crate::ir::{Assumption, AssumptionKind, ClassRef, Dynamic, Link, Op, Var};
+use crate::project::Role;
 use crate::syntax::ast;
-use crate::system::{ClassId, ClassKind, Type};
+use crate::system::{ClassId, Type};
 
 impl<'a> Lowerer<'a> {
     /// The variable to attach to an entity of type `to`.
@@ -23,35 +24,60 @@ impl<'a> Lowerer<'a> {
             let fits = system.inherits(given, wanted) || (system.is_basic(&value.ty) && system.is_basic(to));
             self.misfits += usize::from(!fits);
         }
+        self.doubt_unseen_ancestors(&value, to);
         Value { var: self.copy_if_expanded(&value), ty: value.ty }
     }
 
+    /// A value that conforms only through an unseen class, or one that the embedded kernel leaves out,
+    /// may have versions that no call on `to` would find.
+    fn doubt_unseen_ancestors(&mut self, value: &Value, to: &Type) {
+        let system = self.system;
+        let Some(wanted) = system.class_of(to).filter(|&own| Some(own) != system.known.any && !system.is_basic(to))
+        else {
+            return;
+        };
+        let unseen = match value.ty {
+            Type::Unknown(name) => Some(name),
+            Type::Class(own, _) if !system.inherits(own, wanted) => {
+                let is_kernel = |class| system.class(class).role == Role::Kernel;
+                let is_left_out = is_kernel(wanted) && !is_kernel(self.class) && !system.is_basic(&value.ty);
+                system.class(own).unknown_ancestor.or(is_left_out.then_some(system.class(wanted).name))
+            }
+            _ => None,
+        };
+        let is_owned_up_to = self.assumptions.iter().any(|own| own.kind == AssumptionKind::UnknownClass);
+        if let Some(subject) = unseen.filter(|_| !is_owned_up_to) {
+            self.assume(Assumption { kind: AssumptionKind::UnknownClass, subject, is_doubt: true });
+        }
+    }
+
     /// The feature that converts, and whether it is a creation procedure of `to`.
-    fn conversion(&self, from: &Type, to: &Type) -> Option<(Found<'a>, bool)> {
+    pub(super) fn conversion(&self, from: &Type, to: &Type) -> Option<(Found<'a>, bool)> {
         let system = self.system;
         let (source, target) = (self.class_of(from)?, system.class_of(to)?);
-        if system.inherits(source, target) || (system.is_basic(from) && system.is_basic(to)) {
+        let converts = |class: ClassId| !system.class(class).text.converters.is_empty();
+        if !(converts(source) || converts(target))
+            || (system.is_basic(from) && system.is_basic(to))
+            || self.conforms(from, to)
+        {
             return None;
         }
-        let listed = |owner: ClassId, is_creation: bool, fits: &dyn Fn(ClassId) -> bool| {
-            let converters = system.class(owner).text.converters.iter().filter(|c| c.is_creation == is_creation);
-            let names = |ty| match system.resolve(owner, &[], ty) {
-                Type::Formal(_) => true,
-                named => system.class_of(&named).is_some_and(fits),
-            };
-            converters
-                .into_iter()
-                .find(|converter| converter.types.iter().any(names))
-                .map(|converter| converter.feature.name)
+        let listed = |owner: &Type, is_creation: bool, fits: &dyn Fn(&Type) -> bool| {
+            let class = system.class_of(owner)?;
+            let lists = |ty| fits(&system.resolve(class, &[], ty).substitute(owner.actuals()));
+            let mut converters = system.class(class).text.converters.iter().filter(|c| c.is_creation == is_creation);
+            Some((self.find(owner, converters.find(|own| own.types.iter().any(lists))?.feature.name)?, is_creation))
         };
-        let procedure = |fits: &dyn Fn(ClassId) -> bool| Some((self.find(to, listed(target, true, fits)?)?, true));
-        let query = |fits: &dyn Fn(ClassId) -> bool| Some((self.find(from, listed(source, false, fits)?)?, false));
-        procedure(&|class| class == source)
-            .or_else(|| query(&|class| class == target))
-            .or_else(|| procedure(&|class| system.inherits(source, class)))
-            .or_else(|| query(&|class| system.inherits(class, target)))
-            // A manifest number takes the size that is wanted of it.
-            .or_else(|| procedure(&|class| system.is_basic(from) && system.class(class).kind == ClassKind::Basic))
+        let procedure = |fits: &dyn Fn(&Type) -> bool| listed(to, true, fits);
+        let query = |fits: &dyn Fn(&Type) -> bool| listed(&system.bound(self.class, from), false, fits);
+        let is_of = |ty: &Type, class| system.class_of(ty) == Some(class);
+        procedure(&|ty| is_of(ty, source) && self.conforms(from, ty))
+            .or_else(|| query(&|ty| is_of(ty, target) && self.conforms(ty, to)))
+            .or_else(|| procedure(&|ty| self.conforms(from, ty)))
+            .or_else(|| query(&|ty| self.conforms(ty, to)))
+            // A manifest number takes the size that is wanted of it, also within a manifest array or tuple.
+            .or_else(|| procedure(&|ty| system.is_basic(from) && system.is_basic(ty)))
+            .or_else(|| procedure(&|ty| !system.inherits(source, target) && self.is_a(from, system.class_of(ty))))
     }
 
     fn convert(&mut self, value: Value, to: &Type, (found, is_creation): (Found, bool)) -> Value {
@@ -71,15 +97,21 @@ impl<'a> Lowerer<'a> {
     fn string_in_place_of(&self, value: &Value, to: &Type) -> Option<ClassId> {
         let Op::Create { to: var, what } = self.block.last()?.op else { return None };
         let class = self.system.class_of(to)?;
-        let is_string =
-            self.system.class(class).name.as_str().ends_with("STRING_32") && !self.system.is_deferred(class);
-        (var == value.var && is_string && matches!(self.links[what.index()], Link::String(_))).then_some(class)
+        let known = self.system.known;
+        let is_string = self.is_a(to, known.wide_text) && self.is_a(&value.ty, known.string);
+        // An heir from elsewhere converts by code of its own.
+        let is_plain = self.system.class(class).role == self.system.class(known.wide_text?).role;
+        (var == value.var
+            && is_string
+            && is_plain
+            && !self.system.is_deferred(class)
+            && matches!(self.links[what.index()], Link::String(_)))
+        .then_some(class)
     }
 
     /// The operands of an equality. If neither conforms to the other, one may convert.
     pub(super) fn comparands(&mut self, left: Value, right: Value) -> (Value, Value) {
-        let classes = self.class_of(&left.ty).zip(self.class_of(&right.ty));
-        if classes.is_none_or(|(a, b)| self.system.inherits(a, b) || self.system.inherits(b, a)) {
+        if self.conforms(&left.ty, &right.ty) || self.conforms(&right.ty, &left.ty) {
             return (left, right);
         }
         match (self.conversion(&right.ty, &left.ty), self.conversion(&left.ty, &right.ty)) {
@@ -94,9 +126,7 @@ impl<'a> Lowerer<'a> {
         let system = self.system;
         if system.is_basic(&left.ty) && system.is_basic(&right.ty) {
             // Only the class of the result matters, and the wider class has the narrower one's features.
-            let is_real = |ty: &Type| {
-                self.class_of(ty).is_some_and(|class| system.class(class).name.as_str().starts_with("REAL"))
-            };
+            let is_real = |ty: &Type| self.is_a(ty, system.known.real) || self.is_a(ty, system.known.real_32);
             let widens =
                 is_real(&right.ty) && !is_real(&left.ty) && self.find_operator(&right.ty, operator, true).is_some();
             return if widens { Value::plain(right.ty.clone()) } else { left };
@@ -105,48 +135,14 @@ impl<'a> Lowerer<'a> {
             let feature = found.member.feature;
             let formal =
                 system.signature(feature).arguments.first().map(|ty| system.view(ty, feature, &left.ty, &found.base));
-            let classes = formal.as_ref().and_then(|formal| Some((self.class_of(&right.ty)?, self.class_of(formal)?)));
-            classes.is_none_or(|(given, wanted)| system.inherits(given, wanted))
-                || formal.is_some_and(|formal| self.conversion(&right.ty, &formal).is_some())
+            formal
+                .is_none_or(|formal| self.conforms(&right.ty, &formal) || self.conversion(&right.ty, &formal).is_some())
         });
         match self.conversion(&left.ty, &right.ty) {
             Some(conversion) if !accepts && self.find_operator(&right.ty, operator, true).is_some() => {
                 self.convert(left, &right.ty, conversion)
             }
             _ => left,
-        }
-    }
-
-    /// The class of an expanded type, unless its values have no state and run no code of their own when made or copied.
-    fn stateful_expanded(&self, ty: &Type) -> Option<ClassId> {
-        let system = self.system;
-        let class = system.class_of(ty).filter(|_| system.is_expanded(ty))?;
-        let is_redefined = |name| {
-            let version = self.find_version(ty, system.known.any, Name::new(name));
-            version.is_some_and(|found| Some(system.feature(found.member.feature).class) != system.known.any)
-        };
-        (!system.fields_of(class).is_empty() || is_redefined("default_create") || is_redefined("copy")).then_some(class)
-    }
-
-    pub(super) fn copy_if_expanded(&mut self, value: &Value) -> Var {
-        let Some(class) = self.stateful_expanded(&value.ty) else { return value.var };
-        let var = self.instantiate(&ClassRef::Fixed(class));
-        self.call_exact(var, &value.ty, "copy", vec![value.var]);
-        var
-    }
-
-    /// Gives an entity of an expanded type its first value.
-    pub(super) fn initialize(&mut self, entity: &Value) {
-        if let Some(class) = self.stateful_expanded(&entity.ty) {
-            let var = self.instantiate(&ClassRef::Fixed(class));
-            self.call_exact(var, &entity.ty, "default_create", Vec::new());
-            self.copy(entity.var, var);
-        }
-    }
-
-    fn call_exact(&mut self, target: Var, ty: &Type, name: &str, arguments: Vec<Var>) {
-        if let Some(Found { member, class, .. }) = self.find_version(ty, self.system.known.any, Name::new(name)) {
-            self.invoke(None, target, Link::Exact(ClassRef::Fixed(class), member.seed()), arguments, member.name);
         }
     }
 

@@ -7,6 +7,14 @@ use crate::project::Role;
 use crate::syntax::{ast, note_values};
 use crate::system::{ClassId, ClassKind, FieldId, Type};
 
+const GHOST_SETTERS: [(&str, &str); 5] = [
+    ("set_closed", "closed"),
+    ("set_owner", "owner"),
+    ("set_owns", "owns"),
+    ("set_subjects", "subjects"),
+    ("set_observers", "observers"),
+];
+
 impl Lowerer<'_> {
     /// Lowers the feature by a rule, if there is one for it.
     pub(super) fn built_in(&mut self, routine: &ast::Routine) -> bool {
@@ -19,9 +27,13 @@ impl Lowerer<'_> {
             self.mathematical();
             return true;
         }
-        if name == "set_target" && self.entities.len() == 1 && self.system.class(self.class).name == "ROUTINE" {
-            // The target is the agent's Current or its first closed operand, and which is not known here.
-            (0..2).for_each(|at| self.maybe(|this| this.store(Var::CURRENT, FieldId::operand(at), Var::argument(0))));
+        // The target is the agent's Current or its first closed operand, and which is not known here.
+        for field in [0, 1].map(FieldId::operand).into_iter().filter(|_| class == known.routine) {
+            match (name, self.entities.len()) {
+                ("set_target", 1) => self.maybe(|this| this.store(Var::CURRENT, field, Var::argument(0))),
+                ("target", 0) => self.emit(Op::Reload { to: Var::RESULT, from: Var::CURRENT, field }),
+                _ => {}
+            }
         }
         if !matches!(routine.body, ast::Body::External { is_built_in: true }) {
             return false;
@@ -29,7 +41,7 @@ impl Lowerer<'_> {
         let is_agent = class == known.procedure || class == known.function;
         let has_rule = (class == known.any && self.any(name))
             || (class == known.special && self.special(name))
-            || (class == known.tuple && self.tuple_access(name))
+            || (class == known.tuple && self.tuple_access())
             || (is_agent && self.agent_call(name));
         if !has_rule {
             self.primitive(routine, name);
@@ -87,8 +99,10 @@ impl Lowerer<'_> {
         true
     }
 
-    fn tuple_access(&mut self, name: &str) -> bool {
-        let (reads, writes) = (name == "item" || name.ends_with("_item"), name.starts_with("put"));
+    /// A query that takes a position may read any item, and a command that also takes a value may write any.
+    fn tuple_access(&mut self) -> bool {
+        let shape = (self.entities.len(), self.result.is_some());
+        let (reads, writes) = (shape == (1, true), shape == (2, false));
         if reads || writes {
             let access = |position| {
                 let field = FieldId::tuple_item(position);
@@ -130,11 +144,9 @@ impl Lowerer<'_> {
         }
         let is_descriptive = [system.known.any, system.known.ty].contains(&Some(self.class)) || name == "out";
         match result {
-            Type::Formal(_) => {}
+            Type::Formal(_) => self.initialize(&Value { var: Var::RESULT, ty: result }, self.class),
             ty if system.is_basic(&ty) => {}
-            Type::Class(made, _)
-                if is_vouched || is_descriptive || system.class(made).name.as_str().contains("STRING_") =>
-            {
+            Type::Class(made, _) if is_vouched || is_descriptive || self.is_a(&result, system.known.text) => {
                 match system.class(made).text.generics.is_empty() && !system.is_deferred(made) {
                     true => {
                         let var = self.allocate(Link::String(made));
@@ -153,7 +165,8 @@ impl Lowerer<'_> {
         let (Some(closed), Some(owner), Some(owns)) = (field("closed"), field("owner"), field("owns")) else {
             return false;
         };
-        let set = name.strip_prefix("set_").and_then(field).filter(|_| self.entities.len() == 1);
+        let set = GHOST_SETTERS.iter().find(|(setter, _)| *setter == name && self.entities.len() == 1);
+        let set = set.and_then(|(_, attribute)| field(attribute));
         let object = match (name, set) {
             ("wrap" | "unwrap" | "unwrap_no_inv", _) => Var::CURRENT,
             ("wrap_all" | "unwrap_all", _) if self.entities.len() == 1 => self.load(Var::argument(0), FieldId::ITEMS),
@@ -176,9 +189,9 @@ impl Lowerer<'_> {
 
     /// Whether a class is one of AutoProof's immutable collections, whose bodies are placeholders.
     fn is_mathematical(&self, class: ClassId) -> bool {
-        let class = self.system.class(class);
-        class.name.as_str().starts_with("MML_")
-            && (class.role == Role::Kernel || note_values(&class.text.notes, &["maps_to", "theory"]).next().is_some())
+        let own = self.system.class(class);
+        self.system.is_mathematical(class)
+            && (own.role == Role::Kernel || note_values(&own.text.notes, &["maps_to", "theory"]).next().is_some())
     }
 
     /// A mathematical value holds the items of its operands, and gives back any of them.

@@ -1,10 +1,11 @@
 //! Finds the feature that a call names, and passes its arguments.
 
+use super::in_place::is_reader;
 use super::{Lowerer, Value};
 use crate::base::Name;
 use crate::ir::origins::Holder;
 use crate::ir::{Assumption, AssumptionKind, Call, ClassRef, Dynamic, Guest, Link, Op, Part, Var, Versions};
-use crate::project::Role;
+use crate::project::{Role, kernel};
 use crate::syntax::ast::{self, Expr, ExprKind};
 use crate::system::{ClassId, FeatureId, FieldId, Member, Type};
 
@@ -79,7 +80,10 @@ impl<'a> Lowerer<'a> {
         let system = self.system;
         self.search(ty, |class, renames| match renames.iter().find(|rename| rename.new.aliases.contains(&operator)) {
             Some(rename) => system.member_named(class, rename.old.name),
-            None => system.member_aliased(class, operator, has_argument),
+            // A new name comes without the aliases of the old one.
+            None => system
+                .member_aliased(class, operator, has_argument)
+                .filter(|member| renames.iter().all(|rename| rename.old.name != member.name)),
         })
     }
 
@@ -236,7 +240,12 @@ impl<'a> Lowerer<'a> {
         let system = self.system;
         let (member, seed) = (found.member, found.member.seed());
         self.lowered.calls += 1;
+        let was_lending = std::mem::replace(&mut self.is_lending, is_reader(system, found));
         let (arguments, result) = self.pass(member.feature, target, &found.base, actuals);
+        self.is_lending = was_lending;
+        if Some(found.class) == system.known.special && kernel::ADDRESSES.contains(&member.name.as_str()) {
+            self.lend_items(target.var);
+        }
         let is_plain = result.as_ref().is_none_or(|ty| system.is_basic(ty));
         let is_constant = matches!(system.declaration(member.feature).value, ast::FeatureValue::Constant(_));
         if is_plain && (is_constant || self.is_arithmetic(found, &arguments)) {
@@ -272,7 +281,12 @@ impl<'a> Lowerer<'a> {
             Link::Dynamic(Dynamic { class: found.class, actuals, seed, all_heirs, versions, guest }, part)
         };
         let to = result.is_some().then(|| self.var());
+        let unseen = matches!(link, Link::Dynamic(..)).then(|| system.unseen_heir(found.class, member)).flatten();
         self.invoke(to, target.var, link, arguments.into_iter().map(|argument| argument.var).collect(), member.name);
+        if let (Some(class), Some(Op::Call(call))) = (unseen, self.block.last_mut().map(|last| &mut last.op)) {
+            let subject = Name::new(&format!("{class}.{}", member.name));
+            call.doubt = Some(Assumption { kind: AssumptionKind::UnknownClass, subject, is_doubt: true });
+        }
         Value { var: to.unwrap_or(Var::VOID), ty: result.unwrap_or(Type::None) }
     }
 
@@ -289,7 +303,9 @@ impl<'a> Lowerer<'a> {
 
     pub(super) fn invoke(&mut self, to: Option<Var>, target: Var, link: Link, arguments: Vec<Var>, name: Name) {
         let callee = self.link(link);
-        self.emit(Op::Call(Box::new(Call { to, target, callee, arguments, name, is_iteration: self.is_iterating })));
+        let call = Call { to, target, callee, arguments, name, is_iteration: self.is_iterating, doubt: None };
+        self.emit(Op::Call(Box::new(call)));
+        self.readings.count_call();
     }
 
     fn values(&mut self, actuals: Actuals, formals: &[Type]) -> Vec<Value> {
@@ -315,8 +331,10 @@ impl<'a> Lowerer<'a> {
         let formals: Vec<Type> =
             signature.arguments.iter().map(|ty| system.view(ty, feature, &target.ty, base)).collect();
         let mut values = self.values(actuals, &formals);
+        std::iter::once(target).chain(&values).for_each(|operand| self.reread(operand.var));
+        let keeps_type = |at: usize| at < values.len() && self.conversion(&values[at].ty, &formals[at]).is_none();
         let result = signature.result.as_ref().map(|result| match result {
-            Type::LikeArgument(index) if *index < values.len() => values[*index].ty.clone(),
+            Type::LikeArgument(index) if keeps_type(*index) => values[*index].ty.clone(),
             other => system.view(other, feature, &target.ty, base),
         });
         self.wrap_in_tuple(&mut values, &formals);
@@ -329,7 +347,7 @@ impl<'a> Lowerer<'a> {
                         && self
                             .class_of(&value.ty)
                             .zip(self.class_of(&formal))
-                            .is_some_and(|(own, wanted)| system.inherits(own, wanted))
+                            .is_some_and(|(own, wanted)| system.conforms_to(own, wanted))
                 }
             };
             Value { var, ty: if is_kept { value.ty } else { formal } }

@@ -1,9 +1,9 @@
-//! Conditions and assertions. Their values are ignored, but `x /= y` gives a cut.
+//! Conditions and assertions. Their values are ignored, but `x /= y` gives a cut, and an object test a local.
 
 use super::call::Actuals;
-use super::{Lowerer, Value};
+use super::{Entity, Lowerer, Value};
 use crate::base::Name;
-use crate::ir::{Block, Lowered, Op, Var};
+use crate::ir::{Block, Link, Lowered, Op, Var};
 use crate::syntax::ast::{self, Expr, ExprKind};
 use crate::system::{Member, Type};
 
@@ -13,11 +13,25 @@ const MAX_CUTS: usize = 16;
 /// An `if` with more arms is one flat choice, so that its depth does not grow with its length.
 const MAX_NESTED_ARMS: usize = 64;
 
-/// The pairs of variables known to differ after a condition.
+/// What holds after a condition with a given value.
+#[derive(Default)]
+pub(super) struct Known {
+    /// The pairs of variables that differ.
+    cuts: Vec<(Var, Var)>,
+    /// The object-test locals that are in scope.
+    locals: Vec<Entity>,
+}
+
+impl Known {
+    fn is_empty(&self) -> bool {
+        self.cuts.is_empty() && self.locals.is_empty()
+    }
+}
+
 #[derive(Default)]
 pub(super) struct Facts {
-    pub if_true: Vec<(Var, Var)>,
-    pub if_false: Vec<(Var, Var)>,
+    pub if_true: Known,
+    pub if_false: Known,
 }
 
 impl Facts {
@@ -60,8 +74,23 @@ impl Lowerer<'_> {
                     (this.boolean(), facts)
                 }
             },
+            ExprKind::ObjectTest { ty, subject, local } => {
+                (this.boolean(), this.object_test(ty.as_deref(), subject, *local))
+            }
             _ => (this.expr(expr), Facts::default()),
         })
+    }
+
+    fn object_test(&mut self, ty: Option<&ast::Type>, subject: &Expr, local: Option<ast::Ident>) -> Facts {
+        let subject = self.expr(subject);
+        let Some(ast::Ident { name, .. }) = local else { return Facts::default() };
+        let ty = ty.map_or(subject.ty.clone(), |ty| self.ty(ty));
+        let var = self.type_test(&subject, &ty);
+        let value = Value { var: self.copy_if_expanded(&Value { var, ty: ty.clone() }), ty: ty.clone() };
+        let local = Entity { name, value, declared: ty, is_item: false };
+        // Old compilers gave a local a wider scope, so a name that is free keeps this meaning.
+        self.entities.extend(self.entity(name).is_none().then(|| local.clone()));
+        Facts { if_true: Known { locals: vec![local], ..Known::default() }, ..Facts::default() }
     }
 
     fn is_boolean(&self, ty: &Type) -> bool {
@@ -71,24 +100,29 @@ impl Lowerer<'_> {
     /// A compiler may skip the right operand of any Boolean connective.
     fn connective(&mut self, operator: &str, left: Facts, right: &Expr) -> (Value, Facts) {
         let left = if operator == "implies" { left.negated() } else { left };
-        let is_and = operator.starts_with("and");
+        let is_and = matches!(operator, "and" | "and then");
         let mut known = if is_and { left.if_true } else { left.if_false };
         let first = self.next;
+        let in_scope = self.entities.len()..self.entities.len() + known.locals.len();
+        self.entities.extend_from_slice(&known.locals);
         let (mut block, (value, right)) = self.nested(|this| this.test(right));
+        self.entities.drain(in_scope);
         let only_reads = block.iter().all(|instruction| {
             matches!(instruction.op, Op::Load { .. } | Op::Copy { .. } | Op::TypeTest { .. } | Op::Assume(_))
         });
         if only_reads {
             self.block.append(&mut block);
         } else {
-            let (mut evaluated, ()) = self.nested(|this| this.cuts(&known));
+            let (mut evaluated, ()) = self.nested(|this| this.cuts(&known.cuts));
             evaluated.append(&mut block);
             let (skipped, ()) = self.nested(|this| (first..this.next).for_each(|var| this.copy(Var(var), Var::VOID)));
             self.choice(vec![evaluated, skipped]);
         }
-        known.extend(if is_and { right.if_true } else { right.if_false });
-        known.truncate(MAX_CUTS);
-        let facts = Facts { if_true: known, if_false: Vec::new() };
+        let right = if is_and { right.if_true } else { right.if_false };
+        known.cuts.extend(right.cuts);
+        known.cuts.truncate(MAX_CUTS);
+        known.locals.extend(right.locals);
+        let facts = Facts { if_true: known, ..Facts::default() };
         (value, if is_and { facts } else { facts.negated() })
     }
 
@@ -99,12 +133,19 @@ impl Lowerer<'_> {
             self.object_equality(&left, right);
             return Facts::default();
         }
+        self.compare_if_expanded(&left, &right);
         let is_reference = |value: &Value| value.var != Var::VOID && !self.system.is_basic(&value.ty);
         let pair = (is_reference(&left) && is_reference(&right)).then_some((left.var, right.var));
-        Facts { if_true: pair.into_iter().collect(), if_false: Vec::new() }
+        Facts { if_true: Known { cuts: pair.into_iter().collect(), ..Known::default() }, ..Facts::default() }
     }
 
-    pub(super) fn cuts(&mut self, pairs: &[(Var, Var)]) {
+    /// Lets what follows, to the end of the scope, rely on `known`.
+    pub(super) fn know(&mut self, known: &Known) {
+        self.cuts(&known.cuts);
+        self.entities.extend_from_slice(&known.locals);
+    }
+
+    fn cuts(&mut self, pairs: &[(Var, Var)]) {
         pairs.iter().for_each(|&(a, b)| self.emit(Op::Cut(a, b)));
     }
 
@@ -121,14 +162,14 @@ impl Lowerer<'_> {
             if settled == Some(false) {
                 this.emit(Op::Fail);
             }
-            this.cuts(&facts.if_true);
+            this.know(&facts.if_true);
             lower(this, arm);
         });
         let other = self.branch(|this| {
             if settled == Some(true) {
                 this.emit(Op::Fail);
             }
-            this.cuts(&facts.if_false);
+            this.know(&facts.if_false);
             this.cascade(rest, otherwise, lower);
         });
         self.next = live;
@@ -138,15 +179,22 @@ impl Lowerer<'_> {
     /// Any of the conditions, in order, and then any one arm.
     fn flat_cascade<T: Copy>(&mut self, arms: &[(&Expr, T)], otherwise: T, lower: &mut dyn FnMut(&mut Self, T)) {
         let live = self.next;
+        let mut locals = Vec::new();
         for (condition, _) in arms {
             let (next, entities) = (self.next, self.entities.len());
-            self.connective("and", Facts::default(), condition);
-            if self.entities.len() == entities {
+            locals.push(self.connective("and", Facts::default(), condition).1.if_true.locals);
+            if self.entities.len() == entities && locals.last().is_none_or(Vec::is_empty) {
                 self.next = next;
             }
         }
-        let arms = arms.iter().map(|&(_, arm)| arm).chain([otherwise]);
-        let branches = arms.map(|arm| self.branch(|this| lower(this, arm))).collect();
+        let arms = arms.iter().map(|&(_, arm)| arm).zip(locals).chain([(otherwise, Vec::new())]);
+        let branch = |(arm, locals): (T, Vec<Entity>)| {
+            self.branch(|this| {
+                this.entities.extend(locals);
+                lower(this, arm)
+            })
+        };
+        let branches = arms.map(branch).collect();
         self.next = live;
         self.choice(branches);
     }
@@ -168,11 +216,11 @@ impl Lowerer<'_> {
                 let (block, facts) = self.scoped(|this| this.uncounted(|this| this.condition(conjunct)));
                 self.links.truncate(links);
                 self.assumptions.truncate(assumptions);
-                if !facts.if_true.is_empty()
+                if !facts.if_true.cuts.is_empty()
                     && block.iter().all(|instruction| matches!(instruction.op, Op::Load { .. }))
                 {
                     self.block.extend(block);
-                    self.cuts(&facts.if_true);
+                    self.cuts(&facts.if_true.cuts);
                 }
             }
         }
@@ -238,6 +286,10 @@ impl Lowerer<'_> {
             theirs.block.iter_mut().for_each(|instruction| instruction.span = self.span);
             self.variables = self.variables.max(theirs.variables);
             alternatives.push(theirs.block);
+        }
+        if !alternatives.is_empty() && system.is_joined_in_heirs(self.feature) {
+            let joined = self.link(Link::Joined(member.seed()));
+            alternatives.push(self.branch(|this| this.emit(Op::Provided(joined))));
         }
         self.choice(alternatives);
     }

@@ -67,10 +67,7 @@ impl Lowerer<'_> {
                 self.binary(operator.name, left, right)
             }
             ExprKind::Old(operand) => self.expr(operand),
-            ExprKind::ObjectTest { ty, subject, local } => {
-                self.object_test(ty.as_deref(), subject, *local);
-                self.boolean()
-            }
+            ExprKind::ObjectTest { .. } => self.test(expr).0,
             ExprKind::Create(creation) => self.creation(creation, Type::Any),
             ExprKind::Agent(agent) => self.agent(agent),
             ExprKind::Address(operand) => self.address(operand),
@@ -109,23 +106,13 @@ impl Lowerer<'_> {
         }
     }
 
-    fn object_test(&mut self, ty: Option<&ast::Type>, subject: &Expr, local: Option<ast::Ident>) {
-        let subject = self.expr(subject);
-        if let Some(local) = local {
-            let ty = ty.map_or(subject.ty.clone(), |ty| self.ty(ty));
-            let var = self.type_test(&subject, &ty);
-            let var = self.copy_if_expanded(&Value { var, ty: ty.clone() });
-            self.bind(local.name, Value { var, ty });
-        }
-    }
-
     fn conditional(&mut self, branches: &[(Expr, Expr)], otherwise: &Expr) -> Value {
         let (var, mut types) = (self.var(), Vec::new());
         let arms: Vec<_> = branches.iter().map(|(condition, value)| (condition, value)).collect();
         let entities = self.entities.len();
         self.cascade(&arms, otherwise, &mut |this, expr| types.push(this.evaluate_into(var, expr)));
         self.entities.truncate(entities);
-        Value { var, ty: self.common_type(&types) }
+        Value { var, ty: self.system.common_type(self.class, &types) }
     }
 
     fn multi_branch(&mut self, subject: &Expr, branches: &[Expr]) -> Value {
@@ -134,31 +121,13 @@ impl Lowerer<'_> {
         let blocks =
             branches.iter().map(|expr| self.branch(|this| types.push(this.evaluate_into(var, expr)))).collect();
         self.choice(blocks);
-        Value { var, ty: self.common_type(&types) }
+        Value { var, ty: self.system.common_type(self.class, &types) }
     }
 
     fn evaluate_into(&mut self, var: Var, expr: &Expr) -> Type {
         let value = self.expr(expr);
         self.copy(var, value.var);
         value.ty
-    }
-
-    /// The one of `types` that all the others conform to, or else their nearest common ancestor.
-    fn common_type(&self, types: &[Type]) -> Type {
-        let types: Vec<&Type> = types.iter().filter(|ty| **ty != Type::None).collect();
-        let Some(&first) = types.first() else { return Type::None };
-        if let Some(unknown) = types.iter().find(|ty| matches!(ty, Type::Unknown(_))) {
-            return (*unknown).clone();
-        }
-        if types.iter().all(|ty| self.class_of(ty) == self.class_of(first)) {
-            return first.clone();
-        }
-        let system = self.system;
-        let is_common =
-            |&class: &_| types.iter().all(|ty| self.class_of(ty).is_some_and(|own| system.inherits(own, class)));
-        let ancestors = self.class_of(first).map(|class| system.ancestors(class)).unwrap_or_default();
-        let nearest = ancestors.into_iter().filter(is_common).max_by_key(|&class| system.ancestors(class).len());
-        nearest.and_then(|class| system.derivation(&system.bound(self.class, first), class)).unwrap_or(Type::Any)
     }
 
     fn string(&mut self, ty: Type, is_once: bool) -> Value {
@@ -214,11 +183,12 @@ impl Lowerer<'_> {
                 types.push(value.ty);
             });
         }
-        Value { var: array, ty: Type::of(known.array, vec![self.common_type(&types)]) }
+        Value { var: array, ty: Type::of(known.array, vec![self.system.common_type(self.class, &types)]) }
     }
 
     /// A new tuple. Its items are converted to the `expected` types, where those are given.
     pub(super) fn tuple(&mut self, values: Vec<Value>, expected: &[Type]) -> Value {
+        values.iter().for_each(|value| self.reread(value.var));
         let var = self.allocate_class(self.system.known.tuple);
         let mut types = Vec::new();
         for (position, value) in values.into_iter().enumerate() {
@@ -229,26 +199,5 @@ impl Lowerer<'_> {
             types.push(item.ty);
         }
         Value { var, ty: Type::Tuple([].into(), types.into()) }
-    }
-
-    /// Whoever gets an address may write through it, so taking it counts as the write.
-    fn address(&mut self, operand: &Expr) -> Value {
-        let pointer = Value::plain(Type::of(self.system.known.pointer, vec![]));
-        let names_routine = operand.plain_name().filter(|name| self.entity(*name).is_none()).is_some_and(|name| {
-            self.system.member_named(self.class, name).is_some_and(|member| self.system.is_routine(member.feature))
-        });
-        if names_routine {
-            return pointer;
-        }
-        let value = self.expr(operand);
-        let is_special = self.class_of(&value.ty).is_some_and(|class| Some(class) == self.system.known.special);
-        if is_special {
-            self.store(value.var, FieldId::ITEMS, Var::VOID);
-        } else if self.system.is_expanded(&value.ty) {
-            self.emit(Op::Havoc { target: value.var, operands: Vec::new() });
-        } else if let Some((writable, _)) = self.writable(operand) {
-            self.maybe(|this| this.write(writable, Var::VOID));
-        }
-        pointer
     }
 }

@@ -94,7 +94,7 @@ impl Lowerer<'_> {
         let mut fails = false;
         for condition in assertions.iter().filter_map(|assertion| assertion.expr.as_ref()) {
             let facts = self.condition(condition);
-            self.cuts(&facts.if_true);
+            self.know(&facts.if_true);
             fails |= matches!(condition.kind, ExprKind::Boolean(false));
         }
         if fails && block.is_empty() && !self.is_whole_body() {
@@ -132,36 +132,12 @@ impl Lowerer<'_> {
         values.extend(arguments.iter().map(|argument| self.expr(argument)).collect::<Vec<_>>());
         if let Some((position, ty)) = self.label(&receiver.ty, selector) {
             let var = self.attach(values.swap_remove(0), &ty);
+            self.reread(receiver.var);
             return self.store(receiver.var, FieldId::tuple_item(position), var);
         }
         match self.assigner(&receiver.ty, selector) {
             Some(assigner) => drop(self.call_found(&receiver, &assigner, Actuals::Values(values))),
             None => drop(self.unresolved(&receiver, selector, Actuals::Values(values), true)),
-        }
-    }
-
-    /// Calls a command on `target`. One that sets a basic value changes the variable or field that holds it.
-    pub(super) fn command_on(&mut self, target: &Expr, name: Name, arguments: &[Expr]) {
-        let (holder, value) = match &target.kind {
-            ExprKind::Call { target: Some(holder), name, arguments } if arguments.is_empty() => {
-                let holder = self.expr(holder);
-                let value = self.at(target.span, |this| this.qualified(&holder, name.name, Actuals::Exprs(&[]), false));
-                (self.find(&holder.ty, name.name).and_then(|found| Some((holder.var, found.member.field?))), value)
-            }
-            _ => (None, self.expr(target)),
-        };
-        self.on_target(target, &value, |this| this.qualified(&value, name, Actuals::Exprs(arguments), true));
-        let sets = name.as_str().starts_with("set_")
-            || matches!(name.as_str(), "copy" | "standard_copy" | "deep_copy" | "memory_free");
-        if sets && self.system.is_basic(&value.ty) {
-            match holder {
-                Some((holder, field)) => self.store(holder, field, Var::VOID),
-                None => match self.writable(target) {
-                    // A function's result is a copy.
-                    None | Some((Writable::Unknown(_), _)) => {}
-                    Some((writable, _)) => self.write(writable, Var::VOID),
-                },
-            }
         }
     }
 

@@ -71,7 +71,7 @@ impl Lowerer<'_> {
             source.until.as_ref().map(|until| this.condition(until)).unwrap_or_default()
         });
         let body = self.branch(|this| {
-            this.cuts(&facts.if_false);
+            this.know(&facts.if_false);
             match &source.body {
                 LoopBody::Block(block) => this.compound(block),
                 LoopBody::All(expr) | LoopBody::Some(expr) => drop(this.expr(expr)),
@@ -96,7 +96,7 @@ impl Lowerer<'_> {
         let variables = self.variables.max(live.0 + 1) as usize;
         self.lowered
             .loops
-            .push((key, Body { block, links: self.links.clone(), arguments, variables, assumptions: Vec::new() }));
+            .push((key, Body { block, links: self.links.clone(), arguments, variables, ..Body::default() }));
     }
 
     pub(super) fn call_cursor(&mut self, cursor: &Value, name: &str) -> Value {

@@ -5,9 +5,12 @@ mod attach;
 mod built_in;
 mod call;
 mod condition;
+mod expanded;
 mod expression;
+mod in_place;
 mod instruction;
 mod iteration;
+mod order;
 mod routine;
 mod settled;
 mod synthetic;
@@ -29,7 +32,7 @@ pub(super) fn feature(origins: &Origins, feature: FeatureId) -> Lowered {
     lowerer.feature_body();
     let names = declaration.arguments.iter().map(|argument| argument.name.name);
     let body = lowerer.finish(names.zip(system.signature(feature).arguments.iter().cloned()).collect());
-    lowered.parts[0] = body;
+    lowered.parts[0] = Body { undone: super::undone::of(system, feature), ..body };
     lowered
 }
 
@@ -88,6 +91,9 @@ struct Lowerer<'a> {
     exact: Vec<Var>,
     /// Whether the call under way gets or moves the cursor of an `across`.
     is_iterating: bool,
+    /// Whether the call under way only reads through the addresses that it is given.
+    is_lending: bool,
+    readings: order::Readings,
     /// The place and value of a condition that the precondition decides.
     settled: Option<(Span, bool)>,
     block: Block,
@@ -122,6 +128,8 @@ impl<'a> Lowerer<'a> {
             result: None,
             exact: Vec::new(),
             is_iterating: false,
+            is_lending: false,
+            readings: Default::default(),
             settled: None,
             block: Vec::new(),
             links: Vec::new(),
@@ -144,6 +152,7 @@ impl<'a> Lowerer<'a> {
             arguments,
             variables: self.variables as usize,
             assumptions: self.assumptions,
+            undone: Vec::new(),
         }
     }
 
@@ -154,6 +163,7 @@ impl<'a> Lowerer<'a> {
     fn var(&mut self) -> Var {
         self.next += 1;
         self.variables = self.variables.max(self.next);
+        self.readings.forget(Var(self.next - 1));
         Var(self.next - 1)
     }
 
@@ -175,6 +185,7 @@ impl<'a> Lowerer<'a> {
     fn load(&mut self, from: Var, field: FieldId) -> Var {
         let to = self.var();
         self.emit(Op::Load { to, from, field });
+        self.readings.note(to, from, field);
         to
     }
 
@@ -276,6 +287,15 @@ impl<'a> Lowerer<'a> {
             Type::Formal(_) => self.system.class_of(&self.system.bound(self.class, ty)),
             other => self.system.class_of(other),
         }
+    }
+
+    fn conforms(&self, from: &Type, to: &Type) -> bool {
+        self.system.conforms(self.class, from, to)
+    }
+
+    /// Whether the class of a type is `ancestor`, or an heir of it.
+    fn is_a(&self, ty: &Type, ancestor: Option<ClassId>) -> bool {
+        self.class_of(ty).zip(ancestor).is_some_and(|(own, ancestor)| self.system.inherits(own, ancestor))
     }
 
     fn boolean(&self) -> Value {

@@ -29,8 +29,25 @@ impl Lowerer<'_> {
                 self.emit(Op::Load { to: Var::RESULT, from: Var::CURRENT, field });
             }
             (ast::Body::Once { .. }, _, Some(memo)) => self.once(routine, memo),
-            _ => self.routine(routine),
+            _ => {
+                self.hooks();
+                self.routine(routine);
+            }
         }
+    }
+
+    /// The calls that the real version of a kernel routine makes to an heir's own versions, at any time and with anything.
+    fn hooks(&mut self) {
+        let Some(arity) = self.origins.hooks.arity(self.system, self.feature) else { return };
+        let body = self.branch(|this| {
+            let link = this.link(Link::Hooks);
+            this.emit(Op::Provided(link));
+            let (any, mut operands) = (this.var(), vec![Var::CURRENT]);
+            operands.extend(this.entities.iter().map(|entity| entity.value.var));
+            this.emit(Op::Unseen { to: any, operands });
+            this.invoke(None, Var::CURRENT, Link::Hooks, vec![any; arity], Name::new("a redefinition"));
+        });
+        self.emit(Op::Loop { head: Vec::new(), body, live: Var(self.next) });
     }
 
     fn once(&mut self, routine: &ast::Routine, field: FieldId) {
@@ -69,7 +86,7 @@ impl Lowerer<'_> {
         self.observed.iter_mut().for_each(|observed| observed.extend_from_slice(&self.entities[first..]));
         let entities = self.entities[first..].iter().chain(&self.result);
         for value in entities.map(|entity| entity.value.clone()).collect::<Vec<_>>() {
-            self.scoped(|this| this.initialize(&value));
+            self.scoped(|this| this.initialize(&value, this.class));
         }
         self.assertion_locals(&routine.precondition);
         self.settled = self.settled_condition(routine);

@@ -13,7 +13,10 @@ impl Lowerer<'_> {
     pub(super) fn settled_condition(&self, routine: &ast::Routine) -> Option<(Span, bool)> {
         let system = self.system;
         // A retry starts from another state, and an inherited precondition is another way in.
-        let is_sole = || system.member(system.feature(self.feature).member).inherited.is_empty();
+        let is_sole = || {
+            system.member(system.feature(self.feature).member).inherited.is_empty()
+                && !system.is_joined_in_heirs(self.feature)
+        };
         if routine.precondition.is_empty() || routine.rescue.is_some() || self.is_agent || !is_sole() {
             return None;
         }

@@ -27,7 +27,7 @@ pub(crate) fn initializer(origins: &Origins, class: ClassId) -> Body {
     let mut lowerer = Lowerer::new(origins, member.feature, &mut scratch);
     for (field, ty) in system.expanded_fields(class) {
         let var = lowerer.var();
-        lowerer.initialize(&Value { var, ty });
+        lowerer.initialize(&Value { var, ty }, class);
         lowerer.store(Var::CURRENT, field, var);
     }
     lowerer.finish(Vec::new())

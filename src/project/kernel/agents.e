@@ -1,6 +1,8 @@
 -- The value of an `agent` expression.
 deferred class ROUTINE [OPEN_ARGS -> detachable TUPLE create default_create end]
-inherit HASHABLE
+inherit
+	HASHABLE
+	MISMATCH_CORRECTOR
 feature
 	operands: detachable OPEN_ARGS
 	open_count: INTEGER

@@ -62,7 +62,9 @@ end
 
 -- What has arithmetic.
 deferred class NUMERIC
+inherit DEBUG_OUTPUT
 feature
+	debug_output: STRING do Result := out end
 	one, zero: like Current deferred end
 	divisible (other: like Current): BOOLEAN deferred end
 	exponentiable (other: NUMERIC): BOOLEAN deferred end
@@ -79,8 +81,12 @@ end
 
 -- The value of `{G}`.
 frozen class TYPE [G]
-inherit HASHABLE rename default as any_default end
+inherit
+	HASHABLE rename default as any_default end
+	PART_COMPARABLE rename default as any_default, is_less as is_strictly_conforming_to alias "<", is_less_equal as is_conforming_to alias "<=" redefine is_conforming_to end
+	DEBUG_OUTPUT rename default as any_default end
 feature
+	debug_output: STRING external "built_in" end
 	name: IMMUTABLE_STRING_8 external "built_in" end
 	name_32: IMMUTABLE_STRING_32 external "built_in" end
 	type_id, hash_code, generic_parameter_count: INTEGER external "built_in" end

@@ -173,9 +173,19 @@ end
 
 -- The value of `m |..| n`.
 class INTEGER_INTERVAL
-inherit READABLE_INDEXABLE [INTEGER] redefine new_cursor end
+inherit
+	RESIZABLE [INTEGER] redefine is_empty end
+	INDEXABLE [INTEGER, INTEGER] rename put as indexable_put, bag_put as put redefine new_cursor, put end
+	SET [INTEGER]
 create make
 feature
+	extendible, prunable: BOOLEAN do end
+	indexable_put (v, k: INTEGER) do end
+	prune (v: INTEGER) do end
+	trim do end
+	grow (n: INTEGER) do make (lower - n, upper + n) end
+	occurrences (v: INTEGER): INTEGER do Result := has (v).to_integer end
+	linear_representation: LINEAR [INTEGER] do Result := as_array.linear_representation end
 	lower, upper: INTEGER
 	make, resize, resize_exactly (m, n: INTEGER) do lower := m; upper := n end
 	adapt (other: INTEGER_INTERVAL) do make (other.lower, other.upper) end

@@ -179,6 +179,7 @@ deferred class DYNAMIC_CHAIN [G]
 inherit
 	CHAIN [G]
 	UNBOUNDED [G]
+	DYNAMIC_TABLE [G, INTEGER] rename bag_put as sequence_put, item as i_th alias "[]", put as put_i_th, force as put_i_th, valid_key as valid_index, remove as remove_i_th undefine prune_all, sequence_put end
 feature
 	extendible, prunable: BOOLEAN do Result := True end
 	put_front, put_left, put_right (v: G) deferred end
@@ -234,6 +235,7 @@ class ARRAYED_LIST [G]
 inherit
 	DYNAMIC_LIST [G] redefine copy, new_cursor, wipe_out, force, append, i_th, at, put_i_th, go_i_th, move, remove, merge_left, kernel_detach, put_left end
 	RESIZABLE [G] undefine is_equal redefine copy end
+	MISMATCH_CORRECTOR undefine is_equal, copy end
 create make, make_filled, make_from_array, make_from_iterable, kernel_from_array
 convert kernel_from_array ({ARRAY [G]})
 feature
@@ -260,7 +262,9 @@ feature
 	back do index := index - 1 end
 	put_i_th (v: G; i: INTEGER) do area_v2.put (v, i - 1) end
 	replace (v: G) do area_v2.put (v, index - 1) end
-	extend, force, put_right (v: G) do grow (count + 1); area_v2.extend (v) end
+	extend, force (v: G) do kernel_insert (v) end
+	kernel_insert (v: G) do grow (count + 1); area_v2.extend (v) end
+	put_right (v: G) do if islast then extend (v) else kernel_insert (v) end end
 	put_front, put_left (v: G) do put_right (v); forth end
 	append (s: SEQUENCE [G]) do if attached {ARRAYED_LIST [G]} s as l then extend (l.last) else Precursor (s) end end
 	merge_left (other: like Current) do merge_right (other); move (other.count) end
@@ -440,7 +444,7 @@ inherit
 create make, make_from_iterable, kernel_from_array
 convert kernel_from_array ({ARRAY [G]})
 feature
-	extend, put, force (v: G) do put_right (v); finish end
+	extend, put, force (v: G) do kernel_insert (v); finish end
 	remove do area_v2.remove_tail (1); finish end
 	linear_representation: ARRAYED_LIST [G] do create Result.make (count); Result.extend (last) end
 end
@@ -448,13 +452,14 @@ end
 -- A stack of cells.
 class LINKED_STACK [G]
 inherit
-	LINKED_LIST [G] rename put as ll_put, sequence_put as put redefine linear_representation, force, put, item, replace, extend, remove end
+	LINKED_LIST [G] rename put as ll_put, sequence_put as put redefine linear_representation, force, put, item, replace, extend, remove, make end
 	STACK [G] undefine readable, writable, append, prune_all, is_equal, copy end
 create make, make_from_iterable, kernel_from_array
 convert kernel_from_array ({ARRAY [G]})
 feature
 	item: G do Result := first end
 	extend, put, force (v: G) do put_front (v) end
+	make do before := True; active := Void end
 	replace (v: G) do first_element.put (v) end
 	remove local top: like first_element do top := first_element; first_element := top.right; top.forget_right; count := count - 1; start end
 	linear_representation: ARRAYED_LIST [G] do create Result.make (count); Result.extend (last) end
@@ -471,7 +476,7 @@ feature
 	make do after := True end
 	extend, put, force (v: G) do put_front (v); before := False; after := True end
 	remove do remove_left end
-	linear_representation: ARRAYED_LIST [G] do create Result.make (count); Result.extend (last) end
+	linear_representation: ARRAYED_LIST [G] do start; create Result.make (count); Result.extend (last) end
 end
 
 -- A queue in one block.
@@ -479,6 +484,7 @@ class ARRAYED_QUEUE [G]
 inherit
 	QUEUE [G] redefine copy, is_equal, prune_all end
 	RESIZABLE [G] redefine copy, is_equal end
+	MISMATCH_CORRECTOR undefine is_equal, copy end
 create make
 feature
 	count: INTEGER
@@ -519,7 +525,7 @@ feature
 	kernel_walk do end
 	is_subset alias "⊆" (other: SUBSET [G]): BOOLEAN do kernel_walk; Result := across Current is v all other.has (v) end end
 	is_superset alias "⊇" (other: SUBSET [G]): BOOLEAN do Result := other.is_subset (Current) end
-	disjoint (other: SUBSET [G]): BOOLEAN do Result := is_subset (other) or is_superset (other) end
+	disjoint (other: SUBSET [G]): BOOLEAN do other.kernel_walk; Result := is_subset (other) end
 	merge (other: CONTAINER [G]) do fill (other) end
 	intersect, subtract (other: SUBSET [G]) do other.kernel_walk; across Current is v loop if other.has (v) then prune (v) end end end
 	symdif (other: SUBSET [G]) do subtract (other); merge (other) end

@@ -43,8 +43,12 @@ end
 
 -- What is read and written.
 deferred class IO_MEDIUM
-inherit KERNEL_WRITER
+inherit
+	KERNEL_WRITER
+	DISPOSABLE
+	STRING_HANDLER
 feature
+	dispose do close end
 	last_string: STRING
 	last_character, separator: CHARACTER
 	last_integer, bytes_read: INTEGER
@@ -73,8 +77,19 @@ end
 
 -- A file. What happens on the disk is in no frame.
 deferred class FILE
-inherit IO_MEDIUM
+inherit
+	IO_MEDIUM
+	UNBOUNDED [CHARACTER] redefine is_empty end
+	SEQUENCE [CHARACTER] undefine readable redefine is_empty, off, exhausted, append end
 feature
+	item: CHARACTER do read_character; Result := last_character end
+	index: INTEGER do Result := position end
+	before, full, prunable: BOOLEAN do end
+	extend, replace (c: CHARACTER) do put_character (c) end
+	remove do end
+	new_cursor: STRING_8_ITERATION_CURSOR do create Result.make (create {STRING}.make_empty) end
+	append (f: like Current) do open_append; f.open_read; extend (f.item); f.close; close end
+	wipe_out do open_write; close end
 	file_pointer: POINTER
 	descriptor_available: BOOLEAN
 	make, make_with_name (a_name: READABLE_STRING_GENERAL) do internal_name := a_name; create last_string.make_empty; close end
@@ -88,7 +103,7 @@ feature
 	is_closed, is_open_read, is_open_write, is_open_append: BOOLEAN do Result := mode = 0 end
 	end_of_file, after, off, exhausted, is_empty, is_readable, is_writable, is_creatable, is_executable, is_directory, is_plain, file_readable: BOOLEAN external "built_in" end
 	count, position, date: INTEGER external "built_in" end
-	start, finish, forth, back, next_line, flush, delete, wipe_out external "built_in" end
+	start, finish, forth, back, next_line, flush, delete external "built_in" end
 	go, move (n: INTEGER) external "built_in" end
 feature {FILE}
 	internal_name: READABLE_STRING_GENERAL
@@ -112,8 +127,12 @@ class PATH
 inherit
 	HASHABLE undefine is_equal end
 	COMPARABLE
+	DEBUG_OUTPUT undefine is_equal end
 create make_empty, make_current, make_from_string
+feature {NONE}
+	is_normalized: BOOLEAN
 feature
+	debug_output: IMMUTABLE_STRING_32 do Result := name end
 	make_empty, make_current external "built_in" end
 	make_from_string (s: READABLE_STRING_GENERAL) external "built_in" end
 	name: IMMUTABLE_STRING_32 external "built_in" end

@@ -1,8 +1,11 @@
 -- A block of items, numbered from zero.
 frozen class SPECIAL [T]
-inherit READABLE_INDEXABLE [T] redefine new_cursor end
+inherit
+	READABLE_INDEXABLE [T] redefine new_cursor end
+	DEBUG_OUTPUT
 create make_empty, make_filled
 feature
+	debug_output: STRING external "built_in" end
 	make_empty (n: INTEGER) external "built_in" end
 	item alias "[]" (i: INTEGER): T assign put external "built_in" end
 	put (v: T; i: INTEGER) external "built_in" end
@@ -45,7 +48,10 @@ end
 
 -- The value of `[a, b]`.
 class TUPLE
-inherit HASHABLE
+inherit
+	HASHABLE
+	MISMATCH_CORRECTOR redefine correct_mismatch end
+	READABLE_INDEXABLE [detachable ANY] redefine new_cursor end
 feature
 	reference_item (i: INTEGER): detachable ANY external "built_in" end
 	put_reference (v: detachable ANY; i: INTEGER) external "built_in" end
@@ -62,6 +68,7 @@ feature
 	hash_code: INTEGER do if attached {HASHABLE} item (1) as h then Result := h.hash_code end end
 	valid_index, is_reference_item, is_boolean_item, is_character_item, is_integer_item, is_double_item (i: INTEGER): BOOLEAN external "built_in" end
 	valid_type_for_index (v: detachable ANY; i: INTEGER): BOOLEAN external "built_in" end
+	correct_mismatch do put (Void, 1); compare_references end
 	object_comparison: BOOLEAN
 	compare_objects do object_comparison := True end
 	compare_references do object_comparison := False end
@@ -146,5 +153,5 @@ feature
 	item alias "[]" (row, column: INTEGER): G assign put do Result := area [row * width + column] end
 	put (v: G; row, column: INTEGER) do area.put (v, row * width + column) end
 	force (v: G; row, column: INTEGER) do if row > height then resize (row, column) end; put (v, row, column) end
-	wipe_out do height := 0; width := 0; discard_items end
+	wipe_out do height := 0; width := 0; make_empty end
 end

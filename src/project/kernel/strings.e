@@ -3,6 +3,7 @@ deferred class READABLE_STRING_GENERAL
 inherit
 	COMPARABLE redefine out, is_equal end
 	HASHABLE redefine out, is_equal end
+	STRING_HANDLER redefine out, is_equal end
 convert as_string_32: {READABLE_STRING_32, STRING_32}
 feature
 	make (n: INTEGER) deferred end
@@ -91,7 +92,7 @@ feature
 	remove, keep_tail, remove_head (n: INTEGER) do put_code (to_natural, n); set_count (count - 1) end
 	remove_substring (m, n: INTEGER) do remove (m) end
 	prune, prune_all, prune_all_leading (c: CHARACTER_32) do remove (1) end
-	prune_all_trailing (c: CHARACTER_32) do right_adjust end
+	prune_all_trailing (c: CHARACTER_32) do remove (count) end
 	from_c (p: POINTER) do append_code (0) end
 end
 
@@ -120,6 +121,10 @@ class STRING_8
 inherit
 	READABLE_STRING_8 redefine copy, item, at end
 	STRING_GENERAL rename item as character_32_item redefine copy end
+	INDEXABLE [CHARACTER_8, INTEGER] rename upper as count undefine copy, is_equal, out, prune_all, new_cursor end
+	DYNAMIC_TABLE [CHARACTER_8, INTEGER] rename valid_key as valid_index, force as put undefine copy, is_equal, out, prune_all end
+	RESIZABLE [CHARACTER_8] undefine copy, is_equal, out, is_empty end
+	MISMATCH_CORRECTOR undefine copy, is_equal, out end
 create make, make_empty, make_filled, make_from_string, make_from_string_general, make_from_separate, make_from_c
 convert as_string_32: {READABLE_STRING_32, STRING_32}
 feature
@@ -131,9 +136,7 @@ feature
 	set_count (n: INTEGER) do count := n; reset_hash_codes end
 	resize (n: INTEGER) do area := area.aliased_resized_area_with_default (' ', n) end
 	trim, adapt_size do resize (count) end
-	object_comparison: BOOLEAN
-	compare_objects do object_comparison := True end
-	compare_references do object_comparison := False end
+	extendible: BOOLEAN = True
 	linear_representation: LINEAR [CHARACTER_8] do create {ARRAYED_LIST [CHARACTER_8]} Result.make (kernel_content) end
 	share (other: STRING_8) do area := other.area; set_count (other.count) end
 	copy (other: like Current) do if area = Void then make (0) end; put (other.area [0], 1); set_count (other.count); object_comparison := other.object_comparison end
@@ -174,6 +177,10 @@ class STRING_32
 inherit
 	READABLE_STRING_32 redefine copy, item, at end
 	STRING_GENERAL rename item as character_32_item redefine copy end
+	INDEXABLE [CHARACTER_32, INTEGER] rename upper as count undefine copy, is_equal, out, prune_all, new_cursor end
+	DYNAMIC_TABLE [CHARACTER_32, INTEGER] rename valid_key as valid_index, force as put undefine copy, is_equal, out, prune_all end
+	RESIZABLE [CHARACTER_32] undefine copy, is_equal, out, is_empty end
+	MISMATCH_CORRECTOR undefine copy, is_equal, out end
 create make, make_empty, make_filled, make_from_string, make_from_string_general, make_from_separate, make_from_c
 convert as_string_8: {READABLE_STRING_8, STRING_8}
 feature
@@ -185,9 +192,7 @@ feature
 	set_count (n: INTEGER) do count := n; reset_hash_codes end
 	resize (n: INTEGER) do area := area.aliased_resized_area_with_default (' ', n) end
 	trim, adapt_size do resize (count) end
-	object_comparison: BOOLEAN
-	compare_objects do object_comparison := True end
-	compare_references do object_comparison := False end
+	extendible: BOOLEAN = True
 	linear_representation: LINEAR [CHARACTER_32] do create {ARRAYED_LIST [CHARACTER_32]} Result.make (kernel_content) end
 	share (other: STRING_32) do area := other.area; set_count (other.count) end
 	copy (other: like Current) do if area = Void then make (0) end; put (other.area [0], 1); set_count (other.count); object_comparison := other.object_comparison end
@@ -195,7 +200,9 @@ end
 
 -- Text of 32-bit characters that never changes.
 frozen class IMMUTABLE_STRING_32
-inherit READABLE_STRING_32
+inherit
+	READABLE_STRING_32
+	MISMATCH_CORRECTOR undefine is_equal, out end
 create make, make_empty, make_filled, make_from_string, make_from_string_general, make_from_string_8, make_from_separate, make_from_c
 convert make_from_string_8 ({READABLE_STRING_8, STRING_8}), make_from_string ({READABLE_STRING_32, STRING_32}), as_string_32: {STRING_32}
 feature

@@ -9,7 +9,7 @@ feature
 	trace: detachable STRING_32 external "built_in" end
 	code: INTEGER external "built_in" end
 	original, cause: EXCEPTION do Result := Current end
-	raise external "built_in" end
+	raise do c_description := c_description.twin end
 feature {NONE}
 	c_description: detachable READABLE_STRING_GENERAL
 end
@@ -54,9 +54,13 @@ end
 -- An endless sequence with a cursor.
 deferred class COUNTABLE_SEQUENCE [G]
 inherit
-	ITERABLE [G]
+	BOX [G]
+	LINEAR [G] redefine has end
 	ITERATION_CURSOR [G]
 feature
+	is_empty, full: BOOLEAN do end
+	finish do end
+	has (v: G): BOOLEAN do Result := kernel_match (v, i_th (0)) end
 	index: INTEGER
 	after: BOOLEAN = False
 	i_th (i: INTEGER): G deferred end
@@ -170,7 +174,7 @@ end
 -- What repairs itself when read from an older store.
 class MISMATCH_CORRECTOR
 feature
-	correct_mismatch do end
+	correct_mismatch do standard_copy (deep_twin) end
 end
 
 -- What may use the hidden features of strings.

@@ -39,6 +39,8 @@ inherit
 	UNBOUNDED [G] rename has as has_item redefine copy, is_equal end
 	DYNAMIC_TABLE [G, K] rename has as has_item, valid_key as has, item as definite_item, extend as collection_extend redefine copy, is_equal end
 	TABLE_ITERABLE [G, K] redefine copy, is_equal end
+	READABLE_INDEXABLE [G] rename item as iteration_item, lower as iteration_lower, upper as iteration_upper, valid_index as valid_iteration_index, index_set as iteration_index_set undefine new_cursor redefine copy, is_equal end
+	MISMATCH_CORRECTOR redefine copy, is_equal end
 create make, make_equal, make_from_iterable_tuples, kernel_from_array
 convert kernel_from_array ({ARRAY [TUPLE [G, K]]})
 feature
@@ -70,6 +72,7 @@ feature
 	linear_representation: ARRAYED_LIST [G] do create Result.make (count); Result.extend (content [iteration_upper]) end
 	new_cursor: HASH_TABLE_ITERATION_CURSOR [G, K] do create Result.make (Current) end
 	iteration_lower, iteration_upper: INTEGER do Result := keys.count - deleted_marks [0].to_integer end
+	valid_iteration_index (i: INTEGER): BOOLEAN do Result := i < keys.count end
 	iteration_item (i: INTEGER): G do Result := content [i] end
 	item_for_iteration: G do Result := content [iteration_position] end
 	key_for_iteration: K do Result := keys [iteration_position] end

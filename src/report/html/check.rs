@@ -69,7 +69,7 @@ fn routine<'a>(page: &mut Page<'a>, frames: &Frames<'a>, own: &Reviewed) -> Rout
         empty: [page.text(own.without_items()), page.text("nothing")],
         restores,
         hidden,
-        assumes: shown.assumptions().iter().map(|own| (page.text(&own.to_string()), Mark::Plain, None)).collect(),
+        assumes: shown.assumptions().texts().iter().map(|own| (page.text(own), Mark::Plain, None)).collect(),
         notes: own.findings.iter().map(|finding| page.note(project, finding)).collect(),
         clauses: clauses.filter(|&other| other != own.member.feature).map(|own| page.extent(frames, own)).collect(),
     }

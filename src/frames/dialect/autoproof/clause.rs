@@ -178,8 +178,7 @@ impl Reader<'_> {
             let is_misspelt = expr.plain_name().is_some() && !self.frames.is_unseen(&self.own.current);
             return vec![if is_misspelt { (expr, None) } else { among(&Type::Any) }];
         };
-        let is_collection =
-            system.class_of(&term.ty).is_some_and(|class| system.class(class).name.as_str().starts_with("MML_"));
+        let is_collection = system.class_of(&term.ty).is_some_and(|class| system.is_mathematical(class));
         match term.holder {
             Some(holder) if is_collection => match self.frames.defined_members(self.scope, &holder) {
                 Some(members) => {

@@ -291,8 +291,7 @@ impl Judge<'_> {
                 .is_some_and(|first| matches!(root, Root::Argument(position) if position >= first))
         };
         let inner = &types[usize::from(path.0 == Root::Current)..];
-        let is_collection =
-            |ty: &Type| system.class_of(ty).is_some_and(|class| system.class(class).name.as_str().starts_with("MML_"));
+        let is_collection = |ty: &Type| system.class_of(ty).is_some_and(|class| system.is_mathematical(class));
         let collection = types.iter().position(is_collection).filter(|&at| at < path.1.len());
         if collection.is_some_and(|at| (0..at).any(|end| self.is_within(&(path.0, path.1[..end].to_vec()), 0))) {
             return true;

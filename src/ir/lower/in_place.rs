@@ -1,0 +1,104 @@
+//! Writes that no assignment shows: through an address, to a basic value, or to what an agent runs.
+
+use super::call::{Actuals, Found};
+use super::instruction::Writable;
+use super::{Lowerer, Value};
+use crate::base::Name;
+use crate::ir::{Assumption, AssumptionKind, Op, Var};
+use crate::project::kernel;
+use crate::syntax::ast::{Expr, ExprKind};
+use crate::system::{FieldId, System, Type};
+
+/// Whether a routine only reads through the addresses that it is given.
+pub(super) fn is_reader(system: &System, found: &Found) -> bool {
+    kernel::READERS.iter().any(|(class, names)| {
+        names.contains(&found.member.name.as_str())
+            && system.kernel_class(class).is_some_and(|class| system.inherits(found.class, class))
+    })
+}
+
+impl Lowerer<'_> {
+    /// Calls a command on `target`.
+    pub(super) fn command_on(&mut self, target: &Expr, name: Name, arguments: &[Expr]) {
+        let (holder, value) = match &target.kind {
+            ExprKind::Call { target: Some(holder), name, arguments } if arguments.is_empty() => {
+                let holder = self.expr(holder);
+                let value = self.at(target.span, |this| this.qualified(&holder, name.name, Actuals::Exprs(&[]), false));
+                let item = self.label(&holder.ty, name.name).map(|(position, _)| FieldId::tuple_item(position));
+                (
+                    item.or_else(|| self.find(&holder.ty, name.name)?.member.field).map(|field| (holder.var, field)),
+                    value,
+                )
+            }
+            _ => (None, self.expr(target)),
+        };
+        if let ([other], true) = (arguments, self.is_a(&value.ty, self.system.known.routine))
+            && kernel::COPIERS.contains(&name.as_str())
+        {
+            return self.copy_agent(target, &value, name, other);
+        }
+        self.on_target(target, &value, |this| this.qualified(&value, name, Actuals::Exprs(arguments), true));
+        if kernel::VALUE_SETTERS.contains(&name.as_str()) {
+            let set = |this: &mut Self| match (holder, this.writable(target)) {
+                (Some((holder, field)), _) => this.store(holder, field, Var::VOID),
+                // A function's result is a copy.
+                (None, None | Some((Writable::Unknown(_), _))) => {}
+                (None, Some((writable, _))) => this.write(writable, Var::VOID),
+            };
+            match value.ty {
+                Type::Formal(_) if self.may_be_basic(&value.ty) => self.maybe(set),
+                _ if self.system.is_basic(&value.ty) => set(self),
+                _ => {}
+            }
+        }
+    }
+
+    fn may_be_basic(&self, formal: &Type) -> bool {
+        let (system, known) = (self.system, self.system.known);
+        let Some(bound) = self.class_of(formal) else { return false };
+        [known.integer, known.real, known.character].into_iter().flatten().any(|own| system.inherits(own, bound))
+    }
+
+    /// The target then runs the other's routine. That is followed through a local; for other names it is assumed away.
+    fn copy_agent(&mut self, target: &Expr, value: &Value, name: Name, other: &Expr) {
+        let other = self.expr(other);
+        self.qualified(value, name, Actuals::Values(vec![other.clone()]), true);
+        self.assume(Assumption { kind: AssumptionKind::Agent, subject: Name::new("ROUTINE.copy"), is_doubt: true });
+        self.maybe(|this| match this.writable(target) {
+            Some((Writable::Variable(var), _)) => this.copy(var, other.var),
+            _ => drop(this.qualified(&other, Name::new("apply"), Actuals::Exprs(&[]), true)),
+        });
+    }
+
+    /// Gives away the address of a SPECIAL's items.
+    pub(super) fn lend_items(&mut self, special: Var) {
+        // SPECIAL's own text only computes one address from another.
+        if !self.is_lending && Some(self.class) != self.system.known.special {
+            self.store(special, FieldId::ITEMS, Var::VOID);
+        }
+    }
+
+    /// Whoever gets an address may write through it, so taking it counts as the write.
+    pub(super) fn address(&mut self, operand: &Expr) -> Value {
+        let pointer = Value::plain(Type::of(self.system.known.pointer, vec![]));
+        let names_routine = operand.plain_name().filter(|name| self.entity(*name).is_none()).is_some_and(|name| {
+            self.system.member_named(self.class, name).is_some_and(|member| self.system.is_routine(member.feature))
+        });
+        if names_routine {
+            return pointer;
+        }
+        let value = self.expr(operand);
+        let is_special = self.class_of(&value.ty).is_some_and(|class| Some(class) == self.system.known.special);
+        if self.is_lending {
+            return pointer;
+        }
+        if is_special {
+            self.store(value.var, FieldId::ITEMS, Var::VOID);
+        } else if self.system.is_expanded(&value.ty) {
+            self.emit(Op::Havoc { target: value.var, operands: Vec::new() });
+        } else if let Some((writable, _)) = self.writable(operand) {
+            self.maybe(|this| this.write(writable, Var::VOID));
+        }
+        pointer
+    }
+}
