@@ -45,6 +45,7 @@ pub(crate) const READERS: &[Features] = &[
     ("FILE", &["file_ps"]),
     ("CONSOLE", &["console_ps"]),
     ("FILE_INFO", &["file_info", "file_eaccess"]),
+    ("PATH_NAME", &["eif_path_name_compare"]),
 ];
 
 /// Nearly every class inherits from these, so a call through one stays open until a caller knows more.

@@ -33,6 +33,7 @@ pub(crate) fn build(project: &Project, parsed: Vec<Vec<ast::Class>>, problems: &
         irregular: Default::default(),
         redeclared: Default::default(),
         boxes: Default::default(),
+        rescuers: Default::default(),
         names_in_heirs: Default::default(),
         has_expanded_attributes: false,
         expanded: Default::default(),

@@ -11,7 +11,7 @@ type Formal = (ClassId, usize);
 
 #[derive(Default)]
 pub(super) struct Expanded {
-    /// Those with a version of their own of a feature that any object may be asked for.
+    /// Those with a version of their own of a feature that any object may be asked for, or with a field that holds an object.
     active: Vec<ClassId>,
     /// Those of them that a formal may stand for.
     actuals: Map<Formal, Vec<ClassId>>,
@@ -42,7 +42,7 @@ impl Expanded {
             let members = universal.iter().flat_map(|&origin| system.members_of(origin));
             let mut versions = members.filter_map(|member| system.version(class, member.seed()));
             versions.any(|own| !universal.contains(&system.feature(own.feature).class))
-                || system.expanded_fields(class).next().is_some()
+                || system.fields_of(class).iter().any(|&field| !system.field(field).is_scalar)
         };
         let classes = system.class_ids().filter(|&class| system.class(class).kind == ClassKind::Expanded);
         let active: Vec<ClassId> = classes.filter(is_active).collect();
@@ -83,12 +83,13 @@ fn types_in(system: &System, class: ClassId) -> Vec<Type> {
         system.class(class).parents.iter().map(|p| system.parent_type(class, p).clone()).collect();
     for feature in system.features_of(class) {
         let declaration = system.declaration(feature);
-        let seen = |ty| system.view(&system.resolve(class, &declaration.arguments, ty), feature, &own, &own);
+        let seen =
+            |ty: &ast::Type| system.view(&system.resolve(class, &declaration.arguments, ty), feature, &own, &own);
         let locals = system.routine(feature).into_iter().flat_map(|routine| &routine.locals);
         let entities = declaration.arguments.iter().chain(locals).map(|entity| &entity.ty);
         types.extend(entities.chain(&declaration.result).map(seen));
         let mut visit = |node| {
-            let created = |creation: &'_ ast::Creation| creation.ty.as_ref().map(|ty| system.resolve(class, &[], ty));
+            let created = |creation: &ast::Creation| creation.ty.as_ref().map(seen);
             types.extend(match node {
                 Node::Instruction(ast::Instruction { kind: InstructionKind::Create { creation, .. }, .. }) => {
                     created(creation)

@@ -138,6 +138,12 @@ impl System {
         origin.is_adapted && self.descend(origin.class, |_| true).any(|heir| self.versions(heir, seed).any(is_joined))
     }
 
+    /// Whether a class or an heir of it has another `default_rescue` than ANY's.
+    pub(crate) fn may_rescue_by_default(&self, class: ClassId) -> bool {
+        let find = || self.class_ids().filter(|&own| self.redefines(own, "default_rescue")).collect();
+        self.rescuers.get_or_init(find).iter().any(|&heir| self.inherits(heir, class))
+    }
+
     /// The field of an unseen parent that `class` or an ancestor assigns to under `name`.
     pub(crate) fn unseen_field(&self, class: ClassId, name: Name) -> Option<FieldId> {
         self.class(class).unknown_ancestor?;

@@ -55,6 +55,8 @@ pub(crate) struct System {
     /// Seeds that have more than one version.
     redeclared: Set<Seed>,
     boxes: OnceLock<FixedBitSet>,
+    /// The classes that have a `default_rescue` of their own.
+    rescuers: OnceLock<Vec<ClassId>>,
     names_in_heirs: Shared<(ClassId, FieldId), Option<Name>>,
     has_expanded_attributes: bool,
     expanded: expanded::Expanded,

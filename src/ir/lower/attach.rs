@@ -180,6 +180,7 @@ impl<'a> Lowerer<'a> {
             return Value::plain(ty);
         }
         let var = self.instantiate(&class);
+        self.initialize_items(var, &ty);
         let link = match ty {
             Type::Formal(_) => Link::Dynamic(Dynamic::new(found.class, found.member.seed()), Default::default()),
             _ => Link::Exact(class, found.member.seed()),

@@ -364,7 +364,9 @@ impl<'a> Lowerer<'a> {
             let may_be_tuple = is_tuple(given) || matches!(given, Type::None | Type::Unknown(_));
             let wants_nested = matches!(formals[at].actuals(), [item] if is_tuple(item))
                 && matches!(given, Type::Tuple(_, items) if items.first().is_some_and(|first| !is_tuple(first) && self.class_of(first).is_some()));
-            if may_be_tuple && !wants_nested {
+            let fits_nested = matches!(formals[at].actuals(), [item] if self.conforms(given, item))
+                && !self.conforms(given, &formals[at]);
+            if may_be_tuple && !wants_nested && !fits_nested {
                 return;
             }
         }

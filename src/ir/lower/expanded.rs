@@ -4,28 +4,44 @@ use super::call::Found;
 use super::{Lowerer, Value};
 use crate::base::Name;
 use crate::ir::{ClassRef, Link, Var};
-use crate::system::{ClassId, Type};
+use crate::system::{ClassId, FieldId, Type};
 
 impl Lowerer<'_> {
     /// The variable to attach in place of `value`.
     pub(super) fn copy_if_expanded(&mut self, value: &Value) -> Var {
         let system = self.system;
-        match value.ty {
-            Type::Class(class, _) if system.is_expanded(&value.ty) => self.made_by(class, "copy", vec![value.var]),
-            Type::Formal(position) => {
-                let actuals = system.expanded_actuals(self.class, position).iter();
-                actuals.filter(|&&class| system.redefines(class, "copy")).fold(value.var, |given, &class| {
-                    let var = self.var();
-                    self.copy(var, given);
-                    self.maybe(|this| {
-                        let original = this.type_test(value, &Type::Class(class, None));
-                        let copy = this.made_by(class, "copy", vec![original]);
-                        this.copy(var, copy);
-                    });
-                    var
-                })
+        if let (Type::Class(class, _), true) = (&value.ty, system.is_expanded(&value.ty)) {
+            return self.made_by(*class, "copy", vec![value.var]);
+        }
+        let may_be = |&class: &ClassId| match value.ty {
+            Type::Formal(position) => system.expanded_actuals(self.class, position).contains(&class),
+            Type::Class(own, _) => value.var != Var::VOID && system.conforms_to(class, own),
+            _ => false,
+        };
+        let classes: Vec<ClassId> = system.expanded_redefining("copy").filter(may_be).collect();
+        classes.into_iter().fold(value.var, |given, class| {
+            let var = self.var();
+            self.copy(var, given);
+            self.maybe(|this| {
+                let original = this.type_test(value, &Type::Class(class, None));
+                let copy = this.made_by(class, "copy", vec![original]);
+                this.copy(var, copy);
+            });
+            var
+        })
+    }
+
+    /// Gives a new tuple's expanded items their first values.
+    pub(super) fn initialize_items(&mut self, tuple: Var, ty: &Type) {
+        let Type::Tuple(_, items) = ty else { return };
+        for (position, ty) in items.iter().enumerate() {
+            let item = Value { var: self.var(), ty: ty.clone() };
+            let (block, ()) = self.nested(|this| this.initialize(&item, this.class));
+            if !block.is_empty() {
+                self.copy(item.var, Var::VOID);
+                self.block.extend(block);
+                self.store(tuple, FieldId::tuple_item(position), item.var);
             }
-            _ => value.var,
         }
     }
 

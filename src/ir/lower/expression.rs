@@ -88,7 +88,12 @@ impl Lowerer<'_> {
     }
 
     pub(super) fn binary(&mut self, operator: Name, left: Value, right: &Expr) -> Value {
-        let right = self.expr(right);
+        let is_manifest = matches!(right.kind, ExprKind::Array(_) | ExprKind::Tuple(_));
+        let formal = is_manifest.then(|| self.find_operator(&left.ty, operator, true)).flatten().and_then(|found| {
+            let (system, feature) = (self.system, found.member.feature);
+            Some(system.view(system.signature(feature).arguments.first()?, feature, &left.ty, &found.base))
+        });
+        let right = self.expr_for(right, &formal.unwrap_or(Type::Any));
         if operator == "~" || operator == "/~" {
             let (left, right) = self.comparands(left, right);
             self.object_equality(&left, right);

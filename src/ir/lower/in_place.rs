@@ -99,6 +99,12 @@ impl Lowerer<'_> {
         } else if let Some((writable, _)) = self.writable(operand) {
             self.maybe(|this| this.write(writable, Var::VOID));
         }
+        // `to_c` gives a SPECIAL as an ANY.
+        let special = Type::of(self.system.known.special, Vec::new());
+        if !is_special && !matches!(value.ty, Type::Formal(_)) && self.is_a(&special, self.class_of(&value.ty)) {
+            let items = self.type_test(&value, &special);
+            self.store(items, FieldId::ITEMS, Var::VOID);
+        }
         pointer
     }
 }

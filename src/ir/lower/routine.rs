@@ -99,8 +99,12 @@ impl Lowerer<'_> {
     }
 
     fn default_rescue(&mut self) {
-        let Some(member) = self.system.member_named(self.class, Name::new("default_rescue")) else { return };
-        if member.feature != self.feature && Some(self.system.feature(member.feature).class) != self.system.known.any {
+        let (system, any) = (self.system, self.system.known.any);
+        if Some(self.class) == any || !system.may_rescue_by_default(self.class) {
+            return;
+        }
+        let version = self.find_version(&self.current, any, Name::new("default_rescue")).map(|found| found.member);
+        if let Some(member) = version.filter(|own| own.feature != self.feature) {
             self.invoke(None, Var::CURRENT, Link::OnCurrent(member.seed()), Vec::new(), member.name);
         }
     }

@@ -241,7 +241,8 @@ convert kernel_from_array ({ARRAY [G]})
 feature
 	area_v2: SPECIAL [G]
 	index: INTEGER
-	make, make_filled (n: INTEGER) do index := 0; create area_v2.make_empty (n) end
+	make (n: INTEGER) do index := 0; create area_v2.make_empty (n) end
+	make_filled (n: INTEGER) local blank: G do index := 0; create area_v2.make_filled (blank, n) end
 	make_from_array (a: ARRAY [G]) do index := 0; area_v2 := a.area end
 	make_from_iterable (other: ITERABLE [G]) do make (0); across other is v loop extend (v) end end
 	kernel_from_array (other: ARRAY [G]) do make (0); across other is v loop extend (v) end end
@@ -325,7 +326,7 @@ end
 
 -- A list of cells linked one way.
 class LINKED_LIST [G]
-inherit DYNAMIC_LIST [G] redefine copy, new_cursor, wipe_out, i_th, at, put_i_th, first, start, go_i_th, move, remove, after, before, merge_left, merge_right, put_left end
+inherit DYNAMIC_LIST [G] redefine copy, new_cursor, wipe_out, i_th, at, put_i_th, first, start, go_i_th, move, remove, after, before, merge_left, merge_right, put_left, do_all, there_exists, for_all end
 create make, make_from_iterable, kernel_from_array
 convert kernel_from_array ({ARRAY [G]})
 feature
@@ -380,6 +381,8 @@ feature
 			gone.forget_right; count := count - 1; cleanup_after_remove (gone)
 		end
 	remove_left do move (-2); remove_right; forth end
+	do_all (action: PROCEDURE [G]) local saved: like active do from saved := active until is_empty loop active := kernel_any_cell; action.call ([item]) end; active := saved end
+	there_exists, for_all (test: FUNCTION [G, BOOLEAN]): BOOLEAN local saved: like active do from saved := active until Result loop active := kernel_any_cell; Result := test.item ([item]) end; active := saved end
 	cleanup_after_remove (gone: like first_element) do end
 	wipe_out do internal_wipe_out end
 	internal_wipe_out do first_element := Void; active := Void; count := 0; before := True; after := False end

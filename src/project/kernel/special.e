@@ -49,9 +49,9 @@ end
 -- The value of `[a, b]`.
 class TUPLE
 inherit
-	HASHABLE
-	MISMATCH_CORRECTOR redefine correct_mismatch end
-	READABLE_INDEXABLE [detachable ANY] redefine new_cursor end
+	HASHABLE redefine is_equal end
+	MISMATCH_CORRECTOR redefine correct_mismatch, is_equal end
+	READABLE_INDEXABLE [detachable ANY] redefine new_cursor, is_equal end
 feature
 	reference_item (i: INTEGER): detachable ANY external "built_in" end
 	put_reference (v: detachable ANY; i: INTEGER) external "built_in" end
@@ -68,6 +68,7 @@ feature
 	hash_code: INTEGER do if attached {HASHABLE} item (1) as h then Result := h.hash_code end end
 	valid_index, is_reference_item, is_boolean_item, is_character_item, is_integer_item, is_double_item (i: INTEGER): BOOLEAN external "built_in" end
 	valid_type_for_index (v: detachable ANY; i: INTEGER): BOOLEAN external "built_in" end
+	is_equal (other: like Current): BOOLEAN do Result := object_comparison and then item (1) ~ other.item (1) end
 	correct_mismatch do put (Void, 1); compare_references end
 	object_comparison: BOOLEAN
 	compare_objects do object_comparison := True end
@@ -98,9 +99,9 @@ create make_empty, make, make_filled, make_from_array, make_from_special
 convert to_special: {SPECIAL [G]}
 feature
 	lower, upper: INTEGER
-	make_empty do make (1, 0) end
-	make (m, n: INTEGER) do create area.make_empty (n); lower := m; upper := n end
-	make_filled (v: G; m, n: INTEGER) do make (m, n); area.extend (v) end
+	make_empty do create area.make_empty (0); lower := 1; upper := 0 end
+	make (m, n: INTEGER) local blank: G do make_filled (blank, m, n) end
+	make_filled (v: G; m, n: INTEGER) do create area.make_filled (v, n); lower := m; upper := n end
 	make_from_array (a: ARRAY [G]) do area := a.area; lower := a.lower; upper := a.upper end
 	make_from_special (a: SPECIAL [G]) do area := a; lower := 1; upper := a.count end
 	item alias "[]", at alias "@", entry (i: INTEGER): G assign put do Result := area [i - lower] end

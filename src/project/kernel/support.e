@@ -120,7 +120,7 @@ class ARGUMENTS
 inherit ITERABLE [STRING]
 feature
 	argument (i: INTEGER): STRING external "built_in" end
-	argument_array: ARRAY [STRING] do create Result.make_filled (argument (0), 0, argument_count) end
+	argument_array: ARRAY [STRING] once create Result.make_filled (argument (0), 0, argument_count) end
 	argument_count: INTEGER external "built_in" end
 	command_name, command_line: STRING external "built_in" end
 	index_of_word_option (option: READABLE_STRING_GENERAL): INTEGER external "built_in" end
