@@ -51,7 +51,12 @@ impl<'a> Entry<'_, 'a> {
             // To write an expanded attribute is to write its fields.
             let holds = |&holder: &usize| {
                 self.heap.expanded(self.system(), Value::Object(object)).is_some()
-                    && self.step(holder, last).contains(&object)
+                    && match last {
+                        Part::State => self
+                            .object(holder)
+                            .is_some_and(|own| own.fields.iter().any(|(_, value)| *value == Value::Object(object))),
+                        _ => self.step(holder, last).contains(&object),
+                    }
             };
             (holders.contains(&object) && (is_any || self.fields(object, last).contains(&field)))
                 || holders.iter().any(holds)

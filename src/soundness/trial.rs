@@ -137,8 +137,12 @@ impl Trial<'_> {
             }));
             let path = missed.first().map(|&(object, field)| entry.path(object, field));
             if let Some(path) = path.or(hides_agent.then(|| "(an unlisted assumption)".into())) {
-                let frame =
-                    format!("{}; short {}; assumes {:?}", texts.join(", "), short.join(", "), frame.assumptions);
+                let frame = format!(
+                    "{}; short {}; assumes {:?}",
+                    texts.join(", "),
+                    short.join(", "),
+                    frame.assumptions.texts()
+                );
                 tally.misses.push(Miss { routine, path, frame });
                 break;
             }
