@@ -85,6 +85,9 @@ impl<'a> Scope<'a> {
 
     /// Whether Current may have a field. `is_exact` says that it is a direct instance of the class.
     pub(super) fn may_have(&self, field: FieldId, is_exact: bool) -> bool {
+        if field == FieldId::ITEMS {
+            return self.system.may_hold_items(self.class);
+        }
         let is_exact = is_exact && self.system.class(self.class).unknown_ancestor.is_none();
         self.system.field(field).owner.is_none_or(|owner| match is_exact {
             true => self.system.inherits(self.class, owner),

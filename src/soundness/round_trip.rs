@@ -27,6 +27,7 @@ fn annotation_round_trips_in_each_encoding_and_line_end() {
     let folder = tempfile::tempdir().unwrap();
     let file = folder.path().join("program.e");
     let path = file.to_str().unwrap();
+    let lines = Regex::new(r#""line":\d+"#).unwrap();
     for seed in 0..super::setting("SOUNDNESS_ROUND_TRIPS", 45) as usize {
         let encoding = [Utf8, Utf8WithMark, Latin1, Utf16Le, Utf16Be][seed % 5];
         let newline = ["\n", "\r\n", "\r"][seed % 3];
@@ -34,12 +35,7 @@ fn annotation_round_trips_in_each_encoding_and_line_end() {
         let original = format!("-- Caf\u{e9}.\n{}", generate::program(seed as u64)).replace('\n', newline);
         std::fs::write(&file, encode(&original, encoding).unwrap()).unwrap();
 
-        let frames = || {
-            Regex::new(r#""line":\d+"#)
-                .unwrap()
-                .replace_all(&run(&["infer", path, "--format", "json"]).1, "")
-                .into_owned()
-        };
+        let frames = || lines.replace_all(&run(&["infer", path, "--format", "json"]).1, "").into_owned();
         let inferred = frames();
         let (code, _, log) = run(&["annotate", path, "--write", "--dialect", dialect]);
         assert_eq!(code, 0, "seed {seed}: {log}");

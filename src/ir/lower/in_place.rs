@@ -99,9 +99,15 @@ impl Lowerer<'_> {
         } else if let Some((writable, _)) = self.writable(operand) {
             self.maybe(|this| this.write(writable, Var::VOID));
         }
-        // `to_c` gives a SPECIAL as an ANY.
+        // `to_c` gives a SPECIAL as an ANY. An argument of that type is given to the run time as an object.
+        let arguments = &self.system.declaration(self.feature).arguments;
+        let is_argument = arguments.iter().any(|own| Some(own.name.name) == operand.plain_name());
         let special = Type::of(self.system.known.special, Vec::new());
-        if !is_special && !matches!(value.ty, Type::Formal(_)) && self.is_a(&special, self.class_of(&value.ty)) {
+        if !is_special
+            && !is_argument
+            && !matches!(value.ty, Type::Formal(_))
+            && self.is_a(&special, self.class_of(&value.ty))
+        {
             let items = self.type_test(&value, &special);
             self.store(items, FieldId::ITEMS, Var::VOID);
         }
