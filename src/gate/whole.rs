@@ -28,23 +28,22 @@ impl<'a> Accepted<'a> {
         let group = |key: &Key| (key.class, key.feature, key.rule, key.subject.starts_with('{'));
         baseline.whole_entries().for_each(|key| groups.entry(group(key)).or_default().0 += 1);
         findings.iter().for_each(|finding| groups.entry(group(&Key::of(finding))).or_default().1 += 1);
-        let mut accepted = Self::default();
+        let (mut accepted, strays) = (Self::default(), Strays::new(baseline, findings));
         for (finding, (_, feature)) in findings.iter().filter_map(|finding| Some((finding, finding.routine?))) {
-            let renamed = as_in_format_1(system, finding).filter(|key| baseline.has_whole(key));
-            let key = renamed.unwrap_or_else(|| Key::of(finding));
+            let (key, restated) = (Key::of(finding), strays.restated_by(system, finding));
             let (listed, found) = groups[&group(&key)];
             let was_cut = match group(&key) {
                 (.., Rule::ImpureQuery, true) => listed > 0 && found > LISTED_SHARED_IMPURITIES,
                 (.., Rule::ImpureQuery, false) => listed >= LISTED_IMPURITIES,
                 _ => false,
             };
-            if was_cut || baseline.has_whole(&key) {
+            if was_cut || baseline.has_whole(&key) || !restated.is_empty() {
                 accepted.writes.extend(finding.causes.iter().map(|cause| (feature, finding.rule, &cause.location)));
                 accepted
                     .unproved
                     .extend((finding.rule.is_fault() || finding.rule == Rule::Unproved).then_some(feature));
             }
-            accepted.live.extend([key, Key::of(finding)]);
+            accepted.live.extend(restated.into_iter().cloned().chain([key]));
         }
         accepted
     }
@@ -64,8 +63,45 @@ impl<'a> Accepted<'a> {
     }
 }
 
-/// Format 1 named a field that only heirs have as the class that declares it does.
-fn as_in_format_1(system: &System, finding: &Finding) -> Option<Key> {
-    let ((class, feature), cause) = finding.routine.zip(finding.causes.first())?;
-    Some(Key { subject: Scope::new(system, class, feature).of_format_1().name(&cause.location), ..Key::of(finding) })
+/// The entries that no finding matches to the letter, by routine, rule, and the first and last name of their subject.
+///
+/// Format 1 named a field that only heirs have as its first class does, and put some heirs' findings in their parent.
+struct Strays<'a>(Map<(Name, Rule, Ends), Vec<&'a Key>>);
+
+type Ends = Option<(Name, Name)>;
+
+/// The subject of `unproved` is just the first of its reasons.
+fn ends(rule: Rule, subject: &str) -> Ends {
+    let mut names = subject.split(|c: char| !c.is_alphanumeric() && c != '_').filter(|name| !name.is_empty());
+    let first = names.next().filter(|_| rule != Rule::Unproved)?;
+    Some((Name::new(first), Name::new(names.next_back().unwrap_or(first))))
+}
+
+impl<'a> Strays<'a> {
+    fn new(baseline: &'a Baseline, findings: &[Finding]) -> Self {
+        let (matched, mut strays): (Set<Key>, Map<_, Vec<_>>) =
+            (findings.iter().map(Key::of).collect(), Map::default());
+        for key in baseline.whole_entries().filter(|key| !matched.contains(key)) {
+            strays.entry((key.feature, key.rule, ends(key.rule, &key.subject))).or_default().push(key);
+        }
+        Self(strays)
+    }
+
+    /// Those that speak of the same write as `finding`, in the same routine's text.
+    fn restated_by(&self, system: &System, finding: &Finding) -> Vec<&'a Key> {
+        let Some((class, feature)) = finding.routine.filter(|_| !self.0.is_empty()) else { return Vec::new() };
+        let origin = system.feature(feature);
+        let scopes = [class, origin.class].map(|class| Scope::new(system, class, feature).of_format_1());
+        let names = finding.causes.iter().flat_map(|cause| scopes.iter().map(|scope| scope.name(&cause.location)));
+        let places = names.chain([finding.subject.clone()]).flat_map(|subject| {
+            [finding.feature, origin.name.name].map(|routine| (routine, finding.rule, ends(finding.rule, &subject)))
+        });
+        let is_related = |key: &&Key| {
+            let own = system.class_named(class, key.class);
+            own.is_some_and(|own| {
+                system.inherits(own, origin.class) && (system.inherits(own, class) || system.inherits(class, own))
+            })
+        };
+        places.filter_map(|place| self.0.get(&place)).flatten().copied().filter(is_related).collect()
+    }
 }

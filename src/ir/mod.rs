@@ -74,7 +74,7 @@ pub(crate) enum Op {
         field: FieldId,
         from: Var,
     },
-    /// The store by which a self-initialising attribute gets its first value.
+    /// A store that is hidden work, as that of the first value of a self-initialising attribute is.
     Initialize {
         target: Var,
         field: FieldId,

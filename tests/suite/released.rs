@@ -63,3 +63,15 @@ fn json_keeps_its_fields_and_whole_frames_lose_nothing() {
         assert!(crate::support::strings(&old["modifies"]).iter().all(|location| now.contains(location)), "{old}");
     }
 }
+
+#[test]
+fn an_old_entry_follows_its_write_to_the_heirs_name() {
+    let classes = "class COUNTER feature value: INTEGER; step do value := value + 1 end end
+        deferred class VEHICLE feature move deferred end end
+        class CAR inherit VEHICLE COUNTER rename value as distance end feature move do step end end
+        class DRIVER feature try (v: VEHICLE): BOOLEAN do v.move end end";
+    let entry = r#"{ class = "DRIVER", feature = "try", rule = "impure-query", subject = "v.value" }"#;
+    let tree = Tree::of(&[("a.e", classes), ("b.toml", &format!("version = 1\nfindings = [{entry}]\n"))]);
+    assert_passes(tree.run("check a.e --baseline b.toml --fail-on warning"));
+    assert_eq!(tree.run("check a.e --fail-on warning").code, 1);
+}

@@ -89,6 +89,10 @@ impl Lowerer<'_> {
         }
         let value = self.expr(operand);
         let is_special = self.class_of(&value.ty).is_some_and(|class| Some(class) == self.system.known.special);
+        if is_special && self.is_lending {
+            // Released baselines list this write, so it stays in whole frames.
+            self.emit(Op::Initialize { target: value.var, field: FieldId::ITEMS, from: Var::VOID });
+        }
         if self.is_lending {
             return pointer;
         }
@@ -99,12 +103,13 @@ impl Lowerer<'_> {
         } else if let Some((writable, _)) = self.writable(operand) {
             self.maybe(|this| this.write(writable, Var::VOID));
         }
-        // `to_c` gives a SPECIAL as an ANY. An argument of that type is given to the run time as an object.
+        // `to_c` gives a SPECIAL as an ANY. An argument or attribute of that type goes to the run time as an object.
         let arguments = &self.system.declaration(self.feature).arguments;
-        let is_argument = arguments.iter().any(|own| Some(own.name.name) == operand.plain_name());
+        let is_local = |name| self.entity(name).is_some() && arguments.iter().all(|own| own.name.name != name);
+        let is_local = operand.plain_name().is_some_and(is_local);
         let special = Type::of(self.system.known.special, Vec::new());
         if !is_special
-            && !is_argument
+            && is_local
             && !matches!(value.ty, Type::Formal(_))
             && self.is_a(&special, self.class_of(&value.ty))
         {
