@@ -57,9 +57,9 @@ impl<'a> Accepted<'a> {
         }
     }
 
-    /// Whether the whole frames still have an entry's finding.
+    /// Whether the whole frames still have an entry's finding. What is a cause for `unproved` differs between formats.
     pub(super) fn is_live(&self, key: &Key) -> bool {
-        self.live.contains(key)
+        key.rule == Rule::Unproved || self.live.contains(key)
     }
 }
 
