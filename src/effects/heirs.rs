@@ -13,7 +13,7 @@ pub(crate) struct Likeness {
     feature: FeatureId,
     /// Those whose fields or versions are used on Current.
     classes: Vec<ClassId>,
-    /// If there are open calls: the attributes of Current through which they may find their targets.
+    /// The attributes of Current that paths start with, if their types and those of the arguments matter.
     attributes: Option<Vec<FieldId>>,
     /// Whether an open call may be made on Current itself.
     is_by_class: bool,
@@ -48,10 +48,12 @@ impl Engine<'_> {
         let has_current = |targets: &Targets| targets.iter().any(|&node| may_be_current(node));
         let is_stored = || summary.effects.iter().any(|effect| has_current(&effect.values));
         let is_by_class = has_opens && (opens().flat_map(|open| &open.operands).any(has_current) || is_stored());
-        (has_opens || !classes.is_empty()).then(|| Likeness {
+        // The types of one heir rule out writes that those of its sibling allow.
+        let goes_by_types = has_opens || (class != origin && summary.effects.iter().any(|own| own.witness.0.is_some()));
+        (goes_by_types || !classes.is_empty()).then(|| Likeness {
             feature: member.feature,
             classes,
-            attributes: has_opens.then_some(attributes),
+            attributes: goes_by_types.then_some(attributes),
             is_by_class,
         })
     }
