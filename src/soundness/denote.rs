@@ -13,10 +13,6 @@ struct Contents {
     items: Vec<usize>,
 }
 
-fn has_formal(ty: &Type) -> bool {
-    matches!(ty, Type::Formal(_)) || ty.actuals().iter().any(has_formal)
-}
-
 /// The state in which paths are evaluated.
 pub(super) struct Entry<'e, 'a> {
     pub heap: &'e Heap<'a>,
@@ -146,7 +142,7 @@ impl<'a> Entry<'_, 'a> {
                 };
                 match holder.and_then(|holder| system.field_type(&holder, field)) {
                     Some(Type::Formal(_)) => contents.items.push(next),
-                    Some(ty) if has_formal(&ty) => pending.push((next, Some(ty))),
+                    Some(ty) if ty.has_formal() => pending.push((next, Some(ty))),
                     _ => contents.state.extend(self.reachable([next].into_iter().collect())),
                 }
             }

@@ -49,6 +49,10 @@ impl Type {
         matches!(self, Type::Any | Type::None | Type::Unknown(_) | Type::Class(..) | Type::Tuple(..))
     }
 
+    pub(crate) fn has_formal(&self) -> bool {
+        matches!(self, Type::Formal(_)) || self.actuals().iter().any(Type::has_formal)
+    }
+
     fn size(&self) -> usize {
         1 + self.actuals().iter().map(Type::size).sum::<usize>()
     }

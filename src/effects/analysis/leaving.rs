@@ -114,10 +114,7 @@ impl Analysis<'_> {
     pub(super) fn routes_of_call(&self, targets: Values) -> Option<&'static Routes> {
         static HIDDEN: Routes = Routes::HIDDEN;
         let (diagram, run_time) = (&self.diagram, &self.engine.binder.run_time);
-        let is_run_time = |node: NodeId| {
-            let first = (diagram.root_of(node) == Some(Root::Onces)).then(|| diagram.prefix_at(node, 1)).flatten();
-            matches!(first.and_then(|first| diagram.last_step(first)), Some(Step::Field(once)) if run_time.contains(once))
-        };
+        let is_run_time = |node| matches!(self.step_to_once(node), Some(Step::Field(once)) if run_time.contains(once));
         let is_hidden = self.engine.hiding == Hiding::On
             && self.notes.reads_onces
             && targets.has_objects()
@@ -174,8 +171,15 @@ impl Analysis<'_> {
         same_objects.filter(|&own| operands.iter().any(|&operand| diagram.contains(operand, own))).any(is_exported)
     }
 
+    /// The first step of a path that starts at a once result.
+    fn step_to_once(&self, node: NodeId) -> Option<&Step> {
+        let diagram = &self.diagram;
+        let first = (diagram.root_of(node) == Some(Root::Onces)).then(|| diagram.prefix_at(node, 1)).flatten();
+        diagram.last_step(first?)
+    }
+
     fn is_in_secret_once(&self, node: NodeId) -> bool {
-        let (diagram, system) = (&self.diagram, self.diagram.system);
+        let system = self.diagram.system;
         let is_secret = |field: &FieldId| match system.field(*field).kind {
             FieldKind::Once(feature) => {
                 let once = system.feature(feature);
@@ -183,8 +187,7 @@ impl Analysis<'_> {
             }
             _ => false,
         };
-        let first = (diagram.root_of(node) == Some(Root::Onces)).then(|| diagram.prefix_at(node, 1)).flatten();
-        match first.and_then(|first| diagram.last_step(first)) {
+        match self.step_to_once(node) {
             Some(Step::Field(once)) => is_secret(once),
             Some(Step::Star(group)) => group.fields.iter().all(is_secret),
             _ => false,

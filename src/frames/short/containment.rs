@@ -62,7 +62,7 @@ impl<'a> Containers<'a> {
         let kept = match self.next_type(within.map(|id| self.types.get(id)), field) {
             None => Kept::Impossible,
             Some(Type::Formal(position)) => Kept::Item(position),
-            Some(ty) if has_formal(&ty) => Kept::Within(self.types.id(ty)),
+            Some(ty) if ty.has_formal() => Kept::Within(self.types.id(ty)),
             Some(_) => Kept::Apart,
         };
         self.steps.insert((within, field), kept);
@@ -158,8 +158,4 @@ impl<'a> Containers<'a> {
         extent.has_state |= extent.items.is_empty();
         extent
     }
-}
-
-fn has_formal(ty: &Type) -> bool {
-    matches!(ty, Type::Formal(_)) || ty.actuals().iter().any(has_formal)
 }
