@@ -22,6 +22,7 @@ mod frames;
 mod gate;
 mod ir;
 mod more;
+mod notes;
 mod project;
 mod report;
 mod server;

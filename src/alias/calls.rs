@@ -58,7 +58,7 @@ impl Machine<'_> {
     /// A call that is not followed. Each reference that it may change, and its result, may then be any object.
     fn by_summary(&mut self, call: &Call, writes: &[Access], mut r: Relation) -> Relation {
         let depth = self.depth();
-        let mut holders = |write: &Access| {
+        let mut holders = |Access { location: write, .. }: &Access| {
             let root = match write.root {
                 Root::Current => call.target,
                 Root::Argument(position) => *call.arguments.get(position)?,

@@ -6,6 +6,7 @@ use super::answer::Subject;
 use super::machine::{Code, Machine, Routine};
 use super::{Answer, Expression, Path, Question, dotted, variants};
 use crate::base::{Map, Name, Source, Span};
+use crate::effects::Outcome;
 use crate::effects::{Access, Bound, Engine, Unit};
 use crate::ir::{self, Block, Moment, Program, Var};
 use crate::syntax::Node;
@@ -54,7 +55,8 @@ impl Library<'_> {
 impl Code for Library<'_> {
     fn summary(&mut self, number: usize, depth: usize) -> Option<Rc<[Access]>> {
         let (system, unit) = (self.program.system, self.units.get(number).filter(|_| depth >= self.followed)?.0);
-        let is_lasting = |write: &Access| !write.is_restored && !system.field(write.field).is_scalar;
+        let is_lasting =
+            |write: &Access| write.outcome != Outcome::Restored && !system.field(write.location.field).is_scalar;
         let writes = || Some(self.engine.effects_of_unit(unit)?.accesses.into_iter().filter(is_lasting).collect());
         self.summaries.entry(number).or_insert_with(writes).clone()
     }

@@ -120,6 +120,7 @@ impl<'a> Machine<'a> {
                 }
                 self.note_set(&mut r, *to);
             }
+            Op::Sum { to, .. } => rules::assign(&mut r, local(to), local(&Var::VOID)),
             Op::Load { to, from, field } => {
                 let source = self.heap.load(&mut r, local(to), local(from), *field);
                 self.sources.extend(source.map(|source| (local(to), source)));
@@ -161,7 +162,7 @@ impl<'a> Machine<'a> {
                 self.observed.insert(key, self.heap.join(seen, Some(r.clone())));
             }
             // The calculus evaluates operands in the order of the text.
-            Op::Observe(_) | Op::Scoop(_) | Op::Reload { .. } | Op::Provided(_) => {}
+            Op::Observe(_) | Op::Scoop(_) | Op::Reload { .. } | Op::Read { .. } | Op::Provided(_) => {}
         }
         Ok(Some(r))
     }

@@ -4,11 +4,11 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::assertions::{self, Part};
 use super::{Edit, Job, note};
-use crate::audit::{Auditor, Case, Finding, Rule};
+use crate::audit::{Auditor, Case, Finding};
 use crate::base::{Map, Place};
-use crate::effects::Effects;
+use crate::effects::Assumptions;
+use crate::frames::{Answers, Verdict};
 use crate::frames::{Basis, Declared, Dialect, Frames, Location, Overlay, Proposal, Proposed, Scope};
-use crate::ir::Assumption;
 use crate::syntax::ast;
 use crate::system::{ClassId, FeatureId};
 
@@ -16,7 +16,7 @@ use crate::system::{ClassId, FeatureId};
 #[derive(Default)]
 struct Additions {
     proposals: BTreeSet<Proposal>,
-    assumptions: BTreeSet<Assumption>,
+    assumptions: Assumptions,
     becomes_impure: bool,
 }
 
@@ -95,9 +95,9 @@ impl Planner<'_> {
             .clauses
             .iter_mut()
             .for_each(|clause| clause.items.retain(|item| !self.dropped.contains_key(&item.place)));
-        let mut effects = Effects::clone(&frames.effects(class, member));
-        let loops = frames.loop_frames(&case.declared, member.feature, &effects);
-        effects.accesses.extend(frames.implicit_write(&case.declared, member));
+        let mut answers = frames.answers_of_text(class, member);
+        let loops = frames.loop_frames(&case.declared, member.feature, &answers.may);
+        answers.implicit = frames.implicit_write(&case.declared, member);
 
         // The highest clause serves all its implementations, but can name only what its own class has.
         let mut homes: Vec<FeatureId> =
@@ -108,30 +108,29 @@ impl Planner<'_> {
         homes.retain(|_| !is_refused);
         let homes: Vec<_> =
             homes.into_iter().map(|home| (home, None, Scope::new(system, system.feature(home).class, home))).collect();
-        self.permit(case.declared, &effects, &homes);
-        for (declared, effects) in loops {
+        self.permit(case.declared, &answers, &homes);
+        for (declared, answers) in loops {
             let own = declared.scope.in_class(system.feature(member.feature).class);
             let home = (member.feature, declared.clauses.first().map(|clause| clause.place), own);
-            self.permit(declared, &effects, Some(home).filter(|_| self.is_editable(member.feature)).as_slice());
+            self.permit(declared, &answers, Some(home).filter(|_| self.is_editable(member.feature)).as_slice());
         }
     }
 
     /// Adds, to the first of the `homes` that can say it, a clause for each write that is not allowed.
-    fn permit(&mut self, mut declared: Declared, effects: &Effects, homes: &[(FeatureId, Option<Place>, Scope)]) {
+    fn permit(&mut self, mut declared: Declared, answers: &Answers, homes: &[(FeatureId, Option<Place>, Scope)]) {
         let (frames, system) = (self.auditor.frames, self.auditor.frames.system);
-        let mut accesses: Vec<_> = effects.accesses.iter().collect();
+        let rulings = frames.rulings(self.auditor.view, &declared, answers).into_iter();
+        let mut writes: Vec<&Location> =
+            rulings.filter(|own| own.1 == Verdict::Missing).map(|own| &own.0.location).collect();
         // A clause for an owner, or for a model, allows much else.
-        accesses.sort_by_key(|access| (access.steps.len(), frames.is_bookkeeping(access.field)));
-        for access in accesses {
-            let alone = Effects { accesses: vec![access.clone()], ..Effects::default() };
-            let faults = self.auditor.faults_of(&declared, &alone);
-            if !faults.iter().any(|fault| fault.rule.is_fault() && fault.rule != Rule::PossiblyModifies) {
+        writes.sort_by_key(|write| (write.steps.len(), frames.is_bookkeeping(write.field)));
+        for write in writes {
+            if frames.judge(&declared, write) != Verdict::Missing {
                 continue;
             }
-            let write = Location::from(access);
             let Some((home, in_loop, proposal)) = homes
                 .iter()
-                .find_map(|(home, at, scope)| Some((*home, *at, frames.propose(&mut declared, scope, &write)?)))
+                .find_map(|(home, at, scope)| Some((*home, *at, frames.propose(&mut declared, scope, write)?)))
             else {
                 continue;
             };
@@ -142,7 +141,7 @@ impl Planner<'_> {
             );
             let additions = self.additions.entry((system.synonyms(home).next().unwrap_or(home), in_loop)).or_default();
             additions.proposals.insert(proposal);
-            additions.assumptions.extend(effects.doubts.iter());
+            additions.assumptions.add_all(&answers.may.doubts);
             match own.filter(|_| in_loop.is_none()).map(|own| own.basis) {
                 // A first clause ends the default.
                 Some(Basis::Default) if !system.is_query(home) => {
@@ -164,7 +163,7 @@ impl Planner<'_> {
         let (frames, system) = (self.auditor.frames, self.auditor.frames.system);
         let Some(routine) = system.routine(feature) else { return Vec::new() };
         let layout = super::layout::Layout { source: frames.project.source(system.feature_place(feature).file) };
-        let mark = note::Mark::of(additions.assumptions.iter());
+        let mark = note::Mark::of(&additions.assumptions);
         let is_redeclared = !system.member(system.feature(feature).member).inherited.is_empty();
         // A new `require else` would weaken the precondition, and a precondition may name nothing secret.
         let may_require = (!is_redeclared || routine.keywords.require.is_some())

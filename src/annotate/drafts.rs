@@ -4,8 +4,8 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use rayon::prelude::*;
 
+use crate::effects::Assumptions;
 use crate::frames::{Audience, Dialect, Frames, Location, Overlay, Scope, View, WrittenItem};
-use crate::ir::Assumption;
 use crate::system::{FeatureId, System};
 
 /// What one text's clause is to say.
@@ -18,7 +18,7 @@ pub(super) struct Draft {
     /// Queries, and items that an heir's clause has.
     pub subjects: BTreeSet<String>,
     pub locations: BTreeSet<Location>,
-    pub doubts: BTreeSet<Assumption>,
+    pub doubts: Assumptions,
 }
 
 #[derive(Default)]
@@ -41,8 +41,8 @@ impl Drafts {
         self.get(system, feature).is_some_and(|draft| draft.is_ours)
     }
 
-    pub(super) fn doubts(&self, system: &System, feature: FeatureId) -> impl Iterator<Item = &Assumption> {
-        self.get(system, feature).into_iter().flat_map(|draft| &draft.doubts)
+    pub(super) fn doubts(&self, system: &System, feature: FeatureId) -> Assumptions {
+        self.get(system, feature).map(|draft| draft.doubts.clone()).unwrap_or_default()
     }
 
     /// It starts as the clause that is there.

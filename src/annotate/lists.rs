@@ -175,8 +175,8 @@ impl Planner<'_> {
             let is_new = match addition {
                 Addition::Subject(subject) => draft.subjects.insert(subject),
                 Addition::Location(location) => draft.locations.insert(location),
-                Addition::Doubt(doubt) => {
-                    draft.doubts.insert(doubt);
+                Addition::Doubts(doubts) => {
+                    draft.doubts.add_all(&doubts);
                     false
                 }
             };

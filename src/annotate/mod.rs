@@ -118,7 +118,7 @@ struct Attempt {
 }
 
 pub(crate) fn annotate(frames: &Frames, selection: &Selection, options: Options, progress: Progress) -> Annotated {
-    frames.remember_effects();
+    frames.remember_answers();
     let mut job =
         Job { frames, selection, bound: selection.with_heirs(frames.system), options, refused: BTreeSet::new() };
     let before = Auditor::new(frames, &job.bound, &Overlay::default()).prepared_clause_findings(progress);
@@ -155,7 +155,7 @@ impl Job<'_> {
         let plan = lists::plan(self, before);
         let mut edits = autoproof::plan(self, before);
         for (&feature, items) in &plan.overlay {
-            let mark = note::Mark::of(plan.doubts(system, feature));
+            let mark = note::Mark::of(&plan.doubts(system, feature));
             let own = match frames.dialect(system.feature(feature).class) {
                 Dialect::Only => only::edits(frames, feature, items, &mark),
                 _ => note::edits(frames, feature, items, &mark, self.options),

@@ -2,10 +2,11 @@
 
 use super::drafts::Drafts;
 use super::{Job, lists};
-use crate::audit::Auditor;
-use crate::effects::{Effects, Root};
+use crate::effects::Access;
+use crate::effects::Assumptions;
+use crate::effects::Root;
+use crate::frames::Answers;
 use crate::frames::{Basis, Declared, Dialect, Location, Scope, Subject, Verdict};
-use crate::ir::Assumption;
 use crate::system::{ClassId, FeatureId, FieldId, Member};
 
 /// A write that a planned frame does not allow.
@@ -20,7 +21,7 @@ struct Need {
 pub(super) enum Addition {
     Subject(String),
     Location(Location),
-    Doubt(Assumption),
+    Doubts(Assumptions),
 }
 
 pub(super) struct Needs<'n> {
@@ -36,35 +37,47 @@ impl Needs<'_> {
         let declared =
             frames.declared(class, member, overlay).filter(|own| lists::writes(frames, own.dialect) && is_wanted(own));
         let Some(declared) = declared else { return Vec::new() };
-        let effects = frames.effects(class, member);
+        let answers = frames.answers_of_text(class, member);
         let mut declarations = system.declarations(member);
         declarations.retain(|&feature| lists::is_editable(self.job, feature));
-        let mut additions = self.for_binding_clauses(member, &declared, &effects, &declarations);
+        let mut additions = self.for_binding_clauses(member, &declared, &answers, &declarations);
         for feature in declarations {
             if self.drafts.is_ours(system, feature) && declared.dialect == Dialect::Note && !frames.has_model(class) {
-                additions.extend(self.for_new_clause(feature, member, &declared, &effects));
+                additions.extend(self.for_new_clause(feature, member, &declared, &answers));
             }
             if self.drafts.get(system, feature).is_some() {
-                additions.extend(effects.doubts.iter().map(|&doubt| (feature, Addition::Doubt(doubt))));
+                additions.push((feature, Addition::Doubts(answers.may.doubts.clone())));
             }
         }
         additions
     }
 
-    fn unmet(&self, declared: &Declared, effects: &Effects) -> Vec<Need> {
+    /// A clause that this run answers for is to be proved. One of the user's need only be without fault.
+    fn unmet(&self, declared: &Declared, answers: &Answers, is_ours: bool) -> Vec<Need> {
         let (frames, mut needs) = (self.job.frames, Vec::new());
-        for access in Auditor::new(frames, &self.job.bound, &self.drafts.overlay).writes(declared, effects) {
-            let (write, is_unsure) = (Location::from(access), access.trace.routes.excuses.is_unsure);
-            match frames.judge(declared, &write) {
+        let view = frames.settings.view;
+        let writes: Vec<(&Access, bool)> = match is_ours {
+            true => answers
+                .may
+                .accesses
+                .iter()
+                .filter(|own| frames.needs_permission(view, declared, own))
+                .map(|own| (own, true))
+                .collect(),
+            false => frames
+                .rulings(view, declared, answers)
+                .into_iter()
+                .map(|(own, verdict)| (own, !verdict.is_fault()))
+                .collect(),
+        };
+        for (Access { location: write, .. }, is_doubtful) in writes {
+            let need = |query| Need { write: write.clone(), query, is_doubtful };
+            match frames.judge(declared, write) {
+                Verdict::Changes(subjects) => needs.extend(subjects.into_iter().map(Some).map(need)),
+                // A model has no use for the location of a write that may well change none of its queries.
+                Verdict::Undecided(_) if frames.has_model(declared.scope.class) && !write.is_vague() => {}
+                Verdict::Missing | Verdict::Undecided(_) => needs.push(need(None)),
                 Verdict::Allowed => {}
-                Verdict::Missing => needs.push(Need { write, query: None, is_doubtful: is_unsure }),
-                Verdict::Undecided(_) => needs.push(Need { write, query: None, is_doubtful: true }),
-                Verdict::Changes(subjects) => {
-                    let is_doubtful =
-                        is_unsure || (access.is_put_back && subjects.iter().all(|subject| !subject.is_sure));
-                    let need = |query| Need { write: write.clone(), query: Some(query), is_doubtful };
-                    needs.extend(subjects.into_iter().map(need));
-                }
             }
         }
         let is_nameable =
@@ -83,13 +96,16 @@ impl Needs<'_> {
         &self,
         member: &Member,
         declared: &Declared,
-        effects: &Effects,
+        answers: &Answers,
         declarations: &[FeatureId],
     ) -> Vec<(FeatureId, Addition)> {
         let (frames, system) = (self.job.frames, self.job.frames.system);
         let is_ours = |feature: &FeatureId| self.drafts.is_ours(system, *feature);
         let binding: Vec<FeatureId> = declared.clauses.iter().map(|clause| clause.feature).collect();
-        let mut needs = self.unmet(declared, effects);
+        let is_users =
+            |feature: &FeatureId| !is_ours(feature) && frames.written_items(*feature, &self.drafts.overlay).is_some();
+        let is_all_ours = !binding.is_empty() && !binding.iter().chain(declarations).any(is_users);
+        let mut needs = self.unmet(declared, answers, is_all_ours && !frames.has_model(declared.scope.class));
         needs.retain(|need| !need.is_doubtful || binding.iter().any(is_ours));
         let noted = declarations.iter().filter(|_| !needs.is_empty());
         let noted: Vec<_> = noted.filter_map(|&feature| Some((feature, self.alone(feature, declared)?))).collect();
@@ -120,7 +136,7 @@ impl Needs<'_> {
         feature: FeatureId,
         member: &Member,
         declared: &Declared,
-        effects: &Effects,
+        answers: &Answers,
     ) -> Vec<(FeatureId, Addition)> {
         let system = self.job.frames.system;
         let Some(mut alone) = self.alone(feature, declared) else { return Vec::new() };
@@ -129,7 +145,7 @@ impl Needs<'_> {
         let may_restate = lists::is_editable(self.job, member.feature)
             && declared.clauses.iter().all(|clause| self.drafts.is_ours(system, clause.feature));
         let mut additions = Vec::new();
-        for need in self.unmet(&alone, effects) {
+        for need in self.unmet(&alone, answers, true) {
             if let Some(addition) = self.as_own_state(feature, &need) {
                 additions.push((feature, addition));
             } else if need.query.is_none() {

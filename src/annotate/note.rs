@@ -3,8 +3,8 @@
 use super::layout::{Layout, revision, width};
 use super::{Edit, Options, commented};
 use crate::base::Span;
+use crate::effects::Assumptions;
 use crate::frames::{Frames, WrittenItem};
-use crate::ir::Assumption;
 use crate::syntax::ast;
 use crate::syntax::notation::{MODIFY_TAGS, NOTHING};
 use crate::system::FeatureId;
@@ -18,7 +18,8 @@ const MAX_COLUMNS: usize = 100;
 pub(super) struct Mark(Vec<String>);
 
 impl Mark {
-    pub(super) fn of<'a>(assumptions: impl Iterator<Item = &'a Assumption>) -> Self {
+    pub(super) fn of(assumptions: &Assumptions) -> Self {
+        let assumptions = assumptions.first(Assumptions::SHOWN + 1).into_iter();
         // Only ASCII is sure to exist in the file's encoding, and a control character could end the comment.
         Self(assumptions.map(|own| own.to_string().replace(|c: char| !c.is_ascii() || c.is_control(), "?")).collect())
     }

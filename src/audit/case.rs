@@ -1,11 +1,10 @@
 //! One routine in one class: the unit that is held against a frame.
 
-use std::sync::Arc;
-
 use super::{Auditor, Gathering, Rule, rules};
 use crate::base::{Map, Place};
-use crate::effects::{Access, Assumptions, Effects, Queries, Unit};
-use crate::frames::{Declared, Dialect, Frames, Location, Subject, TraceStep, Verdict, View};
+use crate::effects::{Access, Assumptions, Queries, Unit};
+use crate::frames::Answers;
+use crate::frames::{Declared, Dialect, Location, Subject, TraceStep, Verdict, View};
 use crate::project::Role;
 use crate::system::{ClassId, FeatureId, Member};
 
@@ -53,7 +52,7 @@ pub(crate) struct Cause {
 
 impl From<&Access> for Cause {
     fn from(access: &Access) -> Self {
-        Self { location: access.into(), blamed: access.trace.routes.blamed().cloned() }
+        Self { location: access.location.clone(), blamed: access.blamed.clone() }
     }
 }
 
@@ -65,6 +64,7 @@ pub(super) struct Judged<'e> {
     pub masked: Vec<(Subject, &'e Access)>,
     pub undecided: Vec<(&'static str, &'e Access)>,
     pub doubts: &'e Assumptions,
+    pub is_sketched: bool,
 }
 
 impl<'a> Auditor<'a> {
@@ -110,7 +110,7 @@ impl<'a> Auditor<'a> {
             && frames.engine.is_uniform(origin.class, own)
     }
 
-    /// The effective classes that run a routine's text, each with the member that it is there.
+    /// The effective classes that run a routine's text, each with the member that it is there; or else its own class.
     fn users_of(&self, feature: FeatureId) -> Vec<(ClassId, &'a Member)> {
         let system = self.frames.system;
         let origin = system.feature(feature);
@@ -123,8 +123,8 @@ impl<'a> Auditor<'a> {
         let heirs = system.descend(origin.class, |class| versions(class).next().is_some());
         let mut users: Vec<(ClassId, &Member)> = heirs.filter(is_effective).flat_map(versions).collect();
         users.sort_by_key(|&(class, _)| (class != origin.class, class));
-        if !own.is_deferred && !system.descend(origin.class, |_| true).any(|class| is_effective(&class)) {
-            users.insert(0, (origin.class, own));
+        if !own.is_deferred && users.is_empty() {
+            users.push((origin.class, own));
         }
         users
     }
@@ -155,7 +155,8 @@ impl<'a> Auditor<'a> {
         let origin = system.feature(feature);
         let mut all = Vec::new();
         for mut case in cases {
-            let stands_for_heirs = case.classes == [origin.class] && system.has_heirs(origin.class);
+            let stands_for_heirs =
+                case.classes == [origin.class] && system.has_heirs(origin.class) && !system.is_deferred(origin.class);
             let is_shared = stands_for_heirs || case.classes.len() > 1;
             let Some(likeness) = is_shared.then(|| frames.engine.likeness(case.class(), case.member)).flatten() else {
                 all.push(case);
@@ -183,42 +184,29 @@ impl<'a> Auditor<'a> {
     }
 
     pub(crate) fn faults(&self, case: &Case) -> Vec<Fault> {
-        self.faults_with(case, self.frames.effects(case.class(), case.member))
+        self.faults_with(case, self.frames.answers_of_text(case.class(), case.member))
     }
 
-    pub(super) fn faults_with(&self, case: &Case, mut effects: Arc<Effects>) -> Vec<Fault> {
-        if let Some(implicit) = self.frames.implicit_write(&case.declared, case.member) {
-            Arc::make_mut(&mut effects).accesses.push(implicit);
-        }
-        let mut faults = self.faults_of(&case.declared, &effects);
-        for (declared, effects) in self.frames.loop_frames(&case.declared, case.member.feature, &effects) {
-            faults.extend(self.faults_of(&declared, &effects));
-        }
-        faults
+    pub(super) fn faults_with(&self, case: &Case, mut answers: Answers) -> Vec<Fault> {
+        answers.implicit = self.frames.implicit_write(&case.declared, case.member);
+        let loops = self.frames.loop_frames(&case.declared, case.member.feature, &answers.may);
+        let in_loops = loops.iter().flat_map(|(declared, answers)| self.faults_of(declared, answers));
+        self.faults_of(&case.declared, &answers).into_iter().chain(in_loops).collect()
     }
 
-    /// The writes that need a frame's permission.
-    pub(crate) fn writes<'e>(&self, declared: &Declared, effects: &'e Effects) -> impl Iterator<Item = &'e Access> {
-        let counts = |access: &&Access| !access.is_restored || declared.dialect.counts_restored_writes();
-        effects
-            .accesses
-            .iter()
-            .filter(counts)
-            .filter(|access| !self.frames.is_hidden(self.view, &declared.scope, access))
-    }
-
-    pub(crate) fn faults_of(&self, declared: &Declared, effects: &Effects) -> Vec<Fault> {
+    fn faults_of(&self, declared: &Declared, answers: &Answers) -> Vec<Fault> {
         let mut judged = Judged {
             missing: Vec::new(),
             changes: Vec::new(),
             masked: Vec::new(),
             undecided: Vec::new(),
-            doubts: if self.view == View::Full { &effects.assumptions } else { &effects.doubts },
+            doubts: if self.view == View::Full { &answers.may.assumptions } else { &answers.may.doubts },
+            is_sketched: answers.may.is_sketched,
         };
-        for access in self.writes(declared, effects) {
-            match verdict(self.frames, declared, access) {
+        for (access, verdict) in self.frames.rulings(self.view, declared, answers) {
+            match verdict {
                 Verdict::Allowed => {
-                    let masked = self.frames.masked_queries(declared, &access.into());
+                    let masked = self.frames.masked_queries(declared, &access.location);
                     judged.masked.extend(masked.into_iter().map(|subject| (subject, access)))
                 }
                 Verdict::Missing => judged.missing.push(access),
@@ -229,51 +217,21 @@ impl<'a> Auditor<'a> {
             }
         }
         if declared.dialect == Dialect::AutoProof {
-            let is_bookkeeping = |access: &Access| self.frames.is_bookkeeping(access.field);
+            let is_bookkeeping = |access: &Access| self.frames.is_bookkeeping(access.location.field);
             let missing = judged.missing.clone();
-            let says_more = |a: &Access, b: &Access| !is_bookkeeping(b) && (a.root, &a.steps) == (b.root, &b.steps);
+            let says_more = |a: &Access, b: &Access| {
+                !is_bookkeeping(b) && (a.location.root, &a.location.steps) == (b.location.root, &b.location.steps)
+            };
             judged
                 .missing
                 .retain(|access| !is_bookkeeping(access) || !missing.iter().any(|other| says_more(access, other)));
         }
         for list in [&mut judged.changes, &mut judged.masked] {
             list.sort_by_cached_key(|(subject, access)| {
-                (subject.text.clone(), !subject.is_sure, access.trace.routes.blamed().is_some(), access.trace.len())
+                (subject.text.clone(), !subject.is_sure, access.blamed.is_some(), access.location.steps.len())
             });
         }
         judged.masked.retain(|(subject, _)| judged.changes.iter().all(|(changed, _)| changed.text != subject.text));
         rules::about_writes(self, declared, &judged)
     }
-}
-
-/// The dialect's verdict on a write, unless the write may well not be made, or change nothing.
-pub(crate) fn verdict(frames: &Frames, declared: &Declared, write: &Access) -> Verdict {
-    let verdict = frames.judge(declared, &write.into());
-    let is_by_alias = declared.dialect == Dialect::AutoProof && write.trace.routes.excuses.is_by_alias;
-    let excuses = write.trace.routes.excuses;
-    let may_stay = write.is_restored || write.is_put_back || is_by_alias || excuses.is_unsure || excuses.is_stepped;
-    let doubt = match &verdict {
-        // The write itself is allowed, and the ghost attribute that is defined from it may well keep its value.
-        Verdict::Changes(_) if declared.dialect == Dialect::AutoProof && may_stay => return Verdict::Allowed,
-        Verdict::Missing => excuse(declared, write)
-            .or(is_by_alias.then_some("is written only if two paths are aliased on entry, as invariants may forbid")),
-        Verdict::Changes(subjects) => excuse(declared, write).or_else(|| frames.doubt(declared, subjects, write)),
-        Verdict::Allowed | Verdict::Undecided(_) => None,
-    };
-    doubt.map_or(verdict, Verdict::Undecided)
-}
-
-/// Why a write that the frame does not allow may be no fault.
-fn excuse(declared: &Declared, write: &Access) -> Option<&'static str> {
-    let excuses = write.trace.routes.excuses;
-    if excuses.is_unsure {
-        return Some("code too intricate to follow may change");
-    }
-    if declared.dialect.counts_restored_writes() {
-        return None;
-    }
-    let stepped = excuses.is_stepped.then_some("is stepped up and down again, though not provably to its old value");
-    stepped.or(excuses
-        .is_stacked
-        .then_some("is saved in a container and set from it, though not provably to its old value"))
 }

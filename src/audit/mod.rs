@@ -20,7 +20,7 @@ use crate::frames::{Basis, Frames, Overlay, Selection, View};
 use crate::project::Role;
 use crate::system::{ClassId, FeatureId};
 
-pub(crate) use case::{Case, Cause, Fault, Fix, verdict};
+pub(crate) use case::{Case, Cause, Fault, Fix};
 pub(crate) use finding::{Finding, Severity};
 pub(crate) use gather::{Gathering, gather};
 pub(crate) use rules::Rule;
@@ -153,9 +153,9 @@ impl<'a> Auditor<'a> {
         let origin = system.feature(feature);
         let mut hidden = None;
         let faults_in = |case: &Case| {
-            let effects = self.frames.effects(case.class(), case.member);
-            hidden.get_or_insert_with(|| self.frames.count_hidden(self.view, &case.declared.scope, &effects));
-            self.faults_with(case, effects)
+            let answers = self.frames.answers_of_text(case.class(), case.member);
+            hidden.get_or_insert_with(|| self.frames.count_hidden(self.view, &case.declared.scope, &answers.may));
+            self.faults_with(case, answers)
         };
         let faults: Vec<Vec<Fault>> = cases.iter().map(faults_in).collect();
         let mut findings = attribution::findings(self, feature, cases, faults);
@@ -170,7 +170,7 @@ impl<'a> Auditor<'a> {
         let basis = own.as_ref().or(cases.first().map(|case| &case.declared)).map(|declared| declared.basis);
         let status = match () {
             _ if findings.iter().any(is_faulty) => Status::Faulty,
-            _ if findings.iter().any(|finding| finding.rule == Rule::Unproved) => Status::Unproved,
+            _ if findings.iter().any(|finding| finding.rule.is_doubt()) => Status::Unproved,
             _ if basis.is_some() => Status::Proved,
             _ => Status::Unspecified,
         };

@@ -2,14 +2,14 @@
 
 use std::collections::BTreeMap;
 
-use super::{Auditor, Finding, Outcome, Row, Rule, Status};
+use super::{Auditor, Finding, Outcome, Row, Status};
 
 pub(super) fn of(auditor: &Auditor, outcome: &Outcome, findings: &[Finding]) -> Vec<Row> {
     let origin = auditor.frames.system.feature(outcome.feature);
     let mut statuses = BTreeMap::new();
     for finding in findings {
         let status = match finding.rule {
-            Rule::Unproved => Status::Unproved,
+            rule if rule.is_doubt() => Status::Unproved,
             rule if rule.is_fault() => Status::Faulty,
             _ => continue,
         };

@@ -88,7 +88,7 @@ impl Walker<'_> {
             Callee::Unseen => {
                 let assumption = match self.world.object(target.object).kind {
                     Kind::Unseen(Some(made_by)) => made_by,
-                    _ => Assumption { kind: AssumptionKind::OpenCall, subject: call.name, is_doubt: true },
+                    _ => Assumption::doubtful(AssumptionKind::OpenCall, call.name),
                 };
                 self.unseen(frame, state, &[&[call.target], &call.arguments[..]].concat(), Some(assumption))
             }
@@ -146,7 +146,7 @@ impl Walker<'_> {
                 }
                 _ => {
                     let subject = self.system.feature(frame.feature).name.name;
-                    let assumption = Assumption { kind: AssumptionKind::Agent, subject, is_doubt: true };
+                    let assumption = Assumption::doubtful(AssumptionKind::Agent, subject);
                     self.round.doubts.insert((frame.spot, super::Doubt::Unseen(assumption)));
                     Value::default()
                 }

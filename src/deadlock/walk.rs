@@ -229,11 +229,12 @@ impl<'a> Walker<'a> {
                     self.expose(frame, &state, &arguments, *assumption);
                 }
             }
-            Op::Unseen { to, operands } => result = Some((to, self.unseen(frame, &state, operands, frame.assumed))),
+            Op::Sum { to, .. } => result = Some((to, value(&state, &Var::VOID))),
+            Op::Unseen { to, operands, .. } => result = Some((to, self.unseen(frame, &state, operands, frame.assumed))),
             Op::Havoc { target, operands } => {
                 self.unseen(frame, &state, &[&[*target], &operands[..]].concat(), frame.assumed);
             }
-            Op::Cut(..) | Op::Bind(..) | Op::Observe(_) | Op::Provided(_) => {}
+            Op::Cut(..) | Op::Bind(..) | Op::Observe(_) | Op::Provided(_) | Op::Read { .. } => {}
         }
         if let Some((to, value)) = result.filter(|(to, _)| **to != Var::VOID) {
             state.variables[to.index()] = value;

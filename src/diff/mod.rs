@@ -14,6 +14,7 @@ use std::collections::BTreeSet;
 use rayon::prelude::*;
 
 use crate::base::Name;
+use crate::effects::Assumptions;
 use crate::effects::Progress;
 use crate::frames::{Frame, Frames, Scope, Selection, TraceStep, Write};
 use crate::ir::Assumption;
@@ -174,20 +175,18 @@ impl Version<'_> {
         if grain == Grain::Whole { &self.whole } else { &self.frame.short }
     }
 
-    fn assumptions(&self, grain: Grain) -> &[Assumption] {
+    fn assumptions(&self, grain: Grain) -> &Assumptions {
         if grain == Grain::Whole { &self.frame.assumptions } else { &self.frame.doubts }
     }
 
     fn beyond(&self, other: Option<&Version>, grain: Grain) -> Excess {
-        let is_new = |own: &&Assumption| other.is_none_or(|other| !other.assumptions(grain).contains(own));
-        Excess {
-            locations: match (other, grain) {
-                (Some(other), Grain::Whole) => denotation::uncovered(self, other),
-                (Some(other), Grain::Short) => denotation::short_uncovered(self, other),
-                (None, _) => (0..self.items(grain).len()).collect(),
-            },
-            assumptions: self.assumptions(grain).iter().filter(is_new).copied().collect(),
-        }
+        let (ours, theirs) = (self.assumptions(grain), other.map(|other| other.assumptions(grain)));
+        let mut assumptions = if theirs == Some(ours) { Vec::new() } else { ours.sorted() };
+        let known = theirs.filter(|_| !assumptions.is_empty()).map(Assumptions::sorted).unwrap_or_default();
+        assumptions.retain(|own| known.binary_search(own).is_err());
+        assumptions.truncate(Assumptions::SHOWN);
+        let all = || (0..self.items(grain).len()).collect();
+        Excess { locations: other.map_or_else(all, |other| denotation::uncovered(self, other, grain)), assumptions }
     }
 }
 

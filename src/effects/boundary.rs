@@ -3,9 +3,11 @@
 use super::summary::Notes;
 use super::unit::Unit;
 use super::{Engine, Hiding, Mode};
+use super::{Location, Queries, Root, Routes, Step};
 use crate::ir::{BodyId, ClassRef, Link};
 use crate::project::Role;
 use crate::system::Type;
+use crate::system::{FieldId, FieldKind, System};
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Boundary {
@@ -42,6 +44,24 @@ impl Boundary {
         matches!(self, Self::ReportedQuery | Self::Reported)
     }
 
+    /// The routes of a spilled write as it leaves a routine, which is given as a list of one.
+    pub(super) fn routes(self, system: &System, own: &Queries, write: &Location, routes: &Routes) -> Routes {
+        let is_exported = || {
+            let attribute =
+                system.field(write.field).owner.and_then(|owner| system.member_for_field(owner, write.field));
+            write.steps.is_empty() && attribute.is_some_and(|attribute| attribute.is_public)
+        };
+        match self {
+            Self::ReportedQuery => routes.answered_for(own),
+            Self::Reported => routes.adopted(),
+            Self::LibraryQuery if !is_exported() => routes.veiled(),
+            Self::Library if write.root == Root::Onces && is_secret_once(system, write.steps.first()) => {
+                routes.veiled()
+            }
+            _ => routes.clone(),
+        }
+    }
+
     pub(super) fn pass(self, notes: &mut Notes) {
         match self {
             Self::ReportedQuery | Self::Reported => notes.adopt(),
@@ -49,6 +69,18 @@ impl Boundary {
             Self::Library | Self::Open => {}
         }
     }
+}
+
+/// Whether the first step of a path from the once results is to secret ones of a library.
+pub(super) fn is_secret_once(system: &System, step: Option<&Step>) -> bool {
+    let is_secret = |field: &FieldId| match system.field(*field).kind {
+        FieldKind::Once(feature) => {
+            let once = system.feature(feature);
+            system.class(once.class).role != Role::Reported && !system.member(once.member).is_public
+        }
+        _ => false,
+    };
+    step.is_some_and(|step| !step.is_unbounded() && step.fields().iter().all(is_secret))
 }
 
 /// What such a query does is its client's choice, so it does not take the blame for its callers.

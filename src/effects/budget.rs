@@ -56,6 +56,8 @@ impl Effort {
     /// For a body that has run out of steps. If it does again, it is sketched.
     pub(super) const COARSE: Self =
         Self { steps: Limit(50_000), sites: Limit(0), set: Limit(8), folding: Folding::Eager };
+    /// For evidence, which is never given up.
+    pub(super) const EVIDENT: Self = Self { set: Limit(16), ..Self::CLOSING };
     /// For closing a summary, whose size is bounded already.
     pub(super) const CLOSING: Self = Self { steps: Limit(1 << 40), ..Self::DETAILED };
 }
@@ -81,6 +83,8 @@ pub(super) const PATH_DEPTH: Limit = Limit(32);
 pub(super) const PATH_WILDCARDS: Limit = Limit(3);
 /// A cycle of more fields than this is `**`, which says as much to a reader.
 pub(super) const STAR_FIELDS: Limit = Limit(32);
+/// Writes by plain paths of at most this many steps are kept apart, while the summary as a whole has room.
+pub(super) const SPARED_DEPTH: u8 = 2;
 /// Paths from once results are kept apart up to this many, since merging them loses their types.
 pub(super) const ONCES: Limit = Limit(24);
 
@@ -92,10 +96,23 @@ pub(super) const BASE_EFFECTS: Limit = Limit(128);
 pub(super) const TRUSTED_FIELDS: Limit = Limit(128);
 /// So do more than this that a sketch assigns or follows, since each caller copies the list.
 pub(super) const SKETCHED_FIELDS: Limit = Limit(1024);
-/// A list of assumptions is cut short here, since each caller carries it.
-pub(super) const ASSUMPTIONS: usize = 6;
+/// A sum of more entry values than this is forgotten.
+pub(super) const TERMS: usize = 3;
 /// Longer chains of calls keep their ends, and skip calls near the top.
 pub(super) const TRACE_LENGTH: u8 = 48;
+
+// Evidence.
+
+/// A loop or a recursion is followed this many times. Each further round finds the same writes, only deeper.
+pub(super) const EVIDENT_ROUNDS: u32 = 6;
+/// After this many steps it is followed just once.
+pub(super) const EVIDENT_STEPS: Limit = Limit(40_000);
+/// Below one root, a unit keeps this many writes that spill from its own summary.
+pub(super) const OWN_SPILLED: Limit = Limit(8);
+/// It takes those of its callees until it has this many.
+pub(super) const HANDED_UP: Limit = Limit(2);
+/// A recursion would make their paths longer without end.
+pub(super) const SPILLED_DEPTH: usize = 12;
 
 /// How large a summary may be. Each call pays for its callee's size.
 #[derive(Clone, Copy, Debug)]
@@ -109,6 +126,8 @@ pub(super) struct Size {
     pub agents: Limit,
     pub opens: Limit,
     pub transients: Limit,
+    /// Whether what is too much is dropped, and not widened.
+    pub is_evident: bool,
 }
 
 impl Size {
@@ -120,7 +139,13 @@ impl Size {
         agents: Limit(12),
         opens: Limit(10),
         transients: Limit(24),
+        is_evident: false,
     };
+    pub(super) const EVIDENT: Self = Self { is_evident: true, ..Self::FULL };
+    /// For a unit whose callees spill. It has hundreds of writes, and so would each of its callers.
+    pub(super) const SPILLING: Self = Self { effects: Limit(24), ..Self::EVIDENT };
+    /// For a join that is no unit, and so has nowhere to spill to.
+    pub(super) const UNSPILLED: Self = Self { effects: Limit(1 << 40), ..Self::EVIDENT };
     const MERGED: Self = Self { fresh: Limit(0), transients: Limit(0), ..Self::FULL };
     const SMALL: Self = Self {
         effects: Limit(64),

@@ -19,10 +19,15 @@ use crate::base::Map;
 /// The summaries of a recursive component so far.
 pub(super) struct Recursion {
     positions: Map<Unit, usize>,
-    summaries: Vec<Arc<Summary>>,
+    pub summaries: Vec<Arc<Summary>>,
 }
 
 impl Recursion {
+    pub(super) fn new(members: &[(Unit, Plan)], start: Arc<Summary>) -> Self {
+        let positions = members.iter().enumerate().map(|(position, (unit, _))| (*unit, position)).collect();
+        Self { positions, summaries: vec![start; members.len()] }
+    }
+
     pub(super) fn get(&self, unit: Unit) -> Option<(usize, &Arc<Summary>)> {
         self.positions.get(&unit).map(|&position| (position, &self.summaries[position]))
     }
@@ -37,6 +42,9 @@ pub(super) fn solve(engine: &Engine, component: &Component, threads: Threads) {
 }
 
 fn solve_anew(engine: &Engine, component: &Component, threads: Threads) {
+    if engine.mode == Mode::Evidence {
+        return super::evidence::solve(engine, component);
+    }
     let summaries = match &component.members[..] {
         _ if is_huge(component) || component.callees().any(|callee| engine.is_over_budget(callee)) => None,
         [(unit, plan)] if !component.is_recursive() => summarize(engine, *unit, plan).map(|summary| vec![summary]),
@@ -104,7 +112,6 @@ struct Round {
 
 impl<'a> Fixpoint<'a> {
     fn new(engine: &'a Engine<'a>, members: &'a [(Unit, Plan)]) -> Self {
-        let positions = members.iter().enumerate().map(|(position, (unit, _))| (*unit, position)).collect();
         let member = |(unit, plan): &'a (Unit, Plan)| Member {
             unit: *unit,
             plan,
@@ -116,7 +123,7 @@ impl<'a> Fixpoint<'a> {
         };
         Self {
             engine,
-            recursion: Recursion { positions, summaries: vec![Arc::default(); members.len()] },
+            recursion: Recursion::new(members, Arc::default()),
             members: members.iter().map(member).collect(),
             allowance: budget::component_steps(members.len()),
         }

@@ -14,7 +14,7 @@ pub(super) struct Component {
     /// Callees first, in an order that depends on nothing but the component.
     pub members: Box<[(Unit, Plan)]>,
     /// For each layer of each engine: lets one thread solve it, while any other waits.
-    pub solved: [Once; 4],
+    pub solved: [Once; 6],
     /// Of all that it reaches, if there is a memory.
     pub digest: u64,
 }
@@ -80,7 +80,7 @@ impl Graph {
         // Callees come first, so that a reader who finds a component finds those below it.
         for members in components(found) {
             let digest = binder.memory.as_ref().map_or(0, |_| memory::digest_of_component(binder, &members));
-            let number = self.components.push(Component { members, solved: [const { Once::new() }; 4], digest });
+            let number = self.components.push(Component { members, solved: [const { Once::new() }; 6], digest });
             for (position, (unit, _)) in self.components[number].members.iter().enumerate() {
                 self.units.insert(*unit, (number as u32, position as u32));
             }

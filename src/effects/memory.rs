@@ -9,13 +9,14 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
+use super::evidence::Spilled;
 use super::graph::{Component, Threads};
 use super::sketch::Sketch;
 use super::summary::Summary;
 use super::unit::{Binder, Plan, Unit};
 use super::{Engine, Layer};
 use crate::base::Shared;
-use crate::ir::{Classes, Program, Promise};
+use crate::ir::{Classes, Program};
 use crate::project::Role;
 use crate::system::FieldId;
 
@@ -35,7 +36,7 @@ struct Solution {
     members: Vec<Solved>,
 }
 
-type Solved = (Option<Arc<Summary>>, Option<Arc<Sketch>>);
+type Solved = (Option<Arc<Summary>>, Option<Arc<Sketch>>, Option<Arc<[Spilled]>>);
 
 impl Memory {
     /// Call before a program is analysed.
@@ -66,7 +67,8 @@ pub(super) fn digest_of_unit(binder: &Binder, unit: Unit, plan: &Plan) -> u64 {
     let system = binder.system;
     let Unit::Body { body, .. } = unit else { return digest((unit, plan)) };
     let is_library = system.class(system.feature(body.feature).class).role != Role::Reported;
-    let promise = (is_library && system.is_query(body.feature)).then(|| Promise::of(system, body.feature));
+    let promise =
+        (is_library && system.is_query(body.feature)).then(|| binder.program.origins.notes.promise(body.feature));
     digest((unit, plan, binder.program.body(body), system.feature_place(body.feature), promise))
 }
 
@@ -96,7 +98,8 @@ pub(super) fn solve(engine: &Engine, memory: &Memory, component: &Component, sol
     let key = (engine.slot(), *first);
     let known = memory.components.get(&key).map(|known| known.clone());
     let solution = if let Some(known) = known.filter(holds) {
-        for (unit, (summary, sketch)) in units().zip(&known.members) {
+        for (unit, (summary, sketch, spilled)) in units().zip(&known.members) {
+            spilled.iter().for_each(|spilled| drop(engine.spills.insert(unit, spilled.clone())));
             sketch.iter().for_each(|sketch| drop(engine.sketches.insert(unit, sketch.clone())));
             engine.summaries.insert(unit, summary.clone());
         }
@@ -107,7 +110,13 @@ pub(super) fn solve(engine: &Engine, memory: &Memory, component: &Component, sol
             units().filter_map(|unit| engine.resolved.remove(&unit)).flat_map(|own| own.1).collect();
         resolved.sort();
         resolved.dedup();
-        let found = |unit| (engine.solved(unit), engine.sketches.get(&unit).map(|sketch| sketch.clone()));
+        let found = |unit| {
+            (
+                engine.solved(unit),
+                engine.sketches.get(&unit).map(|own| own.clone()),
+                engine.spills.get(&unit).map(|own| own.clone()),
+            )
+        };
         let resolved = resolved.into_iter().map(|unit| (unit, digest_now(unit))).collect();
         let solution = Arc::new(Solution { digest: own, resolved, members: units().map(found).collect() });
         memory.components.insert(key, solution.clone());

@@ -9,11 +9,13 @@
 //! `docs/engine.md` follows one routine through it, and defines its words.
 
 mod analysis;
+mod answer;
 mod boundary;
 pub(crate) mod budget;
 mod component;
 mod diagram;
 mod dump;
+mod evidence;
 mod graph;
 mod heirs;
 mod memory;
@@ -27,7 +29,7 @@ mod unit;
 
 use std::sync::Arc;
 
-use crate::base::Shared;
+use crate::base::{Set, Shared};
 use crate::ir::{Body, Dynamic, Program};
 use crate::system::{Actuals, ClassId, FeatureId, FieldId, Member, Type};
 use diagram::Heirs;
@@ -36,10 +38,12 @@ use summary::Summary;
 use unit::Binder;
 
 pub(crate) use analysis::{Path, Premise};
+pub(crate) use answer::{Access, Evident, Location, May, Outcome};
 pub(crate) use diagram::{Root, Step};
 pub(crate) use memory::Memory;
 pub(crate) use returned::Returned;
-pub(crate) use routes::{Queries, Routes};
+pub(crate) use routes::Queries;
+use routes::Routes;
 pub(crate) use summary::Assumptions;
 pub(crate) use trace::{Action, Trace};
 pub(crate) use unit::{Bound, Unit};
@@ -54,9 +58,11 @@ fn cached<K: Eq + std::hash::Hash, V: Copy>(cache: &Shared<K, V>, key: K, comput
 
 /// Which accesses an engine reports.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Mode {
+enum Mode {
     Writes,
     Reads,
+    /// The evident writes.
+    Evidence,
 }
 
 /// Whether libraries' queries, `across` and self-initialising attributes keep their work to themselves.
@@ -73,57 +79,21 @@ pub(crate) enum Detail {
     Untraced,
     #[default]
     Traced,
-    /// And no list of assumptions is cut short.
+    /// And no list of assumptions is shown cut short.
     Complete,
 }
 
-/// A field of the objects that a path denoted on entry.
-#[derive(Clone, Debug)]
-pub(crate) struct Access {
-    pub root: Root,
-    pub steps: Vec<Step>,
-    pub field: FieldId,
-    /// Whether it provably holds its entry value again on return.
-    pub is_restored: bool,
-    /// Whether its saved entry value is one of those that the last store may put there.
-    pub is_put_back: bool,
-    pub trace: Arc<Trace>,
-}
-
-impl Access {
-    /// One that is not known to be undone.
-    fn new(root: Root, steps: Vec<Step>, field: FieldId, trace: Arc<Trace>) -> Self {
-        Self { root, steps, field, is_restored: false, is_put_back: false, trace }
-    }
-
-    /// One access for each once function of a group, which the notation has no name for.
-    fn for_each_once(self) -> Vec<Self> {
-        let (Root::Onces, Some(Step::Star(group))) = (self.root, self.steps.first()) else { return vec![self] };
-        let through = |&field| {
-            let mut access = self.clone();
-            access.steps[0] = Step::Field(field);
-            access
-        };
-        group.fields.iter().map(through).collect()
-    }
-}
-
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Effects {
-    pub accesses: Vec<Access>,
-    pub assumptions: Assumptions,
-    /// The assumptions that are a cause for doubt, and are not made within hidden work.
-    pub doubts: Assumptions,
-}
-
-impl Effects {
-    /// Any field of all that Current, the arguments and the once functions reach.
-    fn anything(arguments: usize) -> Self {
-        let roots = [Root::Current, Root::Onces].into_iter().chain((0..arguments).map(Root::Argument));
-        let trace = Trace::new(None, Action::Widened, None, None);
-        let accesses = roots.map(|root| Access::new(root, vec![Step::Deep], FieldId::ANY, trace.clone()));
-        Self { accesses: accesses.collect(), ..Self::default() }
-    }
+/// The code that a question is about, and the class of Current.
+#[derive(Clone, Copy)]
+pub(crate) enum Code<'c> {
+    /// A member on a direct instance of the class, or on any instance if the class is deferred.
+    Member(ClassId, &'c Member),
+    /// Every version of a member, on any instance.
+    Versions(ClassId, &'c Member),
+    /// The body that a deferred class has itself.
+    Body(ClassId, &'c Member),
+    /// A body made from part of a feature.
+    Fragment(ClassId, FeatureId, &'c Body),
 }
 
 /// Told how many summaries are done, and of how many.
@@ -148,6 +118,9 @@ pub(crate) struct Engine<'a> {
     /// `None` for a unit that is over budget.
     summaries: Shared<Unit, Option<Arc<Summary>>>,
     sketches: Shared<Unit, Arc<Sketch>>,
+    /// For evidence: the writes that a unit's summary has no room for, and the fields that may be declared hidden.
+    spills: Shared<Unit, Arc<[evidence::Spilled]>>,
+    concealed: Set<FieldId>,
     /// Joins over part of a dynamic call's targets, made where a caller knows more than the call site.
     narrowed: Shared<(Dynamic, ClassId, Actuals), Option<Arc<Summary>>>,
     /// Summaries under a premise, by how many calls it has followed.
@@ -161,19 +134,38 @@ pub(crate) struct Engine<'a> {
 
 impl<'a> Engine<'a> {
     pub(crate) fn new(program: &'a Program<'a>, hiding: Hiding, detail: Detail, memory: Option<Arc<Memory>>) -> Self {
-        Self::layered(Arc::new(Binder::new(program, detail, memory)), Mode::Writes, hiding)
+        Self::layered(Arc::new(Binder::new(program, detail, memory)), Mode::Writes, hiding, &Set::default())
     }
 
     /// The one engine for the same program that reports reads.
     pub(crate) fn reader(&self) -> Self {
-        Self::layered(self.binder.clone(), Mode::Reads, Hiding::Off)
+        Self::layered(self.binder.clone(), Mode::Reads, Hiding::Off, &Set::default())
     }
 
-    fn layered(binder: Arc<Binder<'a>>, mode: Mode, hiding: Hiding) -> Self {
+    /// The one that finds evident writes. It loses none for a write through a `concealed` field.
+    pub(crate) fn investigator(&self, concealed: &Set<FieldId>) -> Investigator<'a> {
+        Investigator(Self::layered(self.binder.clone(), Mode::Evidence, self.hiding, concealed))
+    }
+
+    fn layered(binder: Arc<Binder<'a>>, mode: Mode, hiding: Hiding, concealed: &Set<FieldId>) -> Self {
         let new = |layer, base| {
-            let (summaries, sketches, narrowed, supposed, resolved, stamps) = Default::default();
-            let binder = binder.clone();
-            Self { binder, mode, hiding, layer, summaries, sketches, narrowed, supposed, resolved, stamps, base }
+            let (summaries, sketches, spills, narrowed, supposed, resolved, stamps) = Default::default();
+            let (binder, concealed) = (binder.clone(), concealed.clone());
+            Self {
+                binder,
+                mode,
+                hiding,
+                layer,
+                summaries,
+                sketches,
+                spills,
+                concealed,
+                narrowed,
+                supposed,
+                resolved,
+                stamps,
+                base,
+            }
         };
         new(Layer::Main, Some(Box::new(new(Layer::Base, None))))
     }
@@ -204,7 +196,7 @@ impl<'a> Engine<'a> {
     }
 
     /// What a routine's own body does on any instance of the unit's class. `None` for another kind of unit.
-    pub(crate) fn effects_of_unit(&self, unit: Unit) -> Option<Effects> {
+    pub(crate) fn effects_of_unit(&self, unit: Unit) -> Option<May> {
         let Unit::Body { body: crate::ir::BodyId { feature, part: 0 }, class, .. } = unit else { return None };
         Some(self.answer(unit, self.demand(unit), &Entry { heirs: Heirs::Included, ..self.entry(class, feature) }))
     }
@@ -226,14 +218,21 @@ impl<'a> Engine<'a> {
         schedule::in_parallel(self, &units, progress, stop);
     }
 
-    /// What a member does on a direct instance of `class`, or on any instance if the class is deferred.
-    pub(crate) fn effects(&self, class: ClassId, member: &Member) -> Effects {
-        let unit = self.binder.entry(class, member);
-        self.answer(unit, self.demand(unit), &self.entry(class, member.feature))
+    pub(crate) fn may(&self, code: Code) -> May {
+        let entry = self.entry_of(code);
+        let (class, feature, body) = match self.unit_of(code) {
+            Ok(unit) => return self.answer(unit, self.demand(unit), &entry),
+            Err(fragment) => fragment,
+        };
+        let plan = self.plan_fragment(class, feature, body);
+        let run = analysis::summarize_fragment(self, body, &plan, class, feature);
+        run.and_then(|(summary, _)| Some(analysis::close(self, &summary, &entry)?.0)).unwrap_or_else(|| {
+            sketch::answer(self, &sketch::of_body(self, body, &plan, self.binder.traced_file(feature)), &entry)
+        })
     }
 
-    /// Like [`Self::effects`], from the entry states that satisfy a premise.
-    pub(crate) fn effects_if(&self, class: ClassId, member: &Member, premise: &Premise) -> Effects {
+    /// Like [`Self::may`] for a member, from the entry states that satisfy a premise.
+    pub(crate) fn may_if(&self, class: ClassId, member: &Member, premise: &Premise) -> May {
         let unit = self.binder.entry(class, member);
         self.demand(unit);
         self.answer(unit, analysis::summarize_if(self, unit, premise, 0), &self.entry(class, member.feature))
@@ -244,22 +243,31 @@ impl<'a> Engine<'a> {
         analysis::may_coincide(self, &self.entry(class, feature), paths, field)
     }
 
-    /// What a query or command does on any instance of `class`.
-    pub(crate) fn effects_in_heirs(&self, class: ClassId, member: &Member) -> Effects {
-        let unit = self.binder.dispatch(Dynamic::new(class, member.seed()));
-        self.answer(unit, self.demand(unit), &Entry { heirs: Heirs::Included, ..self.entry(class, member.feature) })
+    fn unit_of<'c>(&self, code: Code<'c>) -> Result<Unit, (ClassId, FeatureId, &'c Body)> {
+        match code {
+            Code::Member(class, member) => Ok(self.binder.entry(class, member)),
+            Code::Versions(class, member) => Ok(self.binder.dispatch(Dynamic::new(class, member.seed()))),
+            Code::Body(class, member) => Ok(self.binder.member(class, member)),
+            Code::Fragment(class, feature, body) => Err((class, feature, body)),
+        }
     }
 
-    /// What a body made from part of `feature` does on an instance of `class`.
-    pub(crate) fn effects_of_fragment(&self, class: ClassId, feature: FeatureId, body: &Body) -> Effects {
-        let (system, plan) = (self.binder.system, self.binder.plan_for(body, unit::Context::new(feature, class)));
+    /// Binds a body that is no unit, and solves its callees.
+    fn plan_fragment(&self, class: ClassId, feature: FeatureId, body: &Body) -> unit::Plan {
+        let plan = self.binder.plan_for(body, unit::Context::new(feature, class));
         plan.callees.iter().for_each(|&callee| drop(self.demand(callee)));
-        let entry = Entry::new(system, class, feature, Heirs::Included, body.arguments.iter().map(|(_, ty)| ty));
-        let summary = analysis::summarize_fragment(self, body, &plan, class, feature);
-        summary.and_then(|summary| analysis::close(self, &summary, &entry)).unwrap_or_else(|| {
-            let file = self.binder.traced_file(feature);
-            sketch::answer(self, &sketch::of_body(self, body, &plan, file), &entry)
-        })
+        plan
+    }
+
+    fn entry_of(&self, code: Code) -> Entry {
+        match code {
+            Code::Member(class, member) => self.entry(class, member.feature),
+            Code::Versions(class, member) => Entry { heirs: Heirs::Included, ..self.entry(class, member.feature) },
+            Code::Body(class, member) => Entry { heirs: Heirs::Excluded, ..self.entry(class, member.feature) },
+            Code::Fragment(class, feature, body) => {
+                Entry::new(self.binder.system, class, feature, Heirs::Included, body.arguments.iter().map(|(_, ty)| ty))
+            }
+        }
     }
 
     fn entry(&self, class: ClassId, feature: FeatureId) -> Entry {
@@ -269,14 +277,14 @@ impl<'a> Engine<'a> {
     }
 
     /// The diagrams' answer, unless they have none or it is a bare `**`.
-    fn answer(&self, unit: Unit, summary: Option<Arc<Summary>>, entry: &Entry) -> Effects {
-        let closed = summary.and_then(|summary| analysis::close(self, &summary, entry));
-        let is_bare = |access: &Access| {
-            access.root == Root::Current && access.steps == [Step::Deep] && !access.trace.routes.is_hidden()
+    fn answer(&self, unit: Unit, summary: Option<Arc<Summary>>, entry: &Entry) -> May {
+        let is_bare = |Access { location, is_hidden, .. }: &Access| {
+            location.root == Root::Current && location.steps == [Step::Deep] && !is_hidden
         };
-        match closed {
-            Some(effects) if self.mode == Mode::Reads || !effects.accesses.iter().any(is_bare) => effects,
-            _ if self.mode == Mode::Reads => Effects::anything(entry.arguments.len()),
+        match summary.and_then(|summary| analysis::close(self, &summary, entry)) {
+            Some((may, _)) if self.mode == Mode::Reads || !may.accesses.iter().any(is_bare) => may,
+            // Reads have no sketch: such a query may read anything.
+            _ if self.mode == Mode::Reads => May { is_sketched: true, ..May::default() },
             _ => sketch::answer(self, &sketch::of(self, unit), entry),
         }
     }
@@ -290,7 +298,8 @@ impl<'a> Engine<'a> {
         let targets = self.binder.narrowed_versions(call, class, actuals);
         let summaries: Option<Vec<_>> = targets.iter().map(|&target| self.solved(target)).collect();
         let summaries = summaries.filter(|all| !all.is_empty());
-        let joined = summaries.map(|all| summary::join(self.binder.system, all, budget::Size::FULL));
+        let size = if self.mode == Mode::Evidence { budget::Size::UNSPILLED } else { budget::Size::FULL };
+        let joined = summaries.map(|all| summary::join(self.binder.system, all, size));
         self.narrowed.insert((call, class, actuals), joined.clone());
         joined
     }
@@ -308,6 +317,28 @@ impl<'a> Engine<'a> {
     fn demand(&self, unit: Unit) -> Option<Arc<Summary>> {
         schedule::on_demand(self, unit);
         self.solved(unit)
+    }
+}
+
+/// The engine that finds evident writes. It is asked only where a frame cannot be proved.
+pub(crate) struct Investigator<'a>(Engine<'a>);
+
+impl Investigator<'_> {
+    pub(crate) fn evident(&self, code: Code) -> Evident {
+        let (engine, entry) = (&self.0, self.0.entry_of(code));
+        match engine.unit_of(code) {
+            Ok(unit) => {
+                let summary = engine.demand(unit).unwrap_or_default();
+                let spilled = engine.spills.get(&unit).map(|own| own.clone()).unwrap_or_default();
+                evidence::answer(engine, &summary, &spilled, Vec::new(), &entry)
+            }
+            Err((class, feature, body)) => {
+                let plan = engine.plan_fragment(class, feature, body);
+                let (summary, sites) =
+                    analysis::summarize_fragment(engine, body, &plan, class, feature).unwrap_or_default();
+                evidence::answer(engine, &summary, &summary.spilled, sites, &entry)
+            }
+        }
     }
 }
 

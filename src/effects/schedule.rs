@@ -2,6 +2,7 @@
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
+use super::Mode;
 use super::graph::{Component, Threads};
 use super::unit::Unit;
 use super::{Engine, Layer, Progress, Stop, component};
@@ -21,8 +22,10 @@ pub(super) fn on_demand(engine: &Engine, root: Unit) {
     let mut path: Vec<_> = graph.component(root).map(|(_, root)| visit(root)).into_iter().collect();
     while let Some((own, callees)) = path.last_mut() {
         // The base layer needs no sketches, and so no more callees of what is sure to be over budget.
-        let is_hopeless =
-            |callee| engine.layer == Layer::Base && (component::is_huge(own) || engine.is_over_budget(callee));
+        let is_hopeless = |callee| {
+            (engine.layer == Layer::Base && engine.mode != Mode::Evidence)
+                && (component::is_huge(own) || engine.is_over_budget(callee))
+        };
         match callees.peek().copied().and_then(|callee| Some((callee, graph.component(callee)?.1))) {
             Some((callee, _)) if is_hopeless(callee) => {}
             Some((_, below)) if std::ptr::eq(below, *own) || is_solved(engine, below) => {

@@ -30,7 +30,7 @@ pub(crate) struct Trace {
     pub alias: Option<Box<Place>>,
     pub next: Option<Arc<Trace>>,
     /// Of all the chains that this one stands for.
-    pub routes: Routes,
+    pub(super) routes: Routes,
     length: u8,
 }
 

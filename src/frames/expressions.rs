@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::{Frames, Location, Scope, Write};
 use crate::effects::{Access, Path, Premise, Root, Step};
+use crate::effects::{Code, Outcome};
 use crate::system::{ClassId, FieldId, Member, Type};
 
 /// An expression outside the frame that may change if two paths denote one object on entry.
@@ -32,7 +33,7 @@ pub(crate) struct EntryAliasing<'a> {
 
 impl<'a> EntryAliasing<'a> {
     pub(crate) fn new(frames: &'a Frames<'a>, class: ClassId, member: &'a Member) -> Self {
-        let writes = changes(frames.engine.effects(class, member).accesses);
+        let writes = changes(frames.engine.may(Code::Member(class, member)).accesses);
         Self { frames, member, scope: Scope::new(frames.system, class, member.feature), writes }
     }
 
@@ -66,7 +67,7 @@ impl<'a> EntryAliasing<'a> {
             location.steps.is_empty()
                 && !location.is_unbounded()
                 && !self.frames.is_hash_code(location.field)
-                && !access.is_put_back
+                && access.outcome == Outcome::Changed
         });
         if exposed.is_empty() {
             return None;
@@ -74,9 +75,10 @@ impl<'a> EntryAliasing<'a> {
         let remaining = self.writes_if(argument, written, false);
         let mut kept = BTreeMap::new();
         for (location, access) in exposed {
-            let is_cut = |other: &Access| other.root == written.root && other.steps.is_empty();
-            if !remaining.iter().any(|other| !is_cut(other) && self.may_hit(other, argument, location.field)) {
-                let through = Location::from(&access);
+            let is_cut = |other: &Access| other.location.root == written.root && other.location.steps.is_empty();
+            if !remaining.iter().any(|other| !is_cut(other) && self.may_hit(&other.location, argument, location.field))
+            {
+                let through = access.location;
                 let write = Write {
                     text: self.scope.name(&through),
                     location: through,
@@ -91,22 +93,23 @@ impl<'a> EntryAliasing<'a> {
     }
 
     /// Whether a write may be to `field` of the object of `root`.
-    fn may_hit(&self, write: &Access, root: &Path, field: FieldId) -> bool {
+    fn may_hit(&self, write: &Location, root: &Path, field: FieldId) -> bool {
         let holder = Path { root: write.root, steps: write.steps.clone() };
-        let location = Location { field, ..write.into() };
+        let location = Location { field, ..write.clone() };
         (write.field == field || write.field == FieldId::ANY)
             && self.may_coincide(root, &holder, field)
-            && (holder == *root || self.writes_if(root, &holder, true).iter().any(|own| location.overlaps(&own.into())))
+            && (holder == *root
+                || self.writes_if(root, &holder, true).iter().any(|own| location.overlaps(&own.location)))
     }
 
     /// What `root` leads to that is outside the frame, and is written by way of `holder` if the two are one object.
     fn exposed(&self, root: &Path, holder: &Path) -> Vec<(Location, Access)> {
-        let through_root = |write: &Access| {
+        let through_root = |access @ Access { location: write, .. }: &Access| {
             let rest = write.steps.strip_prefix(&holder.steps[..]).filter(|_| write.root == holder.root)?;
             let location = Location { root: root.root, steps: rest.to_vec(), field: write.field };
             let is_new = self.may_coincide(root, holder, location.first_field().unwrap_or(FieldId::ANY))
-                && !self.writes.iter().any(|own| self.scope.covers(&own.into(), &location));
-            is_new.then(|| (location, write.clone()))
+                && !self.writes.iter().any(|own| self.scope.covers(&own.location, &location));
+            is_new.then(|| (location, access.clone()))
         };
         // A path that leads back to its own root is a cycle in one structure, which the caller does not choose.
         if root.root == holder.root || !self.writes.iter().any(|write| through_root(write).is_some()) {
@@ -122,7 +125,7 @@ impl<'a> EntryAliasing<'a> {
             return self.writes.clone();
         }
         let premise = Premise { paths: [a.clone(), b.clone()], are_aliased };
-        changes(self.frames.engine.effects_if(self.scope.class, self.member, &premise).accesses)
+        changes(self.frames.engine.may_if(self.scope.class, self.member, &premise).accesses)
     }
 
     fn may_coincide(&self, a: &Path, b: &Path, field: FieldId) -> bool {
@@ -151,12 +154,12 @@ impl<'a> EntryAliasing<'a> {
 }
 
 fn changes(mut accesses: Vec<Access>) -> Vec<Access> {
-    accesses.retain(|access| !access.is_restored);
+    accesses.retain(|access| access.outcome != Outcome::Restored);
     accesses
 }
 
 /// The paths of the objects on the way to a write, as far as they have names.
-fn prefixes(write: &Access) -> impl Iterator<Item = Path> {
+fn prefixes(Access { location: write, .. }: &Access) -> impl Iterator<Item = Path> {
     let is_once = write.root == Root::Onces;
     let named = match write.steps.first() {
         Some(Step::Star(_)) if is_once => 0,

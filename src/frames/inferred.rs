@@ -6,8 +6,10 @@ use super::naming::Named;
 use super::pattern::is_included;
 use super::short::Reading;
 use super::{Audience, Frames, Location, Scope, View};
-use crate::effects::{Access, Assumptions, Effects, Trace};
-use crate::syntax::notation::parse_location;
+use super::{Meaning, WrittenItem};
+use crate::effects::{Access, Assumptions, Trace};
+use crate::effects::{Code, May, Outcome};
+use crate::ir::Assumption;
 use crate::system::{ClassId, Member};
 
 /// An item of a frame, and one write that it denotes.
@@ -39,34 +41,20 @@ pub(crate) struct Whole {
 }
 
 impl Frames<'_> {
-    /// What a member does in a class. It is worked out just once after [`Self::remember_effects`].
-    pub(crate) fn effects(&self, class: ClassId, member: &Member) -> Arc<Effects> {
-        let compute = || Arc::new(self.engine.effects(class, member));
-        let Some(remembered) = self.remembered.get() else { return compute() };
-        let key = (class, member.seed());
-        remembered.get(&key).map(|known| known.clone()).unwrap_or_else(|| {
-            let effects = compute();
-            remembered.insert(key, effects.clone());
-            effects
-        })
-    }
-
-    /// Spends memory to save time, for a caller that audits several times.
-    pub(crate) fn remember_effects(&self) {
-        self.remembered.get_or_init(Default::default);
-    }
-
     pub(crate) fn frame(&self, class: ClassId, member: &Member) -> Frame {
-        let Effects { accesses, assumptions, doubts } = self.engine.effects(class, member);
+        let May { accesses, assumptions, doubts, .. } = self.engine.may(Code::Member(class, member));
         let mut frame = Frame { assumptions, doubts, ..Frame::default() };
         if accesses.is_empty() {
             return frame;
         }
         let scope = Scope::new(self.system, class, member.feature);
+        if self.kept_queries(&scope).next().is_some() {
+            frame.assumptions.insert(Assumption::of_postcondition(self.system, member.feature));
+        }
         let (view, mut hidden) = (self.settings.view.short(), Vec::new());
         for access in accesses {
             match () {
-                _ if access.is_restored => &mut frame.restored,
+                _ if access.outcome == Outcome::Restored => &mut frame.restored,
                 _ if self.is_hidden(view, &scope, &access) => &mut hidden,
                 _ => &mut frame.changes,
             }
@@ -82,14 +70,15 @@ impl Frames<'_> {
     }
 
     /// How many short items the hidden writes come to.
-    pub(crate) fn count_hidden(&self, view: View, scope: &Scope, effects: &Effects) -> usize {
-        let hidden = effects.accesses.iter().filter(|own| !own.is_restored && self.is_hidden(view, scope, own));
-        self.fold(scope, &hidden.map(Location::from).collect::<Vec<_>>(), Audience::Reader).len()
+    pub(crate) fn count_hidden(&self, view: View, scope: &Scope, may: &May) -> usize {
+        let hidden =
+            may.accesses.iter().filter(|own| own.outcome != Outcome::Restored && self.is_hidden(view, scope, own));
+        self.fold(scope, &hidden.map(|own| own.location.clone()).collect::<Vec<_>>(), Audience::Reader).len()
     }
 
     /// The accesses as the items of a view, each with the shortest trace to it.
     pub(crate) fn items(&self, view: View, scope: &Scope, accesses: &[&Access], audience: Audience) -> Vec<Write> {
-        let locations: Vec<Location> = accesses.iter().map(|&access| access.into()).collect();
+        let locations: Vec<Location> = accesses.iter().map(|access| access.location.clone()).collect();
         let named = match view {
             View::Full => scope.list(locations.iter()),
             View::Short | View::Unhidden => self.fold(scope, &locations, audience),
@@ -97,17 +86,18 @@ impl Frames<'_> {
         witnessed(named, accesses, &locations)
     }
 
-    /// The positions of the short items that have a write which none of `others` would allow as a clause.
-    pub(crate) fn beyond(&self, scope: &Scope, frame: &Frame, others: &[String]) -> Vec<usize> {
+    /// The positions of those `items` of a frame that have a write which a clause of `others` would not allow.
+    pub(crate) fn beyond(&self, scope: &Scope, frame: &Frame, items: &[Write], others: &[String]) -> Vec<usize> {
         let read = |text: &String| {
-            Some(self.quoted(scope, &parse_location(text).ok()?).ok().filter(|own| own.is_sure)?.pattern)
+            let place = self.system.feature_place(scope.feature?);
+            let item = self.read_item(scope, scope, WrittenItem { text: text.clone(), is_quoted: true, place });
+            if let Meaning::Locations(sure, _) = item.meaning { Some(sure) } else { None }
         };
-        let allowed: Vec<_> = others.iter().filter_map(read).collect();
+        let allowed = std::cell::LazyCell::new(|| others.iter().filter_map(read).collect::<Vec<_>>());
         let reading = Reading { frames: self, scope, is_exact: !self.system.is_deferred(scope.class) };
-        let is_allowed =
-            |&source: &usize| is_included(&Location::from(&frame.changes[source]).pattern(), &allowed, &reading);
+        let is_allowed = |&source: &usize| is_included(&frame.changes[source].location.pattern(), &*allowed, &reading);
         let is_new = |item: &Write| !others.contains(&item.text) && !item.sources.iter().all(is_allowed);
-        (0..frame.short.len()).filter(|&at| is_new(&frame.short[at])).collect()
+        (0..items.len()).filter(|&at| is_new(&items[at])).collect()
     }
 
     /// What is restored that the class can name, and that the short frame does not cover.
@@ -146,14 +136,14 @@ impl Frame {
 }
 
 fn listed(accesses: &[Access]) -> (Vec<&Access>, Vec<Location>) {
-    accesses.iter().map(|access| (access, Location::from(access))).unzip()
+    accesses.iter().map(|access| (access, access.location.clone())).unzip()
 }
 
 fn witnessed(items: Vec<Named>, accesses: &[&Access], locations: &[Location]) -> Vec<Write> {
     let write = |Named { text, sources }| {
         let rank = |&source: &usize| {
-            let trace = &accesses[source].trace;
-            let is_elsewhere = (trace.routes.is_hidden(), trace.routes.blamed().is_some());
+            let Access { trace, is_hidden, blamed, .. } = accesses[source];
+            let is_elsewhere = (*is_hidden, blamed.is_some());
             (locations[source].is_unbounded() != text.ends_with("**"), is_elsewhere, trace.len(), source)
         };
         let source = sources.iter().copied().min_by_key(rank)?;

@@ -1,7 +1,8 @@
 //! Locations: fields of objects that existed on entry, by the paths that denoted those objects then.
 
+use super::Location;
 use super::pattern::{self, Atom, Pattern, anything};
-use crate::effects::{Access, Root, Step};
+use crate::effects::{Root, Step};
 use crate::system::{FieldId, FieldKind, System, Type};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -10,19 +11,6 @@ pub(crate) enum Symbol {
     Field(FieldId),
     /// A whole `.*`, where one item is compared with others.
     State,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) struct Location {
-    pub root: Root,
-    pub steps: Vec<Step>,
-    pub field: FieldId,
-}
-
-impl From<&Access> for Location {
-    fn from(access: &Access) -> Self {
-        Self { root: access.root, steps: access.steps.clone(), field: access.field }
-    }
 }
 
 pub(super) fn one(field: FieldId) -> Atom<Symbol> {
@@ -48,30 +36,9 @@ impl Location {
         pattern
     }
 
-    /// Whether it is written `prefix.**`.
-    pub(crate) fn is_unbounded(&self) -> bool {
-        [FieldId::ANY, FieldId::HEIRS].contains(&self.field)
-            || self.steps.iter().any(Step::is_unbounded)
-            || (self.root == Root::Onces && matches!(self.steps.first(), Some(Step::Star(_))))
-    }
-
-    /// Whether a budget or an assumption made it wider than the code warrants.
-    pub(crate) fn is_imprecise(&self) -> bool {
-        self.is_unbounded() || self.steps.iter().any(|step| matches!(step, Step::Star(star) if star.is_coarse))
-    }
-
     /// Whether its holder is one of the members of a linked structure or of an array.
     pub(super) fn is_in_structure(&self) -> bool {
         self.steps.iter().any(|step| !matches!(step, Step::Field(field) if *field != FieldId::ITEMS))
-    }
-
-    /// The attribute of the root through which it is reached.
-    pub(crate) fn first_field(&self) -> Option<FieldId> {
-        match self.steps.first() {
-            None => Some(self.field),
-            Some(Step::Field(field)) => Some(*field),
-            Some(_) => None,
-        }
     }
 
     /// Its steps, and then its field.
@@ -79,7 +46,7 @@ impl Location {
         self.steps.iter().cloned().chain([Step::Field(self.field)]).collect()
     }
 
-    pub(super) fn overlaps(&self, other: &Location) -> bool {
+    pub(crate) fn overlaps(&self, other: &Location) -> bool {
         let is_plain = |location: &Location| location.steps.iter().all(|step| matches!(step, Step::Field(_)));
         match (self.field, other.field) {
             _ if self.root != other.root => false,

@@ -5,6 +5,7 @@
 mod declared;
 mod dialect;
 mod expressions;
+mod footprint;
 mod inferred;
 mod location;
 mod model;
@@ -14,25 +15,27 @@ mod place;
 mod quoted;
 mod selection;
 mod short;
+mod verdict;
 mod witness;
 
 use std::sync::{Arc, OnceLock};
 
-use crate::base::{Map, Name, Place, Set, Shared};
-use crate::effects::{Detail, Effects, Engine, Hiding, Memory};
+use crate::base::{Map, Place, Set, Shared};
+use crate::effects::{Detail, Engine, Hiding, Investigator, May, Memory};
 use crate::ir::Program;
 use crate::project::Project;
-use crate::system::{ClassId, FeatureId, FieldId, Seed, System};
+use crate::system::{ClassId, FeatureId, Seed, System};
 
-pub(crate) use declared::{Basis, Clause, Declared, Item, Meaning, Subject, Verdict};
+pub(crate) use crate::effects::Location;
+pub(crate) use declared::{Basis, Clause, Declared, Item, Meaning, Subject};
 pub(crate) use dialect::autoproof::{Proposal, Proposed};
 pub(crate) use dialect::{Dialect, WrittenItem};
 pub(crate) use expressions::{EntryAliasing, Expression, Separation};
 pub(crate) use inferred::{Frame, Whole, Write};
-pub(crate) use location::Location;
 pub(crate) use naming::Scope;
 pub(crate) use selection::Selection;
 pub(crate) use short::{Audience, Flaw, Misdeclared, View};
+pub(crate) use verdict::{Answers, Verdict};
 pub(crate) use witness::TraceStep;
 
 /// Clauses that stand in for those in the text, so that planned annotations can be audited.
@@ -56,6 +59,7 @@ pub(crate) struct Frames<'a> {
     pub program: &'a Program<'a>,
     pub engine: Engine<'a>,
     reader: Engine<'a>,
+    investigator: Investigator<'a>,
     pub settings: Settings,
     hidden: short::Declarations,
     containers: short::Containers<'a>,
@@ -64,24 +68,25 @@ pub(crate) struct Frames<'a> {
     above_specifications: OnceLock<Set<ClassId>>,
     models: Vec<OnceLock<Option<model::Model>>>,
     invariants: Vec<OnceLock<dialect::autoproof::Invariant>>,
-    footprints: Shared<(ClassId, Seed, bool), Arc<model::Footprint>>,
-    fields_by_name: OnceLock<Map<Name, Vec<FieldId>>>,
+    footprints: Shared<(ClassId, Seed, bool), Arc<footprint::Footprint>>,
     /// The quoted items of each routine, which all its heirs read alike.
-    items: Shared<(FeatureId, String), Meaning>,
-    remembered: OnceLock<Shared<(ClassId, Seed), Arc<Effects>>>,
+    items: Shared<(ClassId, FeatureId, String), Meaning>,
+    remembered: OnceLock<Shared<(ClassId, Seed), Arc<May>>>,
 }
 
 impl<'a> Frames<'a> {
     pub(crate) fn new(project: &'a Project, program: &'a Program<'a>, settings: Settings) -> Self {
         let hiding = if settings.view == View::Unhidden { Hiding::Off } else { Hiding::On };
         let (system, engine) = (program.system, Engine::new(program, hiding, settings.detail, settings.memory.clone()));
+        let hidden = short::Declarations::new(system, &settings.hidden);
         Self {
             project,
             system,
             program,
             reader: engine.reader(),
+            investigator: engine.investigator(&hidden.fields()),
             engine,
-            hidden: short::Declarations::new(system, &settings.hidden),
+            hidden,
             containers: short::Containers::new(system),
             walks: short::Walks::new(),
             settings,
@@ -90,7 +95,6 @@ impl<'a> Frames<'a> {
             models: system.class_ids().map(|_| OnceLock::new()).collect(),
             invariants: system.class_ids().map(|_| OnceLock::new()).collect(),
             footprints: Default::default(),
-            fields_by_name: OnceLock::new(),
             items: Shared::default(),
             remembered: OnceLock::new(),
         }

@@ -1,22 +1,16 @@
-//! Model queries, and the footprints by which writes are mapped to them.
+//! Model queries, and which of them a write may change.
 
-use std::sync::Arc;
-
+use super::footprint::Contact;
+use super::{Basis, Declared, Dialect, Item, Meaning, Scope, Subject};
 use super::{Frames, Location};
 use crate::base::Name;
-use crate::effects::{Access, Root, Step};
+use crate::effects::{Root, Step};
+use crate::ir::Kept;
 use crate::syntax::note_values;
-use crate::system::{ClassId, FeatureId, FieldId, Member, Seed, Type};
+use crate::system::{ClassId, Member, Seed, Type};
 
 pub(super) struct Model {
     pub queries: Vec<Seed>,
-}
-
-/// What a query reads, with Current for its target.
-pub(super) struct Footprint {
-    pub reads: Vec<Location>,
-    /// The fields that it changes on the way, as a query does that walks with the cursor.
-    pub borrowed: Vec<FieldId>,
 }
 
 /// The objects that a path denoted on entry.
@@ -25,15 +19,6 @@ pub(crate) struct Holder {
     pub root: Root,
     pub steps: Vec<Step>,
     pub ty: Type,
-}
-
-/// How surely a write falls in a footprint.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Contact {
-    None,
-    /// The same field, of what may be the same member of a structure by another path: `last.right` and `first.right*.right`.
-    Likely,
-    Sure,
 }
 
 impl Frames<'_> {
@@ -70,110 +55,120 @@ impl Frames<'_> {
         self.system.version(class, seed).or_else(|| self.system.version(self.system.known.ghost?, seed))
     }
 
-    /// What a query reads on a direct instance of `class`, or with `in_heirs` on any instance.
-    pub(super) fn footprint(&self, class: ClassId, seed: Seed, in_heirs: bool) -> Arc<Footprint> {
-        if let Some(known) = self.footprints.get(&(class, seed, in_heirs)) {
-            return known.clone();
+    /// The model queries that `write` is likely to change, and that the frame leaves out. `None` if its root has no model.
+    /// An object that a model attribute holds is part of what a client sees, so its model counts too.
+    pub(super) fn changed_queries(&self, declared: &Declared, write: &Location) -> Option<Vec<Subject>> {
+        let scope = &declared.scope;
+        let mut holder = scope.holder(if write.root == Root::Onces { Root::Current } else { write.root });
+        let mut subjects = Vec::new();
+        for depth in 0.. {
+            let Some(queries) = self.model_of(&holder) else {
+                // A query may fill the cache of any object that has a model.
+                let is_cache = || self.model_of(&scope.holder_of(write)).is_some() && self.is_cache(write.field);
+                return (depth > 0 || (declared.basis == Basis::Purity && is_cache())).then_some(subjects);
+            };
+            let borrowing = |query: &Member| {
+                self.footprint(declared, &holder, query.seed()).filter(|own| own.borrowed.contains(&write.field))
+            };
+            let is_hit = |query: &&Member| {
+                self.contact(declared, (&holder, query.seed()), write, |_| true) >= Contact::Likely
+                    && !(borrowing(query).is_some() && self.is_cache(write.field))
+            };
+            let hit: Vec<&Member> = queries.iter().copied().filter(is_hit).collect();
+            // Of the queries that all borrow a cursor, the one that reads least is the cursor's position.
+            let weight = |query: &Member| borrowing(query).map_or(0, |own| own.sure.len());
+            let least = hit.iter().map(|query| weight(query)).min();
+            for query in
+                hit.into_iter().filter(|query| Some(weight(query)) == least && !self.is_named(declared, &holder, query))
+            {
+                let is_sure = query.field == Some(write.field) && write.steps == holder.steps;
+                subjects.push(self.subject(scope, &holder, query, is_sure));
+            }
+            match write.steps.get(depth) {
+                Some(step @ Step::Field(field))
+                    if subjects.is_empty() && queries.iter().any(|own| own.field == Some(*field)) =>
+                {
+                    holder = scope.follow(&holder, step.clone());
+                }
+                _ => break,
+            }
         }
-        let mut borrowed = Vec::new();
-        let reads = match self.version(class, seed) {
-            Some(Member { field: Some(field), .. }) => {
-                vec![Location { root: Root::Current, steps: Vec::new(), field: *field }]
+        Some(subjects)
+    }
+
+    /// The model queries of some objects that a write is not proved to leave as they were, and that the frame leaves out.
+    pub(super) fn exposed_queries(&self, declared: &Declared, holders: Vec<Holder>, write: &Location) -> Vec<Subject> {
+        let (scope, mut holders, mut subjects) = (&declared.scope, holders, Vec::new());
+        while let Some(holder) = holders.pop() {
+            for query in self.model_of(&holder).unwrap_or_default() {
+                let held = query.field.filter(|_| holder.steps.is_empty());
+                holders.extend(held.map(|field| scope.follow(&holder, Step::Field(field))));
+                if !self.is_named(declared, &holder, query)
+                    && self.contact(declared, (&holder, query.seed()), write, |_| true) != Contact::None
+                {
+                    subjects.push(self.subject(scope, &holder, query, false));
+                }
             }
-            Some(member) if self.system.version(class, seed).is_some() => {
-                let effects = if in_heirs {
-                    self.reader.effects_in_heirs(class, member)
-                } else {
-                    self.reader.effects(class, member)
-                };
-                let own = if in_heirs {
-                    self.engine.effects_in_heirs(class, member)
-                } else {
-                    self.engine.effects(class, member)
-                };
-                let mut written: Vec<FieldId> = own.accesses.iter().map(|write| write.field).collect();
-                written.sort();
-                written.dedup();
-                let caches: Vec<FieldId>;
-                (caches, borrowed) =
-                    written.into_iter().filter(|&field| field != FieldId::ANY).partition(|&field| self.is_cache(field));
-                let is_put_back = |field| {
-                    own.accesses.iter().any(|write| write.field == field && (write.is_restored || write.is_put_back))
-                };
-                let is_input =
-                    |read: &&Access| !caches.contains(&read.field) && (is_put_back(read.field) || !self.is_memo(read));
-                effects.accesses.iter().filter(is_input).map(Location::from).collect()
+        }
+        subjects
+    }
+
+    /// The undeclared model queries that an allowed write may change. Only those of its own root count, since the
+    /// clause has given up what that shares with others.
+    pub(crate) fn masked_queries(&self, declared: &Declared, write: &Location) -> Vec<Subject> {
+        let root = if write.root == Root::Onces { Root::Current } else { write.root };
+        match declared.dialect {
+            Dialect::AutoProof => Vec::new(),
+            _ => self.exposed_queries(declared, vec![declared.scope.holder(root)], write),
+        }
+    }
+
+    /// Whether a clause names a query, or a postcondition says that its computed value is as it was.
+    pub(super) fn is_named(&self, declared: &Declared, holder: &Holder, query: &Member) -> bool {
+        let operand = if let Root::Argument(position) = holder.root { position + 1 } else { 0 };
+        let is_kept = |kept: &Kept| kept.operand == operand && query.seeds.contains(&kept.seed);
+        let names = |item: &Item| match &item.meaning {
+            Meaning::Query(own, seed) => {
+                (own.root, &own.steps) == (holder.root, &holder.steps) && query.seeds.contains(seed)
             }
-            _ => Vec::new(),
+            _ => false,
         };
-        let footprint = Arc::new(Footprint { reads, borrowed });
-        self.footprints.insert((class, seed, in_heirs), footprint.clone());
-        footprint
+        let is_granted = |field| {
+            self.is_granted_by_name(declared, &Location { root: holder.root, steps: holder.steps.clone(), field })
+        };
+        declared.items().any(names)
+            || query.field.map_or_else(
+                || holder.steps.is_empty() && self.kept_queries(&declared.scope).any(|own| is_kept(&own)),
+                is_granted,
+            )
     }
 
-    /// Whether a field is a secret attribute that functions assign, and no procedure does.
-    pub(crate) fn is_cache(&self, field: FieldId) -> bool {
-        let system = self.system;
-        let Some(owner) = system.field(field).owner else { return false };
-        if system.member_for_field(owner, field).is_none_or(|attribute| attribute.is_public) {
-            return false;
-        }
-        let features = system.descendants(owner, true).iter().flat_map(|&class| system.features_of(class));
-        let mut writers = features.filter(|&feature| self.assigns(feature, field)).peekable();
-        writers.peek().is_some() && writers.all(|feature| system.is_query(feature))
+    /// The computed model queries that the postcondition of a routine says are as they were.
+    pub(super) fn kept_queries(&self, scope: &Scope) -> impl Iterator<Item = Kept> {
+        let kept = scope.feature.into_iter().flat_map(|feature| self.program.body(feature.into()).kept.iter().copied());
+        kept.filter(move |kept| {
+            let holder = scope.holder(kept.operand.checked_sub(1).map_or(Root::Current, Root::Argument));
+            self.model_of(&holder)
+                .unwrap_or_default()
+                .iter()
+                .any(|query| query.field.is_none() && query.seeds.contains(&kept.seed))
+        })
     }
 
-    /// Whether the text of a routine assigns an attribute.
-    fn assigns(&self, feature: FeatureId, field: FieldId) -> bool {
-        let mut names = Vec::new();
-        self.system.routine(feature).into_iter().for_each(|routine| routine.assigned_names(&mut names));
-        names.into_iter().any(|name| self.field_named(feature, name) == Some(field))
+    /// Whether the one query that a write touches walks with that field itself, and so may not depend on it.
+    /// Where several queries do, one of them is taken for the cursor's position instead.
+    pub(super) fn is_only_borrowed(&self, declared: &Declared, subjects: &[Subject], write: &Location) -> bool {
+        let [Subject { holder, seed, is_sure: false, .. }] = subjects else { return false };
+        let borrows =
+            |seed| self.footprint(declared, holder, seed).is_some_and(|own| own.borrowed.contains(&write.field));
+        let borrowers =
+            || self.model_of(holder).unwrap_or_default().iter().filter(|query| borrows(query.seed())).count();
+        // Deeper down, the same field may belong to the contents.
+        write.steps == holder.steps && borrows(*seed) && borrowers() == 1
     }
 
-    pub(super) fn field_named(&self, feature: FeatureId, name: Name) -> Option<FieldId> {
-        self.system.member_named(self.system.feature(feature).class, name)?.field
+    fn model_of(&self, holder: &Holder) -> Option<Vec<&Member>> {
+        let class = self.system.class_of(&holder.ty)?;
+        Some(self.model(class)?.queries.iter().filter_map(|&seed| self.version(class, seed)).collect())
     }
-
-    /// Whether a read is a function's look at an attribute that it assigns itself: a cache, and no part of its value.
-    fn is_memo(&self, read: &Access) -> bool {
-        let reader = read.trace.steps().last().and_then(|step| self.system.feature_at(step.place?));
-        reader.is_some_and(|feature| self.system.is_query(feature) && self.assigns(feature, read.field))
-    }
-
-    /// The footprint of a query of `holder`. `is_exact` says that Current is a direct instance.
-    pub(super) fn footprint_of(&self, holder: &Holder, seed: Seed, is_exact: bool) -> Option<Arc<Footprint>> {
-        let is_current = holder.root == Root::Current && holder.steps.is_empty();
-        Some(self.footprint(self.system.class_of(&holder.ty)?, seed, !(is_exact && is_current)))
-    }
-
-    /// How surely `write` can change the query `seed` of `holder`. `is_exact` says that Current is a direct instance.
-    pub(super) fn contact(&self, holder: &Holder, seed: Seed, is_exact: bool, write: &Location) -> Contact {
-        let Some(footprint) = self.footprint_of(holder, seed, is_exact) else { return Contact::None };
-        let same_field =
-            |read: &&Location| read.field == write.field || read.field == FieldId::ANY || write.field == FieldId::ANY;
-        let contacts = footprint.reads.iter().filter(same_field).map(|read| match read.root {
-            Root::Current => contact(
-                &Location { root: holder.root, steps: [&holder.steps[..], &read.steps].concat(), field: read.field },
-                write,
-            ),
-            Root::Onces => contact(read, write),
-            _ => Contact::None,
-        });
-        contacts.max().unwrap_or(Contact::None)
-    }
-}
-
-fn contact(read: &Location, write: &Location) -> Contact {
-    if read.overlaps(write) {
-        return if read.is_imprecise() { Contact::Likely } else { Contact::Sure };
-    }
-    let is_inner = |location: &Location| !location.steps.is_empty();
-    // Every array has the same fields, so for those the way to the array must be alike too.
-    let is_array = [FieldId::ITEMS, FieldId::COUNT, FieldId::CAPACITY].contains(&read.field);
-    let is_likely = (read.root, read.field) == (write.root, write.field)
-        && is_inner(read)
-        && is_inner(write)
-        && (read.is_in_structure() || write.is_in_structure())
-        && (!is_array || read.steps.iter().rev().take(2).eq(write.steps.iter().rev().take(2)));
-    if is_likely { Contact::Likely } else { Contact::None }
 }

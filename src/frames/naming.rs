@@ -15,7 +15,7 @@ pub(crate) struct Scope<'a> {
     pub system: &'a System,
     pub class: ClassId,
     /// `None` for the class's invariant.
-    feature: Option<FeatureId>,
+    pub(super) feature: Option<FeatureId>,
     pub current: Type,
     pub arguments: Vec<(Name, Type)>,
     /// Whether a field that only heirs have gets their name for it, and not the one that it was declared with.

@@ -1,16 +1,11 @@
 //! From the names in a clause to the objects and locations that they denote.
 
+use super::Location;
 use super::model::Holder;
 use super::{Frames, Meaning, Scope};
 use crate::base::Name;
 use crate::effects::{Returned, Root, Step};
 use crate::system::{ClassId, FieldId, Member, Seed, Type};
-
-/// A name that denotes nothing, and the type in which it was looked for.
-pub(super) struct Unknown {
-    pub name: Name,
-    pub holder: Type,
-}
 
 impl Scope<'_> {
     pub(super) fn holder(&self, root: Root) -> Holder {
@@ -25,6 +20,17 @@ impl Scope<'_> {
         fields.iter().fold(self.holder(root), |at, &field| self.follow(&at, Step::Field(field)))
     }
 
+    /// The objects of which a location is a field.
+    pub(super) fn holder_of(&self, location: &Location) -> Holder {
+        let ty = location.steps.iter().fold(self.root_type(location.root), |ty, step| self.step_type(&ty, step));
+        Holder { root: location.root, steps: location.steps.clone(), ty }
+    }
+
+    /// The same path, with this scope's types.
+    pub(super) fn retyped(&self, holder: &Holder) -> Holder {
+        holder.steps.iter().fold(self.holder(holder.root), |at, step| self.follow(&at, step.clone()))
+    }
+
     pub(super) fn follow(&self, holder: &Holder, step: Step) -> Holder {
         let ty = self.step_type(&holder.ty, &step);
         Holder { root: holder.root, steps: holder.steps.iter().cloned().chain([step]).collect(), ty }
@@ -32,11 +38,6 @@ impl Scope<'_> {
 }
 
 impl<'a> Frames<'a> {
-    pub(super) fn query(&self, ty: &Type, name: Name) -> Option<&'a Member> {
-        let system = self.system;
-        system.member_or_ghost(system.class_of(ty)?, name).filter(|member| system.is_query(member.feature))
-    }
-
     /// The old objects that a function with no arguments may return. `None` if it is no such function.
     pub(super) fn returned(&self, ty: &Type, query: &Member) -> Option<Returned> {
         let system = self.system;
@@ -55,8 +56,7 @@ impl<'a> Frames<'a> {
 
     /// A query that a clause of `own` names, as the heir `scope` has it, with its name there.
     pub(super) fn inherited_query(&self, own: &Scope, scope: &Scope, holder: &Holder, seed: Seed) -> (String, Meaning) {
-        let redeclared =
-            holder.steps.iter().fold(scope.holder(holder.root), |holder, step| scope.follow(&holder, step.clone()));
+        let redeclared = scope.retyped(holder);
         let version = |holder: &Holder| self.version(self.system.class_of(&holder.ty)?, seed);
         let (scope, holder) = if version(&redeclared).is_some() { (scope, &redeclared) } else { (own, holder) };
         let subject = version(holder).map(|query| self.subject(scope, holder, query, false).text);
@@ -75,13 +75,13 @@ impl<'a> Frames<'a> {
             || creates(origin.class, origin.name.name)
     }
 
-    /// The query or argument whose name is nearest to an unknown one.
-    pub(super) fn suggestion(&self, scope: &Scope, unknown: &Unknown) -> Option<Name> {
+    /// A name that denotes nothing in `holder`, with the query or argument whose name is nearest.
+    pub(super) fn unknown(&self, scope: &Scope, name: Name, holder: &Type) -> Meaning {
         let system = self.system;
-        let members = system.class_of(&unknown.holder).map(|class| system.members_of(class)).unwrap_or_default();
+        let members = system.class_of(holder).map(|class| system.members_of(class)).unwrap_or_default();
         let queries = members.into_iter().filter(|member| system.is_query(member.feature)).map(|member| member.name);
         let names = queries.chain(scope.arguments.iter().map(|(name, _)| *name));
-        nearest(unknown.name, names)
+        Meaning::Unknown { name, suggestion: nearest(name, names) }
     }
 }
 

@@ -1,7 +1,8 @@
-//! A write's trace in words.
+//! A write's trace, and a frame's assumptions, in words.
 
 use super::{Frames, Location, Scope};
 use crate::base::Place;
+use crate::effects::Assumptions;
 use crate::effects::{Action, Trace};
 use crate::system::{FieldId, FieldKind};
 
@@ -9,6 +10,18 @@ use crate::system::{FieldId, FieldKind};
 pub(crate) struct TraceStep {
     pub place: Place,
     pub message: String,
+}
+
+impl Assumptions {
+    /// How many are shown, but on request.
+    pub(crate) const SHOWN: usize = 6;
+
+    /// Each in words, and last that there are more, if there are.
+    pub(crate) fn texts(&self) -> Vec<String> {
+        let mut texts: Vec<String> = self.first(Self::SHOWN + 1).iter().map(ToString::to_string).collect();
+        texts.iter_mut().skip(Self::SHOWN).for_each(|last| *last = "and more, which `eiframe explain` lists".into());
+        texts
+    }
 }
 
 impl Frames<'_> {

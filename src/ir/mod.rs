@@ -1,25 +1,23 @@
 //! The core language, and the lowering of Eiffel to it.
 //!
-//! Imports `system`. Operators, assigners, conversions, iteration, agents' operands, once routines
+//! Imports `notes` and `system`. Operators, assigners, conversions, iteration, agents' operands, once routines
 //! and the copying of expanded values end here, so that no analysis knows Eiffel's syntax.
 //! A body is lowered once, for the class that holds its text: what depends on the class of
 //! Current is left as a [`Link`].
 
 mod hooks;
+mod kept;
 mod lower;
 mod origins;
-mod promise;
-mod undone;
 
 use std::sync::OnceLock;
 
 use crate::base::{Name, Span, id_type};
 use crate::system::{Actuals, ClassId, FeatureId, FieldId, Seed, System, Type};
 
+pub(crate) use kept::Kept;
 pub(crate) use lower::{getter, initializer, observed, setter};
 pub(crate) use origins::{Classes, Origins};
-pub(crate) use promise::Promise;
-pub(crate) use undone::{Undoing, Undone};
 
 id_type!(
     /// A local slot. Every variable starts as Void.
@@ -31,7 +29,7 @@ impl Var {
     pub(crate) const RESULT: Self = Self(1);
     /// The one object whose fields are the results of once functions.
     pub(crate) const ONCES: Self = Self(2);
-    /// Void, and every basic value that is not simply read from a field.
+    /// Void, and every basic value that is neither read from a field nor a sum.
     pub(crate) const VOID: Self = Self(3);
 
     pub(crate) fn argument(position: usize) -> Self {
@@ -96,6 +94,17 @@ pub(crate) enum Op {
         to: Var,
         what: LinkId,
     },
+    Sum {
+        to: Var,
+        left: Term,
+        sign: Sign,
+        right: Term,
+    },
+    /// What built-in or unseen code reads. It matters only to a query's footprint.
+    Read {
+        operands: Vec<Var>,
+        extent: Extent,
+    },
     Call(Box<Call>),
     /// Calls an agent with a tuple of open operands.
     Apply {
@@ -145,6 +154,8 @@ pub(crate) enum Op {
     Unseen {
         to: Var,
         operands: Vec<Var>,
+        /// Whether that is only assumed, so that a write through the result is in doubt.
+        is_assumed: bool,
     },
     /// What an unseen command may do: change `target.**`, and keep its operands there.
     Havoc {
@@ -154,6 +165,32 @@ pub(crate) enum Op {
     Assume(Assumption),
     /// Only in a program that is lowered with its processors.
     Scoop(Box<Scoop>),
+}
+
+#[derive(Clone, Copy, Debug, Hash)]
+pub(crate) enum Term {
+    Var(Var),
+    Constant(i32),
+}
+
+#[derive(Clone, Copy, Debug, Hash)]
+pub(crate) enum Sign {
+    Plus,
+    Minus,
+}
+
+impl Sign {
+    pub(crate) fn factor(self) -> i32 {
+        if matches!(self, Self::Plus) { 1 } else { -1 }
+    }
+}
+
+/// The objects whose every field is read.
+#[derive(Clone, Copy, Debug, Hash, PartialEq)]
+pub(crate) enum Extent {
+    Operands,
+    /// The operands, and all that they reach.
+    Reached,
 }
 
 /// What SCOOP adds to the core language.
@@ -193,6 +230,8 @@ pub(crate) struct Call {
     pub name: Name,
     /// Whether `across` makes it, to get or to move its cursor.
     pub is_iteration: bool,
+    /// Whether the kernel declares that it puts a saved position back.
+    pub sets_back: bool,
     /// What is assumed unless the target's class is known exactly: that no unseen class leads to another version.
     pub doubt: Option<Assumption>,
 }
@@ -311,6 +350,8 @@ pub(crate) enum AssumptionKind {
     Agent,
     /// A feature of ANY or the like, on a target whose class could be any.
     OpenCall,
+    /// That a query is as it was, where a postcondition says so.
+    Postcondition,
     /// Only an editor goes on with a file that has one.
     SyntaxError,
 }
@@ -324,6 +365,7 @@ impl AssumptionKind {
             Self::Deferred => "deferred",
             Self::Agent => "agent",
             Self::OpenCall => "open-call",
+            Self::Postcondition => "postcondition",
             Self::SyntaxError => "syntax-error",
         }
     }
@@ -332,6 +374,7 @@ impl AssumptionKind {
     pub(crate) fn meaning(self) -> &'static str {
         match self {
             Self::External => "it writes only the fields whose address it is given, and what its note says",
+            Self::Postcondition => "what its postcondition says is `old` is as it was",
             Self::Deferred | Self::SyntaxError => {
                 "it keeps to its note; with none, a command changes only `target.**`, and a query nothing"
             }
@@ -347,6 +390,19 @@ pub(crate) struct Assumption {
     pub subject: Name,
     /// Whether it is reason to doubt a frame. It is not where the code is given nothing to write to, or is a query from outside.
     pub is_doubt: bool,
+    /// Whether the code may give an old object that its operands do not reach. A write through that is in doubt.
+    pub gives_object: bool,
+}
+
+impl Assumption {
+    pub(crate) fn doubtful(kind: AssumptionKind, subject: Name) -> Self {
+        Self { kind, subject, is_doubt: true, gives_object: true }
+    }
+
+    pub(crate) fn of_postcondition(system: &System, feature: FeatureId) -> Self {
+        let subject = Name::new(&system.qualified_name(feature));
+        Self { kind: AssumptionKind::Postcondition, subject, is_doubt: false, gives_object: false }
+    }
 }
 
 impl std::fmt::Display for Assumption {
@@ -362,7 +418,7 @@ pub(crate) struct Body {
     /// The arguments, with their types as written.
     pub arguments: Vec<(Name, Type)>,
     pub variables: usize,
-    pub undone: Vec<Undone>,
+    pub kept: Box<[Kept]>,
     /// The calls whose targets are none of their arguments.
     pub apart: Box<[(LinkId, Apart)]>,
 }

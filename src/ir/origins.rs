@@ -7,9 +7,9 @@ use std::sync::OnceLock;
 
 use super::hooks::Hooks;
 use crate::base::{Map, Name, Set};
+use crate::notes::Notes;
+use crate::syntax::Node;
 use crate::syntax::ast::{self, AgentCallee, Expr, ExprKind, InstructionKind};
-use crate::syntax::notation::MODIFY_TAGS;
-use crate::syntax::{Node, note_values};
 use crate::system::{ClassId, ClassKind, FeatureId, FieldId, FieldKind, Member, System, Type};
 
 /// A search through more holders than this gives up.
@@ -44,12 +44,13 @@ type Flows = Map<Holder, Vec<Source>>;
 pub(crate) struct Origins<'a> {
     pub(super) system: &'a System,
     pub hooks: Hooks<'a>,
+    pub notes: Notes<'a>,
     /// Whether bodies are lowered with what SCOOP adds.
     pub(super) has_processors: bool,
     flows: Vec<OnceLock<Flows>>,
     held: Vec<OnceLock<Option<Classes>>>,
-    /// The words in the notes of external and unimplemented routines, which may write what they name.
-    noted: OnceLock<Set<Name>>,
+    /// The fields that external and unimplemented routines may assign, by their notes.
+    noted: OnceLock<Set<FieldId>>,
 }
 
 impl<'a> Origins<'a> {
@@ -58,6 +59,7 @@ impl<'a> Origins<'a> {
         Self {
             system,
             hooks: Hooks::new(system),
+            notes: Notes::new(system),
             has_processors: false,
             flows,
             held: system.field_ids().map(|_| OnceLock::new()).collect(),
@@ -141,16 +143,10 @@ impl<'a> Origins<'a> {
         match holder {
             Holder::Attribute(field) => {
                 declared(system, holder)?;
-                let (classes, noted) = (
-                    system.descendants(system.field(field).owner?, true),
-                    self.noted.get_or_init(|| noted_words(system)),
-                );
-                let is_open = |&class: &ClassId| {
-                    system.class(class).unknown_ancestor.is_some()
-                        || (!noted.is_empty()
-                            && system.member_for_field(class, field).is_some_and(|own| noted.contains(&own.name)))
-                };
-                (!classes.iter().any(is_open)).then(|| classes.iter().copied().flat_map(own).collect())
+                let classes = system.descendants(system.field(field).owner?, true);
+                let is_open = self.noted.get_or_init(|| self.notes.assigned_unseen()).contains(&field)
+                    || classes.iter().any(|&class| system.class(class).unknown_ancestor.is_some());
+                (!is_open).then(|| classes.iter().copied().flat_map(own).collect())
             }
             Holder::Result(feature) => {
                 declared(system, holder).and(system.routine(feature)?.block())?;
@@ -207,19 +203,6 @@ fn fixed_class(system: &System, context: ClassId, ty: &Type, depth: usize) -> Op
 fn written_class(system: &System, feature: FeatureId, ty: &ast::Type) -> Option<ClassId> {
     let class = system.feature(feature).class;
     fixed_class(system, class, &system.resolve(class, &system.declaration(feature).arguments, ty), 0)
-}
-
-fn noted_words(system: &System) -> Set<Name> {
-    let features = system.class_ids().flat_map(|class| system.features_of(class));
-    let is_trusted = |&feature: &FeatureId| match system.routine(feature).map(|routine| &routine.body) {
-        Some(ast::Body::Deferred) => !system.is_implemented(feature),
-        body => matches!(body, Some(ast::Body::External { .. } | ast::Body::Broken)),
-    };
-    let bodiless = features.filter(is_trusted).filter_map(|feature| system.routine(feature));
-    let items = bodiless.flat_map(|routine| note_values(&routine.notes, &MODIFY_TAGS));
-    let words = items
-        .flat_map(|item| item.text.split(|c: char| !c.is_alphanumeric() && c != '_').flat_map(|word| word.split("__")));
-    words.map(|word| Name::new(&word.to_lowercase())).collect()
 }
 
 fn flows(system: &System, class: ClassId) -> Flows {

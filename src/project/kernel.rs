@@ -3,7 +3,7 @@
 use crate::base::{Encoding, Source};
 
 /// Features of a class, in the embedded kernel or in EiffelBase.
-type Features = (&'static str, &'static [&'static str]);
+pub(crate) type Features = (&'static str, &'static [&'static str]);
 
 /// The expanded classes whose values have no fields.
 pub(crate) const BASIC: &[&str] = &[
@@ -47,6 +47,21 @@ pub(crate) const READERS: &[Features] = &[
     ("FILE_INFO", &["file_info", "file_eaccess"]),
     ("PATH_NAME", &["eif_path_name_compare"]),
 ];
+
+/// The external routines that give a new object, or one that nothing can change.
+pub(crate) const MAKERS: &[Features] = &[
+    ("ISE_RUNTIME", &["new_instance_of", "new_special_of_reference_instance_of", "new_tuple_instance_of"]),
+    ("ISE_RUNTIME", &["new_type_instance_of", "generator_of_type", "generating_type_of_type", "field_name_of_type"]),
+    ("ISE_RUNTIME", &["generator_8_of_type", "generating_type_8_of_type", "field_name_8_of_type"]),
+    ("REFLECTOR", &["c_new_instance_of", "c_new_tuple_instance_of", "c_new_type_instance_of"]),
+    ("INTERNAL", &["c_new_instance_of", "c_new_tuple_instance_of", "c_new_type_instance_of"]),
+];
+
+/// Given a cursor that was saved from the same structure, these put the position back.
+pub(crate) const POSITIONERS: &[Features] = &[("CURSOR_STRUCTURE", &["go_to"]), ("HASH_TABLE", &["go_to"])];
+
+/// These call one of those under a test that holds wherever there is a position to put back.
+pub(crate) const WALKERS: &[Features] = &[("LINEAR", &["do_all", "do_if"])];
 
 /// Nearly every class inherits from these, so a call through one stays open until a caller knows more.
 pub(crate) const UNIVERSAL: &[&str] = &["ANY", "HASHABLE", "COMPARABLE", "PART_COMPARABLE", "NUMERIC", "DEBUG_OUTPUT"];

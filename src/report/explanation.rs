@@ -31,8 +31,10 @@ pub(crate) fn text_explanation(frames: &Frames, routines: &[Inferred]) -> String
         if shown.modifies().is_empty() {
             lines.extend([String::new(), "modifies nothing".into()]);
         }
-        for write in shown.modifies() {
-            let remark = declared.as_ref().map(|declared| remark(frames, declared, &shown, write)).unwrap_or_default();
+        let verdicts = declared.as_ref().map(|declared| shown.verdicts(frames, declared, member)).unwrap_or_default();
+        for (at, write) in shown.modifies().iter().enumerate() {
+            let remark =
+                declared.as_ref().map(|declared| remark(frames, declared, &verdicts[at], write)).unwrap_or_default();
             lines.extend([String::new(), format!("modifies {}{remark}", write.text)]);
             lines.extend(parts(frames, inferred, write).into_iter().chain(steps(frames, inferred, write)));
         }
@@ -43,19 +45,19 @@ pub(crate) fn text_explanation(frames: &Frames, routines: &[Inferred]) -> String
             }
         }
         lines.extend((!frame.assumptions.is_empty()).then(String::new));
-        let mut assumptions: Vec<_> = frame.doubts.iter().collect();
-        assumptions.extend(frame.assumptions.iter().filter(|own| !frame.doubts.contains(own)));
+        let (doubts, mut assumptions) = (frame.doubts.sorted(), frame.assumptions.sorted());
+        assumptions.sort_by_key(|own| doubts.binary_search(own).is_err());
         lines.extend(assumptions.iter().map(|own| format!("assumes {own}: {}", own.kind.meaning())));
     }
     lines.iter().map(|line| printable(line) + "\n").collect()
 }
 
-fn remark(frames: &Frames, declared: &Declared, shown: &Shown, write: &Write) -> String {
-    let subjects = match shown.verdict(frames, declared, write) {
+fn remark(frames: &Frames, declared: &Declared, verdict: &Verdict, write: &Write) -> String {
+    let subjects = match verdict {
         Verdict::Allowed => return String::new(),
         Verdict::Undecided(reason) => return format!(", which {reason}"),
         Verdict::Missing => vec![write.text.clone()],
-        Verdict::Changes(subjects) => subjects.into_iter().map(|subject| subject.text).collect(),
+        Verdict::Changes(subjects) => subjects.iter().map(|subject| subject.text.clone()).collect(),
     };
     let advice: Vec<String> = subjects.iter().map(|subject| frames.advice(declared, subject)).collect();
     format!(", which is not allowed: {}", advice.join("; "))
@@ -64,7 +66,7 @@ fn remark(frames: &Frames, declared: &Declared, shown: &Shown, write: &Write) ->
 /// The whole locations behind a short item, unless it is its own.
 fn parts(frames: &Frames, inferred: &Inferred, item: &Write) -> Option<String> {
     let locations: Vec<Location> =
-        item.sources.iter().map(|&source| (&inferred.frame.changes[source]).into()).collect();
+        item.sources.iter().map(|&source| inferred.frame.changes[source].location.clone()).collect();
     let names: Vec<String> = inferred.scope(frames).list(locations.iter()).into_iter().map(|own| own.text).collect();
     let (listed, rest) = names.split_at(names.len().min(MAX_LOCATIONS));
     let more = if rest.is_empty() { String::new() } else { format!(" and {} more, which --full shows", rest.len()) };

@@ -5,6 +5,7 @@ use serde::Serialize;
 
 use super::{Inferred, Position, Summary};
 use crate::audit::Finding;
+use crate::effects::{Assumptions, Detail};
 use crate::frames::{Frames, TraceStep, Whole, Write};
 use crate::project::Project;
 
@@ -77,6 +78,8 @@ pub(super) fn routine<'a>(frames: &Frames, inferred: &'a Inferred) -> JsonRoutin
     let texts = |writes: &'a [Write]| writes.iter().map(|write| write.text.as_str()).collect();
     let Whole { modifies, restores } = frame.whole(&inferred.scope(frames));
     let [modifies, restores] = [modifies, restores].map(|writes| writes.into_iter().map(|write| write.text).collect());
+    let limit = if frames.settings.detail == Detail::Complete { usize::MAX } else { Assumptions::SHOWN };
+    let assumptions = frame.assumptions.first(limit.saturating_add(1));
     JsonRoutine {
         class: system.class(*class).name.as_str(),
         feature: member.name.as_str(),
@@ -87,12 +90,12 @@ pub(super) fn routine<'a>(frames: &Frames, inferred: &'a Inferred) -> JsonRoutin
         short: texts(&frame.short),
         hidden: texts(&frame.hidden),
         restores,
-        assumptions: frame
-            .assumptions
+        assumptions: assumptions
             .iter()
+            .take(limit)
             .map(|a| JsonAssumption { kind: a.kind.as_str(), subject: a.subject.as_str() })
             .collect(),
-        assumptions_cut: frame.assumptions.is_cut(),
+        assumptions_cut: assumptions.len() > limit,
         expressions: expressions
             .as_ref()
             .map(|all| all.iter().map(|own| JsonExpression { expression: &own.text, aliases: &own.aliases }).collect()),

@@ -1,8 +1,9 @@
 //! A frame as people see it, in the view that they chose.
 
-use crate::audit;
 use crate::effects::Assumptions;
+use crate::effects::{Access, Code, Location};
 use crate::frames::{Declared, Frame, Frames, Scope, Verdict, View, Whole, Write};
+use crate::system::Member;
 
 pub(super) struct Shown<'f> {
     frame: &'f Frame,
@@ -32,15 +33,20 @@ impl<'f> Shown<'f> {
         if self.whole.is_some() { &self.frame.assumptions } else { &self.frame.doubts }
     }
 
-    /// The worst verdict on the writes of an item of `modifies`.
-    pub(super) fn verdict(&self, frames: &Frames, declared: &Declared, item: &Write) -> Verdict {
-        let writes = item.sources.iter().map(|&source| &self.frame.changes[source]);
-        let visible = writes.filter(|write| !frames.is_hidden(frames.settings.view, &declared.scope, write));
-        let rank = |verdict: &Verdict| match verdict {
-            Verdict::Missing | Verdict::Changes(_) => 0,
-            Verdict::Undecided(_) => 1,
-            Verdict::Allowed => 2,
+    /// For each item of `modifies`, the worst verdict on its writes.
+    pub(super) fn verdicts(&self, frames: &Frames, declared: &Declared, member: &Member) -> Vec<Verdict> {
+        let answers = frames.answers(Code::Member(declared.scope.class, member));
+        let mut rulings = frames.rulings(frames.settings.view, declared, &answers);
+        rulings.retain(|(_, verdict)| *verdict != Verdict::Allowed);
+        rulings.sort_by_key(|(_, verdict)| !verdict.is_fault());
+        let worst = |item: &Write| {
+            let writes = item.sources.iter().map(|&source| &self.frame.changes[source].location);
+            let has = |(write, verdict): &&(&Access, Verdict)| {
+                let is_within = |own: &Location| verdict.is_fault() && own.is_vague() && own.overlaps(&write.location);
+                writes.clone().any(|own| *own == write.location || is_within(own))
+            };
+            rulings.iter().find(has).map_or(Verdict::Allowed, |(_, verdict)| verdict.clone())
         };
-        visible.map(|write| audit::verdict(frames, declared, write)).min_by_key(rank).unwrap_or(Verdict::Allowed)
+        self.modifies().iter().map(worst).collect()
     }
 }

@@ -27,6 +27,7 @@ use fixedbitset::FixedBitSet;
 use smallvec::SmallVec;
 
 use crate::base::{FileId, Map, Name, Place, Set, Shared, Span, id_type};
+use crate::project::kernel;
 use crate::project::{Across, Role, ScopeId};
 use crate::syntax::ast;
 use layered::Layered;
@@ -288,6 +289,26 @@ impl System {
 
     pub(crate) fn is_query(&self, id: FeatureId) -> bool {
         self.declaration(id).result.is_some()
+    }
+
+    /// The query of a type that has a name, AutoProof's ghost features among them.
+    pub(crate) fn query(&self, ty: &Type, name: Name) -> Option<&Member> {
+        self.member_or_ghost(self.class_of(ty)?, name).filter(|member| self.is_query(member.feature))
+    }
+
+    /// Whether a member of `class` is among some features that the kernel declares.
+    pub(crate) fn is_declared(&self, features: &[kernel::Features], class: ClassId, member: &Member) -> bool {
+        features.iter().any(|(ancestor, names)| {
+            names.contains(&member.name.as_str())
+                && self.kernel_class(ancestor).is_some_and(|ancestor| self.inherits(class, ancestor))
+        })
+    }
+
+    /// Whether a class is embedded, or is of the library that stands in for the embedded kernel.
+    pub(crate) fn is_of_kernel(&self, class: ClassId) -> bool {
+        let (own, special) = (self.class(class), self.known.special.map(|special| self.class(special)));
+        own.role == Role::Kernel
+            || special.is_some_and(|special| special.role == Role::Library && special.scope == own.scope)
     }
 
     pub(crate) fn is_redeclared(&self, seed: Seed) -> bool {

@@ -1,5 +1,6 @@
 //! The slots that an object has: its attributes, and those that the language gives it.
 
+use super::Type;
 use super::{ClassId, FieldId, FieldKind, System};
 use crate::base::Map;
 
@@ -37,6 +38,38 @@ impl System {
             fields.extend((0..FieldId::POSITIONS).map(FieldId::operand));
         }
         fields
+    }
+
+    /// Whether an object of this static type may have the field.
+    pub(crate) fn may_have(&self, ty: &Type, field: FieldId) -> bool {
+        self.class_of(ty).is_none_or(|class| match self.field(field).owner {
+            _ if field == FieldId::ITEMS => self.may_hold_items(class),
+            owner => owner.is_none_or(|owner| self.overlap(class, owner)),
+        })
+    }
+
+    /// Whether one object may be of both types, their actual generic parameters considered.
+    pub(crate) fn may_be_both(&self, a: &Type, b: &Type) -> bool {
+        let bound = |ty| self.class_of(ty).filter(|&class| Some(class) != self.known.any);
+        bound(a).zip(bound(b)).is_none_or(|(x, y)| {
+            self.overlap(x, y) && (x != y || a.actuals().iter().zip(b.actuals()).all(|(a, b)| self.may_be_both(a, b)))
+        })
+    }
+
+    pub(crate) fn is_generic(&self, class: ClassId) -> bool {
+        !self.class(class).text.generics.is_empty() || Some(class) == self.known.tuple
+    }
+
+    /// The types that the items of a container may have.
+    pub(crate) fn item_types(&self, container: &Type) -> Vec<Type> {
+        let mut types = container.actuals().to_vec();
+        let ancestors = self.class_of(container).map(|class| self.ancestors(class)).unwrap_or_default();
+        for ancestor in ancestors.into_iter().filter(|&ancestor| self.is_generic(ancestor)) {
+            for actual in self.derivation(container, ancestor).iter().flat_map(Type::actuals) {
+                types.extend((!types.contains(actual)).then(|| actual.clone()));
+            }
+        }
+        types
     }
 
     /// Whether it is one of those that AutoProof gives every object.

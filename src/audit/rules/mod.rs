@@ -93,6 +93,11 @@ impl Rule {
         self.documentation().lines().next().unwrap_or_default().to_owned()
     }
 
+    /// Whether it says that a routine is not proved to keep to its frame.
+    pub(crate) fn is_doubt(self) -> bool {
+        matches!(self, Self::Unproved | Self::MaskedModifies)
+    }
+
     /// Whether it says that a routine does not keep to its frame, or that the frame cannot be read.
     pub(crate) fn is_fault(self) -> bool {
         matches!(
@@ -138,7 +143,7 @@ pub(super) fn about_writes(auditor: &Auditor, declared: &Declared, judged: &Judg
     let of_query = |rule: Rule, writes: &[(Subject, &Access)]| {
         let (subject, first) = &writes[0];
         let causes = writes.iter().map(|(_, access)| (*access).into()).collect();
-        fault(rule, Fix::Query(subject.clone()), ((*first).into(), &first.trace), causes)
+        fault(rule, Fix::Query(subject.clone()), (first.location.clone(), &first.trace), causes)
     };
     let is_alike = |a: &(Subject, &Access), b: &(Subject, &Access)| a.0.text == b.0.text;
     let mut faults = Vec::new();
@@ -151,8 +156,7 @@ pub(super) fn about_writes(auditor: &Auditor, declared: &Declared, judged: &Judg
     if auditor.view != View::Full {
         possibly_modifies::mark_lesser(frames.system, &mut faults);
     }
-    let is_sketched = judged.undecided.iter().any(|(_, write)| write.trace.routes.excuses.is_unsure);
-    if declared.basis == Basis::Purity && is_sketched && auditor.view != View::Full {
+    if declared.basis == Basis::Purity && judged.is_sketched && auditor.view != View::Full {
         faults.iter_mut().filter(|fault| fault.trace.len() > 1).for_each(|own| own.gathering = Some(Gathering::Calls));
     }
     faults.extend(judged.masked.chunk_by(is_alike).map(|writes| of_query(Rule::MaskedModifies, writes)));

@@ -21,6 +21,7 @@
 
 use super::{Rule, about_item};
 use crate::audit::{Auditor, Fault};
+use crate::effects::Outcome;
 use crate::frames::{Clause, Location};
 use crate::ir::AssumptionKind;
 
@@ -32,7 +33,9 @@ pub(super) fn check(auditor: &Auditor, clause: &Clause) -> Vec<Fault> {
         (0..clause.items.len()).filter(|&at| frames.can_be_unnecessary(&clause.items[at])).collect();
     let speaks_for_heirs = auditor.speaks_for_heirs(clause.feature);
     let mut effective = system.descend(origin.class, |_| !speaks_for_heirs).filter(|&class| !system.is_deferred(class));
-    let classes = [effective.next().unwrap_or(origin.class)].into_iter().chain(effective);
+    let first = effective.next();
+    let has_own_body = system.is_deferred(origin.class) && !system.member(origin.member).is_deferred;
+    let classes = first.into_iter().chain(effective).chain((first.is_none() || has_own_body).then_some(origin.class));
     let versions = classes.flat_map(|class| system.versions(class, seed).map(move |member| (class, member)));
     for (class, member) in versions {
         if unused.is_empty() {
@@ -40,17 +43,18 @@ pub(super) fn check(auditor: &Auditor, clause: &Clause) -> Vec<Fault> {
         }
         let Some(declared) = frames.declared(class, member, auditor.overlay) else { continue };
         let Some(seen) = frames.clause(&declared.scope, clause.feature, auditor.overlay) else { return Vec::new() };
-        let effects = frames.effects(class, member);
-        if effects
+        let may = frames.answers_of_text(class, member).may;
+        if may
             .assumptions
-            .iter()
             .any(|assumption| !matches!(assumption.kind, AssumptionKind::Agent | AssumptionKind::OpenCall))
         {
             return Vec::new();
         }
-        let changed =
-            effects.accesses.iter().filter(|access| !access.is_restored || declared.dialect.counts_restored_writes());
-        let writes: Vec<Location> = changed.map(Location::from).collect();
+        let changed = may
+            .accesses
+            .iter()
+            .filter(|own| own.outcome != Outcome::Restored || declared.dialect.counts_restored_writes());
+        let writes: Vec<&Location> = changed.map(|own| &own.location).collect();
         let needs = |item, write| frames.concerns(&declared, item, write) || frames.may_justify(&declared, item, write);
         unused.retain(|&at| seen.items.get(at).is_some_and(|item| !writes.iter().any(|write| needs(item, write))));
     }

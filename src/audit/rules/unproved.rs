@@ -33,14 +33,14 @@ use crate::ir::Assumption;
 
 pub(super) fn check(auditor: &Auditor, declared: &Declared, judged: &Judged) -> Option<Fault> {
     let is_doubt = |own: &&Assumption| !auditor.frames.vouches_for(declared, own);
-    let (subject, reason, trace) = match (judged.undecided.first(), judged.doubts.iter().find(is_doubt)) {
+    let (subject, reason, trace) = match (judged.undecided.first(), judged.doubts.sorted().iter().find(is_doubt)) {
         (Some(&(reason, access)), _) => {
-            let location = access.into();
-            let name = auditor.name(declared, &location);
+            let location = &access.location;
+            let name = auditor.name(declared, location);
             (
                 name.clone(),
                 format!("it may write `{name}`, which {reason}"),
-                auditor.frames.explain(&declared.scope, &location, &access.trace),
+                auditor.frames.explain(&declared.scope, location, &access.trace),
             )
         }
         // A function with no clause has declared nothing to prove.

@@ -6,8 +6,8 @@ use std::sync::Arc;
 use super::Analysis;
 use super::apply::Application;
 use crate::base::{Map, Place};
+use crate::effects::diagram::Values;
 use crate::effects::diagram::{NodeId, Root, Shape};
-use crate::effects::routes::Mark;
 use crate::effects::summary::{Effect, Notes, Targets, either};
 use crate::effects::trace::{Action, Trace};
 use crate::effects::{Hiding, Mode, Routes};
@@ -27,7 +27,7 @@ pub(super) struct Accesses {
 impl Accesses {
     /// `routes`, unless what is done now is hidden.
     pub(super) fn unless_hidden(&self, routes: Routes) -> Routes {
-        if self.is_hidden { routes.hidden() } else { routes }
+        if self.is_hidden { Routes::HIDDEN } else { routes }
     }
 
     pub(super) fn record(&mut self, node: NodeId, field: FieldId, trace: Arc<Trace>) {
@@ -56,13 +56,20 @@ impl Analysis<'_> {
 
     pub(super) fn assume(&mut self, assumption: crate::ir::Assumption, routes: Routes) {
         let routes = self.accesses.unless_hidden(routes);
-        self.notes.assume(assumption, &routes, self.engine.binder.detail);
+        self.notes.assume(assumption, &routes);
+    }
+
+    /// A write through what unseen code gave is in doubt, even if the call that gave it was hidden.
+    pub(super) fn doubt_holders(&mut self, holders: Values, routes: impl FnOnce() -> Routes) {
+        if self.diagram.contains(holders, NodeId::ASSUMED) {
+            self.notes.doubt_results(&self.accesses.unless_hidden(routes()));
+        }
     }
 
     /// Records that a store is made, if at all, to an instance of `guard`.
     pub(super) fn note_guard(&mut self, node: NodeId, field: FieldId, guard: Option<ClassId>) {
         let system = self.diagram.system;
-        if self.diagram[node].is_outside && system.field(field).is_scalar && self.engine.mode == Mode::Writes {
+        if self.diagram[node].is_outside && system.field(field).is_scalar && self.engine.mode != Mode::Reads {
             self.accesses
                 .guards
                 .entry((node, field))
@@ -83,12 +90,10 @@ impl Analysis<'_> {
         if !self.diagram[node].is_outside {
             return;
         }
-        let mut routes = self.accesses.unless_hidden(routes);
+        let routes = self.accesses.unless_hidden(routes);
         let mut prefixes = self.diagram.prefixes(node).take_while(|_| !self.accesses.seen_through_alias.is_empty());
         let alias = prefixes.find_map(|prefix| self.accesses.seen_through_alias.get(&prefix)).copied();
         drop(prefixes);
-        routes.excuses.is_own = next.is_none();
-        routes.excuses.is_by_alias |= alias.is_some();
         let (place, alias) = (self.place(), alias.flatten());
         match self.accesses.touched.entry((node, field)) {
             Entry::Vacant(entry) => drop(entry.insert(Trace::by_routes(place, action, alias, next, routes))),
@@ -105,7 +110,7 @@ impl Analysis<'_> {
         let Some(trace) = effect.witness.0.as_ref().filter(|_| targets.iter().any(is_outside)) else { return };
         let is_unseen = |class| {
             applied.summary.nodes[effect.node.index()] == Shape::Root(Root::Current)
-                && trace.routes.mark != Mark::Promised
+                && !trace.routes.is_promised
                 && self.diagram.system.name_in(class, effect.field).is_none()
         };
         let routes = match (applied.name, applied.routes) {

@@ -28,6 +28,8 @@ pub(super) struct Application<'s> {
     pub routes: Option<&'s Routes>,
     /// The static class of the target, for a dynamic call of a library's query.
     pub client_view: Option<ClassId>,
+    /// As [`crate::ir::Call::sets_back`].
+    pub sets_back: bool,
 }
 
 /// A callee's effect in the caller's terms.
@@ -56,11 +58,7 @@ impl Analysis<'_> {
         let result = if summary.opens.is_empty() {
             self.map_paths(state, summary, &mut map, |_| true);
             let mapped = self.map_effects(summary, &map);
-            let is_new = |node: &NodeId| !self.diagram[*node].is_outside;
-            self.cursors.is_given =
-                matches!(applied.operands[..], [_, only] if self.diagram.nodes(only).iter().all(is_new));
             self.commit(state, &applied, &mapped, &map, Interference::None);
-            self.cursors.is_given = false;
             summary.result.as_ref().map(|result| self.map_targets(result, &map))
         } else {
             self.apply_with_open_calls(state, &applied, map)
@@ -90,6 +88,7 @@ impl Analysis<'_> {
         for (slot, shape) in map.iter_mut().zip(&applied.summary.nodes) {
             match shape {
                 Shape::Void => *slot = Values::VOID,
+                Shape::Assumed => *slot = Values::one(NodeId::ASSUMED),
                 Shape::Root(Root::Current) => *slot = applied.operands[0],
                 Shape::Root(Root::Argument(position)) => {
                     *slot = applied.operands.get(position + 1).copied().unwrap_or(Values::VOID)
@@ -118,7 +117,11 @@ impl Analysis<'_> {
                 _ => None,
             };
             opens.extend((!summary.opens.is_empty()).then_some(open));
-            if let Shape::Step(parent, step) = shape
+            if let Shape::Sum(sum) = shape {
+                let constant = self.diagram.constant(sum.constant);
+                let add = |total, &(term, factor): &(NodeId, i32)| self.add(state, total, factor, map[term.index()]);
+                map[index] = sum.terms.iter().fold(constant, add);
+            } else if let Shape::Step(parent, step) = shape
                 && wanted(open)
             {
                 map[index] = match (map[parent.index()], step) {

@@ -4,9 +4,11 @@ use super::inline::Entering;
 use super::state::State;
 use super::{Analysis, Recursive, apply};
 use crate::effects::Engine;
+use crate::effects::Mode;
 use crate::effects::budget::{Effort, Size, scarcity};
 use crate::effects::component::Recursion;
 use crate::effects::diagram::{Callee, Folding, Heirs, Root, Shape, Values};
+use crate::effects::evidence::Site;
 use crate::effects::summary::Summary;
 use crate::effects::unit::{Plan, Unit};
 use crate::ir::Var;
@@ -34,16 +36,17 @@ impl Setting<'_> {
         Self { recursion: None, folding: Folding::None, size: Size::FULL, grain: Grain::Detailed };
 }
 
-pub(in crate::effects) struct Outcome {
+pub(in crate::effects) struct Run {
     pub summary: Summary,
     /// The members of the recursion that it was made from.
     pub read: Vec<usize>,
     pub grain: Grain,
     pub work: usize,
+    pub sites: Vec<Site>,
 }
 
 /// Analyses a unit other than a join. `None` if it is over budget.
-pub(in crate::effects) fn summarize(engine: &Engine, unit: Unit, plan: &Plan, setting: Setting) -> Option<Outcome> {
+pub(in crate::effects) fn summarize(engine: &Engine, unit: Unit, plan: &Plan, setting: Setting) -> Option<Run> {
     let attempt = |effort, entering| {
         let mut analysis = Analysis::new(engine, plan, effort);
         analysis.recursive = Recursive { within: setting.recursion, folding: setting.folding, read: Vec::new() };
@@ -53,7 +56,7 @@ pub(in crate::effects) fn summarize(engine: &Engine, unit: Unit, plan: &Plan, se
     };
     let mut grain = setting.grain;
     let first = match (unit, grain) {
-        (Unit::Body { body, .. }, _) if scarcity::is_forced(body) => return None,
+        (Unit::Body { body, .. }, _) if scarcity::is_forced(body) && engine.mode != Mode::Evidence => return None,
         (Unit::Getter(_) | Unit::Setter(_) | Unit::Open { .. }, _) => Effort::CLOSING,
         (_, Grain::Detailed) => Effort::DETAILED,
         (_, Grain::Coarse) => Effort::COARSE,
@@ -74,7 +77,13 @@ pub(in crate::effects) fn summarize(engine: &Engine, unit: Unit, plan: &Plan, se
         }
     }
     let summary = analysis.summary(exit, setting.size)?;
-    Some(Outcome { summary, work: analysis.diagram.work + wasted, read: analysis.recursive.read, grain })
+    Some(Run {
+        summary,
+        work: analysis.diagram.work + wasted,
+        read: analysis.recursive.read,
+        grain,
+        sites: analysis.sites,
+    })
 }
 
 impl Analysis<'_> {
@@ -92,11 +101,11 @@ impl Analysis<'_> {
                     .memo
                     .filter(|_| body.part == 0 && !system.has_plain_body(body.feature));
                 let text = engine.binder.program.body(body);
-                let exit = self.run_body(text, class, body.feature);
+                let mut exit = self.run_body(text, class, body.feature);
                 let roots = [Root::Current].into_iter().chain((0..text.arguments.len()).map(Root::Argument));
                 let operands: apply::Operands =
                     roots.map(|root| Values::one(self.diagram.node(Shape::Root(root)))).collect();
-                self.leave(body, &operands, exit.as_ref());
+                self.leave(body, &operands, exit.as_mut());
                 exit
             }
             (Unit::Open { class, seed, is_late }, _) => {

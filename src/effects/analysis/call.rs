@@ -9,6 +9,7 @@ use super::apply::{Application, Operands};
 use super::state::{State, join_into};
 use crate::base::Name;
 use crate::effects::diagram::{NodeId, Nodes, Values};
+use crate::effects::evidence::Source;
 use crate::effects::summary::Summary;
 use crate::effects::unit::{Bound, Unit};
 use crate::effects::{Routes, budget};
@@ -97,17 +98,43 @@ impl Analysis<'_> {
         if let Some((unit, body)) = unit.and_then(|unit| Some((unit, self.admit(unit, &summary, spot, &operands)?))) {
             return self.enter_callee(state, call, unit, body, &operands);
         }
+        let routes = self.routes_of_call(target);
+        let first_site = self.sites.len();
+        for (version, position) in self.spilling_versions(unit, units, target) {
+            if let Some(source) = Source::of(self.engine, version, position) {
+                self.note_site(&state, source, call.name, &operands, routes.unwrap_or(&Routes::PENDING));
+            }
+        }
         let application = Application {
             summary: &summary,
             spot,
             name: Some(call.name),
             operands,
             is_recursive: own.is_some(),
-            routes: self.routes_of_call(target),
+            routes,
             client_view: self.class_of_query(units),
+            sets_back: call.sets_back,
         };
         let result = self.apply(&mut state, application)?;
+        self.sites[first_site..].iter_mut().for_each(|site| site.nodes = self.diagram.len());
         Some((state, result))
+    }
+
+    /// In a run for evidence: the callee, or else the versions that a narrowed call runs, each with its place in the recursion.
+    fn spilling_versions(&self, callee: Option<Unit>, units: &[Unit], target: Values) -> Vec<(Unit, Option<usize>)> {
+        let narrowed = |unit: &Unit| match *unit {
+            Unit::Dispatch(call) if self.engine.spills.contains_key(unit) => {
+                let nodes = self.diagram.nodes(target).into_iter().map(|node| &self.diagram[node]);
+                let known = nodes.filter_map(|node| Some((node.class?, node.ty.actuals)));
+                known.flat_map(|(class, actuals)| self.engine.binder.narrowed_versions(call, class, actuals)).collect()
+            }
+            _ => Vec::new(),
+        };
+        match callee {
+            _ if !self.diagram.is_evident => Vec::new(),
+            Some(unit) => vec![(unit, self.recursive.within.and_then(|recursion| Some(recursion.get(unit)?.0)))],
+            None => units.iter().flat_map(narrowed).map(|version| (version, None)).collect(),
+        }
     }
 
     /// The twin of an agent runs what the original does, which only the original's node tells.
@@ -129,6 +156,7 @@ impl Analysis<'_> {
         let binder = &self.engine.binder;
         let is_solved = self.recursive.within.is_none_or(|recursion| recursion.get(unit).is_none());
         if is_solved
+            && !(self.diagram.is_evident && self.engine.spills.contains_key(&unit))
             && self.engine.solved(unit).is_some_and(|summary| summary.is_pure() && summary.notes.assumptions.is_empty())
         {
             return cases.push((Case::Unit(unit), target));

@@ -4,9 +4,12 @@ use super::Analysis;
 use super::apply::Application;
 use crate::effects::budget::{Effort, Size};
 use crate::effects::diagram::Values;
+use crate::effects::evidence::Site;
+use crate::effects::summary::Notes;
 use crate::effects::summary::{Effect, Summary};
 use crate::effects::unit::Plan;
-use crate::effects::{Access, Effects, Engine, Entry, Mode};
+use crate::effects::{Access, Engine, Entry, Mode};
+use crate::effects::{May, Outcome};
 use crate::ir::{Body, Var};
 use crate::system::{ClassId, FeatureId};
 
@@ -17,21 +20,24 @@ pub(in crate::effects) fn summarize_fragment(
     plan: &Plan,
     class: ClassId,
     feature: FeatureId,
-) -> Option<Summary> {
+) -> Option<(Summary, Vec<Site>)> {
     let mut analysis = Analysis::new(engine, plan, Effort::CLOSING);
     analysis.is_closing = true;
     let exit = analysis.run_body(body, class, feature);
-    analysis.summary(exit, Size::FULL)
+    let size = if analysis.diagram.is_evident { Size::EVIDENT } else { Size::FULL };
+    Some((analysis.summary(exit, size)?, analysis.sites))
 }
 
 /// A summary as a final answer, with its open calls resolved or assumed. `None` if one is over budget.
-pub(in crate::effects) fn close(engine: &Engine, summary: &Summary, entry: &Entry) -> Option<Effects> {
+pub(in crate::effects) fn close(engine: &Engine, summary: &Summary, entry: &Entry) -> Option<(May, Vec<Site>)> {
+    let may = |accesses, notes: &Notes| May {
+        accesses,
+        assumptions: notes.assumptions.clone(),
+        doubts: notes.doubts(),
+        is_sketched: false,
+    };
     if summary.opens.is_empty() && summary.effects.iter().all(|effect| effect.witness.0.is_none()) {
-        return Some(Effects {
-            accesses: Vec::new(),
-            assumptions: summary.notes.assumptions.clone(),
-            doubts: summary.notes.doubts(),
-        });
+        return Some((may(Vec::new(), &summary.notes), Vec::new()));
     }
     let plan = Plan::default();
     let mut analysis = Analysis::new(engine, &plan, Effort::CLOSING);
@@ -47,6 +53,7 @@ pub(in crate::effects) fn close(engine: &Engine, summary: &Summary, entry: &Entr
         is_recursive: false,
         routes: None,
         client_view: None,
+        sets_back: false,
     };
     let exit = analysis.apply(&mut state, site).map(|_| state);
     if analysis.fuel.is_lost {
@@ -54,20 +61,9 @@ pub(in crate::effects) fn close(engine: &Engine, summary: &Summary, entry: &Entr
     }
     let draft = analysis.draft(exit);
     let access = |effect: Effect<Values>| {
-        let (root, steps) = (analysis.diagram.root_of(effect.node)?, analysis.diagram.path(effect.node));
-        let is_restored = effect.on_return && effect.values == Values::EMPTY && engine.mode == Mode::Writes;
-        Some(Access {
-            root,
-            steps,
-            field: effect.field,
-            is_restored,
-            is_put_back: effect.is_put_back,
-            trace: effect.witness.0?,
-        })
+        let outcome = if effect.on_return && engine.mode != Mode::Reads { effect.outcome } else { Outcome::Changed };
+        Some(Access::new(analysis.diagram.location(effect.node, effect.field)?, outcome, effect.witness.0?))
     };
-    Some(Effects {
-        accesses: draft.effects.into_iter().filter_map(access).flat_map(Access::for_each_once).collect(),
-        doubts: draft.notes.doubts(),
-        assumptions: draft.notes.assumptions,
-    })
+    let accesses = draft.effects.into_iter().filter_map(access).flat_map(Access::for_each_once).collect();
+    Some((may(accesses, &draft.notes), analysis.sites))
 }

@@ -2,8 +2,10 @@
 
 use super::Analysis;
 use super::apply::{Application, Mapped};
+use super::state::{Cell, History};
 use super::state::{State, Strength};
 use crate::effects::diagram::{NodeId, Values};
+use crate::effects::{Outcome, Routes};
 use crate::system::FieldId;
 
 /// Whether an open call may have changed what the callee relied on. Then no store is sure, and nothing is restored.
@@ -34,8 +36,7 @@ impl Analysis<'_> {
         transients
             .into_iter()
             .for_each(|(target, field, values)| self.open.add_transient(target, field, values, &mut self.diagram));
-        let (mut last, mut put_back) = (Vec::new(), Vec::new());
-        let mut others: Vec<(NodeId, FieldId, Values)> = Vec::with_capacity(2 * mapped.len());
+        let mut stores = Vec::with_capacity(2 * mapped.len());
         let mut mapped = mapped.to_vec();
         let wildcards = mapped.iter_mut().take_while(|mapped| mapped.effect.field == FieldId::ANY);
         let mut wildcards: Vec<_> = wildcards.map(|mapped| (&mut mapped.holders, &mut mapped.values)).collect();
@@ -47,6 +48,11 @@ impl Analysis<'_> {
             targets.retain(|target| effect.guard.is_none_or(|class| self.diagram.may_be(*target, class)));
             targets.iter().for_each(|&target| self.note_guard(target, effect.field, effect.guard));
             self.touch_all(&targets, applied, effect);
+            if *values != Values::EMPTY {
+                self.doubt_holders(*holders, || {
+                    effect.witness.routes().within(applied.routes.unwrap_or(&Routes::PENDING))
+                });
+            }
             let is_scalar = self.diagram.system.field(effect.field).is_scalar;
             let is_strong = strength == Strength::Strong && !effect.may_keep && !interfered && *values != Values::EMPTY;
             let values = match interfered {
@@ -54,47 +60,34 @@ impl Analysis<'_> {
                 true => self.diagram.union(*values, Values::VOID),
                 false => *values,
             };
-            match targets[..] {
-                _ if !effect.on_return => {}
-                [only] if is_strong && effect.is_last => last.push((only, effect.field, values)),
-                // The callee's stores may have come in any order, so all of them clear before any adds.
-                [only] if is_strong => {
-                    self.clear(state, only, effect.field, values);
-                    others.push((only, effect.field, values));
-                }
-                _ if effect.is_put_back => {
-                    for target in targets {
-                        let was_clean =
-                            state.position(target, effect.field).map_or(true, |at| state.cells[at].is_put_back);
-                        put_back.extend(was_clean.then_some((target, effect.field)));
-                        others.push((target, effect.field, values));
-                    }
-                }
-                _ => others.extend(targets.iter().map(|&target| (target, effect.field, values))),
+            // The callee's stores may have come in any order, so all of them clear before any adds.
+            if let ([only], true) = (&targets[..], effect.on_return && is_strong && !effect.is_last) {
+                self.clear(state, *only, effect.field, values);
             }
+            let strength = if is_strong && effect.is_last { Strength::Strong } else { Strength::Weak };
+            let targets = targets.into_iter().filter(|_| effect.on_return);
+            stores.extend(targets.map(|target| (strength, target, effect.field, values, effect.outcome)));
         }
-        for (target, field, values) in others {
-            self.put(state, target, field, values, Strength::Weak);
-        }
-        for (target, field) in put_back {
-            if let Ok(at) = state.position(target, field) {
-                state.cells[at].is_put_back = true;
+        stores.sort_by_key(|store| store.0 == Strength::Strong);
+        for (strength, target, field, values, outcome) in stores {
+            let is_put_back = matches!(outcome, Outcome::SetBack | Outcome::MayReturn);
+            let before =
+                is_put_back.then(|| state.cell(target, field).map_or(Outcome::Restored, |cell| cell.history.outcome));
+            self.put(state, target, field, values, strength);
+            if let Some(at) = (is_put_back || applied.sets_back).then(|| state.position(target, field).ok()).flatten() {
+                let now = &mut state.cells[at].history.outcome;
+                *now = match (before, *now) {
+                    (Some(before), Outcome::Changed) => before.max(outcome),
+                    (None, Outcome::MayReturn) if values != Values::EMPTY => Outcome::SetBack,
+                    (_, now) => now,
+                };
             }
-        }
-        for (target, field, values) in last {
-            self.put(state, target, field, values, Strength::Strong);
         }
     }
 
     fn clear(&mut self, state: &mut State, node: NodeId, field: FieldId, by: Values) {
-        let empty = super::state::Cell {
-            field,
-            node,
-            values: Values::EMPTY,
-            may_keep: false,
-            is_last: false,
-            is_put_back: false,
-        };
+        let history = state.cell(node, field).map_or(History::UNCHANGED, |cell| cell.history);
+        let empty = Cell { field, node, values: Values::EMPTY, may_keep: false, is_last: false, history };
         match state.position(node, field) {
             Ok(at) => {
                 self.overwrite(&state.cells[at], by);

@@ -3,6 +3,7 @@
 use super::Analysis;
 use super::state::{self, State};
 use crate::base::Map;
+use crate::effects::Outcome;
 use crate::effects::diagram::{NodeId, Root, Shape, Values};
 use crate::effects::summary::{Draft, Effect};
 use crate::effects::trace::Witness;
@@ -34,14 +35,17 @@ impl Analysis<'_> {
             let may_keep = cell.may_keep
                 || (is_outside && !cell.is_last && state.cells[state.range(cell.field)].iter().any(undoes));
             let witness = Witness(self.accesses.touched.remove(&(cell.node, cell.field)));
-            let (node, field, values, is_last) = (cell.node, cell.field, cell.values, cell.is_last);
+            let (node, field, is_last) = (cell.node, cell.field, cell.is_last);
+            // Callers take whatever a reference field holds for an object.
+            let is_scalar = self.diagram.system.field(field).is_scalar;
+            let values = if is_scalar { cell.values } else { self.diagram.offsets_only(cell.values, None) };
             effects.push(Effect {
                 node,
                 field,
                 values,
                 may_keep,
                 is_last,
-                is_put_back: cell.is_put_back,
+                outcome: cell.history.outcome,
                 on_return: true,
                 guard: self.guard(node, field),
                 witness,
@@ -55,7 +59,7 @@ impl Analysis<'_> {
                 values: Values::EMPTY,
                 may_keep: true,
                 is_last: false,
-                is_put_back: false,
+                outcome: Outcome::Restored,
                 on_return: false,
                 guard: self.guard(node, field),
                 witness,

@@ -3,8 +3,10 @@
 use fixedbitset::FixedBitSet;
 
 use super::Analysis;
+use super::state::History;
 use super::state::{Cell, State, Strength};
 use crate::base::Map;
+use crate::effects::Outcome;
 use crate::effects::diagram::{NodeId, Nodes, Root, Step, TypeId, Values};
 use crate::effects::trace::Action;
 use crate::effects::{Mode, Routes};
@@ -47,9 +49,10 @@ impl Analysis<'_> {
         for holder in self.diagram.nodes(holders) {
             self.diagram.work += 1;
             if !self.diagram.may_have(holder, field) {
+                found.extend((holder == NodeId::ASSUMED).then_some(Values::one(holder)));
                 continue;
             }
-            let own = state.position(holder, field).ok().map(|at| state.cells[at]);
+            let own = state.cell(holder, field);
             found.extend(own.map(|cell| cell.values));
             let is_outside = self.diagram[holder].is_outside;
             if state.is_opened
@@ -85,7 +88,9 @@ impl Analysis<'_> {
 
     /// After a store to `m.f`, a load of `n.f` sees the value too, unless `m` and `n` cannot be one object.
     fn load_outside(&mut self, state: &State, holder: NodeId, field: FieldId, own: Option<Cell>, found: &mut Found) {
-        let is_scalar = self.diagram.system.field(field).is_scalar;
+        // Evidence follows basic values as it does references.
+        let is_exact = !self.diagram.is_evident;
+        let is_scalar = is_exact && self.diagram.system.field(field).is_scalar;
         if is_scalar && !self.diagram[holder].is_single {
             return found.push(Values::VOID);
         }
@@ -93,7 +98,7 @@ impl Analysis<'_> {
             return;
         }
         let entry = self.diagram.extend(holder, &Step::Field(field));
-        let is_scalar = is_scalar || self.diagram[entry].is_basic;
+        let is_scalar = is_scalar || (is_exact && self.diagram[entry].is_basic);
         if is_scalar && !self.diagram[entry].is_single {
             return found.push(Values::VOID);
         }
@@ -194,6 +199,7 @@ impl Analysis<'_> {
                 Step::Inside => {
                     diagram.prefixes(cell.node).any(|prefix| diagram.covers(node, prefix) || prefix == reached)
                 }
+                _ if diagram.is_evident => diagram.covers(reached, cell.node),
                 _ => diagram.may_have(reached, cell.field) && diagram.are_compatible(reached, cell.node),
             };
             edges.extract_if(.., leaves).for_each(|cell| pending.extend(diagram.nodes(cell.values)));
@@ -222,11 +228,12 @@ impl Analysis<'_> {
         if field == FieldId::ANY {
             self.scramble(state, &mut [(&mut holders, &mut values)]);
         }
+        self.doubt_holders(holders, || Routes::PENDING);
         let (targets, strength) = self.targets(state, holders, field);
         for target in targets {
             self.put(state, target, field, values, strength);
             self.note_guard(target, field, None);
-            if self.engine.mode == Mode::Writes {
+            if self.engine.mode != Mode::Reads {
                 // Where the analysis gives up, a reported agent or redefinition may have run.
                 let routes = if action == Action::Widened { Routes::DIRECT } else { Routes::PENDING };
                 self.touch(target, field, action, None, routes);
@@ -241,18 +248,18 @@ impl Analysis<'_> {
         let description = self.diagram.system.field(field);
         let is_outside = self.diagram[node].is_outside;
         let values = self.with_own_entry(state, node, field, values);
-        let own_entry = (is_outside && values.has_objects())
-            .then(|| self.diagram.child(node, field))
-            .flatten()
-            .filter(|&entry| self.diagram[entry].is_single && self.diagram.contains(values, entry));
-        match own_entry {
-            Some(_) => self.cursors.note_return((node, field)),
-            None => self.cursors.note_change((node, field)),
-        }
-        let mut values = own_entry.map_or(values, |entry| self.diagram.filter(values, |_, other| other != entry));
+        let entry = (is_outside && values.has_objects()).then(|| self.diagram.child(node, field)).flatten();
+        let entry = entry.filter(|&entry| self.diagram[entry].is_single);
+        let own_entry = entry.filter(|&entry| self.diagram.contains(values, entry));
+        own_entry.into_iter().for_each(|entry| self.note_return(node, field, entry));
+        let values = own_entry.map_or(values, |entry| self.diagram.filter(values, |_, other| other != entry));
+        let mut values = self.diagram.offsets_only(values, entry);
         if description.is_scalar {
             values = self.diagram.as_scalar(values);
-        } else if !is_strong && values.only().is_some_and(|only| self.diagram[only].is_basic) {
+        } else if !is_strong
+            && !self.diagram.is_evident
+            && values.only().is_some_and(|only| self.diagram[only].is_basic)
+        {
             values = Values::VOID;
         }
         if is_outside && (values != Values::EMPTY || own_entry.is_some()) {
@@ -263,32 +270,46 @@ impl Analysis<'_> {
                 }
             }
         }
-        let new = Cell {
-            field,
-            node,
-            values,
-            may_keep: !is_strong || own_entry.is_some(),
-            is_last: is_strong && is_outside,
-            is_put_back: own_entry.is_some() || values == Values::EMPTY,
-        };
-        match state.position(node, field) {
-            Ok(at) if is_strong => {
-                self.overwrite(&state.cells[at], values);
-                state.cells[at] = new;
+        let position = state.position(node, field);
+        let history = position.map_or(History::UNCHANGED, |at| state.cells[at].history);
+        let history = history.after(self.running.span.start, own_entry.is_some(), values != Values::EMPTY);
+        let (may_keep, is_last) = (!is_strong || own_entry.is_some(), is_strong && is_outside);
+        let mut new = Cell { field, node, values, may_keep, is_last, history };
+        match position.map(|at| state.cells[at]) {
+            Ok(old) if is_strong => self.overwrite(&old, values),
+            Ok(old) => {
+                let values = self.diagram.stored_union(field, old.values, values);
+                new = Cell { values, may_keep: old.may_keep || own_entry.is_some(), history, ..old };
             }
-            Ok(at) => {
-                let cell = &mut state.cells[at];
-                cell.values = self.diagram.stored_union(field, cell.values, values);
-                cell.may_keep |= own_entry.is_some();
-                cell.is_put_back = own_entry.is_some() || (cell.is_put_back && values == Values::EMPTY);
-            }
-            Err(_) if !is_outside && !values.has_objects() && field != FieldId::ANY => {}
+            Err(_) if !is_outside && !values.has_objects() && field != FieldId::ANY => return,
+            Err(_) => {}
+        }
+        if new.values == Values::EMPTY {
+            new.history.outcome = Outcome::Restored;
+        }
+        match position {
+            Ok(at) => state.cells[at] = new,
             Err(at) => state.cells.insert(at, new),
         }
     }
 
+    /// `left + factor * right`. Entry values that an open call may have changed could cancel falsely.
+    pub(super) fn add(&mut self, state: &State, left: Values, factor: i32, right: Values) -> Values {
+        if left == Values::VOID || right == Values::VOID {
+            return Values::VOID;
+        }
+        let diagram = &self.diagram;
+        let nodes = [left, right].into_iter().filter(|_| state.is_opened).flat_map(|values| diagram.nodes(values));
+        let terms = nodes.flat_map(|node| {
+            if diagram.sum_at(node).is_some() { diagram[node].shape.parts() } else { [node].into_iter().collect() }
+        });
+        self.open.trusted.extend(terms.filter_map(|term| diagram.last_step(term)).flat_map(Step::fields));
+        self.diagram.add(left, factor, right)
+    }
+
     /// New objects, or anything that `step` leads to from the operands.
     pub(super) fn anything_from(&mut self, state: &State, operands: &[Values], step: &Step) -> Values {
+        let operands = if self.diagram.is_evident { &[] } else { operands };
         let all = operands.iter().fold(Values::EMPTY, |all, &operand| self.diagram.union(all, operand));
         let reached = self.reach(state, all, step);
         self.diagram.union(reached, Values::one(self.fresh.unknown))
@@ -296,6 +317,9 @@ impl Analysis<'_> {
 
     /// An unseen command changes anything inside its target, and may keep its operands there.
     pub(super) fn havoc(&mut self, state: &mut State, target: Values, operands: &[Values]) {
+        if self.diagram.is_evident {
+            return;
+        }
         let inside = self.reach(state, target, &Step::Inside);
         let kept = self.anything_from(state, operands, &Step::Inside);
         self.store(state, inside, FieldId::ANY, kept, Action::Unseen);

@@ -47,6 +47,7 @@ impl Analysis<'_> {
         // A built-in agent call is resolved only through its summary.
         let is_plain = || {
             !self.rescue.is_active()
+                && !self.diagram.is_evident
                 && self.supposed.is_none()
                 && self.running.memo.is_none()
                 && system.has_plain_body(body.feature)
@@ -93,8 +94,8 @@ impl Analysis<'_> {
         let (touched, rescue) = (std::mem::take(&mut self.accesses.touched), std::mem::take(&mut self.rescue));
         self.notes.absorb_hidden(&notes);
 
-        let exit = self.run(&callee.block, state);
-        self.leave(body, operands, exit.as_ref());
+        let mut exit = self.run(&callee.block, state);
+        self.leave(body, operands, exit.as_mut());
 
         (self.running, self.rescue) = (outer, rescue);
         let through_call = |trace: &Arc<Trace>| {

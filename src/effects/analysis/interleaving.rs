@@ -12,6 +12,7 @@ use super::state::State;
 use crate::base::Set;
 use crate::effects::Routes;
 use crate::effects::diagram::{NodeId, Root, Shape, Step, Values};
+use crate::effects::evidence::Source;
 use crate::effects::summary::Summary;
 use crate::effects::trace::Action;
 use crate::ir::Var;
@@ -45,7 +46,7 @@ impl Analysis<'_> {
         let folding = self.diagram.folding;
         for round in 0u32.. {
             self.fold_in_round(folding, round.saturating_sub(1));
-            if !run.round(self) || self.is_exhausted() {
+            if !run.round(self) || (round > 0 && self.must_stop(round)) || self.is_exhausted() {
                 break;
             }
         }
@@ -55,6 +56,12 @@ impl Analysis<'_> {
         let Resolution { mut instances, during, remaining, stores_references, .. } = run;
         let map = std::mem::take(&mut instances[0].map);
         let resolved = &instances[1..];
+        for instance in resolved {
+            let base = self.engine.base.as_ref().filter(|_| self.diagram.is_evident);
+            if let Some(source) = base.zip(instance.unit).and_then(|(base, unit)| Source::of(base, unit, None)) {
+                self.note_site(&during, source, applied.name.unwrap_or_default(), &instance.operands, &instance.routes);
+            }
+        }
 
         let stays_open = || remaining.iter().filter(|call| call.fate == Fate::LeftToCaller);
         stays_open().for_each(|call| self.disturb(state, call.callee));
@@ -108,7 +115,7 @@ impl Analysis<'_> {
         if interfered || !changed.is_empty() {
             result = result.map(|result| self.diagram.union(result, Values::VOID));
         }
-        if is_blind {
+        if is_blind && !self.diagram.is_evident {
             let mut sources = applied.operands.clone();
             sources.extend(summaries().any(|summary| summary.notes.reads_onces).then(|| state[Var::ONCES]));
             let anything = self.anything_from(state, &sources, &Step::Deep);
@@ -130,7 +137,7 @@ impl Analysis<'_> {
     pub(super) fn changes_old_objects(&self, mapped: &Mapped) -> bool {
         let is_old = |node: &NodeId| match self.diagram[*node].shape {
             Shape::Fresh { site, .. } => !site.is_resolved(),
-            _ => *node != NodeId::VOID,
+            _ => self.diagram[*node].is_object(),
         };
         let is_memo =
             self.diagram.nodes(mapped.holders).iter().all(|&node| self.diagram[node].shape == Shape::Root(Root::Onces));
@@ -174,7 +181,7 @@ impl Analysis<'_> {
         let holds_made = |values: Values| made.iter().any(|&node| self.diagram.contains(values, node));
         // What unseen code returns is covered by the assumption about that code.
         let is_unseen = |values| {
-            let is_bare = |node: &NodeId| *node == NodeId::VOID || *node == self.fresh.unknown;
+            let is_bare = |node: &NodeId| !self.diagram[*node].is_object() || *node == self.fresh.unknown;
             let holds_nothing = |m: &Mapped| {
                 !self.diagram.contains(m.holders, self.fresh.unknown)
                     || self.diagram.nodes(m.values).iter().all(is_bare)

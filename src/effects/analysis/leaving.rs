@@ -2,44 +2,55 @@
 
 use super::Analysis;
 use super::state::State;
+use super::state::Strength;
 use crate::effects::boundary::Boundary;
 use crate::effects::diagram::{NodeId, Root, Step, Values};
-use crate::effects::routes::Mark;
 use crate::effects::trace::Trace;
 use crate::effects::unit::Unit;
 use crate::effects::{Hiding, Queries, Routes};
-use crate::ir::{BodyId, Promise, Undoing, Undone};
-use crate::project::Role;
+use crate::effects::{Mode, Outcome, boundary::is_secret_once, diagram::Shape};
+use crate::ir::{Assumption, BodyId};
+use crate::notes::Promise;
+use crate::project::kernel;
 use crate::system::{ClassId, FeatureId, FieldId, FieldKind};
 
 impl Analysis<'_> {
     /// Passes all that `body` has touched and left open through its boundary. `operands` are its target and arguments.
-    pub(super) fn leave(&mut self, body: BodyId, operands: &[Values], exit: Option<&State>) {
-        self.excuse(body, operands);
+    pub(super) fn leave(&mut self, body: BodyId, operands: &[Values], mut exit: Option<&mut State>) {
+        exit.iter_mut().for_each(|exit| self.trust_postcondition(body, operands, exit));
+        let (system, exit) = (self.diagram.system, exit.as_deref());
         let boundary = Boundary::of(self.engine, body);
         boundary.pass(&mut self.notes);
         if boundary == Boundary::Open || (self.accesses.touched.is_empty() && self.open.calls.is_empty()) {
             return;
         }
         let query = Queries::new(vec![body.feature]);
-        let promise = (boundary == Boundary::LibraryQuery).then(|| Promise::of(self.diagram.system, body.feature));
+        let promise = (boundary == Boundary::LibraryQuery)
+            .then(|| self.engine.binder.program.origins.notes.promise(body.feature));
+        let origin = system.feature(body.feature);
+        let is_walker = boundary != Boundary::ReportedQuery
+            && system.is_declared(kernel::WALKERS, origin.class, system.member(origin.member));
         let mut touched = std::mem::take(&mut self.accesses.touched);
         for (&(node, field), trace) in &mut touched {
-            // A cursor is often put back under a test that always holds, such as of Current's type.
-            let is_put_back = trace.routes.mark == Mark::PutBack || self.cursors.put_back.contains(&(node, field));
+            let outcome = exit.and_then(|exit| exit.cell(node, field)).map(|cell| cell.history.outcome);
+            let is_set_back = outcome == Some(Outcome::SetBack) || (is_walker && outcome == Some(Outcome::MayReturn));
             let routes = match (boundary, &promise) {
+                _ if is_set_back && self.engine.hiding == Hiding::On => Routes::HIDDEN,
                 (Boundary::ReportedQuery, _) => trace.routes.answered_for(&query),
                 _ if !trace.routes.is_pending => continue,
                 (Boundary::Reported, _) => trace.routes.adopted(),
                 (_, Some(promise)) if self.is_promised(promise, operands, node, field) => {
-                    trace.routes.marked(Mark::Promised)
+                    let mut routes = trace.routes.clone();
+                    routes.is_promised = true;
+                    routes
                 }
-                (_, Some(_)) if is_put_back => trace.routes.veiled(),
-                (_, Some(_)) if self.is_left_to_clients(body.feature, operands, exit, node, field) => continue,
+                (_, Some(_))
+                    if outcome == Some(Outcome::Changed) && self.is_exported(body.feature, operands, node, field) =>
+                {
+                    continue;
+                }
                 (_, Some(_)) => trace.routes.veiled(),
-                (_, None) if self.is_in_secret_once(node) => trace.routes.veiled(),
-                (_, None) if self.cursors.set_back.contains(&(node, field)) => trace.routes.veiled(),
-                (_, None) if is_put_back => trace.routes.marked(Mark::PutBack),
+                (_, None) if is_secret_once(system, self.step_to_once(node)) => trace.routes.veiled(),
                 (_, None) => continue,
             };
             Trace::reroute(trace, routes);
@@ -56,19 +67,23 @@ impl Analysis<'_> {
         }
     }
 
-    /// Marks the writes that the text of `body` sets out to undo.
-    fn excuse(&mut self, body: BodyId, operands: &[Values]) {
-        for Undone { operand, how } in &self.engine.binder.program.body(body).undone {
-            let Some(holder) = operands.get(*operand).and_then(|values| values.only()) else { continue };
-            for (&(_, field), trace) in self.accesses.touched.iter_mut().filter(|((node, _), _)| *node == holder) {
-                let mut routes = trace.routes.clone();
-                match *how {
-                    Undoing::Stepped(own) => routes.excuses.is_stepped |= own == field && routes.excuses.is_own,
-                    Undoing::Stacked(name) => {
-                        routes.excuses.is_stacked |= self.diagram.system.field(field).name == name
-                    }
-                }
-                *trace = trace.rerouted(routes);
+    /// Restores each attribute that the postcondition says is as it was, unless it is plainly off by a constant.
+    fn trust_postcondition(&mut self, body: BodyId, operands: &[Values], exit: &mut State) {
+        let system = self.diagram.system;
+        for kept in self.engine.binder.program.body(body).kept.iter().filter(|_| self.engine.mode != Mode::Reads) {
+            let holder = operands.get(kept.operand).and_then(|values| values.only());
+            let Some(holder) = holder.filter(|&node| self.diagram[node].is_single && self.diagram[node].is_outside)
+            else {
+                continue;
+            };
+            let field = self.diagram[holder].class.and_then(|class| system.version(class, kept.seed)?.field);
+            let Some(cell) = field.and_then(|field| exit.cell(holder, field)) else { continue };
+            let is_off =
+                cell.values.only().and_then(|only| self.diagram.sum_at(only)).is_some_and(|sum| sum.terms.len() == 1);
+            if cell.history.outcome != Outcome::Restored && !is_off {
+                let entry = Values::one(self.diagram.node(Shape::Step(holder, Step::Field(cell.field))));
+                self.put(exit, holder, cell.field, entry, Strength::Strong);
+                self.assume(Assumption::of_postcondition(system, body.feature), Routes::PENDING);
             }
         }
     }
@@ -107,20 +122,9 @@ impl Analysis<'_> {
                     || steps.any(|(holder, step)| is_operand(0, holder) && is_named(step))))
     }
 
-    /// Whether a query leaves an exported attribute of its target or of an argument changed.
-    fn is_left_to_clients(
-        &self,
-        query: FeatureId,
-        operands: &[Values],
-        exit: Option<&State>,
-        node: NodeId,
-        field: FieldId,
-    ) -> bool {
+    /// Whether a field is an exported attribute of a query's target or of an argument.
+    fn is_exported(&self, query: FeatureId, operands: &[Values], node: NodeId, field: FieldId) -> bool {
         let (diagram, system) = (&self.diagram, self.diagram.system);
-        let cell = exit.and_then(|exit| Some(exit.cells[exit.position(node, field).ok()?]));
-        if cell.is_none_or(|cell| cell.values == Values::EMPTY || cell.is_put_back) {
-            return false;
-        }
         // A cycle may be followed no times at all.
         let same_objects = std::iter::successors(Some(node), |&node| {
             diagram.parent(node).filter(|(_, step)| !matches!(step, Step::Field(_))).map(|(holder, _)| holder)
@@ -139,21 +143,5 @@ impl Analysis<'_> {
         let diagram = &self.diagram;
         let first = (diagram.root_of(node) == Some(Root::Onces)).then(|| diagram.prefix_at(node, 1)).flatten();
         diagram.last_step(first?)
-    }
-
-    fn is_in_secret_once(&self, node: NodeId) -> bool {
-        let system = self.diagram.system;
-        let is_secret = |field: &FieldId| match system.field(*field).kind {
-            FieldKind::Once(feature) => {
-                let once = system.feature(feature);
-                system.class(once.class).role != Role::Reported && !system.member(once.member).is_public
-            }
-            _ => false,
-        };
-        match self.step_to_once(node) {
-            Some(Step::Field(once)) => is_secret(once),
-            Some(Step::Star(group)) => group.fields.iter().all(is_secret),
-            _ => false,
-        }
     }
 }

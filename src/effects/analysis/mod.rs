@@ -8,7 +8,6 @@ mod attempts;
 mod call;
 mod closing;
 mod commit;
-mod cursors;
 mod drafting;
 mod fresh;
 mod heap;
@@ -19,6 +18,7 @@ mod open;
 mod premise;
 mod rescue;
 mod resolution;
+mod spilling;
 mod state;
 mod transfer;
 
@@ -47,7 +47,8 @@ struct Analysis<'a> {
     entering: inline::Entering,
     fresh: fresh::Freshness,
     accesses: accesses::Accesses,
-    cursors: cursors::Cursors,
+    /// In a run for evidence: the calls that hand up spilled writes.
+    sites: Vec<super::evidence::Site>,
     open: open::OpenCalls,
     rescue: rescue::Rescue,
     supposed: Option<premise::Supposed<'a>>,
@@ -112,6 +113,8 @@ struct Recursive<'a> {
 impl<'a> Analysis<'a> {
     fn new(engine: &'a Engine<'a>, plan: &'a Plan, effort: Effort) -> Self {
         let mut diagram = Diagram::new(engine.binder.system, Some(&engine.binder.types));
+        diagram.is_evident = engine.mode == super::Mode::Evidence;
+        let effort = if diagram.is_evident { Effort::EVIDENT } else { effort };
         (diagram.max_set, diagram.folding) = (effort.set.get(), effort.folding);
         Self {
             engine,
@@ -122,7 +125,7 @@ impl<'a> Analysis<'a> {
             recursive: Recursive { within: None, folding: Folding::None, read: Vec::new() },
             entering: inline::Entering::Needless,
             accesses: Default::default(),
-            cursors: Default::default(),
+            sites: Vec::new(),
             open: Default::default(),
             rescue: Default::default(),
             supposed: None,
@@ -139,6 +142,12 @@ impl<'a> Analysis<'a> {
 
     fn is_exhausted(&self) -> bool {
         self.diagram.work > self.fuel.steps || self.fuel.is_lost
+    }
+
+    /// Whether a fixpoint is to stop after this round, from 0, although it has not settled.
+    fn must_stop(&self, round: u32) -> bool {
+        let has_enough = || round + 1 >= budget::EVIDENT_ROUNDS || self.diagram.work > budget::EVIDENT_STEPS.get();
+        self.is_exhausted() || (self.diagram.is_evident && has_enough())
     }
 
     /// Folds from the second round of a fixpoint on.

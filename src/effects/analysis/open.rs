@@ -44,6 +44,15 @@ impl OpenCalls {
     }
 }
 
+/// What an open call returns.
+#[derive(Clone, Copy, PartialEq)]
+enum Gives {
+    Nothing,
+    /// A string that describes its target, as `out` does. It is taken to be new.
+    Description,
+    Object,
+}
+
 /// Who answers for a call that cannot be resolved.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Fate {
@@ -78,23 +87,19 @@ impl Analysis<'_> {
         // An agent from outside may be a reported one, whoever calls it.
         let is_agent = matches!(call.callee, Callee::Agent { .. });
         let routes = trace.as_ref().filter(|_| !is_agent).map_or(Routes::DIRECT, |trace| trace.routes.clone());
-        let is_doubt = !call.callee.is_query();
-        let assumption = match call.callee {
-            Callee::Agent { is_query } => Assumption {
-                kind: AssumptionKind::Agent,
-                subject: Name::new(if is_query { "FUNCTION.item" } else { "PROCEDURE.call" }),
-                is_doubt,
-            },
+        let (kind, subject) = match call.callee {
+            Callee::Agent { is_query: true } => (AssumptionKind::Agent, Name::new("FUNCTION.item")),
+            Callee::Agent { is_query: false } => (AssumptionKind::Agent, Name::new("PROCEDURE.call")),
             Callee::Feature { class, seed, .. } => {
                 let name = system.version(class, seed).map(|member| member.name).unwrap_or_default();
-                Assumption {
-                    kind: AssumptionKind::OpenCall,
-                    subject: Name::new(&format!("{}.{name}", system.class(class).name)),
-                    is_doubt,
-                }
+                (AssumptionKind::OpenCall, Name::new(&format!("{}.{name}", system.class(class).name)))
             }
         };
-        self.assume(assumption, routes.clone());
+        let (is_doubt, gives_object) = (!call.callee.is_query(), self.gives(call.callee) == Gives::Object);
+        self.assume(Assumption { kind, subject, is_doubt, gives_object }, routes.clone());
+        for &operand in call.operands.iter().filter(|_| self.engine.mode == crate::effects::Mode::Reads) {
+            self.read_all(state, operand, crate::ir::Extent::Reached);
+        }
         if !call.callee.is_query() && self.engine.mode == crate::effects::Mode::Writes {
             let inside = self.reach(state, call.operands[0], &Step::Inside);
             for node in self
@@ -128,7 +133,8 @@ impl Analysis<'_> {
         self.open.is_rescued |= self.rescue.is_active();
         let trace = trace.unwrap_or_else(|| Trace::new(self.place(), Action::Unseen, None, None));
         let witness = Witness(Some(trace.rerouted(self.accesses.unless_hidden(trace.routes.clone()))));
-        for node in self.diagram.nodes(operands[0]).into_iter().filter(|&node| node != NodeId::VOID) {
+        let targets = self.diagram.filter(operands[0], |diagram, node| diagram[node].is_object());
+        for node in self.diagram.nodes(targets) {
             let operands = std::iter::once(Values::one(node)).chain(operands[1..].iter().copied()).collect();
             self.open.add(
                 OpenCall { key: self.open_key(callee, node), operands, witness: witness.clone() },
@@ -148,26 +154,34 @@ impl Analysis<'_> {
         OpenKey { callee, anchor }
     }
 
-    pub(super) fn open_result(&mut self, state: &State, callee: Callee, operands: &[Values], fate: Fate) -> Values {
+    fn gives(&self, callee: Callee) -> Gives {
         let system = self.diagram.system;
-        let returns_objects = match callee {
-            Callee::Agent { is_query } => is_query,
-            Callee::Feature { class, seed, .. } => {
-                let result =
-                    system.version(class, seed).and_then(|member| system.signature(member.feature).result.as_ref());
-                result.is_some_and(|ty| !system.is_basic(ty))
-            }
+        let Callee::Feature { class, seed, .. } = callee else {
+            return if callee.is_query() { Gives::Object } else { Gives::Nothing };
         };
-        if !returns_objects {
-            return Values::VOID;
+        match system.version(class, seed).and_then(|member| system.signature(member.feature).result.as_ref()) {
+            Some(ty) if !system.is_basic(ty) => {
+                if ty.is_fixed() {
+                    Gives::Description
+                } else {
+                    Gives::Object
+                }
+            }
+            _ => Gives::Nothing,
         }
-        if fate == Fate::Assumed {
-            // A string that describes its target, as `out` gives, is taken to be new.
-            let is_text = matches!(callee, Callee::Feature { class, seed, .. }
-                if system.version(class, seed).and_then(|m| system.signature(m.feature).result.as_ref()).is_some_and(|ty| ty.is_fixed()));
-            return self.anything_from(state, if is_text { &[] } else { operands }, &Step::Inside);
+    }
+
+    pub(super) fn open_result(&mut self, state: &State, callee: Callee, operands: &[Values], fate: Fate) -> Values {
+        match (self.gives(callee), fate) {
+            (Gives::Nothing, _) => return Values::VOID,
+            (Gives::Description, Fate::Assumed) => return self.anything_from(state, &[], &Step::Inside),
+            (Gives::Object, Fate::Assumed) => {
+                let given = self.anything_from(state, operands, &Step::Inside);
+                return self.diagram.union(given, Values::one(NodeId::ASSUMED));
+            }
+            (_, Fate::LeftToCaller) => {}
         }
-        let targets = self.diagram.nodes(operands[0]).into_iter().filter(|&node| node != NodeId::VOID);
+        let targets = self.diagram.nodes(operands[0]).into_iter().filter(|&node| self.diagram[node].is_object());
         let keys: Vec<OpenKey> = targets.map(|node| self.open_key(callee, node)).collect();
         let roots =
             keys.into_iter().map(|key| self.diagram.node(Shape::Root(Root::Open(key)))).chain([NodeId::VOID]).collect();

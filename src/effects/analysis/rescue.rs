@@ -33,7 +33,7 @@ impl Analysis<'_> {
                 self.abandon(&end);
             }
             if !self.rescue.retried.take().is_some_and(|retried| entry.join(&retried, &mut self.diagram))
-                || self.is_exhausted()
+                || self.must_stop(round)
             {
                 break;
             }
@@ -75,7 +75,8 @@ impl Analysis<'_> {
     /// Remembers a reference that leaves the state: a rescue clause or an open call may still see it.
     pub(super) fn overwrite(&mut self, cell: &Cell, by: Values) {
         if cell.values != by && cell.values.has_objects() && !self.diagram.system.field(cell.field).is_scalar {
-            self.open.add_transient(cell.node, cell.field, cell.values, &mut self.diagram);
+            let values = self.diagram.offsets_only(cell.values, None);
+            self.open.add_transient(cell.node, cell.field, values, &mut self.diagram);
         }
     }
 }

@@ -182,7 +182,7 @@ impl Resolution<'_> {
                         continue;
                     };
                     analysis.absorb(&summary.notes, &routes);
-                    if summary.is_pure() {
+                    if summary.is_pure() && !base.spills.contains_key(&unit) {
                         continue;
                     }
                     analysis.publish_result(&mut self.during, &summary);
@@ -238,7 +238,7 @@ impl Analysis<'_> {
             Callee::Agent { .. } => system.known.routine,
             Callee::Feature { class, .. } => Some(class),
         };
-        if target == NodeId::VOID || required.is_some_and(|class| !self.diagram.may_be(target, class)) {
+        if !node.is_object() || required.is_some_and(|class| !self.diagram.may_be(target, class)) {
             return Target::Nothing;
         }
         let unit = match (callee, node.class) {

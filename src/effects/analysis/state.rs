@@ -1,6 +1,7 @@
 //! What is known at one point of a body, and the join of two such states.
 
 use crate::base::Set;
+use crate::effects::Outcome;
 use crate::effects::diagram::{Diagram, NodeId, Values};
 use crate::ir::Var;
 use crate::system::FieldId;
@@ -16,8 +17,36 @@ pub(super) struct Cell {
     pub may_keep: bool,
     /// Whether no alias was stored to since a strong store, so that loads need not look at aliases.
     pub is_last: bool,
-    /// Whether its saved entry value was among what the last store put there. No proof rests on this.
-    pub is_put_back: bool,
+    pub history: History,
+}
+
+/// What has become of a cell: the one value that says what is put back.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct History {
+    pub outcome: Outcome,
+    /// Tells the store that last took it from its entry value from others. It is 0 if there was none.
+    since: u16,
+}
+
+impl History {
+    pub(super) const UNCHANGED: Self = Self { outcome: Outcome::Restored, since: 0 };
+
+    /// After a store at `offset` in the text, which may give the entry value, other values, or both.
+    pub(super) fn after(self, offset: u32, gives_entry: bool, gives_others: bool) -> Self {
+        match self.outcome {
+            // A store that may leave an unchanged field as it is, is a change under a test.
+            before if gives_entry && before != Outcome::Restored => Self { outcome: Outcome::MayReturn, ..self },
+            before if before == Outcome::Changed || !gives_others => self,
+            _ => Self { outcome: Outcome::Changed, since: (offset as u16).max(1) },
+        }
+    }
+
+    /// A change that one path undoes may return. One that only the other path makes does not.
+    fn join(self, other: Self) -> Self {
+        let greater = if other.outcome > self.outcome { other } else { self };
+        let is_undone = self.since == other.since && self.outcome != other.outcome;
+        Self { outcome: if is_undone { greater.outcome.min(Outcome::MayReturn) } else { greater.outcome }, ..greater }
+    }
 }
 
 /// Whether a store is sure to overwrite what was there.
@@ -61,6 +90,10 @@ impl State {
         self.cells.binary_search_by_key(&key(field, node), |cell| key(cell.field, cell.node))
     }
 
+    pub(super) fn cell(&self, node: NodeId, field: FieldId) -> Option<Cell> {
+        self.position(node, field).ok().map(|at| self.cells[at])
+    }
+
     pub(super) fn range(&self, field: FieldId) -> std::ops::Range<usize> {
         let first = self.cells.partition_point(|cell| cell.field < field);
         first..first + self.cells[first..].iter().take_while(|cell| cell.field == field).count()
@@ -85,7 +118,11 @@ impl State {
         diagram[a].is_outside
             && diagram[b].is_outside
             && !self.cuts.contains(&(a.min(b), a.max(b)))
-            && diagram.are_compatible(a, b)
+            && if diagram.is_evident {
+                diagram.covers(a, b) || diagram.covers(b, a)
+            } else {
+                diagram.are_compatible(a, b)
+            }
     }
 
     /// The fresh nodes that something refers to.
@@ -103,7 +140,9 @@ impl State {
         self.is_opened |= other.is_opened;
         if self.cells != other.cells {
             let cells = self.joined_cells(other, diagram);
-            has_changed |= cells != self.cells;
+            // A history may go back and forth, so no fixpoint waits for it.
+            let facts = |cell: &Cell| (cell.field, cell.node, cell.values, cell.may_keep, cell.is_last);
+            has_changed |= !cells.iter().map(facts).eq(self.cells.iter().map(facts));
             self.cells = cells;
         }
         for (ours, &theirs) in self.variables.iter_mut().zip(&other.variables) {
@@ -138,7 +177,7 @@ impl State {
                         values,
                         may_keep: a.may_keep || b.may_keep,
                         is_last: a.is_last && b.is_last,
-                        is_put_back: a.is_put_back && b.is_put_back,
+                        history: a.history.join(b.history),
                         ..*a
                     }
                 }

@@ -9,6 +9,7 @@ use crate::effects::trace::Action;
 use crate::effects::unit::Bound;
 use crate::effects::{Mode, Routes};
 use crate::ir::{Assumption, AssumptionKind, Block, Instruction, Link, LinkId, Op, Var};
+use crate::ir::{Extent, Term};
 use crate::system::{FieldId, FieldKind};
 
 impl Analysis<'_> {
@@ -58,6 +59,18 @@ impl Analysis<'_> {
                         Values::one(self.allocate(&mut state, &mut [], Fresh { site, tag, is_single: !is_string }));
                 }
             }
+            Op::Sum { to, left, sign, right } => {
+                let [left, right] = [left, right].map(|term| match *term {
+                    Term::Var(var) => state[var],
+                    Term::Constant(constant) => self.diagram.constant(constant),
+                });
+                state[*to] = self.add(&state, left, sign.factor(), right);
+            }
+            Op::Read { operands, extent } => {
+                for &operand in operands.iter().filter(|_| self.engine.mode == Mode::Reads) {
+                    self.read_all(&state, state[operand], *extent);
+                }
+            }
             Op::Call(call) if call.is_iteration => return self.hidden(|this| this.call(call, state)),
             Op::Call(call) => return self.call(call, state),
             Op::Apply { agent, operands, is_query } => {
@@ -85,8 +98,9 @@ impl Analysis<'_> {
                 self.abandon(&state);
                 return None;
             }
-            Op::Unseen { to, operands } => {
-                state[*to] = self.anything_from(&state, &values(&state, operands), &Step::Inside)
+            Op::Unseen { to, operands, is_assumed } => {
+                let given = self.anything_from(&state, &values(&state, operands), &Step::Inside);
+                state[*to] = if *is_assumed { self.diagram.union(given, Values::one(NodeId::ASSUMED)) } else { given };
             }
             Op::Havoc { target, operands } => {
                 let (target, operands) = (state[*target], values(&state, operands));
@@ -106,6 +120,16 @@ impl Analysis<'_> {
                 .for_each(|node| self.touch(node, field, Action::Access(field), None, Routes::PENDING));
         }
         self.load(state, holders, field)
+    }
+
+    /// Built-in or unseen code reads every field of these objects.
+    pub(super) fn read_all(&mut self, state: &State, objects: Values, extent: Extent) {
+        let objects = if extent == Extent::Reached { self.reach(state, objects, &Step::Inside) } else { objects };
+        for node in self.diagram.nodes(objects) {
+            if !self.diagram[node].is_basic {
+                self.touch(node, FieldId::ANY, Action::Unseen, None, Routes::PENDING);
+            }
+        }
     }
 
     /// A global result that holds only new objects and other once results is taken to have been there on entry,
@@ -147,10 +171,7 @@ impl Analysis<'_> {
             self.store(state, state[to], field, values, Action::Access(field));
         }
         if let Some(ancestor) = tag.class.and_then(|class| system.class(class).unknown_ancestor) {
-            self.assume(
-                Assumption { kind: AssumptionKind::UnknownClass, subject: ancestor, is_doubt: true },
-                Routes::PENDING,
-            );
+            self.assume(Assumption::doubtful(AssumptionKind::UnknownClass, ancestor), Routes::PENDING);
             self.havoc(state, state[to], &[state[from]]);
         }
     }
@@ -176,31 +197,11 @@ impl Analysis<'_> {
     fn choose(&mut self, branches: &[Block], live: Var, state: State) -> Option<State> {
         let mut joined = None;
         self.diagram.work += branches.len() * (state.cells.len() / 16);
-        // A branch that does nothing is most often the one for a cursor that is Void, and is not taken.
-        let is_idle = |branch: &Block| branch.iter().all(|own| matches!(own.op, Op::Provided(_)));
-        let (before, mut set_back, mut put_back) = (self.cursors.set_back.clone(), None, Vec::new());
         for (branch, state) in branches.iter().zip(std::iter::repeat_n(state, branches.len())) {
-            self.cursors.set_back.clone_from(&before);
             let mut end = self.run(branch, state);
-            if !is_idle(branch) && end.is_some() {
-                let own = &self.cursors.set_back;
-                set_back.get_or_insert_with(|| own.clone()).retain(|field| own.contains(field));
-            }
-            if matches!(branches, [_, skipped] if is_idle(skipped) && !is_idle(branch)) {
-                let cells = end.iter().flat_map(|end| &end.cells);
-                put_back.extend(cells.filter(|cell| cell.is_put_back).map(|cell| (cell.node, cell.field)));
-            }
             end.iter_mut().for_each(|end| end.clear_from(live));
             join_into(&mut joined, end, &mut self.diagram);
         }
-        for (node, field) in put_back {
-            if let Some(state) = &mut joined
-                && let Ok(at) = state.position(node, field)
-            {
-                state.cells[at].is_put_back = true;
-            }
-        }
-        self.cursors.set_back = set_back.unwrap_or(before);
         joined
     }
 
@@ -226,7 +227,11 @@ impl Analysis<'_> {
             let Some(mut end) = exit.clone().and_then(|state| self.run(body, state)) else { break };
             end.clear_from(live);
             self.diagram.work += 1 + end.cells.len() / 4;
-            if !entry.join(&end, &mut self.diagram) || self.is_exhausted() {
+            if !entry.join(&end, &mut self.diagram) {
+                break;
+            }
+            if self.must_stop(round) {
+                exit = self.run(head, entry.clone());
                 break;
             }
         }

@@ -5,17 +5,20 @@
 //! latest object of a creation site, or for all its older ones, and is no other node's object.
 
 mod fold;
+mod sums;
 mod typing;
 mod values;
 
 use std::sync::Arc;
 
+use super::Location;
 use super::budget::Effort;
 use super::unit::Agent;
 use crate::base::{Map, id_type};
 use crate::system::{ClassId, FieldId, Seed, System, Type};
 
 pub(super) use fold::Folding;
+pub(super) use sums::Sum;
 pub(super) use typing::{TypeId, Types};
 pub(super) use values::{Nodes, Values};
 
@@ -24,6 +27,8 @@ id_type!(NodeId);
 impl NodeId {
     /// Void, a basic value, or an object that holds no reference and that nobody else can reach.
     pub(super) const VOID: Self = Self(0);
+    /// Stands beside what unseen code is assumed to give, and beside all that is read from that.
+    pub(super) const ASSUMED: Self = Self(1);
 }
 
 /// Whether an object may be an instance of an heir of its class.
@@ -112,6 +117,11 @@ impl Step {
     pub(crate) fn is_unbounded(&self) -> bool {
         matches!(self, Self::Deep | Self::Inside)
     }
+
+    /// Whether a budget or an assumption made it.
+    pub(crate) fn is_vague(&self) -> bool {
+        self.is_unbounded() || matches!(self, Self::Star(Star { is_coarse: true, .. }))
+    }
 }
 
 /// What is known of a fresh object.
@@ -183,9 +193,35 @@ impl Tag {
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) enum Shape {
     Void,
+    Assumed,
     Root(Root),
     Fresh { site: Site, tag: Tag, is_single: bool },
     Step(NodeId, Step),
+    Sum(Sum),
+}
+
+impl Shape {
+    /// The nodes that it is made from.
+    pub(super) fn parts(&self) -> Nodes {
+        match self {
+            Self::Step(parent, _) => Nodes::from_slice(&[*parent]),
+            Self::Sum(sum) => sum.terms.iter().map(|term| term.0).collect(),
+            _ => Nodes::new(),
+        }
+    }
+
+    pub(super) fn renumbered(&self, number: impl Fn(NodeId) -> NodeId) -> Self {
+        let mut shape = self.clone();
+        match &mut shape {
+            Self::Step(parent, _) => *parent = number(*parent),
+            Self::Sum(sum) => {
+                sum.terms.iter_mut().for_each(|term| term.0 = number(term.0));
+                sum.terms.sort_unstable();
+            }
+            _ => {}
+        }
+        shape
+    }
 }
 
 pub(super) struct Node {
@@ -203,6 +239,14 @@ pub(super) struct Node {
     pub class: Option<ClassId>,
     pub is_exact: bool,
     pub is_basic: bool,
+    /// Whether a budget or an assumption made one of its steps.
+    pub is_vague: bool,
+}
+
+impl Node {
+    pub(super) fn is_object(&self) -> bool {
+        !matches!(self.shape, Shape::Void | Shape::Assumed | Shape::Sum(_))
+    }
 }
 
 pub(super) struct Diagram<'a> {
@@ -218,6 +262,8 @@ pub(super) struct Diagram<'a> {
     pub max_set: usize,
     /// Steps taken so far, in rough proportion to time.
     pub work: usize,
+    /// In a run for evidence, a set holds some of what it may: the vague and the surplus are dropped.
+    pub is_evident: bool,
 }
 
 impl std::ops::Index<NodeId> for Diagram<'_> {
@@ -241,8 +287,10 @@ impl<'a> Diagram<'a> {
             folding: Folding::None,
             max_set: Effort::DETAILED.set.get(),
             work: 0,
+            is_evident: false,
         };
         diagram.node(Shape::Void);
+        diagram.node(Shape::Assumed);
         diagram
     }
 
@@ -274,9 +322,11 @@ impl<'a> Diagram<'a> {
             class: None,
             is_exact: false,
             is_basic: false,
+            is_vague: false,
         };
         match &shape {
-            Shape::Void => {}
+            Shape::Void | Shape::Assumed => {}
+            Shape::Sum(_) => node.is_basic = true,
             Shape::Root(root) => (node.is_outside, node.is_single) = (true, !matches!(root, Root::Open(_))),
             Shape::Fresh { tag, is_single, .. } => {
                 (node.class, node.is_exact, node.is_single) = (tag.class, tag.is_exact, *is_single)
@@ -286,7 +336,7 @@ impl<'a> Diagram<'a> {
                 node.is_outside = true;
                 node.is_single =
                     above.is_single && matches!(step, Step::Field(field) if !self.system.field(*field).is_weak);
-                node.root = above.root;
+                (node.root, node.is_vague) = (above.root, above.is_vague || step.is_vague());
                 node.depth = above.depth.saturating_add(1);
                 node.wildcards = above.wildcards.saturating_add(u8::from(!matches!(step, Step::Field(_))));
                 let bits = step.fields().iter().fold(0, |bits, field| bits | 1 << (field.0 % u64::BITS));
@@ -338,6 +388,10 @@ impl<'a> Diagram<'a> {
 
     pub(super) fn root_of(&self, node: NodeId) -> Option<Root> {
         if let Shape::Root(root) = self[self[node].root].shape { Some(root) } else { None }
+    }
+
+    pub(super) fn location(&self, node: NodeId, field: FieldId) -> Option<Location> {
+        Some(Location { root: self.root_of(node)?, steps: self.path(node), field })
     }
 
     pub(super) fn is_onces(&self, node: NodeId) -> bool {

@@ -122,15 +122,8 @@ impl<'a> Types<'a> {
 
     fn derivations_overlap(&self, a: TypeId, b: TypeId) -> bool {
         let is_trivial = a == b || a.class != b.class || a.actuals == [None; 2] || b.actuals == [None; 2];
-        is_trivial || cached(&self.overlaps, (a.number, b.number), || self.actuals_overlap(&self.get(a), &self.get(b)))
-    }
-
-    fn actuals_overlap(&self, a: &Type, b: &Type) -> bool {
-        let overlap = |(a, b): (&Type, &Type)| match (self.class_bound(a), self.class_bound(b)) {
-            (Some(x), Some(y)) => self.system.overlap(x, y) && self.actuals_overlap(a, b),
-            _ => true,
-        };
-        self.system.class_of(a) != self.system.class_of(b) || a.actuals().iter().zip(b.actuals()).all(overlap)
+        is_trivial
+            || cached(&self.overlaps, (a.number, b.number), || self.system.may_be_both(&self.get(a), &self.get(b)))
     }
 }
 
@@ -144,13 +137,11 @@ impl Diagram<'_> {
     }
 
     pub(in crate::effects) fn may_have(&self, node: NodeId, field: FieldId) -> bool {
-        let owner =
-            if field == FieldId::ITEMS { return self.may_have_items(node) } else { self.system.field(field).owner };
-        node != NodeId::VOID && owner.is_none_or(|owner| self.may_be(node, owner))
-    }
-
-    fn may_have_items(&self, node: NodeId) -> bool {
-        node != NodeId::VOID && self[node].class.is_none_or(|class| self.system.may_hold_items(class))
+        self[node].is_object()
+            && match self.system.field(field).owner {
+                _ if field == FieldId::ITEMS => self[node].class.is_none_or(|class| self.system.may_hold_items(class)),
+                owner => owner.is_none_or(|owner| self.may_be(node, owner)),
+            }
     }
 
     /// Whether the types of two nodes let them be one object.

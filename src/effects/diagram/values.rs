@@ -6,6 +6,7 @@ use smallvec::{SmallVec, smallvec};
 
 use super::{Diagram, NodeId, Step};
 use crate::base::Map;
+use crate::base::Set;
 use crate::system::FieldId;
 
 pub(in crate::effects) type Nodes = SmallVec<[NodeId; 8]>;
@@ -68,12 +69,14 @@ impl Diagram<'_> {
             return known;
         }
         let given: Rc<[NodeId]> = nodes[..].into();
-        if nodes.iter().any(|&node| self[node].is_basic) {
+        if self.is_evident {
+            self.thin_out(&mut nodes);
+        } else if nodes.iter().any(|&node| self[node].is_basic) {
             nodes.retain(|node| *node != NodeId::VOID && !self[*node].is_basic);
             nodes.insert(0, NodeId::VOID);
         }
         self.reduce(&mut nodes);
-        if nodes.len() > self.max_set {
+        if nodes.len() > self.max_set && !self.is_evident {
             self.coarsen(&mut nodes, self.max_set / 2);
             nodes.sort_unstable();
         }
@@ -85,6 +88,24 @@ impl Diagram<'_> {
         };
         self.sets.ids.insert(given, values);
         values
+    }
+
+    /// Leaves the shortest paths, and one below each root. A second sum is the mark of a loop that counts.
+    fn thin_out(&self, nodes: &mut Nodes) {
+        let (count, is_sum) = (nodes.len(), |node: &NodeId| self.sum_at(*node).is_some());
+        let is_counting = nodes[0] == NodeId::VOID || nodes.iter().filter(|node| is_sum(node)).count() > 1;
+        nodes.retain(|node| !(self[*node].is_vague || (is_counting && is_sum(node))));
+        if nodes.len() > self.max_set {
+            nodes.sort_by_key(|&node| (self[node].is_basic, self[node].depth));
+            let (mut roots, mut rank) = (Set::default(), 0);
+            nodes.retain(|&mut node| {
+                rank += 1;
+                (!self[node].is_basic && roots.insert(self.prefix_at(node, 1).unwrap_or(node))) || rank <= self.max_set
+            });
+        }
+        nodes.extend((nodes.len() < count).then_some(NodeId::VOID));
+        nodes.sort_unstable();
+        nodes.dedup();
     }
 
     /// Whether `wide` makes `narrow` redundant. Of two nodes for the same paths, the lesser by shape stays.
@@ -175,16 +196,19 @@ impl Diagram<'_> {
         }
     }
 
-    /// A basic value is of interest only while it is known to be one particular entry value.
+    /// A basic value is of interest only while it is known exactly, or as evidence that an entry value comes back.
     pub(in crate::effects) fn as_scalar(&self, values: Values) -> Values {
-        let is_known =
-            values == Values::EMPTY || values.only().is_some_and(|node| self[node].is_single && self[node].is_outside);
-        if is_known { values } else { Values::VOID }
+        let is_known = |node| (self[node].is_single && self[node].is_outside) || self.sum_at(node).is_some();
+        if self.is_evident || values == Values::EMPTY || values.only().is_some_and(is_known) {
+            values
+        } else {
+            Values::VOID
+        }
     }
 
     /// The union of two sets that `field` may hold.
     pub(in crate::effects) fn stored_union(&mut self, field: FieldId, a: Values, b: Values) -> Values {
-        match self.system.field(field).is_scalar {
+        match self.system.field(field).is_scalar && !self.is_evident {
             true if a != b && a != Values::EMPTY && b != Values::EMPTY => Values::VOID,
             _ => self.union(a, b),
         }

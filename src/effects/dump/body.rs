@@ -2,6 +2,7 @@
 
 use super::Names;
 use crate::effects::unit::{Bound, Plan};
+use crate::ir::Term;
 use crate::ir::{Block, Body, Call, LinkId, Op, Var};
 
 pub(super) fn lines(names: Names, body: &Body, plan: &Plan) -> Vec<String> {
@@ -55,6 +56,14 @@ impl Dumper<'_> {
                 format!("copy the fields of {} from {} to {}", self.link(*class), var(from), var(to))
             }
             Op::Create { to, what } => format!("{} := new {}", var(to), self.link(*what)),
+            Op::Sum { to, left, sign, right } => {
+                let term = |term: &Term| match term {
+                    Term::Var(own) => var(own),
+                    Term::Constant(own) => own.to_string(),
+                };
+                format!("{} := {} {} {}", var(to), term(left), if sign.factor() > 0 { '+' } else { '-' }, term(right))
+            }
+            Op::Read { operands, .. } => format!("read ({})", self.vars(operands)),
             Op::Call(call) => self.call(call),
             Op::Apply { agent, operands, .. } => format!("Result := apply {} to {}", var(agent), var(operands)),
             Op::Cut(a, b) => format!("cut {}, {}", var(a), var(b)),
@@ -63,7 +72,7 @@ impl Dumper<'_> {
                 format!("{} := {} as {}", var(to), var(from), self.names.0.class(*class).name)
             }
             Op::Provided(link) => format!("provided {}", self.link(*link)),
-            Op::Unseen { to, operands } => format!("{} := unseen ({})", var(to), self.vars(operands)),
+            Op::Unseen { to, operands, .. } => format!("{} := unseen ({})", var(to), self.vars(operands)),
             Op::Havoc { target, operands } => format!("havoc {} ({})", var(target), self.vars(operands)),
             Op::Assume(assumption) => format!("assume {assumption}"),
             Op::Retry => "retry".into(),

@@ -50,17 +50,10 @@ impl Dumper<'_> {
         for (fact, trace) in &sketch.facts {
             let remarks = remarks(hidden(&trace.routes).into_iter());
             lines.push(match *fact {
-                Fact::Assigns(field) if trace.routes.excuses.is_unsure => {
-                    format!("may assign {}{remarks}", self.names.field(field))
-                }
                 Fact::Assigns(field) => format!("assigns {}{remarks}", self.names.field(field)),
                 Fact::Reaches(Origin::Current) => format!("keeps Current{remarks}"),
                 Fact::Reaches(origin) => format!("reaches {}{remarks}", self.origin(origin)),
             });
-        }
-        for write in sketch.samples.values() {
-            let steps: String = write.steps.iter().map(|step| self.step(step)).collect();
-            lines.push(format!("sample {}{steps}.{}", self.root(write.root), self.names.field(write.field)));
         }
         let fields = |set: &FieldSet| if let FieldSet::Only(own) = set { self.fields(own) } else { "all".into() };
         if sketch.facts.contains_key(&Fact::Reaches(Origin::Current)) {
@@ -70,7 +63,6 @@ impl Dumper<'_> {
         let source = |source: &Source| match *source {
             Source::At(origin) => self.origin(origin),
             Source::Below(origin) => format!("an object below {}", self.origin(origin)),
-            Source::Copied(origin) => format!("a value below {}", self.origin(origin)),
             Source::New => "a new or kept object".into(),
         };
         lines.extend(
@@ -90,6 +82,20 @@ impl Dumper<'_> {
     fn node(&self, summary: &Summary, node: NodeId) -> String {
         match &summary.nodes[node.index()] {
             Shape::Void => "Void".into(),
+            Shape::Assumed => "<assumed>".into(),
+            Shape::Sum(sum) => {
+                let term = |&(term, factor): &(NodeId, i32)| match factor {
+                    1 => self.node(summary, term),
+                    _ => format!("{factor} * {}", self.node(summary, term)),
+                };
+                list(
+                    sum.terms
+                        .iter()
+                        .map(term)
+                        .chain((sum.constant != 0 || sum.terms.is_empty()).then(|| sum.constant.to_string())),
+                    " + ",
+                )
+            }
             Shape::Root(root) => self.root(*root),
             Shape::Step(parent, step) => self.node(summary, *parent) + &self.step(step),
             Shape::Fresh { tag, is_single, .. } => {
@@ -118,6 +124,7 @@ impl Dumper<'_> {
             Origin::Attribute(field) => self.names.field(field),
             Origin::Argument(position) => self.root(Root::Argument(position as usize)),
             Origin::Onces => self.root(Root::Onces),
+            Origin::Assumed => "<assumed>".into(),
         }
     }
 
@@ -156,5 +163,5 @@ fn hidden(routes: &Routes) -> Option<String> {
 }
 
 fn assumptions(notes: &Notes) -> impl Iterator<Item = String> {
-    notes.assumptions.iter().map(|own| format!("assumes {own}"))
+    notes.assumptions.sorted().into_iter().map(|own| format!("assumes {own}"))
 }

@@ -4,17 +4,15 @@ use std::sync::Arc;
 
 use super::{Fact, FieldSet, Origin, Sketch};
 use crate::effects::diagram::Heirs;
-use crate::effects::{Access, Effects, Engine, Entry, Root, Step, Trace};
+use crate::effects::{Access, Engine, Entry, Root, Step, Trace};
+use crate::effects::{Location, May, Outcome};
 use crate::system::{FieldId, Type};
 
-pub(in crate::effects) fn answer(engine: &Engine, sketch: &Sketch, entry: &Entry) -> Effects {
+pub(in crate::effects) fn answer(engine: &Engine, sketch: &Sketch, entry: &Entry) -> May {
     let (system, &Entry { class, heirs, ref current, ref arguments }) = (engine.binder.system, entry);
     let mut facts = sketch.facts.clone();
     let mut heirs_trace = None;
     if let Some(trace) = sketch.facts.get(&Fact::Reaches(Origin::Current)) {
-        let mut routes = trace.routes.clone();
-        routes.excuses.is_unsure = true;
-        let trace = trace.rerouted(routes);
         for field in system.storage_of(class) {
             // Code that is not known keeps to the verifier's rules, which alone change the ghost fields.
             let has = |set: &FieldSet| match set {
@@ -24,19 +22,20 @@ pub(in crate::effects) fn answer(engine: &Engine, sketch: &Sketch, entry: &Entry
             let assigns = (has(&sketch.fields.assigned) && !system.is_memo(field)).then_some(Fact::Assigns(field));
             let reaches = has(&sketch.fields.followed).then_some(Fact::Reaches(Origin::Attribute(field)));
             for fact in assigns.into_iter().chain(reaches) {
-                facts.entry(fact).and_modify(|known| *known = known.merged(&trace)).or_insert_with(|| trace.clone());
+                facts.entry(fact).and_modify(|known| *known = known.merged(trace)).or_insert_with(|| trace.clone());
             }
         }
         let has_more =
             system.class(class).unknown_ancestor.is_some() || (heirs == Heirs::Included && system.has_heirs(class));
-        heirs_trace = has_more.then_some(trace);
+        heirs_trace = has_more.then(|| trace.clone());
     }
     let is_own = |field| system.has_field(class, field);
     let is_reference = |ty: Option<&Type>| ty.is_none_or(|ty| !system.is_basic(ty));
-    let deep = |root, steps: &[Step], trace: &Arc<Trace>| {
-        Access::new(root, [steps, &[Step::Deep]].concat(), FieldId::ANY, trace.clone())
+    let write = |root, steps, field, trace: &Arc<Trace>| {
+        Access::new(Location { root, steps, field }, Outcome::Changed, trace.clone())
     };
-    let mut accesses = Vec::new();
+    let deep = |root, steps: &[Step], trace| write(root, [steps, &[Step::Deep]].concat(), FieldId::ANY, trace);
+    let (mut accesses, mut notes) = (Vec::new(), sketch.notes.clone());
     for (&fact, trace) in &facts {
         accesses.extend(match fact {
             Fact::Assigns(field) | Fact::Reaches(Origin::Attribute(field)) if !is_own(field) => {
@@ -46,7 +45,7 @@ pub(in crate::effects) fn answer(engine: &Engine, sketch: &Sketch, entry: &Entry
                 }
                 None
             }
-            Fact::Assigns(field) => Some(Access::new(Root::Current, Vec::new(), field, trace.clone())),
+            Fact::Assigns(field) => Some(write(Root::Current, Vec::new(), field, trace)),
             Fact::Reaches(Origin::Attribute(field)) => {
                 let is_reference =
                     !system.field(field).is_scalar && is_reference(system.field_type(current, field).as_ref());
@@ -56,14 +55,12 @@ pub(in crate::effects) fn answer(engine: &Engine, sketch: &Sketch, entry: &Entry
                 .then(|| deep(Root::Argument(position as usize), &[], trace)),
             Fact::Reaches(Origin::Onces) => Some(deep(Root::Onces, &[], trace)),
             Fact::Reaches(Origin::Current) => None,
+            Fact::Reaches(Origin::Assumed) => {
+                notes.doubt_results(&trace.routes);
+                None
+            }
         });
     }
-    accesses.extend(heirs_trace.map(|trace| Access::new(Root::Current, Vec::new(), FieldId::HEIRS, trace)));
-    // An attribute that the routine assigns may hold a new object by the time that it is written through.
-    let stays = |origin: &Origin| match *origin {
-        Origin::Attribute(field) => is_own(field) && !sketch.facts.contains_key(&Fact::Assigns(field)),
-        _ => true,
-    };
-    accesses.extend(sketch.samples.iter().filter(|(origin, _)| stays(origin)).map(|(_, write)| write.clone()));
-    Effects { accesses, assumptions: sketch.notes.assumptions.clone(), doubts: sketch.notes.doubts() }
+    accesses.extend(heirs_trace.map(|trace| write(Root::Current, Vec::new(), FieldId::HEIRS, &trace)));
+    May { accesses, doubts: notes.doubts(), assumptions: notes.assumptions, is_sketched: true }
 }

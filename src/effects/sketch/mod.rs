@@ -22,10 +22,11 @@ use super::boundary::Boundary;
 use super::graph::Component;
 use super::summary::Notes;
 use super::unit::{Plan, Unit};
-use super::{Access, Engine, Trace, budget};
+use super::{Engine, Trace, budget};
 use crate::base::{FileId, Map};
 use crate::ir::Body;
 use crate::system::FieldId;
+use crate::system::System;
 
 pub(super) use answer::answer;
 
@@ -37,6 +38,8 @@ pub(super) enum Origin {
     Attribute(FieldId),
     Argument(u32),
     Onces,
+    /// What unseen code gave.
+    Assumed,
 }
 
 /// One kind of thing that a variable may hold.
@@ -46,13 +49,11 @@ pub(super) enum Source {
     At(Origin),
     /// An object that it reached, or a new one that holds such objects.
     Below(Origin),
-    /// A basic value that was read below it.
-    Copied(Origin),
     /// A new object, or one that was read from a new object.
     New,
 }
 
-/// Sorted. Empty for Void, and for a value that was computed.
+/// Sorted. Empty for Void, and for a basic value.
 pub(super) type Sources = SmallVec<[Source; 3]>;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -66,8 +67,6 @@ pub(super) enum Fact {
 #[derive(Clone, Default)]
 pub(super) struct Sketch {
     pub facts: BTreeMap<Fact, Arc<Trace>>,
-    /// For an attribute or argument, one sure write below it. It is the evidence against a clause that allows none.
-    pub samples: BTreeMap<Origin, Access>,
     pub result: Sources,
     /// Shared by a component.
     pub fields: Arc<Fields>,
@@ -210,19 +209,18 @@ pub(super) fn solve(engine: &Engine, component: &Component) {
 impl Source {
     fn origin(self) -> Option<Origin> {
         match self {
-            Self::At(origin) | Self::Below(origin) | Self::Copied(origin) => Some(origin),
+            Self::At(origin) | Self::Below(origin) => Some(origin),
             Self::New => None,
         }
     }
 
-    /// What a field of this holds.
-    fn field(self, field: FieldId, is_basic: bool) -> Self {
-        match self {
+    /// What a field of this holds, unless that is a basic value.
+    fn field(self, system: &System, field: FieldId) -> Option<Self> {
+        (!system.field(field).is_scalar).then_some(match self {
             Self::At(Origin::Current) => Self::At(Origin::Attribute(field)),
-            Self::At(origin) | Self::Below(origin) if is_basic => Self::Copied(origin),
             Self::At(origin) => Self::Below(origin),
             other => other,
-        }
+        })
     }
 }
 

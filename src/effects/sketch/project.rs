@@ -7,7 +7,7 @@ use super::{Fact, FieldSet, Fields, Origin, Sketch, Source, unite};
 use crate::effects::diagram::{NodeId, Root, Shape, Step};
 use crate::effects::summary::{Effect, Summary, Targets};
 use crate::effects::trace::{Action, Trace};
-use crate::effects::{Access, Engine, Routes};
+use crate::effects::{Engine, Routes};
 use crate::system::{FieldId, System};
 
 pub(super) fn summary(engine: &Engine, summary: &Summary) -> Sketch {
@@ -37,14 +37,15 @@ fn sources(system: &System, summary: &Summary) -> Vec<super::Sources> {
     let mut all: Vec<super::Sources> = Vec::with_capacity(summary.nodes.len());
     for shape in &summary.nodes {
         let own: Vec<Source> = match shape {
-            Shape::Void => Vec::new(),
+            Shape::Void | Shape::Sum(_) => Vec::new(),
+            Shape::Assumed => vec![Source::At(Origin::Assumed)],
             Shape::Root(Root::Current) => vec![Source::At(Origin::Current)],
             Shape::Root(Root::Argument(position)) => vec![Source::At(Origin::Argument(*position as u32))],
             Shape::Root(Root::Onces) => vec![Source::At(Origin::Onces)],
             // What an open call returns is new, or comes from its operands, which are kept.
             Shape::Root(Root::Open(_)) | Shape::Fresh { .. } => vec![Source::New],
             Shape::Step(parent, Step::Field(field)) => {
-                all[parent.index()].iter().map(|own| own.field(*field, system.field(*field).is_scalar)).collect()
+                all[parent.index()].iter().filter_map(|own| own.field(system, *field)).collect()
             }
             Shape::Step(parent, step) => {
                 let further = |&source: &Source| match source {
@@ -84,29 +85,15 @@ impl Projection<'_> {
         let sources = self.sources[effect.node.index()].clone();
         let Some(trace) = &effect.witness.0 else { return };
         self.fields.assigned.insert(effect.field);
-        let mut routes = trace.routes.clone();
-        if effect.values.is_empty() {
-            // It is restored, or made only on the way to a failure. A caller's rescue clause shows it again.
-            routes = routes.hidden();
-        }
-        let path = self.summary.plain_path(effect.node);
-        routes.excuses.is_unsure |=
-            routes.is_hidden() || effect.is_put_back || effect.field == FieldId::ANY || path.is_none();
-        let (excuses, trace) = (routes.excuses, trace.rerouted(routes));
-        let is_sure = !(excuses.is_unsure || excuses.is_stepped || excuses.is_stacked || excuses.is_by_alias);
+        // It is restored, or made only on the way to a failure. A caller's rescue clause shows it again.
+        let trace = if effect.values.is_empty() { trace.rerouted(Routes::HIDDEN) } else { trace.clone() };
         for source in sources {
             match source {
                 Source::At(Origin::Current) if effect.field != FieldId::ANY => {
                     self.add(Fact::Assigns(effect.field), &trace)
                 }
-                Source::At(origin) | Source::Below(origin) => {
-                    self.add(Fact::Reaches(origin), &trace);
-                    if let Some((root, steps)) = path.clone().filter(|_| is_sure && origin != Origin::Onces) {
-                        let write = || Access::new(root, steps, effect.field, trace.clone());
-                        self.sketch.samples.entry(origin).or_insert_with(write);
-                    }
-                }
-                Source::Copied(_) | Source::New => {}
+                Source::At(origin) | Source::Below(origin) => self.add(Fact::Reaches(origin), &trace),
+                Source::New => {}
             }
         }
     }
@@ -160,7 +147,7 @@ impl Projection<'_> {
             let fact = Fact::Reaches(origin);
             if self.sketch.facts.get(&fact).is_none_or(|known| !known.routes.is_direct) {
                 let place = trace.and_then(|trace| trace.place);
-                self.add(fact, &Trace::by_routes(place, Action::Kept, None, None, Routes::UNSURE));
+                self.add(fact, &Trace::by_routes(place, Action::Kept, None, None, Routes::DIRECT));
             }
         }
     }

@@ -184,7 +184,11 @@ impl<'w> Walker<'w> {
             Op::Apply { agent, operands, .. } => {
                 state[Var::RESULT.index()] = self.surrender(all(&state, &[*agent, *operands, Var::ONCES]));
             }
-            Op::Unseen { to, operands } => state[to.index()] = self.anything_below(all(&state, operands)),
+            Op::Sum { to, .. } => state[to.index()].clear(),
+            Op::Unseen { to, operands, is_assumed } => {
+                state[to.index()] = self.anything_below(all(&state, operands));
+                unite(&mut state[to.index()], is_assumed.then_some(Source::At(Origin::Assumed)));
+            }
             Op::Havoc { target, operands } => {
                 self.surrender(state[target.index()].clone());
                 self.emit(Deed::Keep(all(&state, operands)));
@@ -214,19 +218,19 @@ impl<'w> Walker<'w> {
                 return None;
             }
             Op::Fail => return None,
-            Op::Cut(..) | Op::Bind(..) | Op::Observe(_) | Op::Scoop(_) => {}
+            Op::Cut(..) | Op::Bind(..) | Op::Observe(_) | Op::Scoop(_) | Op::Read { .. } => {}
         }
         Some(state)
     }
 
     fn assume(&mut self, assumption: Assumption) {
-        self.shared.notes.assume(assumption, &Routes::PENDING, self.engine.binder.detail);
+        self.shared.notes.assume(assumption, &Routes::PENDING);
     }
 
     fn load(&mut self, holders: &Sources, field: FieldId) -> Sources {
         self.shared.fields.followed.insert(field);
-        let (mut loaded, is_basic) = (Sources::new(), self.engine.binder.system.field(field).is_scalar);
-        unite(&mut loaded, holders.iter().map(|holder| holder.field(field, is_basic)));
+        let mut loaded = Sources::new();
+        unite(&mut loaded, holders.iter().filter_map(|holder| holder.field(self.engine.binder.system, field)));
         loaded
     }
 
@@ -243,7 +247,7 @@ impl<'w> Walker<'w> {
             self.store(to, field, value);
         }
         if let Some(subject) = tag.class.and_then(|class| system.class(class).unknown_ancestor) {
-            self.assume(Assumption { kind: AssumptionKind::UnknownClass, subject, is_doubt: true });
+            self.assume(Assumption::doubtful(AssumptionKind::UnknownClass, subject));
             self.surrender(to.iter().chain(from).copied().collect());
         }
     }
@@ -300,9 +304,6 @@ impl<'w> Walker<'w> {
             let objects = match (source, objects) {
                 (Source::At(_), Some(objects)) => objects,
                 (Source::Below(_), Some(objects)) => self.holding(&objects),
-                (Source::Copied(_), Some(objects)) => {
-                    objects.iter().filter_map(|own| own.origin().map(Source::Copied)).collect()
-                }
                 _ => [Source::New].into_iter().collect(),
             };
             unite(&mut result, objects);
@@ -355,10 +356,9 @@ pub(super) fn in_caller(engine: &Engine, origin: Origin, operands: &[Sources]) -
     match origin {
         Origin::Current => operand(0),
         Origin::Attribute(field) => {
-            let is_basic = engine.binder.system.field(field).is_scalar;
-            operands[0].iter().map(|holder| holder.field(field, is_basic)).collect()
+            operands[0].iter().filter_map(|holder| holder.field(engine.binder.system, field)).collect()
         }
         Origin::Argument(position) => operand(1 + position as usize),
-        Origin::Onces => [Source::At(Origin::Onces)].into_iter().collect(),
+        Origin::Onces | Origin::Assumed => [Source::At(origin)].into_iter().collect(),
     }
 }

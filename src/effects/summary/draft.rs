@@ -1,9 +1,11 @@
 //! From a working diagram to a summary: drops what no caller can see, and numbers the rest canonically.
 
+use super::invariants;
 use super::{Effect, Notes, OpenCall, Summary, Targets};
 use crate::base::Map;
 use crate::effects::budget::Size;
 use crate::effects::diagram::{Anchor, Diagram, NodeId, Root, Shape, Values};
+use crate::effects::evidence::Spilled;
 use crate::system::FieldId;
 
 /// A summary whose nodes are still those of a diagram.
@@ -26,10 +28,19 @@ impl Draft {
         self.merge_effects(diagram);
         self.drop_covered_transients(diagram);
         self.limit_opens(diagram, size);
+        let spilled = if size.is_evident { self.spill(diagram, size) } else { Box::default() };
         let fresh = self.drop_garbage(diagram);
         self.name_fresh_nodes(diagram, &fresh, size);
-        self.widen(diagram, size);
-        self.number(diagram)
+        if !size.is_evident {
+            let stores = invariants::stores(&self, diagram);
+            self.widen(diagram, size);
+            invariants::check_widened(&self, diagram, &stores);
+        }
+        self.trusted.sort();
+        self.trusted.dedup();
+        let summary = self.number(diagram, spilled);
+        invariants::check(&summary);
+        summary
     }
 
     pub(super) fn roots(&self) -> impl Iterator<Item = Values> {
@@ -110,25 +121,24 @@ impl Draft {
         });
     }
 
-    fn number(self, diagram: &Diagram) -> Summary {
+    fn number(self, diagram: &Diagram, spilled: Box<[Spilled]>) -> Summary {
         let mut numbers: Vec<Option<NodeId>> = vec![None; diagram.len()];
         let mut used = vec![NodeId::VOID];
         numbers[0] = Some(NodeId::VOID);
         let holders = self.effects.iter().map(|e| (e.node, e.values)).chain(self.transients.iter().map(|t| (t.0, t.2)));
         let sets = holders.flat_map(|(node, values)| [Values::one(node), values]).chain(self.roots());
-        for node in sets.flat_map(|values| diagram.nodes(values)) {
+        let terms = |node| diagram.sum_at(node).into_iter().flat_map(|sum| sum.terms.iter().map(|term| term.0));
+        for node in sets.flat_map(|values| diagram.nodes(values)).flat_map(|node| terms(node).chain([node])) {
             used.extend(
                 diagram.prefixes(node).take_while(|prefix| numbers[prefix.index()].replace(NodeId::VOID).is_none()),
             );
         }
-        used.sort_by_key(|&node| diagram[node].depth);
+        let level = |node| (diagram.sum_at(node).is_some(), diagram[node].depth);
+        used.sort_by_key(|&node| level(node));
         let mut nodes: Vec<Shape> = Vec::with_capacity(used.len());
-        for level in used.chunk_by(|&a, &b| diagram[a].depth == diagram[b].depth) {
-            let renumbered = |&node: &NodeId| match &diagram[node].shape {
-                Shape::Step(parent, step) => {
-                    (Shape::Step(numbers[parent.index()].unwrap_or(NodeId::VOID), step.clone()), node)
-                }
-                shape => (shape.clone(), node),
+        for level in used.chunk_by(|&a, &b| level(a) == level(b)) {
+            let renumbered = |&node: &NodeId| {
+                (diagram[node].shape.renumbered(|part| numbers[part.index()].unwrap_or(NodeId::VOID)), node)
             };
             let mut level: Vec<(Shape, NodeId)> = level.iter().map(renumbered).collect();
             level.sort_unstable();
@@ -163,14 +173,15 @@ impl Draft {
             trusted: self.trusted.into(),
             rescues_opens: self.rescues_opens,
             notes: self.notes,
+            spilled,
         }
     }
 }
 
 impl<V> Effect<V> {
     pub(super) fn converted<W>(&self, node: NodeId, values: W) -> Effect<W> {
-        let Self { field, may_keep, is_last, is_put_back, on_return, guard, .. } = *self;
-        Effect { node, field, values, may_keep, is_last, is_put_back, on_return, guard, witness: self.witness.clone() }
+        let Self { field, may_keep, is_last, outcome, on_return, guard, .. } = *self;
+        Effect { node, field, values, may_keep, is_last, outcome, on_return, guard, witness: self.witness.clone() }
     }
 }
 
@@ -184,7 +195,7 @@ impl Effect<Values> {
         self.values = diagram.stored_union(self.field, self.values, other.values);
         self.may_keep |= other.may_keep;
         self.is_last &= other.is_last;
-        self.is_put_back &= other.is_put_back;
+        self.outcome = self.outcome.max(other.outcome);
         self.on_return |= other.on_return;
         self.guard = super::either(diagram.system, self.guard, other.guard);
     }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::{Draft, Effect, OpenCall, Summary, Targets};
 use crate::base::{Map, Set};
 use crate::effects::budget::Size;
-use crate::effects::diagram::{Diagram, NodeId, Shape, Values};
+use crate::effects::diagram::{Diagram, NodeId, Values};
 use crate::system::{FieldId, System};
 
 pub(in crate::effects) fn join(system: &System, mut parts: Vec<Arc<Summary>>, size: Size) -> Arc<Summary> {
@@ -25,16 +25,14 @@ pub(in crate::effects) fn join(system: &System, mut parts: Vec<Arc<Summary>>, si
     }
 
     let mut diagram = Diagram::new(system, None);
+    diagram.is_evident = size.is_evident;
     // Each effect with the number of parts that have it on return; and how many parts could have had it.
     let mut effects: Map<(NodeId, FieldId), (Effect<Values>, usize)> = Map::default();
     let mut holders: Map<NodeId, usize> = Map::default();
     for part in &parts {
         let mut nodes: Vec<NodeId> = Vec::with_capacity(part.nodes.len());
         for shape in &part.nodes {
-            let node = diagram.node(match shape {
-                Shape::Step(parent, step) => Shape::Step(nodes[parent.index()], step.clone()),
-                other => other.clone(),
-            });
+            let node = diagram.node(shape.renumbered(|part| nodes[part.index()]));
             if diagram.tag(node).is_some() {
                 *holders.entry(node).or_default() += 1;
             }

@@ -3,6 +3,7 @@
 mod draft;
 mod fresh;
 mod intern;
+mod invariants;
 mod join;
 mod notes;
 mod widen;
@@ -12,6 +13,7 @@ use smallvec::SmallVec;
 use super::Routes;
 use super::diagram::{NodeId, OpenKey, Root, Shape, Step};
 use super::trace::Witness;
+use super::{Location, Outcome, evidence::Spilled};
 use crate::system::{ClassId, FieldId, System};
 
 pub(super) use draft::Draft;
@@ -34,8 +36,7 @@ pub(super) struct Effect<V> {
     pub may_keep: bool,
     /// Whether no alias was stored to after it.
     pub is_last: bool,
-    /// Whether the code tries to restore it, whether or not that can be proved to work.
-    pub is_put_back: bool,
+    pub outcome: Outcome,
     /// False if it is touched only on paths that fail, or only read.
     pub on_return: bool,
     /// It is made only if the holder is an instance of this class, although others have the field too.
@@ -53,7 +54,7 @@ impl<V> Effect<V> {
             values,
             may_keep: true,
             is_last: false,
-            is_put_back: false,
+            outcome: Outcome::Changed,
             on_return: true,
             guard: None,
             witness,
@@ -92,9 +93,25 @@ pub(super) struct Summary {
     /// Whether a rescue clause goes on from wherever an open call fails.
     pub rescues_opens: bool,
     pub notes: Notes,
+    /// In a run for evidence: the writes that it has no room for.
+    pub spilled: Box<[Spilled]>,
 }
 
 impl Summary {
+    /// One that does nothing, and returns.
+    pub(super) fn idle() -> Self {
+        Self { nodes: [Shape::Void].into(), result: Some(Targets::from_slice(&[NodeId::VOID])), ..Self::default() }
+    }
+
+    /// The writes that change something.
+    pub(super) fn changes(&self) -> Vec<Spilled> {
+        let write = |effect: &Effect<Targets>| {
+            let ((root, steps), trace) = (self.path(effect.node)?, effect.witness.0.clone()?);
+            Some(Spilled { location: Location { root, steps, field: effect.field }.into(), trace })
+        };
+        self.effects.iter().filter(|effect| effect.outcome == Outcome::Changed).filter_map(write).collect()
+    }
+
     pub(super) fn has_same_effects(&self, other: &Self) -> bool {
         (&self.effects, &self.result, &self.nodes) == (&other.effects, &other.result, &other.nodes)
             && self.rescues_opens == other.rescues_opens
@@ -142,15 +159,20 @@ impl Summary {
         self.effects.iter().any(|effect| is_loose(effect.node) && !effect.witness.routes().is_hidden())
     }
 
-    /// The path of a node, if it has no wildcard.
-    pub(super) fn plain_path(&self, node: NodeId) -> Option<(Root, Vec<Step>)> {
+    fn path(&self, node: NodeId) -> Option<(Root, Vec<Step>)> {
         match &self.nodes[node.index()] {
+            Shape::Root(Root::Open(_)) => None,
             Shape::Root(root) => Some((*root, Vec::new())),
-            Shape::Step(parent, step @ Step::Field(_)) => {
-                self.plain_path(*parent).map(|(root, steps)| (root, [steps, vec![step.clone()]].concat()))
+            Shape::Step(parent, step) => {
+                self.path(*parent).map(|(root, steps)| (root, [steps, vec![step.clone()]].concat()))
             }
             _ => None,
         }
+    }
+
+    /// The path of a node, if it has no wildcard.
+    pub(super) fn plain_path(&self, node: NodeId) -> Option<(Root, Vec<Step>)> {
+        self.path(node).filter(|(_, steps)| steps.iter().all(|step| matches!(step, Step::Field(_))))
     }
 
     pub(super) fn is_pure(&self) -> bool {

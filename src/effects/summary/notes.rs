@@ -1,58 +1,72 @@
 //! Facts that only ever grow along calls, and that no fixpoint need wait for.
 
-use crate::effects::budget::ASSUMPTIONS;
-use crate::effects::{Detail, Routes};
+use std::sync::{Arc, LazyLock};
+
+use fixedbitset::FixedBitSet;
+
+use crate::base::Shared;
+use crate::effects::Routes;
 use crate::ir::Assumption;
 
-/// Sorted. It keeps one more than is shown, which tells that it is cut.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub(crate) struct Assumptions {
-    list: Vec<Assumption>,
-    is_unlimited: bool,
-}
+/// Each assumption has a number, which differs between runs. They are few, and live as long as the process.
+static NUMBERS: LazyLock<Shared<Assumption, usize>> = LazyLock::new(Shared::default);
+static NUMBERED: boxcar::Vec<Assumption> = boxcar::Vec::new();
+
+/// A whole set. Each caller carries it, and most share their callee's.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) struct Assumptions(Option<Arc<FixedBitSet>>);
 
 impl Assumptions {
-    pub(crate) fn is_cut(&self) -> bool {
-        !self.is_unlimited && self.list.len() > ASSUMPTIONS
-    }
-
-    /// Each in words, and last that there are more, if there are.
-    pub(crate) fn texts(&self) -> Vec<String> {
-        let more = self.is_cut().then(|| "and more, which `eiframe explain` lists".into());
-        self.iter().map(ToString::to_string).chain(more).collect()
-    }
-
-    fn add_all(&mut self, more: &Self) {
-        self.is_unlimited |= more.is_unlimited && !more.list.is_empty();
-        if self.list.is_empty() {
-            return self.list.extend_from_slice(&more.list);
-        }
-        if self.list == more.list {
-            return;
-        }
-        let limit = if self.is_unlimited { usize::MAX } else { ASSUMPTIONS + 1 };
-        for assumption in &more.list {
-            match self.list.binary_search(assumption) {
-                Err(at) if at < limit => self.list.insert(at, *assumption),
-                Err(_) => break,
-                Ok(_) => {}
-            }
-            self.list.truncate(limit);
+    pub(crate) fn insert(&mut self, assumption: Assumption) {
+        let known = NUMBERS.get(&assumption).map(|known| *known);
+        let number = known.unwrap_or_else(|| *NUMBERS.entry(assumption).or_insert_with(|| NUMBERED.push(assumption)));
+        if self.0.as_ref().is_none_or(|set| !set.contains(number)) {
+            Arc::make_mut(self.0.get_or_insert_default()).grow_and_insert(number);
         }
     }
-}
 
-impl std::ops::Deref for Assumptions {
-    type Target = [Assumption];
+    pub(crate) fn add_all(&mut self, more: &Self) {
+        match (&mut self.0, &more.0) {
+            (_, None) => {}
+            (Some(ours), Some(theirs)) if Arc::ptr_eq(ours, theirs) || theirs.is_subset(ours) => {}
+            (Some(ours), Some(theirs)) if !ours.is_subset(theirs) => Arc::make_mut(ours).union_with(theirs),
+            _ => self.clone_from(more),
+        }
+    }
 
-    fn deref(&self) -> &[Assumption] {
-        &self.list[..if self.is_cut() { ASSUMPTIONS } else { self.list.len() }]
+    pub(crate) fn is_empty(&self) -> bool {
+        self.0.is_none()
+    }
+
+    fn unsorted(&self) -> impl Iterator<Item = &'static Assumption> {
+        self.0.iter().flat_map(|set| set.ones()).filter_map(|number| NUMBERED.get(number))
+    }
+
+    pub(crate) fn any(&self, is_wanted: impl FnMut(&Assumption) -> bool) -> bool {
+        self.unsorted().any(is_wanted)
+    }
+
+    /// The first `count` in order.
+    pub(crate) fn first(&self, count: usize) -> Vec<Assumption> {
+        let mut list: Vec<Assumption> = self.unsorted().copied().collect();
+        if list.len() > count {
+            list.select_nth_unstable(count);
+            list.truncate(count);
+        }
+        list.sort_unstable();
+        list
+    }
+
+    pub(crate) fn sorted(&self) -> Vec<Assumption> {
+        self.first(usize::MAX)
     }
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(in crate::effects) struct Notes {
     pub assumptions: Assumptions,
+    /// Those about code that gives an object.
+    givers: Assumptions,
     /// Causes for doubt that a library's query may still hide.
     pending: Assumptions,
     /// Those that a reported routine has taken on.
@@ -62,19 +76,25 @@ pub(in crate::effects) struct Notes {
 
 impl Notes {
     /// Records an assumption that is made at the end of `routes`.
-    pub(in crate::effects) fn assume(&mut self, assumption: Assumption, routes: &Routes, detail: Detail) {
-        let own = Assumptions { list: vec![assumption], is_unlimited: detail == Detail::Complete };
-        self.assumptions.add_all(&own);
-        if assumption.is_doubt {
-            self.doubt(&own, routes);
+    pub(in crate::effects) fn assume(&mut self, assumption: Assumption, routes: &Routes) {
+        self.assumptions.insert(assumption);
+        if assumption.gives_object {
+            self.givers.insert(assumption);
         }
+        self.doubts_by(routes).filter(|_| assumption.is_doubt).into_iter().for_each(|set| set.insert(assumption));
     }
 
-    fn doubt(&mut self, causes: &Assumptions, routes: &Routes) {
+    /// Records a write, at the end of `routes`, through what unseen code gave.
+    pub(in crate::effects) fn doubt_results(&mut self, routes: &Routes) {
+        let givers = self.givers.clone();
+        self.doubts_by(routes).into_iter().for_each(|set| set.add_all(&givers));
+    }
+
+    fn doubts_by(&mut self, routes: &Routes) -> Option<&mut Assumptions> {
         if routes.is_direct || routes.queries.is_some() {
-            self.adopted.add_all(causes);
-        } else if routes.is_pending {
-            self.pending.add_all(causes);
+            Some(&mut self.adopted)
+        } else {
+            routes.is_pending.then_some(&mut self.pending)
         }
     }
 
@@ -86,11 +106,12 @@ impl Notes {
     pub(in crate::effects) fn absorb_within(&mut self, callee: &Self, routes: &Routes) {
         self.absorb_hidden(callee);
         self.adopted.add_all(&callee.adopted);
-        self.doubt(&callee.pending, routes);
+        self.doubts_by(routes).into_iter().for_each(|set| set.add_all(&callee.pending));
     }
 
     pub(in crate::effects) fn absorb_hidden(&mut self, callee: &Self) {
         self.assumptions.add_all(&callee.assumptions);
+        self.givers.add_all(&callee.givers);
         self.reads_onces |= callee.reads_onces;
     }
 

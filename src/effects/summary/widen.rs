@@ -4,9 +4,37 @@ use super::Draft;
 use crate::base::Map;
 use crate::effects::budget::{self, Size};
 use crate::effects::diagram::{Diagram, NodeId, Nodes, Step, Values};
+use crate::effects::{Outcome, Root, evidence::Spilled};
 use crate::system::FieldId;
 
 impl Draft {
+    /// For evidence: drops what is vague, and takes out the writes that are too many, those of the longest chains first.
+    pub(super) fn spill(&mut self, diagram: &mut Diagram, size: Size) -> Box<[Spilled]> {
+        self.map_values(
+            |values| if values.only().is_some_and(|node| diagram[node].is_vague) { Values::VOID } else { values },
+        );
+        self.transients.retain(|(node, ..)| !diagram[*node].is_vague);
+        self.transients.truncate(size.transients.get());
+        self.effects.retain(|effect| !diagram[effect.node].is_vague);
+        let is_write = |effect: &super::Effect<Values>| {
+            diagram.root_of(effect.node).is_some_and(|root| !matches!(root, Root::Open(_)))
+        };
+        if self.effects.iter().filter(|effect| is_write(effect)).count() <= size.effects.get() {
+            return Box::default();
+        }
+        let mut writes: Vec<_> = self.effects.extract_if(.., |effect| is_write(effect)).collect();
+        writes.sort_by_key(|effect| {
+            (effect.witness.0.as_ref().map_or(u8::MAX, |trace| trace.len()), diagram[effect.node].depth)
+        });
+        let surplus = writes.split_off(size.effects.get());
+        self.effects.append(&mut writes);
+        self.merge_effects(diagram);
+        let spilled = |effect: super::Effect<Values>| {
+            Some(Spilled { location: diagram.location(effect.node, effect.field)?.into(), trace: effect.witness.0? })
+        };
+        surplus.into_iter().filter(|effect| effect.outcome == Outcome::Changed).filter_map(spilled).collect()
+    }
+
     pub(super) fn widen(&mut self, diagram: &mut Diagram, size: Size) {
         self.map_values(|values| {
             let mut nodes = diagram.nodes(values);
@@ -81,16 +109,25 @@ impl Draft {
             diagram.reduce(&mut others);
             let changed = hosts.len();
             for nodes in [&mut hosts, &mut others].into_iter().filter(|nodes| nodes.len() > limit) {
+                // A form has many fields of one class. Such short paths are as many as the text makes them.
+                let is_spared = |node: &NodeId| {
+                    limit >= Size::FULL.paths.get()
+                        && diagram[*node].is_single
+                        && diagram[*node].depth <= budget::SPARED_DEPTH
+                };
+                let spared: Nodes = nodes.iter().copied().filter(is_spared).collect();
+                nodes.retain(|node| !spared.contains(node));
                 diagram.coarsen(nodes, limit);
+                nodes.extend(spared);
             }
             for effect in group.iter_mut().filter(|effect| diagram[effect.node].is_outside) {
                 let covering = |hosts: &Nodes| {
                     let own = hosts.iter().find(|&&host| host == effect.node);
                     own.or_else(|| hosts.iter().find(|&&host| diagram.covers(host, effect.node))).copied()
                 };
-                // A write to an operand's own field stays, as evidence against a clause that does not allow it.
-                let is_evidence = diagram[effect.node].depth == 0 && !effect.witness.routes().is_hidden();
-                let by_wildcard = covering(&wildcards).filter(|_| effect.field != FieldId::ANY && !is_evidence);
+                // A write to an operand's own field stays, for a reader to see.
+                let is_own = diagram[effect.node].depth == 0 && !effect.witness.routes().is_hidden();
+                let by_wildcard = covering(&wildcards).filter(|_| effect.field != FieldId::ANY && !is_own);
                 let by_field = || {
                     covering(&hosts)
                         .filter(|_| changed > 0)

@@ -64,7 +64,7 @@ impl<'r> Reader<'r> {
             ExprKind::Call { target, name, .. } => {
                 let target =
                     target.as_ref().map_or_else(|| Some(self.root(Root::Current)), |target| self.term(target))?;
-                let query = self.frames.query(&target.written, name.name)?;
+                let query = self.frames.system.query(&target.written, name.name)?;
                 Some((target, query))
             }
             ExprKind::Bracket { target, .. } => operator(target, Name::new("[]"), true),

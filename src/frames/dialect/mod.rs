@@ -7,6 +7,7 @@ mod note;
 mod only;
 mod postcondition;
 
+use super::pattern::Atom;
 use super::{Clause, Declared, Frames, Item, Location, Meaning, Overlay, Scope, Verdict};
 use crate::base::{Place, Set};
 use crate::system::{ClassId, FeatureId, Member};
@@ -112,9 +113,11 @@ impl<'a> Frames<'a> {
     pub(crate) fn can_be_unnecessary(&self, item: &Item) -> bool {
         match &item.meaning {
             Meaning::Query(..) => true,
-            Meaning::Locations(pattern) => !pattern.is_empty(),
+            Meaning::Locations(sure, _) => {
+                !sure.is_empty() && !matches!(sure.last(), Some(Atom::OneOf(fields)) if fields.is_empty())
+            }
             Meaning::Fields(grant) => autoproof::can_be_unnecessary(self, grant),
-            Meaning::Among(_) | Meaning::Unknown { .. } | Meaning::Malformed(_) => false,
+            Meaning::Unknown { .. } | Meaning::Malformed(_) => false,
         }
     }
 
@@ -143,6 +146,7 @@ impl<'a> Frames<'a> {
         }
     }
 
+    /// The verdict on a write, if it is made.
     pub(crate) fn judge(&self, declared: &Declared, write: &Location) -> Verdict {
         match declared.dialect {
             Dialect::AutoProof => autoproof::judge(self, declared, write),

@@ -1,20 +1,21 @@
 //! `note modify: sequence, other__index, "first.right*.item"`, as in EiffelBase2.
 
 use super::WrittenItem;
-use crate::base::{Name, Place};
-use crate::effects::{Root, Step};
+use crate::base::Place;
+use crate::effects::Root;
+use crate::frames::Item;
 use crate::frames::model::Holder;
-use crate::frames::place::Unknown;
-use crate::frames::{Basis, Clause, Declared, Dialect, Frames, Item, Location, Meaning, Overlay, Scope, Verdict};
-use crate::syntax::notation::{MODIFY_TAGS, NOTHING, parse_location};
+use crate::frames::verdict::TOO_WIDE;
+use crate::frames::{Basis, Clause, Declared, Dialect, Frames, Location, Meaning, Overlay, Scope, Verdict};
+use crate::notes::{self, Spelling};
+use crate::syntax::notation::{MODIFY_TAGS, NOTHING};
 use crate::syntax::note_values;
 use crate::system::{ClassId, FeatureId, Member, Seed};
 
-pub(super) const TOO_WIDE: &str = "is too wide to compare with the frame";
-const THROUGH_FUNCTION: &str = "is in the frame only if a function of the clause returns that object";
-
-/// A name with more underscores than this is not tried as a path.
-const MAX_WORDS: usize = 12;
+pub(super) const THROUGH_FUNCTION: &str =
+    "is in the frame only if a function of the clause reads or returns that object";
+pub(super) const SHARED: &str = "an undeclared query may read, if only by another path";
+const BORROWED: &str = "a model query reads, but perhaps only to walk with it";
 
 impl Frames<'_> {
     /// The items of a routine's own `modify:` note, and the note's place.
@@ -53,7 +54,38 @@ impl Frames<'_> {
                 .is_some_and(|class| is_modelled(class) || (holder.steps.is_empty() && is_attribute(class)));
             is_direct && self.inherited_query(scope, scope, &holder, seed).0 == subject
         };
-        if is_name && named_query(self, scope, &bare).is_ok_and(is_same) { bare } else { format!("\"{subject}\"") }
+        let named = |feature| match &*self.program.origins.notes.item(scope.class, feature, &bare, Spelling::Bare) {
+            notes::Item::Query(start, hops) => self.named_query(scope, *start, hops),
+            _ => None,
+        };
+        if is_name && scope.feature.and_then(named).is_some_and(is_same) { bare } else { format!("\"{subject}\"") }
+    }
+
+    /// An item of a clause of `own`, and its subject in the heir `scope`.
+    pub(in crate::frames) fn read_item(&self, own: &Scope, scope: &Scope, written: WrittenItem) -> Item {
+        let WrittenItem { text, is_quoted, place } = written;
+        let feature = own.feature.unwrap_or(FeatureId(0));
+        let key = (own.class, feature, text);
+        if let Some(known) = self.items.get(&key).filter(|_| is_quoted) {
+            return Item { meaning: known.clone(), subject: key.2, place };
+        }
+        let spelling = if is_quoted { Spelling::Quoted } else { Spelling::Bare };
+        let meaning = match &*self.program.origins.notes.item(own.class, feature, &key.2, spelling) {
+            notes::Item::Query(start, hops) => match self.named_query(own, *start, hops) {
+                Some((holder, seed)) => {
+                    let (subject, meaning) = self.inherited_query(own, scope, &holder, seed);
+                    return Item { subject, place, meaning };
+                }
+                None => self.locations(own.class, *start, hops),
+            },
+            notes::Item::Locations(start, hops) => self.locations(own.class, *start, hops),
+            notes::Item::Unknown(name, holder, _) => self.unknown(own, *name, holder),
+            notes::Item::Malformed(reason) => Meaning::Malformed(reason.clone()),
+        };
+        if is_quoted {
+            self.items.insert(key.clone(), meaning.clone());
+        }
+        Item { subject: if is_quoted { key.2 } else { key.2.replace("__", ".") }, place, meaning }
     }
 
     /// The features whose notes bind a member: its own, or else the nearest through each parent.
@@ -97,89 +129,39 @@ pub(super) fn declared<'a>(
 pub(super) fn clause(frames: &Frames, scope: &Scope, feature: FeatureId, overlay: &Overlay) -> Option<Clause> {
     let (place, written) = frames.written_note(feature, overlay)?;
     let own = Scope::new(frames.system, frames.system.feature(feature).class, feature);
-    let item = |written: WrittenItem| {
-        let unknown =
-            |unknown: Unknown| Meaning::Unknown { name: unknown.name, suggestion: frames.suggestion(&own, &unknown) };
-        let (subject, meaning) = if written.is_quoted {
-            let key = (feature, written.text.clone());
-            let meaning = frames.items.get(&key).map(|known| known.clone()).unwrap_or_else(|| {
-                let read = |parts: Vec<_>| frames.quoted(&own, &parts).map_or_else(unknown, Meaning::from);
-                let meaning = parse_location(&written.text).map_or_else(Meaning::Malformed, read);
-                frames.items.insert(key, meaning.clone());
-                meaning
-            });
-            (written.text, meaning)
-        } else {
-            match named_query(frames, &own, &written.text) {
-                Ok((holder, seed)) => frames.inherited_query(&own, scope, &holder, seed),
-                Err(name) => {
-                    match frames.quoted(&own, &[crate::syntax::notation::Part::Name(Name::new(&written.text))]) {
-                        // An attribute of a parent that could not be found.
-                        Ok(quoted) if frames.system.class(own.class).unknown_ancestor.is_some() => {
-                            (written.text, quoted.into())
-                        }
-                        Err(_) if frames.is_unseen(&name.holder) => {
-                            (written.text.replace("__", "."), Meaning::Locations(Vec::new()))
-                        }
-                        _ => {
-                            let text = written.text.replace("__", ".");
-                            let read = parse_location(&text).ok().and_then(|parts| frames.quoted(&own, &parts).ok());
-                            (text, read.filter(|read| !read.is_sure).map_or_else(|| unknown(name), Meaning::from))
-                        }
-                    }
-                }
-            }
-        };
-        Item { subject, place: written.place, meaning }
-    };
-    Some(Clause { feature, place, items: written.into_iter().map(item).collect() })
-}
-
-/// Reads `index`, or else `other__index`, `other_index` or `old_right_left` as a path to a query.
-fn named_query(frames: &Frames, scope: &Scope, text: &str) -> Result<(Holder, Seed), Unknown> {
-    let current = scope.holder(Root::Current);
-    let words: Vec<&str> = text.split('_').collect();
-    let read = |words: &[&str]| if words.len() > MAX_WORDS { None } else { path(frames, scope, None, words) };
-    let found = frames.query(&current.ty, Name::new(text)).map(|query| (current.clone(), query.seed()));
-    found.or_else(|| read(&words)).or_else(|| read(words.strip_prefix(&["old"])?)).ok_or_else(|| {
-        let argument =
-            text.split_once("__").and_then(|(prefix, rest)| Some((scope.argument(Name::new(prefix))?, rest)));
-        let (holder, name) = argument.unwrap_or((current, text));
-        Unknown { name: Name::new(name), holder: holder.ty }
+    Some(Clause {
+        feature,
+        place,
+        items: written.into_iter().map(|item| frames.read_item(&own, scope, item)).collect(),
     })
-}
-
-fn path(frames: &Frames, scope: &Scope, from: Option<&Holder>, words: &[&str]) -> Option<(Holder, Seed)> {
-    let current = scope.holder(Root::Current);
-    let holder = from.unwrap_or(&current);
-    let words = words.strip_prefix(&[""]).unwrap_or(words);
-    let query = |count: usize| frames.query(&holder.ty, Name::new(&words[..count].join("_")));
-    query(words.len()).map(|query| (holder.clone(), query.seed())).or_else(|| {
-        (1..words.len()).find_map(|count| {
-            let argument = from.is_none().then(|| scope.argument(Name::new(&words[..count].join("_")))).flatten();
-            let next = argument.or_else(|| through(frames, scope, holder, query(count)?))?;
-            path(frames, scope, Some(&next), &words[count..])
-        })
-    })
-}
-
-/// The object that a query of `holder` gives, if it is always the same path's.
-fn through(frames: &Frames, scope: &Scope, holder: &Holder, query: &Member) -> Option<Holder> {
-    let returned = || frames.returned(&holder.ty, query).filter(|own| own.is_sure)?.paths.pop();
-    let (root, fields) = query.field.map(|field| (Root::Current, vec![field])).or_else(returned)?;
-    let start = if root == Root::Current { holder.clone() } else { scope.holder(root) };
-    Some(fields.into_iter().fold(start, |at, field| scope.follow(&at, Step::Field(field))))
 }
 
 pub(super) fn judge(frames: &Frames, declared: &Declared, write: &Location) -> Verdict {
     if frames.is_granted(declared, write) {
         return Verdict::Allowed;
     }
-    match frames.changed_queries(declared, write) {
-        Some(subjects) if subjects.is_empty() => Verdict::Allowed,
+    let (scope, changed) = (&declared.scope, frames.changed_queries(declared, write));
+    let may_be_granted = frames.may_be_granted(declared, write);
+    let is_independent = || {
+        let operands = [Root::Current].into_iter().chain((0..scope.arguments.len()).map(Root::Argument));
+        // With no model of its own, a root shows that of the object that is written.
+        let has_model =
+            |root| frames.system.class_of(&scope.root_type(root)).is_some_and(|class| frames.has_model(class));
+        let shown = (!has_model(if write.root == Root::Onces { Root::Current } else { write.root }))
+            .then(|| scope.holder_of(write));
+        let others = operands.map(|root| scope.holder(root)).chain(shown);
+        match may_be_granted {
+            true => frames.masked_queries(declared, write).is_empty(),
+            false => frames.exposed_queries(declared, others.collect(), write).is_empty(),
+        }
+    };
+    match changed {
+        Some(subjects) if subjects.is_empty() && is_independent() => Verdict::Allowed,
         None if is_added_by_heir(frames, declared, write) => Verdict::Allowed,
-        _ if write.is_imprecise() => Verdict::Undecided(TOO_WIDE),
-        _ if frames.may_be_granted(declared, write) => Verdict::Undecided(THROUGH_FUNCTION),
+        _ if write.is_vague() => Verdict::Undecided(TOO_WIDE),
+        _ if may_be_granted => Verdict::Undecided(THROUGH_FUNCTION),
+        Some(subjects) if subjects.is_empty() => Verdict::Undecided(SHARED),
+        Some(subjects) if frames.is_only_borrowed(declared, &subjects, write) => Verdict::Undecided(BORROWED),
         Some(subjects) => Verdict::Changes(subjects),
         None => Verdict::Missing,
     }
@@ -204,10 +186,7 @@ pub(super) fn widens(frames: &Frames, parent: &Declared, item: &Item) -> bool {
     let system = frames.system;
     match &item.meaning {
         Meaning::Query(holder, seed) => {
-            let theirs = holder
-                .steps
-                .iter()
-                .fold(parent.scope.holder(holder.root), |at, step| parent.scope.follow(&at, step.clone()));
+            let theirs = parent.scope.retyped(holder);
             let Some((class, own_class)) = system.class_of(&theirs.ty).zip(system.class_of(&holder.ty)) else {
                 return false;
             };
@@ -221,7 +200,7 @@ pub(super) fn widens(frames: &Frames, parent: &Declared, item: &Item) -> bool {
                 |field| frames.is_granted(parent, &Location { root: holder.root, steps: holder.steps.clone(), field });
             is_state && !parent.items().any(is_named) && !query.field.is_some_and(is_read)
         }
-        Meaning::Locations(locations) => !frames.has_model(parent.scope.class) && frames.exceeds(parent, locations),
-        Meaning::Fields(_) | Meaning::Among(_) | Meaning::Unknown { .. } | Meaning::Malformed(_) => false,
+        Meaning::Locations(locations, _) => !frames.has_model(parent.scope.class) && frames.exceeds(parent, locations),
+        Meaning::Fields(_) | Meaning::Unknown { .. } | Meaning::Malformed(_) => false,
     }
 }

@@ -3,9 +3,8 @@
 use super::{WrittenItem, note};
 use crate::base::{Name, Place};
 use crate::effects::Root;
-use crate::frames::model::Contact;
-use crate::frames::place::Unknown;
-use crate::frames::{Basis, Clause, Declared, Dialect, Frames, Item, Location, Meaning, Overlay, Scope, Verdict};
+use crate::frames::{Basis, Clause, Declared, Dialect, Frames, Location, Overlay, Scope, Verdict};
+use crate::frames::{footprint::Contact, verdict::TOO_WIDE};
 use crate::project::Role;
 use crate::syntax::ast;
 use crate::system::{ClassId, FeatureId, Member, System};
@@ -56,51 +55,41 @@ pub(super) fn written_items(
 pub(super) fn clause(frames: &Frames, scope: &Scope, feature: FeatureId, overlay: &Overlay) -> Option<Clause> {
     let (place, items) = written_items(frames.system, feature, overlay)?;
     let own = Scope::new(frames.system, frames.system.feature(feature).class, feature);
-    let item = |WrittenItem { text, place, .. }| {
-        let name = Name::new(&text);
-        let (subject, meaning) = match frames.query(&own.current, name) {
-            Some(query) => frames.inherited_query(&own, scope, &own.holder(Root::Current), query.seed()),
-            None => (
-                text,
-                Meaning::Unknown {
-                    name,
-                    suggestion: frames.suggestion(&own, &Unknown { name, holder: own.current.clone() }),
-                },
-            ),
-        };
-        Item { subject, place, meaning }
-    };
-    Some(Clause { feature, place, items: items.into_iter().map(item).collect() })
+    Some(Clause { feature, place, items: items.into_iter().map(|item| frames.read_item(&own, scope, item)).collect() })
 }
 
 /// The clause speaks of the target's own queries: its attributes, and the functions that clients can ask.
 pub(super) fn judge(frames: &Frames, declared: &Declared, write: &Location) -> Verdict {
     let (system, scope) = (frames.system, &declared.scope);
-    if write.root != Root::Current
-        || frames.is_granted(declared, write)
-        || note::is_added_by_heir(frames, declared, write)
-    {
+    if frames.is_granted(declared, write) || note::is_added_by_heir(frames, declared, write) {
         return Verdict::Allowed;
     }
-    if write.is_imprecise() {
-        return Verdict::Undecided(note::TOO_WIDE);
-    }
-    let current = scope.holder(Root::Current);
-    if write.steps.is_empty() {
-        return Verdict::Missing;
-    }
+    let (current, may_be_granted) = (scope.holder(Root::Current), frames.may_be_granted(declared, write));
     let is_spoken_of = |query: &&Member| {
         let is_inherited =
             |clause: &Clause| system.version(system.feature(clause.feature).class, query.seed()).is_some();
-        query.is_public
+        (query.is_public || query.field.is_some())
             && system.is_query(query.feature)
             && system.declaration(query.feature).arguments.is_empty()
             && system.class(system.feature(query.feature).class).role == Role::Reported
             && declared.clauses.iter().any(is_inherited)
     };
-    let queries = system.members_of(scope.class).into_iter().filter(is_spoken_of);
-    let changed =
-        queries.filter(|query| frames.contact(&current, query.seed(), declared.is_exact, write) == Contact::Sure);
-    let subjects: Vec<_> = changed.map(|query| frames.subject(scope, &current, query, false)).collect();
-    if subjects.is_empty() { Verdict::Allowed } else { Verdict::Changes(subjects) }
+    let queries = system
+        .members_of(scope.class)
+        .into_iter()
+        .filter(is_spoken_of)
+        .filter(|query| !frames.is_named(declared, &current, query));
+    let contact = |query: &Member| frames.contact(declared, (&current, query.seed()), write, |_| true);
+    let touched: Vec<_> = queries.map(|query| (contact(query), query)).filter(|own| own.0 != Contact::None).collect();
+    let changed = touched.iter().filter(|own| own.0 == Contact::Sure && write.root == Root::Current);
+    let subjects: Vec<_> = changed.map(|own| frames.subject(scope, &current, own.1, false)).collect();
+    let is_own = write.root == Root::Current && write.steps.is_empty();
+    match () {
+        _ if touched.is_empty() && !is_own => Verdict::Allowed,
+        _ if write.is_vague() => Verdict::Undecided(TOO_WIDE),
+        _ if may_be_granted => Verdict::Undecided(note::THROUGH_FUNCTION),
+        _ if is_own => Verdict::Missing,
+        _ if subjects.is_empty() => Verdict::Undecided(note::SHARED),
+        _ => Verdict::Changes(subjects),
+    }
 }

@@ -4,6 +4,7 @@
 //! of them, and can come to none once its type no longer mentions any.
 
 use super::Interner;
+use crate::base::Name;
 use crate::base::{Set, Shared};
 use crate::effects::Step;
 use crate::system::{ClassId, FieldId, FieldKind, System, Type};
@@ -43,14 +44,11 @@ impl<'a> Containers<'a> {
         Self { system, types: Interner::new(), steps: Default::default() }
     }
 
-    fn is_generic(&self, class: ClassId) -> bool {
-        !self.system.class(class).text.generics.is_empty() || Some(class) == self.system.known.tuple
-    }
-
     /// A field of the container itself. What an heir adds to a class with no parameters holds no items.
     pub(super) fn first(&self, container: Option<ClassId>, field: FieldId) -> Kept {
         let owner = self.system.field(field).owner;
-        let has_items = |class| self.is_generic(class) || owner.is_some_and(|owner| self.system.inherits(class, owner));
+        let has_items =
+            |class| self.system.is_generic(class) || owner.is_some_and(|owner| self.system.inherits(class, owner));
         if container.is_some_and(has_items) { self.step(None, field) } else { Kept::Apart }
     }
 
@@ -86,32 +84,18 @@ impl<'a> Containers<'a> {
         Some(system.field_type(&holder, field).unwrap_or(Type::Any))
     }
 
-    /// The types that the items of a container may have.
-    pub(in crate::frames) fn item_types(&self, container: &Type) -> Vec<Type> {
+    /// The name and type of a reference that an object of `class` shows to `client`.
+    pub(super) fn shown(&self, class: ClassId, field: FieldId, client: ClassId) -> Option<(Name, Type)> {
         let system = self.system;
-        let mut types = container.actuals().to_vec();
-        let ancestors = system.class_of(container).map(|class| system.ancestors(class)).unwrap_or_default();
-        for ancestor in ancestors.into_iter().filter(|&ancestor| self.is_generic(ancestor)) {
-            for actual in system.derivation(container, ancestor).iter().flat_map(Type::actuals) {
-                types.extend((!types.contains(actual)).then(|| actual.clone()));
-            }
-        }
-        types
-    }
-
-    /// Whether an object of this static type may have the field.
-    pub(super) fn may_have(&self, ty: &Type, field: FieldId) -> bool {
-        self.system.class_of(ty).is_none_or(|class| match self.system.field(field).owner {
-            _ if field == FieldId::ITEMS => self.system.may_hold_items(class),
-            owner => owner.is_none_or(|owner| self.system.overlap(class, owner)),
-        })
+        let query = system.member_for_field(class, field).filter(|query| system.is_exported(class, query, client))?;
+        Some((query.name, system.result_type(query, &system.own_type(class)).filter(|ty| !system.is_basic(ty))?))
     }
 
     pub(super) fn item_type(&self, container: &Type, first: FieldId, position: usize) -> Type {
         let owner = self.system.field(first).owner;
         let holder = owner.map_or_else(|| Some(container.clone()), |owner| self.system.seen_as(container, owner));
         let actual = holder.and_then(|holder| holder.actuals().get(position).cloned());
-        let is_named = |ty: &Type| container.actuals().contains(ty) || self.item_types(container).contains(ty);
+        let is_named = |ty: &Type| container.actuals().contains(ty) || self.system.item_types(container).contains(ty);
         actual.filter(is_named).unwrap_or(Type::Any)
     }
 
@@ -134,7 +118,7 @@ impl<'a> Containers<'a> {
                 let first = inside.map_or(field, |(first, _)| first);
                 match inside.map_or_else(|| self.first(class, field), |(_, ty)| self.step(Some(ty), field)) {
                     Kept::Impossible => {}
-                    _ if inside.is_none() && !self.may_have(container, field) => {}
+                    _ if inside.is_none() && !self.system.may_have(container, field) => {}
                     Kept::Apart => extent.has_state = true,
                     _ if next == path.len() => extent.has_state = true,
                     Kept::Within(ty) => {
@@ -144,7 +128,7 @@ impl<'a> Containers<'a> {
                     Kept::Item(position) => {
                         let ty = self.item_type(container, first, position);
                         let is_barred = |step: &Step| {
-                            !step.is_unbounded() && step.fields().iter().all(|&field| !self.may_have(&ty, field))
+                            !step.is_unbounded() && step.fields().iter().all(|&field| !self.system.may_have(&ty, field))
                         };
                         let is_idle = |step: &&Step| matches!(step, Step::Star(_)) && is_barred(step);
                         let next = next + path[next..].iter().take_while(is_idle).count();

@@ -1,9 +1,14 @@
 //! Folds one location: its path goes on only while the routine's class could write it in Eiffel.
 
+use super::{Reading, Walk, containment::Kept};
 use crate::base::{Name, Set};
 use crate::effects::{Root, Step};
 use crate::frames::naming::{CURRENT, ITEMS, Word};
 use crate::frames::{Frames, Location, Scope};
+use crate::frames::{
+    location::path_pattern,
+    pattern::{anything, is_included},
+};
 use crate::project::Role;
 use crate::system::{ClassId, FieldId, FieldKind, Member, Type};
 
@@ -116,6 +121,13 @@ impl Folder<'_> {
 
     /// Goes on below an object whose insides have no names here: to its state, and to its items.
     fn enter(&self, words: &mut Vec<Word>, ty: &Type, path: &[Step], items: &mut Vec<Vec<Word>>) {
+        if let Some((name, inner)) = self.way_to_inner_items(ty, path) {
+            words.push(Word::Name(name));
+            let is_named = matches!(path[0], Step::Field(_)) && words.iter().map(names).sum::<usize>() <= MAX_NAMES;
+            is_named.then(|| self.walk(words, &inner, &path[1..], items));
+            words.pop();
+            return items.extend((!is_named).then(|| [&words[..], &[Word::Deep]].concat()));
+        }
         let extent = self.frames.containers.extent(ty, path);
         let nesting = words.iter().filter(|word| **word == Word::Name(*ITEMS)).count();
         if extent.is_unknown || (!extent.items.is_empty() && nesting >= MAX_NESTING) {
@@ -127,6 +139,20 @@ impl Folder<'_> {
             self.walk(words, &item, &path[at..], items);
         }
         words.pop();
+    }
+
+    /// The first attribute of a path that `.*` does not cover, since it passes through an item of a container further in.
+    fn way_to_inner_items(&self, ty: &Type, path: &[Step]) -> Option<(Name, Type)> {
+        let Folder { frames, scope, .. } = *self;
+        let class = frames.system.class_of(ty).filter(|_| path.len() > 2)?;
+        let leading = path.iter().take_while(|step| matches!(step, Step::Star(_))).count() + 1;
+        let fields = path.iter().take(leading).flat_map(Step::fields).copied();
+        let mut apart = fields.filter(|&field| frames.containers.first(Some(class), field) == Kept::Apart);
+        let first = apart.find_map(|field| frames.containers.shown(class, field, scope.class))?;
+        let state = vec![frames.walks.atom(Walk::State(vec![Some(class)], scope.class))];
+        let items = vec![frames.walks.atom(Walk::Item(ty.clone())), anything()];
+        let own = path_pattern(Root::Current, path).split_off(1);
+        (!is_included(&own, [&state, &items], &Reading { frames, scope, is_exact: false })).then_some(first)
     }
 
     fn own_attribute(&self, field: FieldId) -> Option<(Word, Type)> {

@@ -71,6 +71,10 @@ impl Declarations {
         this
     }
 
+    pub(in crate::frames) fn fields(&self) -> Set<FieldId> {
+        self.fields.keys().copied().collect()
+    }
+
     fn configure(&mut self, system: &System, text: &str) -> Result<(), Flaw> {
         let (class, attribute) = text.split_once('.').ok_or(Flaw::Malformed)?;
         let name = Name::upper(class);
@@ -122,9 +126,9 @@ impl Frames<'_> {
     /// Whether a write needs no clause, and makes no query impure.
     pub(crate) fn is_hidden(&self, view: View, scope: &Scope, write: &Access) -> bool {
         match view {
-            View::Short => write.trace.routes.is_hidden() || self.is_declared_hidden(scope, write),
+            View::Short => write.is_hidden || self.is_declared_hidden(scope, &write.location),
             View::Unhidden => false,
-            View::Full => self.is_hash_code(write.field),
+            View::Full => self.is_hash_code(write.location.field),
         }
     }
 
@@ -134,13 +138,13 @@ impl Frames<'_> {
     }
 
     /// Whether it is to a hidden attribute, or to that attribute's state.
-    fn is_declared_hidden(&self, scope: &Scope, write: &Access) -> bool {
+    fn is_declared_hidden(&self, scope: &Scope, write: &Location) -> bool {
         let (system, hidden) = (self.system, &self.hidden.fields);
         let is_declared = |step: &Step| matches!(step, Step::Field(field) if hidden.contains_key(field));
         if !hidden.contains_key(&write.field) && !write.steps.iter().any(is_declared) {
             return false;
         }
-        let (path, mut ty) = (Location::from(write).path(), scope.root_type(write.root));
+        let (path, mut ty) = (write.path(), scope.root_type(write.root));
         path.iter().enumerate().any(|(at, step)| {
             let next = scope.step_type(&ty, step);
             let holder = system.class_of(&std::mem::replace(&mut ty, next));
@@ -152,7 +156,7 @@ impl Frames<'_> {
             let is_state = || {
                 let extent = self.containers.extent(&ty, &path[at + 1..]);
                 extent.items.is_empty()
-                    && (!extent.is_unknown || self.containers.item_types(&ty).iter().all(|item| system.is_basic(item)))
+                    && (!extent.is_unknown || system.item_types(&ty).iter().all(|item| system.is_basic(item)))
             };
             hidden.get(field).is_some_and(|classes| classes.iter().any(applies)) && (at + 1 == path.len() || is_state())
         })

@@ -10,8 +10,8 @@ use crate::system::{ClassId, FieldId, Type};
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(in crate::frames) enum Walk {
-    /// `.*`, of an object of one of these static classes.
-    State(Vec<Option<ClassId>>),
+    /// `.*`, of an object of one of these static classes, in a clause of this class.
+    State(Vec<Option<ClassId>>, ClassId),
     /// `[]`, of a container of this static type.
     Item(Type),
     /// `*`, in a clause of this class.
@@ -77,7 +77,7 @@ impl Alphabet<Symbol> for Reading<'_> {
         let going =
             |next: Option<Walk>, may_end| Some(Advance { next: next.map(|next| WalkId(walks.id(next))), may_end });
         let walk = walks.get(walk.0);
-        let is_state = matches!(walk, Walk::State(_) | Walk::StateWithin(_));
+        let is_state = matches!(walk, Walk::State(..) | Walk::StateWithin(_));
         let field = match symbol {
             _ if walk == Walk::Anything => return going(Some(walk), true),
             Some(Symbol::Field(field)) => field,
@@ -87,13 +87,20 @@ impl Alphabet<Symbol> for Reading<'_> {
         let kept = match &walk {
             Walk::Heirs(class) if system.name_in(*class, field).is_some() => return going(None, false),
             Walk::Heirs(_) | Walk::Anything => return going(Some(Walk::Anything), true),
-            Walk::State(classes) => {
+            Walk::State(classes, client) => {
+                // A container that a client is shown keeps its items to itself.
+                if let [Some(class)] = classes[..]
+                    && containers.first(Some(class), field) == Kept::Apart
+                    && let Some((_, ty)) = containers.shown(class, field, *client)
+                {
+                    return going(Some(Walk::State(vec![system.class_of(&ty)], *client)), true);
+                }
                 let owner = system.field(field).owner;
                 let may_have = |class: &&Option<ClassId>| class.zip(owner).is_none_or(|(a, b)| system.overlap(a, b));
                 let mut kept = classes.iter().filter(may_have).map(|&class| containers.first(class, field));
                 kept.next().filter(|_| kept.all(|other| other != Kept::Apart)).unwrap_or(Kept::Apart)
             }
-            Walk::Item(ty) | Walk::AtItem(ty) if !containers.may_have(ty, field) => return None,
+            Walk::Item(ty) | Walk::AtItem(ty) if !system.may_have(ty, field) => return None,
             Walk::AtItem(_) => return going(None, false),
             Walk::Item(_) => containers.step(None, field),
             Walk::StateWithin(ty) | Walk::ItemWithin(ty, ..) => containers.step(Some(*ty), field),

@@ -47,7 +47,7 @@ impl<'a> Lowerer<'a> {
         };
         let is_owned_up_to = self.assumptions.iter().any(|own| own.kind == AssumptionKind::UnknownClass);
         if let Some(subject) = unseen.filter(|_| !is_owned_up_to) {
-            self.assume(Assumption { kind: AssumptionKind::UnknownClass, subject, is_doubt: true });
+            self.assume(Assumption::doubtful(AssumptionKind::UnknownClass, subject));
         }
     }
 

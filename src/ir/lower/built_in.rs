@@ -2,6 +2,7 @@
 
 use super::{Lowerer, Value};
 use crate::base::Name;
+use crate::ir::Extent;
 use crate::ir::{AssumptionKind, ClassRef, Link, Op, Var};
 use crate::project::Role;
 use crate::syntax::{ast, note_values};
@@ -35,7 +36,9 @@ impl Lowerer<'_> {
                 _ => {}
             }
         }
-        if !matches!(routine.body, ast::Body::External { is_built_in: true }) {
+        let is_built_in = matches!(routine.body, ast::Body::External { is_built_in: true });
+        self.built_in_reads(name, is_built_in);
+        if !is_built_in {
             return false;
         }
         let is_agent = class == known.procedure || class == known.function;
@@ -47,6 +50,20 @@ impl Lowerer<'_> {
             self.primitive(routine, name);
         }
         true
+    }
+
+    /// A comparison or a description depends on fields that no text names.
+    fn built_in_reads(&mut self, name: &str, is_built_in: bool) {
+        let (system, class) = (self.system, Some(self.class));
+        let mut operands: Vec<Value> = self.entities.iter().map(|entity| entity.value.clone()).collect();
+        let extent = match name {
+            "is_deep_equal" | "deep_equal" | "deep_twin" if class == system.known.any => Extent::Reached,
+            "is_equal" | "standard_is_equal" | "out" | "tagged_out" if is_built_in => Extent::Operands,
+            _ => return,
+        };
+        operands.push(self.current());
+        let operands = operands.iter().filter(|value| !system.is_basic(&value.ty)).map(|value| value.var).collect();
+        self.emit(Op::Read { operands, extent });
     }
 
     fn any(&mut self, name: &str) -> bool {
@@ -61,7 +78,7 @@ impl Lowerer<'_> {
                 }
                 self.copy(Var::RESULT, twin);
             }
-            "deep_twin" => self.emit(Op::Unseen { to: Var::RESULT, operands: Vec::new() }),
+            "deep_twin" => self.emit(Op::Unseen { to: Var::RESULT, operands: Vec::new(), is_assumed: false }),
             _ => return false,
         }
         true
@@ -152,7 +169,7 @@ impl Lowerer<'_> {
                         let var = self.allocate(Link::String(made));
                         self.copy(Var::RESULT, var);
                     }
-                    false => self.emit(Op::Unseen { to: Var::RESULT, operands: Vec::new() }),
+                    false => self.emit(Op::Unseen { to: Var::RESULT, operands: Vec::new(), is_assumed: false }),
                 }
             }
             _ => self.trusted(routine, AssumptionKind::External),
@@ -183,7 +200,8 @@ impl Lowerer<'_> {
         self.store(object, closed, Var::VOID);
         let set = self.load(object, owns);
         let owned = self.load(set, FieldId::ITEMS);
-        self.store(owned, owner, Var::VOID);
+        // The write of `closed` speaks for this one too.
+        self.emit(Op::Initialize { target: owned, field: owner, from: Var::VOID });
         true
     }
 

@@ -1,8 +1,8 @@
 //! Finds the feature that a call names, and passes its arguments.
 
-use super::in_place::is_reader;
 use super::{Lowerer, Value};
 use crate::base::Name;
+use crate::ir::Extent;
 use crate::ir::origins::Holder;
 use crate::ir::{
     Among, Apart, Assumption, AssumptionKind, Call, ClassRef, Classes, Dynamic, Formal, Guest, Link, Op, Part, Var,
@@ -246,7 +246,8 @@ impl<'a> Lowerer<'a> {
         let system = self.system;
         let (member, seed) = (found.member, found.member.seed());
         self.lowered.calls += 1;
-        let was_lending = std::mem::replace(&mut self.is_lending, is_reader(system, found));
+        let was_lending =
+            std::mem::replace(&mut self.is_lending, system.is_declared(kernel::READERS, found.class, member));
         let handed = self.handed(target, &actuals).filter(|_| !system.is_query(member.feature));
         let (arguments, result) = self.pass(member.feature, target, &found.base, actuals);
         self.is_lending = was_lending;
@@ -296,9 +297,10 @@ impl<'a> Lowerer<'a> {
         if handed.is_some_and(|actuals| self.are_own_arguments(actuals, &arguments)) {
             self.set_apart(Apart::AsCurrentIs);
         }
-        if let (Some(class), Some(Op::Call(call))) = (unseen, self.block.last_mut().map(|last| &mut last.op)) {
-            let subject = Name::new(&format!("{class}.{}", member.name));
-            call.doubt = Some(Assumption { kind: AssumptionKind::UnknownClass, subject, is_doubt: true });
+        if let Some(Op::Call(call)) = self.block.last_mut().map(|last| &mut last.op) {
+            let subject = unseen.map(|class| Name::new(&format!("{class}.{}", member.name)));
+            call.doubt = subject.map(|subject| Assumption::doubtful(AssumptionKind::UnknownClass, subject));
+            call.sets_back = system.is_declared(kernel::POSITIONERS, found.class, member);
         }
         Value { var: to.unwrap_or(Var::VOID), ty: result.unwrap_or(Type::None) }
     }
@@ -323,6 +325,7 @@ impl<'a> Lowerer<'a> {
             arguments: arguments.into(),
             name,
             is_iteration: self.is_iterating,
+            sets_back: false,
             doubt: None,
         };
         self.emit(Op::Call(Box::new(call)));
@@ -333,7 +336,14 @@ impl<'a> Lowerer<'a> {
         match actuals {
             Actuals::Exprs(exprs) => {
                 let formals = formals.iter().chain(std::iter::repeat(&Type::Any));
-                exprs.iter().zip(formals).map(|(expr, formal)| self.expr_for(expr, formal)).collect()
+                exprs
+                    .iter()
+                    .zip(formals)
+                    .map(|(expr, formal)| {
+                        let value = self.expr_for(expr, formal);
+                        self.held(expr, value)
+                    })
+                    .collect()
             }
             Actuals::Values(values) => values,
         }
@@ -453,14 +463,15 @@ impl<'a> Lowerer<'a> {
             },
             _ => (AssumptionKind::UnknownFeature, Name::new("NONE")),
         };
-        self.assume(Assumption { kind, subject: Name::new(&format!("{owner}.{name}")), is_doubt: true });
+        self.assume(Assumption::doubtful(kind, Name::new(&format!("{owner}.{name}"))));
+        self.emit(Op::Read { operands: [&operands[..], &[target.var]].concat(), extent: Extent::Reached });
         if is_command {
             self.emit(Op::Havoc { target: target.var, operands });
             return Value::plain(Type::None);
         }
         operands.push(target.var);
         let to = self.var();
-        self.emit(Op::Unseen { to, operands });
+        self.emit(Op::Unseen { to, operands, is_assumed: true });
         Value { var: to, ty: Type::Unknown(owner) }
     }
 }

@@ -118,7 +118,10 @@ impl Lowerer<'_> {
         let (block, (value, right)) = self.nested(|this| this.test(right));
         self.entities.drain(in_scope);
         let only_reads = block.iter().all(|instruction| {
-            matches!(instruction.op, Op::Load { .. } | Op::Copy { .. } | Op::TypeTest { .. } | Op::Assume(_))
+            matches!(
+                instruction.op,
+                Op::Load { .. } | Op::Copy { .. } | Op::Sum { .. } | Op::TypeTest { .. } | Op::Assume(_)
+            )
         });
         if only_reads {
             self.block.extend(block);

@@ -59,14 +59,8 @@ impl Lowerer<'_> {
                 self.operator(&target, Name::new("[]"), Actuals::Exprs(arguments), false)
             }
             ExprKind::Unary { .. } | ExprKind::Binary { .. } if is_logical(expr) => self.test(expr).0,
-            ExprKind::Unary { operator, operand } => {
-                let operand = self.expr(operand);
-                self.operator(&operand, operator.name, Actuals::Exprs(&[]), false)
-            }
-            ExprKind::Binary { operator, left, right } => {
-                let left = self.expr(left);
-                self.binary(operator.name, left, right)
-            }
+            ExprKind::Unary { operator, operand } => self.unary(operator.name, operand),
+            ExprKind::Binary { operator, left, right } => self.arithmetic(operator.name, left, right),
             ExprKind::Old(operand) => self.expr(operand),
             ExprKind::ObjectTest { .. } => self.test(expr).0,
             ExprKind::Create(creation) => self.creation(creation, Type::Any, None),
@@ -160,7 +154,7 @@ impl Lowerer<'_> {
             // It has no name, since that of its feature stands for the feature's value.
             _ => {
                 let to = self.var();
-                self.emit(Op::Unseen { to, operands: vec![Var::ONCES] });
+                self.emit(Op::Unseen { to, operands: vec![Var::ONCES], is_assumed: false });
                 to
             }
         };

@@ -1,21 +1,13 @@
 //! Writes that no assignment shows: through an address, to a basic value, or to what an agent runs.
 
-use super::call::{Actuals, Found};
+use super::call::Actuals;
 use super::instruction::Writable;
 use super::{Lowerer, Value};
 use crate::base::Name;
 use crate::ir::{Assumption, AssumptionKind, Op, Var};
 use crate::project::kernel;
 use crate::syntax::ast::{Expr, ExprKind};
-use crate::system::{FieldId, System, Type};
-
-/// Whether a routine only reads through the addresses that it is given.
-pub(super) fn is_reader(system: &System, found: &Found) -> bool {
-    kernel::READERS.iter().any(|(class, names)| {
-        names.contains(&found.member.name.as_str())
-            && system.kernel_class(class).is_some_and(|class| system.inherits(found.class, class))
-    })
-}
+use crate::system::{FieldId, Type};
 
 impl Lowerer<'_> {
     /// Calls a command on `target`.
@@ -63,7 +55,7 @@ impl Lowerer<'_> {
     fn copy_agent(&mut self, target: &Expr, value: &Value, name: Name, other: &Expr) {
         let other = self.expr(other);
         self.qualified(value, name, Actuals::Values(vec![other.clone()]), true);
-        self.assume(Assumption { kind: AssumptionKind::Agent, subject: Name::new("ROUTINE.copy"), is_doubt: true });
+        self.assume(Assumption::doubtful(AssumptionKind::Agent, Name::new("ROUTINE.copy")));
         self.maybe(|this| match this.writable(target) {
             Some((Writable::Variable(var), _)) => this.copy(var, other.var),
             _ => drop(this.qualified(&other, Name::new("apply"), Actuals::Exprs(&[]), true)),

@@ -113,7 +113,10 @@ impl Lowerer<'_> {
             _ => {
                 if let Some((writable, declared)) = self.writable(target) {
                     let ty = self.plain_type(&declared);
-                    let value = self.expr_for(source, &ty);
+                    let mut value = self.expr_for(source, &ty);
+                    if matches!(writable, Writable::Variable(_)) {
+                        value = self.held_in(target, source, value);
+                    }
                     let var = self.attach(value, &ty);
                     self.write(writable, var);
                 }
@@ -167,7 +170,7 @@ impl Lowerer<'_> {
             Writable::Irregular(link, name) => self.invoke(None, Var::CURRENT, link, vec![from], name),
             Writable::Unknown(name) => {
                 let subject = Name::new(&format!("{}.{name}", self.system.class(self.class).name));
-                self.assume(Assumption { kind: AssumptionKind::UnknownFeature, subject, is_doubt: true });
+                self.assume(Assumption::doubtful(AssumptionKind::UnknownFeature, subject));
                 self.emit(Op::Havoc { target: Var::CURRENT, operands: vec![from] });
             }
         }

@@ -15,6 +15,7 @@ mod order;
 mod routine;
 mod scoop;
 mod settled;
+mod sums;
 mod synthetic;
 mod trusted;
 
@@ -34,7 +35,7 @@ pub(super) fn feature(origins: &Origins, feature: FeatureId) -> Lowered {
     lowerer.feature_body();
     let names = declaration.arguments.iter().map(|argument| argument.name.name);
     let body = lowerer.finish(names.zip(system.signature(feature).arguments.iter().cloned()).collect());
-    lowered.parts[0] = Body { undone: super::undone::of(system, feature), ..body };
+    lowered.parts[0] = Body { kept: super::kept::of(system, feature), ..body };
     lowered
 }
 
@@ -166,7 +167,7 @@ impl<'a> Lowerer<'a> {
             links: exact(self.links),
             arguments,
             variables: self.variables as usize,
-            undone: Vec::new(),
+            kept: Box::default(),
             apart: self.apart.into(),
         }
     }

@@ -51,7 +51,7 @@ impl Lowerer<'_> {
             this.emit(Op::Provided(link));
             let (any, mut operands) = (this.var(), vec![Var::CURRENT]);
             operands.extend(this.entities.iter().map(|entity| entity.value.var));
-            this.emit(Op::Unseen { to: any, operands });
+            this.emit(Op::Unseen { to: any, operands, is_assumed: false });
             this.invoke(None, Var::CURRENT, Link::Hooks, vec![any; arity], Name::new("a redefinition"));
         });
         self.emit(Op::Loop { head: Box::default(), body, live: Var(self.next) });

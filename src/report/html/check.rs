@@ -46,12 +46,13 @@ fn routine<'a>(page: &mut Page<'a>, frames: &Frames<'a>, own: &Reviewed) -> Rout
     };
     // The audit has excused whatever a proved routine writes.
     let judged = own.declared.as_ref().filter(|_| !matches!(own.status, "proved" | "pure"));
-    let mark = |write: &Write| match judged.map(|declared| shown.verdict(frames, declared, write)) {
+    let verdicts = judged.map(|declared| shown.verdicts(frames, declared, own.member)).unwrap_or_default();
+    let mark = |at: usize| match verdicts.get(at) {
         None | Some(Verdict::Allowed) => Mark::Plain,
         Some(Verdict::Missing | Verdict::Changes(_)) if own.status != "unproved" => Mark::Extra,
         Some(_) => Mark::Undecided,
     };
-    let mut writes: Vec<_> = shown.modifies().iter().map(|write| (write, mark(write))).collect();
+    let mut writes: Vec<_> = shown.modifies().iter().enumerate().map(|(at, write)| (write, mark(at))).collect();
     writes.sort_by_key(|(_, mark)| (*mark != Mark::Extra, *mark == Mark::Plain));
     let inferred = writes.into_iter().enumerate().map(|(index, (write, mark))| item(index, write, mark)).collect();
     let [restores, hidden] = [&shown.restores, shown.hidden()]

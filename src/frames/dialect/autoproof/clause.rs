@@ -5,7 +5,6 @@ use super::{Fields, Grant, Objects};
 use crate::base::{Name, Span};
 use crate::frames::dialect::expression::Reader;
 use crate::frames::model::Holder;
-use crate::frames::place::Unknown;
 use crate::frames::{Clause, Frames, Item, Meaning, Scope};
 use crate::project::Role;
 use crate::syntax::Node;
@@ -86,9 +85,7 @@ pub(super) fn read<'e>(
             let text = reader.frames.project.text(system.place(class, source.span));
             let Some((objects, written)) = found else {
                 let name = source.plain_name().unwrap_or_else(|| Name::lower(text));
-                let suggestion =
-                    reader.frames.suggestion(reader.own, &Unknown { name, holder: reader.own.current.clone() });
-                add(name.to_string(), source.span, Meaning::Unknown { name, suggestion });
+                add(name.to_string(), source.span, reader.frames.unknown(reader.own, name, &reader.own.current));
                 continue;
             };
             let prefix = if let Objects::Path(holder) = &objects {
@@ -131,7 +128,7 @@ fn strings(expr: &Expr) -> Option<Vec<(Name, Span)>> {
 
 fn named_fields(reader: &Reader, objects: &Objects, written: &Type, name: Name, kind: &str) -> Result<Fields, Meaning> {
     let (frames, system) = (reader.frames, reader.frames.system);
-    let Some(query) = frames.query(written, name) else {
+    let Some(query) = frames.system.query(written, name) else {
         let class = system.class_of(written);
         let is_embedded =
             class.filter(|&class| Some(class) != system.known.any && system.class(class).role == Role::Kernel);
@@ -139,8 +136,7 @@ fn named_fields(reader: &Reader, objects: &Objects, written: &Type, name: Name, 
             // The verifier's own ARRAY has a model that stands for all of it, and the embedded one has none.
             Some(class) if !frames.has_model(class) => Ok(Fields::All),
             None if class != system.known.any && !frames.is_unseen(written) => {
-                let suggestion = frames.suggestion(reader.own, &Unknown { name, holder: written.clone() });
-                Err(Meaning::Unknown { name, suggestion })
+                Err(frames.unknown(reader.own, name, written))
             }
             _ if kind == "modify_field" => Ok(Fields::NamedField(name)),
             _ => Ok(Fields::NamedModel(name)),

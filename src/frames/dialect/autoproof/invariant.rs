@@ -82,7 +82,8 @@ impl Frames<'_> {
         invariant.definitions.extend(definitions);
         for (left, right) in equations(&text.invariant).flat_map(|(left, right)| [(left, right), (right, left)]) {
             let name = left.plain_name().filter(|name| ["owns", "subjects", "observers"].contains(&name.as_str()));
-            let Some((name, set)) = name.and_then(|name| Some((name, self.query(&own.current, name)?.field?))) else {
+            let Some((name, set)) = name.and_then(|name| Some((name, self.system.query(&own.current, name)?.field?)))
+            else {
                 continue;
             };
             let (mut paths, mut members) = (Vec::new(), Vec::new());

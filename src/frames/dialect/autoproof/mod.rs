@@ -12,7 +12,9 @@ mod value;
 
 use super::expression::Reader;
 use crate::base::Name;
-use crate::effects::{Access, Action, Effects, Root, Trace};
+use crate::effects::{Access, Action, Root, Trace};
+use crate::effects::{Code, May, Outcome};
+use crate::frames::Answers;
 use crate::frames::model::Holder;
 use crate::frames::{Basis, Clause, Declared, Dialect, Frames, Item, Location, Meaning, Scope};
 use crate::ir::{Assumption, AssumptionKind};
@@ -106,14 +108,8 @@ impl Frames<'_> {
             && !["wrapping", "all"].into_iter().any(is_explicit)
             && !["nonvariant", "lemma", "static"].into_iter().any(|status| self.has_status(member, status));
         let (field, place) = (self.ghost_field("closed").filter(|_| wraps)?, system.feature_place(feature));
-        Some(Access {
-            root: Root::Current,
-            steps: Vec::new(),
-            field,
-            is_restored: true,
-            is_put_back: true,
-            trace: Trace::at(place, Action::Wrapping),
-        })
+        let location = Location { root: Root::Current, steps: Vec::new(), field };
+        Some(Access::new(location, Outcome::Restored, Trace::at(place, Action::Wrapping)))
     }
 
     /// Whether the verifier's rules make an assumption true: a clause gives an agent's frame, or a function is pure.
@@ -145,8 +141,8 @@ impl<'a> Frames<'a> {
         &self,
         outer: &Declared,
         feature: FeatureId,
-        whole: &Effects,
-    ) -> Vec<(Declared<'a>, Effects)> {
+        whole: &May,
+    ) -> Vec<(Declared<'a>, Answers<'a>)> {
         let (system, class) = (self.system, outer.scope.class);
         if outer.dialect != Dialect::AutoProof || outer.context.is_skipped {
             return Vec::new();
@@ -165,7 +161,7 @@ impl<'a> Frames<'a> {
             let (scope, own) = (scope_of(class), scope_of(system.feature(feature).class));
             let reader = Reader { frames: self, own: &own, scope: &scope };
             let clause = clause::read(&reader, feature, source.invariant.iter())?;
-            let is_written = |field: &FieldId| whole.accesses.iter().any(|own| own.field == *field);
+            let is_written = |field: &FieldId| whole.accesses.iter().any(|own| own.location.field == *field);
             let lasts = |fact: &&facts::Fact| {
                 std::iter::once(&fact.part).chain(&fact.whole).all(|(_, fields)| !fields.iter().any(is_written))
             };
@@ -175,7 +171,7 @@ impl<'a> Frames<'a> {
             let context = Context { facts, is_setter: outer.context.is_setter, first_local, ..Context::default() };
             let declared =
                 Declared::new(scope.clone(), Dialect::AutoProof, Basis::Loop, vec![clause]).in_context(context);
-            Some((declared, self.engine.effects_of_fragment(class, feature, body)))
+            Some((declared, self.answers(Code::Fragment(class, feature, body))))
         };
         clause::loops(system, feature).into_iter().filter_map(frame).collect()
     }

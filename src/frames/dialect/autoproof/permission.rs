@@ -4,9 +4,8 @@ use super::cover::Covers;
 use super::value::Path;
 use super::{Fields, Grant, Objects, plain};
 use crate::effects::{Root, Step};
-use crate::frames::dialect::note::TOO_WIDE;
+use crate::frames::verdict::TOO_WIDE;
 use crate::frames::{Declared, Frames, Location, Meaning, Subject, Verdict};
-use crate::project::Role;
 use crate::syntax::note_values;
 use crate::system::{ClassId, FieldId, FieldKind, Seed, Type};
 
@@ -52,8 +51,10 @@ fn permission(judge: &Judge, write: &Location) -> Verdict {
     let Judge { frames, declared, .. } = judge;
     let (path, rest) = (write.plain_steps(), &write.steps[write.plain_steps().len()..]);
     // Closing an object sets the owner of what it owns, so the write of `closed` speaks for both.
-    let is_closing =
-        Some(write.field) == frames.ghost_field("owner") && write.steps.last() == Some(&Step::Field(FieldId::ITEMS));
+    let is_closing = Some(write.field) == frames.ghost_field("owner")
+        && frames
+            .ghost_field("owns")
+            .is_some_and(|owns| write.steps.ends_with(&[owns, FieldId::ITEMS].map(Step::Field)));
     if declared.context.is_skipped || is_closing {
         return Verdict::Allowed;
     }
@@ -63,7 +64,7 @@ fn permission(judge: &Judge, write: &Location) -> Verdict {
     {
         return Verdict::Allowed;
     }
-    if write.is_imprecise() {
+    if write.is_vague() {
         return Verdict::Undecided(TOO_WIDE);
     }
     let fields_after =
@@ -93,7 +94,7 @@ pub(in crate::frames) fn concerns(frames: &Frames, declared: &Declared, grant: &
     let is_below = |alias: &Path| alias.0 == holder.root && alias.1.starts_with(&plain(&holder.steps));
     let aliases = judge.covers.of(&path);
     match grant.fields {
-        _ if write.is_imprecise() => aliases.iter().any(is_below) || judge.is_doubtful(&path, write.field),
+        _ if write.is_vague() => aliases.iter().any(is_below) || judge.is_doubtful(&path, write.field),
         Fields::All | Fields::NamedField(_) | Fields::NamedModel(_) => {
             aliases.iter().any(is_below) || judge.is_doubtful(&path, write.field)
         }
@@ -261,12 +262,13 @@ impl Judge<'_> {
         leads(a, b) || leads(b, a)
     }
 
-    /// Whether an instance of `class` owns the object at `path`. A class that the verifier never
-    /// sees, such as ARRAY or STRING, is one object to it, whatever it is built of.
+    /// Whether an instance of `class` owns the object at `path`. A class of the kernel that the verifier
+    /// never sees, such as ARRAY or STRING, is one object to it, whatever it is built of.
     fn owns(&self, class: ClassId, path: &[FieldId]) -> bool {
         let (frames, system) = (self.frames, self.frames.system);
         let is_representation = |field: FieldId| {
-            let is_opaque = system.class(class).role != Role::Reported
+            let is_opaque = system.is_of_kernel(class)
+                && !system.features_of(class).any(|own| super::is_used(system, own))
                 && note_values(&system.class(class).text.notes, &["model"]).next().is_none();
             let is_own_part = system
                 .member_for_field(class, field)

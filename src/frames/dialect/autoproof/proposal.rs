@@ -42,6 +42,7 @@ impl Frames<'_> {
             let name =
                 system.member_for_field(class, write.field).map_or(system.field(write.field).name, |query| query.name);
             let query = self
+                .system
                 .query(&holder.ty, name)
                 .filter(|query| holder.steps == write.steps && query.field == Some(write.field));
             let (what, fields) = match query {
@@ -56,10 +57,7 @@ impl Frames<'_> {
                 name if name.split('.').next() == Some("result") => name.replacen('r', "R", 1),
                 name => name,
             };
-            let in_heir = holder
-                .steps
-                .iter()
-                .fold(declared.scope.holder(holder.root), |at, step| declared.scope.follow(&at, step.clone()));
+            let in_heir = declared.scope.retyped(&holder);
             declared.context.grants.push(Grant { objects: Objects::Path(in_heir), fields });
             if object.starts_with(char::is_alphabetic)
                 && matches!(judge(self, declared, write), Verdict::Allowed | Verdict::Changes(_))

@@ -241,7 +241,7 @@ impl<'r> Evaluator<'r> {
         match &expr.kind {
             ExprKind::Call { target, name, arguments } => {
                 let target = target.as_ref().map_or_else(|| self.current.clone(), |own| self.nested(own, nesting));
-                Some(Call { query: self.frames.query(&target.written, name.name)?, target, arguments })
+                Some(Call { query: self.frames.system.query(&target.written, name.name)?, target, arguments })
             }
             ExprKind::Bracket { target, arguments } => operator(target, Name::new("[]"), &arguments[..]),
             ExprKind::Binary { operator: alias, left, right } => {

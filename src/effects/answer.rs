@@ -1,0 +1,98 @@
+//! The two answers about a routine: what it may write, and what it evidently does.
+
+use std::sync::Arc;
+
+use super::{Assumptions, Queries, Root, Step, Trace};
+use crate::system::FieldId;
+
+/// A field of the objects that a path denoted on entry.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Location {
+    pub root: Root,
+    pub steps: Vec<Step>,
+    pub field: FieldId,
+}
+
+/// What has become of a field that was stored to. The join of two is the greater.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Outcome {
+    /// It holds its entry value on every path.
+    Restored,
+    /// The kernel declares that a `go_to` has put it back.
+    SetBack,
+    /// It was changed, and its entry value then flows back into it on some path.
+    MayReturn,
+    /// An offset from the entry value is one of these, until a caller's own cancels it.
+    Changed,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Access {
+    pub location: Location,
+    pub outcome: Outcome,
+    /// Whether it lies within hidden work on every route.
+    pub is_hidden: bool,
+    /// The queries that the routine calls, if it makes the access only through them.
+    pub blamed: Option<Queries>,
+    /// For people to read. No verdict rests on it.
+    pub trace: Arc<Trace>,
+}
+
+impl Access {
+    pub(crate) fn new(location: Location, outcome: Outcome, trace: Arc<Trace>) -> Self {
+        let (is_hidden, blamed) = (trace.routes.is_hidden(), trace.routes.blamed().cloned());
+        Self { location, outcome, is_hidden, blamed, trace }
+    }
+
+    /// One access for each once function of a group, which the notation has no name for.
+    pub(super) fn for_each_once(self) -> Vec<Self> {
+        let Location { root: Root::Onces, steps, .. } = &self.location else { return vec![self] };
+        let Some(Step::Star(group)) = steps.first() else { return vec![self] };
+        let through = |&field| {
+            let mut access = self.clone();
+            access.location.steps[0] = Step::Field(field);
+            access
+        };
+        group.fields.iter().map(through).collect()
+    }
+}
+
+/// All that any run does, and perhaps more. A budget widens it. Only this can prove a frame.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct May {
+    pub accesses: Vec<Access>,
+    pub assumptions: Assumptions,
+    /// The assumptions that are a cause for `unproved`.
+    pub doubts: Assumptions,
+    /// Whether the routine is over budget.
+    pub is_sketched: bool,
+}
+
+/// The writes that a reader finds by following calls. A budget keeps fewer below a root. Only these are faults.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Evident {
+    pub writes: Vec<Access>,
+}
+
+impl Location {
+    /// Whether it is written `prefix.**`.
+    pub(crate) fn is_unbounded(&self) -> bool {
+        [FieldId::ANY, FieldId::HEIRS].contains(&self.field)
+            || self.steps.iter().any(Step::is_unbounded)
+            || (self.root == Root::Onces && matches!(self.steps.first(), Some(Step::Star(_))))
+    }
+
+    /// Whether a budget or an assumption made it wider than the code warrants.
+    pub(crate) fn is_vague(&self) -> bool {
+        self.is_unbounded() || self.steps.iter().any(Step::is_vague)
+    }
+
+    /// The attribute of the root through which it is reached.
+    pub(crate) fn first_field(&self) -> Option<FieldId> {
+        match self.steps.first() {
+            None => Some(self.field),
+            Some(Step::Field(field)) => Some(*field),
+            Some(_) => None,
+        }
+    }
+}

@@ -1,0 +1,131 @@
+//! The evident writes: what a reader finds by following calls.
+//!
+//! They come from the same runs as the may-writes, with each approximation turned round. Two paths are taken to be two
+//! objects, unseen code does nothing, and a budget drops where it would widen. So no run is over budget.
+//!
+//! What does not fit in a summary *spills*. A spilled write is no longer a store in its callers' states. It is only
+//! handed up through their calls, a few for each root, which is cheap enough for the largest recursion.
+
+mod site;
+mod table;
+
+use std::sync::Arc;
+
+use super::analysis::{self, Grain, Setting};
+use super::budget::{self, Size};
+use super::component::Recursion;
+use super::diagram::{Folding, Heirs};
+use super::graph::Component;
+use super::summary::{self, Summary};
+use super::unit::Plan;
+use super::{Access, Engine, Entry, Evident, Location, Outcome, Root, Step, Trace, Unit};
+use crate::base::Set;
+use crate::system::{FieldId, Type};
+use table::Table;
+
+pub(super) use site::{Object, Site, Source};
+
+/// A write that changes something, and that no summary has room for.
+#[derive(Clone, Debug)]
+pub(super) struct Spilled {
+    pub location: Arc<Location>,
+    pub trace: Arc<Trace>,
+}
+
+/// Gives each member its summary, and its spilled writes if it has any. The callees have theirs.
+pub(super) fn solve(engine: &Engine, component: &Component) {
+    let members = &component.members;
+    let is_large = members.len() >= budget::LARGE_COMPONENT.get();
+    let is_fed = component.callees().any(|callee| engine.spills.contains_key(&callee));
+    let size = if is_large || is_fed { Size::SPILLING } else { Size::EVIDENT };
+    let mut recursion = Recursion::new(members, Arc::new(Summary::idle()));
+    let mut sites: Vec<Vec<Site>> = members.iter().map(|_| Vec::new()).collect();
+    let (mut is_settled, mut work) = (false, 0);
+    for round in 0..if is_large { 1 } else { budget::EVIDENT_ROUNDS } {
+        is_settled = true;
+        for (position, (unit, plan)) in members.iter().enumerate() {
+            let folding = Folding::in_round(round);
+            let setting = Setting { recursion: Some(&recursion), folding, size, grain: Grain::Detailed };
+            let (summary, own_sites, own_work) = run(engine, *unit, plan, setting);
+            is_settled &= !component.is_recursive() || summary.is_same(&recursion.summaries[position]);
+            (recursion.summaries[position], sites[position], work) = (summary, own_sites, work + own_work);
+        }
+        if is_settled || work > budget::EVIDENT_STEPS.get() {
+            break;
+        }
+    }
+    // Until a recursion settles, a summary may lack what its callees' have.
+    let seeds = |summary: &Arc<Summary>| if is_settled { Vec::new() } else { summary.changes() };
+    let table = |(summary, (unit, _)): (&Arc<Summary>, &(Unit, Plan))| {
+        Table::new(engine, Some(*unit), seeds(summary), &summary.spilled)
+    };
+    let mut tables: Vec<Table> = recursion.summaries.iter().zip(members).map(table).collect();
+    table::hand_up(&mut tables, &sites);
+    for (((unit, _), summary), table) in members.iter().zip(recursion.summaries).zip(tables) {
+        let spilled = table.into_spilled();
+        if !spilled.is_empty() {
+            engine.spills.insert(*unit, spilled.into());
+        }
+        engine.summaries.insert(*unit, Some(summary));
+    }
+}
+
+/// One member's summary, its calls that hand up spilled writes, and the steps taken.
+fn run(engine: &Engine, unit: Unit, plan: &Plan, setting: Setting) -> (Arc<Summary>, Vec<Site>, usize) {
+    let Unit::Dispatch(_) = unit else {
+        let run = analysis::summarize(engine, unit, plan, setting);
+        return run.map(|run| (Arc::new(run.summary), run.sites, run.work)).unwrap_or_default();
+    };
+    let own = |version| setting.recursion.and_then(|recursion| recursion.get(version));
+    let summary = |&version: &Unit| own(version).map(|own| own.1.clone()).or_else(|| engine.solved(version));
+    let source = |&version: &Unit| Source::of(engine, version, own(version).map(|own| own.0));
+    let joined = summary::join(engine.binder.system, plan.callees.iter().filter_map(summary).collect(), setting.size);
+    let sites = plan.callees.iter().filter_map(source).map(|source| Site::of_join(source, engine.binder.arity(unit)));
+    (joined, sites.collect(), 0)
+}
+
+/// Closes a summary, and adds what has spilled from it and from the calls at `sites`.
+pub(super) fn answer(
+    engine: &Engine,
+    summary: &Summary,
+    spilled: &[Spilled],
+    mut sites: Vec<Site>,
+    entry: &Entry,
+) -> Evident {
+    let (closed, resolved) = analysis::close(engine, summary, entry).unwrap_or_default();
+    sites.extend(resolved);
+    let mut tables = [Table::new(engine, None, Vec::new(), &[])];
+    table::hand_up(&mut tables, &[sites]);
+    let spilled: Vec<Spilled> =
+        spilled.iter().cloned().chain(tables.into_iter().flat_map(Table::into_spilled)).collect();
+    // What such an attribute held on entry may be gone by the time that a write goes through it.
+    let replaced: Set<(Root, &[Step], FieldId)> =
+        spilled.iter().map(|own| (own.location.root, &own.location.steps[..], own.location.field)).collect();
+    let is_lost = |Location { root, steps, .. }: &Location| {
+        let is_replaced = |(at, step): (usize, &Step)| matches!(step, Step::Field(own) if replaced.contains(&(*root, &steps[..at], *own)));
+        !replaced.is_empty() && steps.iter().enumerate().any(is_replaced)
+    };
+    let fitting = spilled.iter().filter(|write| fits(engine, entry, &write.location));
+    let more = fitting.map(|own| Access::new((*own.location).clone(), Outcome::Changed, own.trace.clone()));
+    let writes = closed.accesses.into_iter().chain(more);
+    Evident { writes: writes.filter(|write| !write.location.is_vague() && !is_lost(&write.location)).collect() }
+}
+
+/// Whether types let a path have each of its fields.
+fn fits(engine: &Engine, entry: &Entry, location: &Location) -> bool {
+    let system = engine.binder.system;
+    let mut ty = match location.root {
+        Root::Current => entry.current.clone(),
+        Root::Argument(position) => entry.arguments.get(position).cloned().unwrap_or(Type::Any),
+        Root::Onces | Root::Open(_) => Type::Any,
+    };
+    let is_exact = location.root == Root::Current && entry.heirs == Heirs::Excluded;
+    let fields = location.steps.iter().map(|step| if let Step::Field(field) = step { Some(*field) } else { None });
+    let mut fields = fields.chain([Some(location.field)]).map_while(|field| field);
+    let has = |field| {
+        let may_have = system.may_have(&ty, field);
+        ty = system.field_type(&ty, field).unwrap_or(Type::Any);
+        may_have
+    };
+    fields.all(has) && (!is_exact || location.first_field().is_none_or(|field| system.has_field(entry.class, field)))
+}

@@ -1,0 +1,107 @@
+//! The spilled writes of one unit, a few for each root, and the fixpoint that hands them up.
+
+use std::sync::Arc;
+
+use smallvec::SmallVec;
+
+use super::{Site, Source, Spilled};
+use crate::base::Map;
+use crate::effects::boundary::Boundary;
+use crate::effects::{Action, Engine, Location, Queries, Root, Routes, Step, Trace, Unit, budget};
+use crate::system::FieldId;
+
+/// A root, its attribute or once function, whether the write is to that itself, and whether it may be hidden.
+/// So a write is never lost for one of another kind.
+type Slot = (Root, Option<FieldId>, bool, bool);
+
+fn slot(root: Root, first: Option<FieldId>, is_direct: bool, is_lesser: bool) -> Slot {
+    (root, first.filter(|_| is_direct || !matches!(root, Root::Argument(_))), is_direct, is_lesser)
+}
+
+pub(super) struct Table<'e> {
+    engine: &'e Engine<'e>,
+    boundary: Boundary,
+    /// The routine, as a list of one.
+    own: Queries,
+    /// It only grows, so a caller need see each write just once.
+    writes: Vec<Spilled>,
+    /// How many of the first are in the unit's summary too.
+    seeded: usize,
+    slots: Map<Slot, SmallVec<[u32; 2]>>,
+}
+
+impl<'e> Table<'e> {
+    pub(super) fn new(engine: &'e Engine<'e>, unit: Option<Unit>, seeds: Vec<Spilled>, spilled: &[Spilled]) -> Self {
+        let body = if let Some(Unit::Body { body, .. }) = unit { Some(body) } else { None };
+        let boundary = body.map_or(Boundary::Open, |body| Boundary::of(engine, body));
+        let own = Queries::new(body.map(|body| body.feature).into_iter().collect());
+        let mut table = Self { engine, boundary, own, writes: Vec::new(), seeded: 0, slots: Map::default() };
+        seeds.into_iter().for_each(|write| table.add(write, usize::MAX));
+        table.seeded = table.writes.len();
+        spilled.iter().for_each(|write| table.add(write.clone(), budget::OWN_SPILLED.get()));
+        table
+    }
+
+    pub(super) fn into_spilled(mut self) -> Vec<Spilled> {
+        self.writes.split_off(self.seeded)
+    }
+
+    fn is_lesser(&self, location: &Location, routes: &Routes) -> bool {
+        let mut fields = location.steps.iter().flat_map(Step::fields).chain([&location.field]);
+        routes.is_hidden() || fields.any(|field| self.engine.concealed.contains(field))
+    }
+
+    fn add(&mut self, write: Spilled, limit: usize) {
+        let Spilled { location, trace } = &write;
+        let is_lesser = self.is_lesser(location, &trace.routes);
+        let taken = self.slots.entry(slot(location.root, location.first_field(), location.steps.is_empty(), is_lesser));
+        let taken = taken.or_default();
+        if taken.len() < limit && taken.iter().all(|&at| self.writes[at as usize].location != *location) {
+            taken.push(self.writes.len() as u32);
+            self.writes.push(write);
+        }
+    }
+
+    fn take(&mut self, site: &Site, write: &Spilled) {
+        let routes = site.step.as_ref().map(|(.., outer)| write.trace.routes.within(outer));
+        let routes = routes.as_ref().unwrap_or(&write.trace.routes);
+        let (is_lesser, limit) = (self.is_lesser(&write.location, routes), budget::HANDED_UP.get());
+        let has_room = |root, first, is_direct| {
+            let limit = if is_direct || is_lesser { 1 } else { limit };
+            self.slots.get(&slot(root, first, is_direct, is_lesser)).is_none_or(|taken| taken.len() < limit)
+        };
+        for location in site.rename(&write.location, has_room) {
+            let trace = match site.step {
+                Some((place, name, _)) => {
+                    let routes = self.boundary.routes(self.engine.binder.system, &self.own, &location, routes);
+                    Trace::by_routes(place, Action::Call(name), None, Some(&write.trace), routes)
+                }
+                None => write.trace.clone(),
+            };
+            self.add(Spilled { location, trace }, limit);
+        }
+    }
+}
+
+/// Gives each table what the calls at its unit's sites hand up.
+pub(super) fn hand_up(tables: &mut [Table], sites: &[Vec<Site>]) {
+    let mut seen: Vec<Vec<usize>> = sites.iter().map(|own| vec![0; own.len()]).collect();
+    let mut has_grown = true;
+    while std::mem::take(&mut has_grown) {
+        for (caller, (sites, seen)) in sites.iter().zip(&mut seen).enumerate() {
+            let count = tables[caller].writes.len();
+            for (site, seen) in sites.iter().zip(seen) {
+                let news: Arc<[Spilled]> = match &site.source {
+                    Source::Solved(all) if *seen == 0 => all.clone(),
+                    Source::Member(callee) if *seen < tables[*callee].writes.len() => {
+                        tables[*callee].writes[*seen..].into()
+                    }
+                    _ => continue,
+                };
+                *seen += news.len();
+                news.iter().for_each(|write| tables[caller].take(site, write));
+            }
+            has_grown |= tables[caller].writes.len() > count;
+        }
+    }
+}
