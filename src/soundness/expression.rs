@@ -245,6 +245,12 @@ impl<'a> Machine<'a> {
         for argument in agent.arguments.iter().flatten() {
             operands.push(argument.as_ref().map(|argument| self.value(at, argument)).transpose()?);
         }
+        if let AgentCallee::Closed(target, _) = &agent.callee
+            && self.reads_targets_late
+            && is_path(target)
+        {
+            operands[0] = Some(self.value(at, target)?);
+        }
         operands.resize(1 + arity, None);
         let known = &self.system.known;
         let made = self.object(Type::of(if is_query { known.function } else { known.procedure }, vec![]), vec![])?;

@@ -3,7 +3,7 @@
 use super::heap::{Heap, Object, Value};
 use crate::base::{Name, Set};
 use crate::syntax::ast::{self, Body, ExprKind, FeatureValue, InstructionKind, LoopBody};
-use crate::system::{FeatureId, Member, System, Type};
+use crate::system::{FeatureId, FieldId, Member, System, Type};
 
 const MAX_STEPS: u32 = 3_000;
 const MAX_DEPTH: u32 = 40;
@@ -41,8 +41,10 @@ pub(super) struct Machine<'a> {
     pub ran_foreign_agent: bool,
     /// Whether a redefinition ran for a call whose target could be of any class.
     pub ran_open_feature: bool,
-    /// Whether an attribute that is the target of a call is read after the arguments, as some compilers do.
+    /// Whether an attribute that is the target of a call or agent is read after the arguments, as some compilers do.
     pub reads_targets_late: bool,
+    /// Each field that the run has read, with its object.
+    pub reads: Vec<(usize, FieldId)>,
     failed_onces: Set<FeatureId>,
     steps: u32,
     depth: u32,
@@ -57,6 +59,7 @@ impl<'a> Machine<'a> {
             ran_foreign_agent: false,
             ran_open_feature: false,
             reads_targets_late: false,
+            reads: Vec::new(),
             failed_onces: Set::default(),
             steps: 0,
             depth: 0,
@@ -74,6 +77,7 @@ impl<'a> Machine<'a> {
         let body = system.routine(feature).map(|routine| &routine.body);
         let is_lazy = matches!(body, Some(Body::Attribute(block) | Body::Once { per_object: true, block, .. }) if !block.is_empty());
         let field = member.field.or(system.feature(feature).memo.filter(|_| is_lazy));
+        self.reads.extend(field.map(|field| (target, field)));
         if let Some(value) = field.map(|field| self.heap.objects[target].get(field))
             && (!is_lazy || value != Value::Void)
         {

@@ -16,6 +16,7 @@ mod round_trip;
 mod shrink;
 mod statements;
 mod trial;
+mod verdicts;
 
 use std::ops::Range;
 

@@ -3,7 +3,7 @@
 use super::heap::Value;
 use super::machine::{Machine, Run, Stop, unknown};
 use crate::base::Name;
-use crate::system::FeatureId;
+use crate::system::{FeatureId, FieldId};
 
 /// Larger areas would only slow the runs down.
 const MAX_ITEMS: usize = 256;
@@ -63,6 +63,7 @@ impl Machine<'_> {
         };
         let other = other.object().filter(|&other| self.heap.objects[other].class == own.class).ok_or(Stop::Discard)?;
         if name == "is_equal" {
+            self.reads.extend(own.fields.iter().flat_map(|&(field, _)| [(target, field), (other, field)]));
             let other = &self.heap.objects[other];
             return Ok((own.fields == other.fields && own.items == other.items).into());
         }
@@ -79,7 +80,10 @@ impl Machine<'_> {
         let area = &mut self.heap.objects[target];
         let (items, count) = (&mut area.items, source.len());
         match name.as_str() {
-            "item" | "at" => return items.get(number(0)?).copied().ok_or(Stop::Discard),
+            "item" | "at" => {
+                self.reads.push((target, FieldId::ITEMS));
+                return items.get(number(0)?).copied().ok_or(Stop::Discard);
+            }
             "count" => return Ok(Value::Integer(count as i64)),
             "capacity" => return Ok(Value::Integer(area.capacity.max(count as i64))),
             "make_empty" => area.capacity = number(0)? as i64,
