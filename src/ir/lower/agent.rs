@@ -37,15 +37,24 @@ impl Operands {
 impl Lowerer<'_> {
     pub(super) fn agent(&mut self, agent: &ast::Agent) -> Value {
         let mut operands = Operands::default();
-        let (formals, result) = self.agent_signature(&agent.callee, &mut operands);
+        let target = if let AgentCallee::Closed(target, _) = &agent.callee { Some(self.expr(target)) } else { None };
+        let (formals, result) = self.agent_signature(&agent.callee, target.as_ref(), &mut operands);
         let count = agent.arguments.as_ref().map_or(formals.len(), |arguments| arguments.len());
-        for position in 0..count {
-            let formal = formals.get(position).cloned().unwrap_or(Type::Any);
-            let closed = agent.arguments.as_ref().and_then(|arguments| arguments[position].as_ref()).map(|actual| {
-                let value = self.expr_for(actual, &formal);
-                self.attach(value, &formal)
+        let formal = |position| formals.get(position).cloned().unwrap_or(Type::Any);
+        let actual = |position: usize| agent.arguments.as_ref()?[position].as_ref();
+        let (actuals, wanted): (Vec<_>, Vec<Type>) =
+            (0..count).filter_map(|at| Some((actual(at)?, formal(at)))).unzip();
+        let calls = self.readings.calls();
+        let values = self.operands(&actuals, &wanted);
+        let mut closed = self.attached_all(values, &wanted).into_iter().map(|value| value.var);
+        (0..count).for_each(|position| operands.add(actual(position).and_then(|_| closed.next()), formal(position)));
+        if let (Some(target), Some(&kept), true) = (target, operands.closed.first(), calls < self.readings.calls()) {
+            self.reread(target.var);
+            // An expanded target was copied before the arguments, and may be after them.
+            self.maybe(|this| {
+                let late = this.copy_if_expanded(&target);
+                this.copy(kept, late);
             });
-            operands.add(closed, formal);
         }
         let part = self.agent_body(&agent.callee, &operands.all, result.is_none());
 
@@ -77,7 +86,12 @@ impl Lowerer<'_> {
     }
 
     /// The callee's argument and result types. A qualified callee's target becomes the first operand.
-    fn agent_signature(&mut self, callee: &AgentCallee, operands: &mut Operands) -> (Vec<Type>, Option<Type>) {
+    fn agent_signature(
+        &mut self,
+        callee: &AgentCallee,
+        closed: Option<&Value>,
+        operands: &mut Operands,
+    ) -> (Vec<Type>, Option<Type>) {
         let (target, name) = match callee {
             AgentCallee::Inline { arguments, result, .. } => {
                 return (
@@ -86,13 +100,15 @@ impl Lowerer<'_> {
                 );
             }
             AgentCallee::Unqualified(name) => (self.current.clone(), name),
-            AgentCallee::Closed(target, name) => {
-                let value = self.expr(target);
+            AgentCallee::Closed(_, name) => {
+                let value = closed.cloned().unwrap_or(Value::plain(Type::Any));
                 let var = self.copy_if_expanded(&value);
                 operands.add(Some(var), value.ty.clone());
                 (value.ty, name)
             }
             AgentCallee::Open(ty, name) => {
+                // The first closed operand is what `target` gives, so no argument may take that place.
+                operands.closed.push(Var::VOID);
                 operands.add(None, self.ty(ty));
                 (self.ty(ty), name)
             }

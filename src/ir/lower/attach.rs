@@ -87,6 +87,7 @@ impl<'a> Lowerer<'a> {
         if !is_creation {
             return Value { ty: to.clone(), ..self.call_found(&value, &found, Actuals::Exprs(&[])) };
         }
+        self.reread(value.var);
         let (class, argument) = (ClassRef::Fixed(found.class), self.copy_if_expanded(&value));
         let var = self.instantiate(&class);
         self.invoke(None, var, Link::Exact(class, found.member.seed()), vec![argument], found.member.name);
@@ -157,11 +158,28 @@ impl<'a> Lowerer<'a> {
 
     /// A creation instruction or expression. `declared` is the type of the instruction's target.
     pub(super) fn creation(&mut self, creation: &ast::Creation, declared: Type, target: Option<&ast::Expr>) -> Value {
-        let is_spawning = self.is_spawning(creation, target);
+        let is_passive = self.is_spawning(creation, target).then_some(creation.is_passive);
         let declared = creation.ty.as_ref().map_or(declared, |ty| self.declared(ty));
+        self.create(declared, creation.procedure.map(|procedure| procedure.name), &creation.arguments, is_passive)
+    }
+
+    /// Whether the expression `{ty}.name` is short for `create {ty}.name`, as it is for a once class.
+    pub(super) fn is_once_value(&self, ty: &ast::Type, name: Name) -> bool {
+        let (system, found) = (self.system, self.find(&self.ty(ty), name));
+        found.is_some_and(|found| system.class(found.class).text.is_once && !system.is_query(found.member.feature))
+    }
+
+    /// A new object, after its creation procedure. `is_passive` is given if it gets a processor of its own.
+    pub(super) fn create(
+        &mut self,
+        declared: Type,
+        procedure: Option<Name>,
+        arguments: &[ast::Expr],
+        is_passive: Option<bool>,
+    ) -> Value {
         let ty = self.plain_type(&declared);
-        let name = creation.procedure.map_or(Name::new("default_create"), |procedure| procedure.name);
-        let found = match creation.procedure {
+        let name = procedure.unwrap_or(Name::new("default_create"));
+        let found = match procedure {
             Some(_) => self.find(&ty, name),
             None => self.find_version(&ty, self.system.known.any, name),
         };
@@ -169,14 +187,13 @@ impl<'a> Lowerer<'a> {
             Type::Class(class, _) => ClassRef::Fixed(class),
             anchored => ClassRef::Anchored(anchored),
         };
-        let actuals = Actuals::Exprs(&creation.arguments);
+        let actuals = Actuals::Exprs(arguments);
         let Some(found) = found else {
             let object = Value { var: self.instantiate(&class), ty };
             let (var, create) = (object.var, |this: &mut Self| drop(this.unresolved(&object, name, actuals, true)));
-            if is_spawning {
-                self.spawning(var, creation.is_passive, create)
-            } else {
-                create(self)
+            match is_passive {
+                Some(is_passive) => self.spawning(var, is_passive, create),
+                None => create(self),
             }
             return object;
         };
@@ -196,10 +213,9 @@ impl<'a> Lowerer<'a> {
         };
         let create =
             |this: &mut Self| this.invoke(None, var, link, arguments.iter().map(|own| own.var).collect(), name);
-        if is_spawning {
-            self.spawning(var, creation.is_passive, create)
-        } else {
-            create(self)
+        match is_passive {
+            Some(is_passive) => self.spawning(var, is_passive, create),
+            None => create(self),
         }
         self.set_apart(Apart::Always);
         // Each creation procedure of a once class gives one shared object.

@@ -134,6 +134,9 @@ impl<'a> Lowerer<'a> {
                     this.qualified(&value, name.name, Actuals::Exprs(arguments), false)
                 })
             }
+            ExprKind::Static { ty, name, arguments } if !is_command && self.is_once_value(ty, name.name) => {
+                self.create(self.declared(ty), Some(name.name), arguments, None)
+            }
             ExprKind::Static { ty, name, arguments } => {
                 let target = self.stand_in(ty);
                 self.qualified(&target, name.name, Actuals::Exprs(arguments), is_command)
@@ -300,6 +303,9 @@ impl<'a> Lowerer<'a> {
             let subject = Name::new(&format!("{class}.{}", member.name));
             call.doubt = Some(Assumption { kind: AssumptionKind::UnknownClass, subject, is_doubt: true });
         }
+        if member.field.is_some() && !is_plain {
+            self.note_getter();
+        }
         Value { var: to.unwrap_or(Var::VOID), ty: result.unwrap_or(Type::None) }
     }
 
@@ -329,16 +335,6 @@ impl<'a> Lowerer<'a> {
         self.readings.count_call();
     }
 
-    fn values(&mut self, actuals: Actuals, formals: &[Type]) -> Vec<Value> {
-        match actuals {
-            Actuals::Exprs(exprs) => {
-                let formals = formals.iter().chain(std::iter::repeat(&Type::Any));
-                exprs.iter().zip(formals).map(|(expr, formal)| self.expr_for(expr, formal)).collect()
-            }
-            Actuals::Values(values) => values,
-        }
-    }
-
     /// Evaluates the actuals and attaches them to the formals. Also gives the result type.
     pub(super) fn pass(
         &mut self,
@@ -361,6 +357,7 @@ impl<'a> Lowerer<'a> {
             Type::LikeArgument(index) if keeps_type(*index) => values[*index].ty.clone(),
             other => system.view(other, feature, &target.ty, base),
         });
+        let calls = self.readings.calls();
         self.wrap_in_tuple(&mut values, &formals);
         let attach = |(value, formal): (Value, Type)| {
             let var = self.attach(value.clone(), &formal);
@@ -376,7 +373,9 @@ impl<'a> Lowerer<'a> {
             };
             Value { var, ty: if is_kept { value.ty } else { formal } }
         };
-        (values.into_iter().zip(formals).map(attach).collect(), result)
+        let values: Vec<Value> = values.into_iter().zip(formals).map(attach).collect();
+        self.reread_since(calls, std::iter::once(target).chain(&values).map(|operand| operand.var));
+        (values, result)
     }
 
     /// `p (a, b)` for `p ([a, b])`.
@@ -442,6 +441,7 @@ impl<'a> Lowerer<'a> {
     /// A call to code that cannot be seen: a command may change `target.**`, and a query nothing.
     pub(super) fn unresolved(&mut self, target: &Value, name: Name, actuals: Actuals, is_command: bool) -> Value {
         let mut operands: Vec<Var> = self.values(actuals, &[]).iter().map(|value| value.var).collect();
+        [target.var].iter().chain(&operands).for_each(|&operand| self.reread(operand));
         self.lowered.calls += 1;
         self.lowered.unresolved += 1;
         let class = self.class_of(&target.ty).map(|class| self.system.class(class));

@@ -141,6 +141,7 @@ impl Lowerer<'_> {
     fn inequality(&mut self, left: &Expr, right: &Expr) -> Facts {
         let (left, right) = (self.expr(left), self.expr(right));
         let (left, right) = self.comparands(left, right);
+        self.reread(left.var);
         if self.system.is_expanded(&left.ty) {
             self.object_equality(&left, right);
             return Facts::default();

@@ -18,8 +18,7 @@ impl Lowerer<'_> {
         self.at(expr.span, |this| match (&expr.kind, wanted) {
             (ExprKind::Array(items), Type::Class(..)) => this.array(items, wanted.actuals().first()),
             (ExprKind::Tuple(items), Type::Tuple(_, types)) => {
-                let item = |(at, item)| this.expr_for(item, types.get(at).unwrap_or(&Type::Any));
-                let values = items.iter().enumerate().map(item).collect();
+                let values = this.values(Actuals::Exprs(items), types);
                 this.tuple(values, types)
             }
             _ => this.evaluate(expr),
@@ -50,7 +49,7 @@ impl Lowerer<'_> {
             ExprKind::Manifest(creation, items) => self.manifest(creation, items),
             ExprKind::Strip => self.array(&[], None),
             ExprKind::Tuple(items) => {
-                let values = items.iter().map(|item| self.expr(item)).collect();
+                let values = self.values(Actuals::Exprs(items), &[]);
                 self.tuple(values, &[])
             }
             ExprKind::Call { .. } | ExprKind::Static { .. } | ExprKind::Precursor { .. } => self.call(expr, false),
@@ -110,7 +109,7 @@ impl Lowerer<'_> {
         let formals = self.find(&object.ty, put).map(|own| self.system.declaration(own.member.feature).arguments.len());
         for group in items.chunks(formals.unwrap_or(0).max(2) - 1) {
             let index = Value::plain(Type::of(self.system.known.integer, vec![]));
-            let values = [index].into_iter().chain(group.iter().map(|item| self.expr(item))).collect();
+            let values = [index].into_iter().chain(self.values(Actuals::Exprs(group), &[])).collect();
             self.qualified(&object, put, Actuals::Values(values), true);
         }
         object
@@ -189,9 +188,11 @@ impl Lowerer<'_> {
             }
             None => array,
         };
-        let mut types = Vec::new();
-        for item in items {
-            self.scoped(|this| {
+        // The items are all one, so a path of attributes is simply stored both before and after the calls.
+        let has_calls = self.lowered.mentions.is_none() && items.iter().any(|item| self.may_call(item));
+        let paths: Vec<&Expr> = items.iter().filter(|item| has_calls && self.attribute_type(item).is_some()).collect();
+        let store = |this: &mut Self, item: &Expr| {
+            this.scoped(|this| {
                 let wanted = wanted.unwrap_or(&Type::Any);
                 let value = this.expr_for(item, wanted);
                 let value = this.attached(value, wanted);
@@ -199,19 +200,25 @@ impl Lowerer<'_> {
                 if var != Var::VOID && !this.system.is_basic(&value.ty) {
                     this.store(storage, FieldId::ITEMS, var);
                 }
-                types.push(value.ty);
-            });
-        }
+                value.ty
+            })
+        };
+        let store_paths = |this: &mut Self| {
+            let (block, ()) = this.uncounted(|this| paths.iter().for_each(|path| drop(store(this, path))));
+            this.block.extend(block);
+        };
+        store_paths(self);
+        let types: Vec<Type> = items.iter().map(|item| store(self, item)).collect();
+        store_paths(self);
         Value { var: array, ty: Type::of(known.array, vec![self.system.common_type(self.class, &types)]) }
     }
 
     /// A new tuple. Its items are converted to the `expected` types, where those are given.
     pub(super) fn tuple(&mut self, values: Vec<Value>, expected: &[Type]) -> Value {
-        values.iter().for_each(|value| self.reread(value.var));
+        let items = self.attached_all(values, expected);
         let var = self.allocate_class(self.system.known.tuple);
         let mut types = Vec::new();
-        for (position, value) in values.into_iter().enumerate() {
-            let item = self.attached(value, expected.get(position).unwrap_or(&Type::Any));
+        for (position, item) in items.into_iter().enumerate() {
             if item.var != Var::VOID {
                 self.store(var, FieldId::tuple_item(position), item.var);
             }

@@ -37,10 +37,14 @@ impl Lowerer<'_> {
         {
             return self.copy_agent(target, &value, name, other);
         }
+        let calls = self.readings.calls();
         self.on_target(target, &value, |this| this.qualified(&value, name, Actuals::Exprs(arguments), true));
         if kernel::VALUE_SETTERS.contains(&name.as_str()) {
             let set = |this: &mut Self| match (holder, this.writable(target)) {
-                (Some((holder, field)), _) => this.store(holder, field, Var::VOID),
+                (Some((holder, field)), _) => {
+                    this.reread_since(calls, [holder]);
+                    this.store(holder, field, Var::VOID)
+                }
                 // A function's result is a copy.
                 (None, None | Some((Writable::Unknown(_), _))) => {}
                 (None, Some((writable, _))) => this.write(writable, Var::VOID),

@@ -123,8 +123,8 @@ impl Lowerer<'_> {
         let query = || self.find(&receiver.ty, selector).or_else(|| self.find_operator(&receiver.ty, selector, true));
         let wanted = self.label(&receiver.ty, selector).map(|(_, ty)| ty);
         let wanted = wanted.or_else(|| query().and_then(|found| self.system.result_type(found.member, &found.base)));
-        let mut values = vec![self.expr_for(source, &wanted.unwrap_or(Type::Any))];
-        values.extend(arguments.iter().map(|argument| self.expr(argument)).collect::<Vec<_>>());
+        let operands: Vec<&Expr> = std::iter::once(source).chain(arguments).collect();
+        let mut values = self.operands(&operands, wanted.as_slice());
         if let Some((position, ty)) = self.label(&receiver.ty, selector) {
             let var = self.attach(values.swap_remove(0), &ty);
             self.reread(receiver.var);

@@ -200,7 +200,7 @@ impl<'a> Lowerer<'a> {
     fn load(&mut self, from: Var, field: FieldId) -> Var {
         let to = self.var();
         self.emit(Op::Load { to, from, field });
-        self.readings.note(to, from, field);
+        self.readings.note(to, from, order::Step::Load(field));
         to
     }
 

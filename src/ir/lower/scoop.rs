@@ -80,8 +80,10 @@ impl Lowerer<'_> {
     /// The instruction `separate ... do ... end`.
     pub(super) fn separate_block(&mut self, arguments: &[(Expr, ast::Ident)], block: &[ast::Instruction]) {
         let mut targets = Vec::new();
-        for (expr, name) in arguments {
-            let (value, var) = (self.expr(expr), self.var());
+        let values = self.operands(&arguments.iter().map(|(expr, _)| expr).collect::<Vec<_>>(), &[]);
+        for ((expr, name), value) in arguments.iter().zip(values) {
+            self.reread(value.var);
+            let var = self.var();
             self.copy(var, value.var);
             let attribute = expr.plain_name().filter(|&own| self.entity(own).is_none());
             let attribute = attribute.and_then(|own| self.system.member_named(self.class, own));
