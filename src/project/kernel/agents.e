@@ -11,7 +11,7 @@ feature
 	hash_code: INTEGER external "built_in" end
 	empty_operands: OPEN_ARGS external "built_in" end
 	precondition, postcondition, valid_operands (args: detachable TUPLE): BOOLEAN external "built_in" end
-	target: detachable ANY do if attached closed_operands as t then Result := t [1] end end
+	target: detachable ANY do if not is_target_closed and attached operands as o then Result := o [1] elseif attached closed_operands as t then Result := t [1] end end
 	set_target (a_target: ANY) do if attached closed_operands as t then t.put (a_target, 1) end end
 	set_operands (args: detachable OPEN_ARGS) do operands := args end
 	call (args: detachable OPEN_ARGS) deferred end
@@ -30,9 +30,10 @@ end
 
 -- An agent with a result.
 class FUNCTION [OPEN_ARGS -> detachable TUPLE create default_create end, RESULT_TYPE]
-inherit ROUTINE [OPEN_ARGS]
+inherit ROUTINE [OPEN_ARGS] redefine is_equal end
 feature
 	last_result: detachable RESULT_TYPE
+	is_equal (other: like Current): BOOLEAN do Result := Precursor (other) and then last_result ~ other.last_result end
 	item alias "()" (args: detachable OPEN_ARGS): RESULT_TYPE external "built_in" end
 	flexible_item (args: detachable separate TUPLE): RESULT_TYPE do Result := item (args) end
 	call (args: detachable OPEN_ARGS) do last_result := item (args) end
@@ -46,7 +47,7 @@ end
 
 -- Agents that are called together when an event occurs.
 class ACTION_SEQUENCE [EVENT_DATA -> detachable TUPLE create default_create end]
-inherit ARRAYED_LIST [PROCEDURE [EVENT_DATA]] rename make as arrayed_list_make redefine default_create end
+inherit ARRAYED_LIST [PROCEDURE [EVENT_DATA]] rename make as arrayed_list_make redefine default_create, prune end
 create default_create, make
 feature
 	state: INTEGER
@@ -69,6 +70,7 @@ feature
 	has_kamikaze_action (action: like item): BOOLEAN do Result := attached kamikazes_internal as k and then k.has (action) end
 	extend_kamikaze (action: like item) do extend (action); prune_when_called (action) end
 	prune_when_called (action: like item) do kamikazes.extend (action) end
+	prune (action: like item) do Precursor (action); if attached kamikazes_internal as k then k.prune (action) end end
 	abort do is_aborted_stack.replace (True) end
 	block do state := blocked_state end
 	pause do state := paused_state end

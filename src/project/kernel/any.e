@@ -32,7 +32,7 @@ feature
 	is_less alias "<" (other: like Current): BOOLEAN deferred end
 	is_less_equal alias "<=" alias "≤" (other: like Current): BOOLEAN do Result := is_less (other) or is_equal (other) end
 	is_greater alias ">" (other: like Current): BOOLEAN do Result := other.is_less (Current) end
-	is_greater_equal alias ">=" alias "≥" (other: like Current): BOOLEAN do Result := other.is_less_equal (Current) end
+	is_greater_equal alias ">=" alias "≥" (other: like Current): BOOLEAN do Result := other.is_less (Current) or is_equal (other) end
 end
 
 -- A total order.

@@ -9,6 +9,7 @@ feature
 	changeable_comparison_criterion: BOOLEAN do Result := True end
 	compare_objects do object_comparison := True end
 	compare_references do object_comparison := False end
+	-- It is `a` that is asked. EiffelBase asks the item in some routines, and what is sought in others.
 	kernel_match (a, b: G): BOOLEAN do Result := if object_comparison then a ~ b else a = b end end
 end
 
@@ -121,7 +122,7 @@ feature
 	search (v: G) do from until kernel_match (v, item) loop forth end end
 	has (v: G): BOOLEAN do Result := kernel_match (v, kernel_any_item) end
 	occurrences (v: G): INTEGER do Result := kernel_match (v, kernel_any_item).to_integer end
-	index_of (v: G; i: INTEGER): INTEGER do Result := occurrences (v) end
+	index_of (v: G; i: INTEGER): INTEGER do Result := kernel_match (kernel_any_item, v).to_integer end
 	linear_representation: LINEAR [G] do Result := Current end
 	do_all (action: PROCEDURE [G]) do from until is_empty loop action.call ([kernel_any_item]) end end
 	do_if (action: PROCEDURE [G]; test: FUNCTION [G, BOOLEAN]) do from until for_all (test) loop do_all (action) end end
@@ -216,7 +217,8 @@ inherit LIST [G]
 feature
 	min, max, median: G do Result := last end
 	sorted: BOOLEAN do Result := first <= last end
-	search_after, search_before (v: G) do from start until v <= item loop forth end end
+	search_after (v: G) do from start until v <= item loop forth end end
+	search_before (v: G) do from finish until v >= item loop back end end
 	merge (other: LINEAR [G]) do fill (other) end
 end
 
@@ -233,7 +235,7 @@ end
 -- A list in one block. Conversion has its own procedure, so that it need not allow for every ITERABLE.
 class ARRAYED_LIST [G]
 inherit
-	DYNAMIC_LIST [G] redefine copy, new_cursor, wipe_out, force, append, i_th, at, put_i_th, go_i_th, move, remove, merge_left, kernel_detach, put_left end
+	DYNAMIC_LIST [G] redefine copy, new_cursor, wipe_out, force, append, i_th, at, put_i_th, go_i_th, move, remove, merge_left, kernel_detach, put_left, prune, duplicate, is_inserted end
 	RESIZABLE [G] undefine is_equal redefine copy end
 	MISMATCH_CORRECTOR undefine is_equal, copy end
 create make, make_filled, make_from_array, make_from_iterable, kernel_from_array
@@ -273,6 +275,9 @@ feature
 	trim do grow (count) end
 	remove, remove_right do area_v2.remove_head (index) end
 	remove_left do remove_right; back end
+	prune (v: G) do from until after or else kernel_match (item, v) loop forth end; if not after then remove end end
+	duplicate (n: INTEGER): like Current do Result := new_chain; Result.kernel_insert (last) end
+	is_inserted (v: G): BOOLEAN do Result := v = last end
 	wipe_out do area_v2.wipe_out; index := 0 end
 	copy (other: like Current) do standard_copy (other); area_v2 := other.area_v2.resized_area (0) end
 	do_all_with_index (action: PROCEDURE [G, INTEGER]) do area_v2.do_all_with_index_in_bounds (action, 0, count) end
@@ -326,7 +331,7 @@ end
 
 -- A list of cells linked one way.
 class LINKED_LIST [G]
-inherit DYNAMIC_LIST [G] redefine copy, new_cursor, wipe_out, i_th, at, put_i_th, first, start, go_i_th, move, remove, after, before, merge_left, merge_right, put_left, do_all, there_exists, for_all end
+inherit DYNAMIC_LIST [G] redefine copy, new_cursor, wipe_out, i_th, at, put_i_th, first, start, go_i_th, move, remove, after, before, merge_left, merge_right, put_left, do_all, there_exists, for_all, is_inserted end
 create make, make_from_iterable, kernel_from_array
 convert kernel_from_array ({ARRAY [G]})
 feature
@@ -342,6 +347,7 @@ feature
 	next: like first_element do Result := if before then active else active.right end end
 	item: G do Result := active.item end
 	first: G do Result := first_element.item end
+	is_inserted (v: G): BOOLEAN do Result := v = last end
 	i_th alias "[]", at alias "@" (i: INTEGER): G assign put_i_th do Result := kernel_any_cell.item end
 	index: INTEGER do if not off and active = kernel_any_cell then Result := count + 1 end end
 	new_cursor: LINKED_LIST_ITERATION_CURSOR [G] do create Result.make (Current) end
@@ -409,13 +415,14 @@ end
 -- A two-way list that is kept in order.
 class SORTED_TWO_WAY_LIST [G -> COMPARABLE]
 inherit
-	TWO_WAY_LIST [G] redefine extend end
-	SORTED_LIST [G] undefine before, after, first, i_th, at, new_cursor, start, go_i_th, move, put_i_th, remove, copy end
+	TWO_WAY_LIST [G] undefine is_inserted redefine extend, prune_all end
+	SORTED_LIST [G] undefine before, after, first, i_th, at, new_cursor, start, go_i_th, move, put_i_th, remove, copy, prune_all end
 create make, make_from_iterable, kernel_from_array
 convert kernel_from_array ({ARRAY [G]})
 feature
 	extend (v: G) do search_after (v); put_left (v); back end
-	sort do if not sorted then put_i_th (last, 1) end end
+	prune_all (v: G) do from start; search (v) until off or else v < item loop remove end end
+	sort do go_i_th (1); if last < first then put_i_th (last, 1) end end
 end
 
 -- A collection that chooses which item leaves next.
@@ -443,19 +450,19 @@ end
 class ARRAYED_STACK [G]
 inherit
 	ARRAYED_LIST [G] rename put as al_put, sequence_put as put redefine linear_representation, put, extend, force, remove end
-	STACK [G] undefine readable, writable, prune_all, is_equal, append, copy end
+	STACK [G] undefine readable, writable, prune_all, is_equal, append, copy, is_inserted end
 create make, make_from_iterable, kernel_from_array
 convert kernel_from_array ({ARRAY [G]})
 feature
 	extend, put, force (v: G) do kernel_insert (v); finish end
-	remove do area_v2.remove_tail (1); finish end
+	remove do area_v2.remove_head (1); finish end
 	linear_representation: ARRAYED_LIST [G] do create Result.make (count); Result.extend (last) end
 end
 
 -- A stack of cells.
 class LINKED_STACK [G]
 inherit
-	LINKED_LIST [G] rename put as ll_put, sequence_put as put redefine linear_representation, force, put, item, replace, extend, remove, make end
+	LINKED_LIST [G] rename put as ll_put, sequence_put as put undefine is_inserted redefine linear_representation, force, put, item, replace, extend, remove, make end
 	STACK [G] undefine readable, writable, append, prune_all, is_equal, copy end
 create make, make_from_iterable, kernel_from_array
 convert kernel_from_array ({ARRAY [G]})
@@ -471,7 +478,7 @@ end
 -- A queue of cells.
 class LINKED_QUEUE [G]
 inherit
-	LINKED_LIST [G] rename put as ll_put, sequence_put as put redefine linear_representation, force, put, make, extend, remove end
+	LINKED_LIST [G] rename put as ll_put, sequence_put as put undefine is_inserted redefine linear_representation, force, put, make, extend, remove, prune, prune_all end
 	QUEUE [G] undefine readable, writable, append, prune_all, is_equal, copy end
 create make, make_from_iterable, kernel_from_array
 convert kernel_from_array ({ARRAY [G]})
@@ -479,6 +486,7 @@ feature
 	make do after := True end
 	extend, put, force (v: G) do put_front (v); before := False; after := True end
 	remove do remove_left end
+	prune, prune_all (v: G) do end
 	linear_representation: ARRAYED_LIST [G] do start; create Result.make (count); Result.extend (last) end
 end
 
@@ -497,8 +505,8 @@ feature
 	extendible, prunable: BOOLEAN do Result := True end
 	off: BOOLEAN do Result := is_empty end
 	has (v: G): BOOLEAN do Result := count > 0 and kernel_match (v, item) end
-	occurrences (v: G): INTEGER do Result := has (v).to_integer end
-	is_equal (other: like Current): BOOLEAN do Result := count = other.count and has (other.item) end
+	occurrences (v: G): INTEGER do Result := kernel_match (item, v).to_integer end
+	is_equal (other: like Current): BOOLEAN do Result := count = other.count and kernel_match (item, other.item) end
 	linear_representation: ARRAYED_LIST [G] do create Result.make (count); Result.extend (item) end
 	new_cursor: ARRAYED_LIST_ITERATION_CURSOR [G] do Result := linear_representation.new_cursor end
 	extend, put, force (v: G) do grow (count + 1); area.force (v, count); count := count + 1 end
@@ -526,19 +534,34 @@ deferred class SUBSET [G]
 inherit SET [G]
 feature
 	kernel_walk do end
-	is_subset alias "⊆" (other: SUBSET [G]): BOOLEAN do kernel_walk; Result := across Current is v all other.has (v) end end
+	is_subset alias "⊆" (other: SUBSET [G]): BOOLEAN deferred end
 	is_superset alias "⊇" (other: SUBSET [G]): BOOLEAN do Result := other.is_subset (Current) end
-	disjoint (other: SUBSET [G]): BOOLEAN do other.kernel_walk; Result := is_subset (other) end
-	merge (other: CONTAINER [G]) do fill (other) end
-	intersect, subtract (other: SUBSET [G]) do other.kernel_walk; across Current is v loop if other.has (v) then prune (v) end end end
-	symdif (other: SUBSET [G]) do subtract (other); merge (other) end
+	disjoint (other: SUBSET [G]): BOOLEAN do Result := across other is v all not has (v) end end
+	merge (other: CONTAINER [G]) deferred end
+	intersect, subtract (other: SUBSET [G]) deferred end
+	symdif (other: SUBSET [G]) do across other is v loop if has (v) then prune (v) else extend (v) end end end
 end
 
 -- A set that can be walked. The operations between sets move its cursor.
 deferred class TRAVERSABLE_SUBSET [G]
-inherit SUBSET [G] redefine kernel_walk end
+inherit SUBSET [G] redefine kernel_walk, disjoint, symdif end
 feature
 	kernel_walk do from start until off loop forth end end
+	is_subset alias "⊆" (other: SUBSET [G]): BOOLEAN do kernel_walk; Result := across Current is v all other.has (v) end end
+	merge (other: CONTAINER [G]) do fill (other) end
+	intersect, subtract (other: SUBSET [G]) do kernel_walk; other.kernel_walk; across Current is v loop if other.has (v) then remove end end end
+	symdif (other: SUBSET [G]) do if not disjoint (other) then remove end; merge (other) end
+	-- The items of both sets go through one table, so any is hashed, and compared with any.
+	disjoint (other: SUBSET [G]): BOOLEAN
+		local v: G
+		do
+			from kernel_walk; other.kernel_walk until Result loop
+				v := kernel_either (other)
+				Result := attached {HASHABLE} v as h and then h.hash_code = 0
+				Result := kernel_match (v, kernel_either (other))
+			end
+		end
+	kernel_either (other: SUBSET [G]): G do across Current is v loop Result := v end; across other is v loop Result := v end end
 	item: G deferred end
 	after, off: BOOLEAN deferred end
 	start, forth, remove deferred end
@@ -552,13 +575,13 @@ feature
 	before, islast: BOOLEAN deferred end
 	go_i_th (i: INTEGER) deferred end
 	put_left (v: G) deferred end
-	move_item (v: G) do prune (v); put_left (v) end
+	move_item (v: G) do from start until kernel_match (v, item) loop forth end; remove; go_i_th (index); put_left (v) end
 end
 
 -- A set in one block.
 class ARRAYED_SET [G]
 inherit
-	ARRAYED_LIST [G] rename put as al_put, sequence_put as put, has as has alias "∋" redefine put, extend end
+	ARRAYED_LIST [G] rename put as al_put, sequence_put as put, has as has alias "∋" undefine is_inserted redefine put, extend end
 	LINEAR_SUBSET [G] undefine prune_all, is_equal, copy end
 create make, make_from_iterable, kernel_from_array
 convert kernel_from_array ({ARRAY [G]})
@@ -569,7 +592,7 @@ end
 -- A set of cells.
 class LINKED_SET [G]
 inherit
-	LINKED_LIST [G] rename put as ll_put, sequence_put as put, has as has alias "∋" redefine put, extend end
+	LINKED_LIST [G] rename put as ll_put, sequence_put as put, has as has alias "∋" undefine is_inserted redefine put, extend end
 	LINEAR_SUBSET [G] undefine prune_all, is_equal, copy end
 create make, make_from_iterable, kernel_from_array
 convert kernel_from_array ({ARRAY [G]})

@@ -118,8 +118,12 @@ end
 
 -- A file of bytes.
 class RAW_FILE
-inherit FILE
+inherit FILE redefine read_integer_64, read_natural, read_natural_32, read_natural_8 end
 create make, make_with_name, make_with_path, make_open_read, make_open_write, make_open_append, make_open_read_write, make_create_read_write
+feature
+	read_integer_64 do bytes_read := 8; last_integer_64 := 0 end
+	read_natural, read_natural_32 do bytes_read := 4; last_natural := 0 end
+	read_natural_8 do bytes_read := 1; last_natural_8 := 0 end
 end
 
 -- The name of a file, which never changes.

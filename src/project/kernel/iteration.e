@@ -133,9 +133,10 @@ end
 
 -- A cursor over a linked list.
 class LINKED_LIST_ITERATION_CURSOR [G]
-inherit INDEXABLE_ITERATION_CURSOR [G] redefine kernel_moved end
+inherit INDEXABLE_ITERATION_CURSOR [G] redefine start, kernel_moved end
 create make
 feature
+	start do kernel_bound (1, target.count); kernel_moved end
 	target: LINKED_LIST [G]
 	make (t: like target) do target := t; kernel_span (1, t.count) end
 	item: G do Result := target [target_index] end

@@ -93,7 +93,7 @@ end
 class ARRAY [G]
 inherit
 	RESIZABLE [G] redefine copy, is_equal end
-	INDEXABLE [G, INTEGER] redefine copy, is_equal, new_cursor, prune_all end
+	INDEXABLE [G, INTEGER] redefine copy, is_equal, new_cursor end
 	TO_SPECIAL [G] redefine copy, is_equal, item, at, valid_index, put end
 create make_empty, make, make_filled, make_from_array, make_from_special
 convert to_special: {SPECIAL [G]}
@@ -107,7 +107,7 @@ feature
 	item alias "[]", at alias "@", entry (i: INTEGER): G assign put do Result := area [i - lower] end
 	count, capacity: INTEGER do Result := upper - lower + 1 end
 	valid_index (i: INTEGER): BOOLEAN do Result := lower <= i and i <= upper end
-	occurrences (v: G): INTEGER do Result := kernel_match (v, area [count]).to_integer end
+	occurrences (v: G): INTEGER do Result := kernel_match (area [count], v).to_integer end
 	has (v: G): BOOLEAN do Result := occurrences (v) > 0 end
 	is_equal (other: like Current): BOOLEAN do Result := other.object_comparison and has (other.area [other.count]) end
 	same_items (other: like Current): BOOLEAN do Result := filled_with (other.area [other.count]) end
@@ -133,7 +133,7 @@ feature
 	conservative_resize, resize (m, n: INTEGER) local blank: G do conservative_resize_with_default (blank, m, n) end
 	conservative_resize_with_default (v: G; m, n: INTEGER) do if m < lower or n > upper then trim end; area.force (v, n); lower := lower.min (m); upper := upper.max (n) end
 	copy (other: like Current) do standard_copy (other); area := other.area.resized_area (count) end
-	extend, prune, prune_all (v: G) do end
+	extend, prune (v: G) do end
 	do_all (action: PROCEDURE [G]) do area.do_all_in_bounds (action, 0, count) end
 	do_if (action: PROCEDURE [G]; test: FUNCTION [G, BOOLEAN]) do area.do_if_in_bounds (action, test, 0, count) end
 	there_exists, for_all (test: FUNCTION [G, BOOLEAN]): BOOLEAN do Result := area.for_all_in_bounds (test, 0, count) end
@@ -147,9 +147,10 @@ inherit ARRAY [G] rename make as array_make, item as array_item, put as array_pu
 create make, make_filled
 feature
 	height, width: INTEGER
-	make, resize (rows, columns: INTEGER) local blank: G do resize_with_default (blank, rows, columns) end
+	make (rows, columns: INTEGER) local blank: G do make_filled (blank, rows, columns) end
+	resize (rows, columns: INTEGER) local blank: G do resize_with_default (blank, rows, columns) end
 	make_filled (v: G; rows, columns: INTEGER) do array_make_filled (v, 1, rows * columns); height := rows; width := columns end
-	resize_with_default (v: G; rows, columns: INTEGER) local kept: like area do kept := area; make_filled (v, rows, columns); if attached kept then area.extend (kept [0]) end end
+	resize_with_default (v: G; rows, columns: INTEGER) do conservative_resize_with_default (v, 1, rows * columns); height := rows; width := columns end
 	initialize (v: G) do fill_with (v) end
 	item alias "[]" (row, column: INTEGER): G assign put do Result := area [row * width + column] end
 	put (v: G; row, column: INTEGER) do area.put (v, row * width + column) end

@@ -63,8 +63,8 @@ feature
 	has (key: K): BOOLEAN do Result := kernel_slot (key) > 0 end
 	has_key (key: K): BOOLEAN do search (key); Result := found end
 	has_item (v: G): BOOLEAN do Result := kernel_match (v, content [iteration_upper]) end
-	occurrences (v: G): INTEGER do Result := has_item (v).to_integer end
-	is_equal (other: like Current): BOOLEAN do Result := count = other.count and other.has_key (keys [0]) and has_item (other.content [0]) end
+	occurrences (v: G): INTEGER do Result := kernel_match (content [iteration_upper], v).to_integer end
+	is_equal (other: like Current): BOOLEAN do Result := count = other.count and other.has_key (keys [0]) and kernel_match (content [0], other.content [0]) end
 	disjoint (other: like Current): BOOLEAN do Result := not has (other.keys [0]) end
 	full, extendible: BOOLEAN do end
 	conflict, inserted, replaced, removed, found, not_found: BOOLEAN do Result := control > 0 end
@@ -84,16 +84,17 @@ feature
 	forth do iteration_position := iteration_position + iteration_lower end
 	search (key: K) do control := kernel_slot (key); deleted_item_position := control; found_item := item (key) end
 	internal_search (key: K) do control := kernel_slot (key); deleted_item_position := control; item_position := control end
-	extend (v: G; key: K)
+	kernel_insert (v: G; key: K)
 		do
-			internal_search (key)
+			control := hash_code_of (key); deleted_item_position := control; item_position := control
 			if count = capacity then accommodate (count) end
 			content.force (v, 0); keys.force (key, 0); indexes_map.put (0, 0); deleted_marks.force (False, 0)
 			has_default := key = Void; count := count + 1
 		end
-	put, force (v: G; key: K) do extend (v, key); found_item := item (key) end
+	extend (v: G; key: K) do kernel_insert (v, key) end
+	put, force (v: G; key: K) do internal_search (key); kernel_insert (v, key); found_item := content [0] end
 	replace (v: G; key: K) do internal_search (key); found_item := item (key); content.put (v, 0) end
-	replace_key (new_key, old_key: K) do put (definite_item (old_key), new_key); remove (old_key) end
+	replace_key (new_key, old_key: K) local v: G do v := definite_item (old_key); remove (old_key); put (v, new_key) end
 	merge (other: HASH_TABLE [G, K]) do across other.keys is k loop force (other.content [0], k) end end
 	remove (key: K)
 		do
@@ -103,7 +104,7 @@ feature
 			found_item := Void; has_default := False; count := count - 1
 		end
 	kernel_forget do ht_deleted_item := Void; ht_deleted_key := Void; ht_lowest_deleted_position := 0 end
-	prune (v: G) do if has_item (v) then remove (key_for_iteration) end end
+	prune (v: G) do if occurrences (v) > 0 then remove (key_for_iteration) end end
 	collection_extend (v: G) do end
 	wipe_out, clear_all
 		do
