@@ -29,15 +29,16 @@ pub(super) fn settle(frames: &Frames, findings: &mut Vec<Finding>) -> Vec<Findin
         }
     }
     let mut doubters = doubters(frames, findings, &origins);
+    origins.retain(|origin| doubters.values().all(|blamed| !blamed.contains(origin)));
     // A finding that no origin leads to, as in a cycle of calls, stays.
     let mut blamed: Map<usize, usize> = Map::default();
     for origin in origins {
-        let (mut pending, mut seen) = (vec![origin], Set::default());
+        let mut seen: Set<usize> = doubters.remove(&origin).into_iter().flatten().collect();
+        let mut pending: Vec<usize> = seen.iter().copied().chain([origin]).collect();
         while let Some(at) = pending.pop() {
             let callers = impurities(&findings[at]).into_iter().filter_map(|own| dependants.get(&own)).flatten();
             pending.extend(callers.filter(|&&caller| seen.insert(caller)));
         }
-        seen.extend(doubters.remove(&origin).into_iter().flatten());
         for &caller in &seen {
             blamed.entry(caller).or_insert(origin);
         }
@@ -62,15 +63,26 @@ pub(super) fn settle(frames: &Frames, findings: &mut Vec<Finding>) -> Vec<Findin
     notes
 }
 
-/// For each origin, the queries that are unproved only because others that they call may fill its cache.
+/// For each origin, the queries that are impure or unproved only because others that they call fill its cache.
+/// Those between may have no finding, if their models do not show it.
 fn doubters(frames: &Frames, findings: &[Finding], origins: &[usize]) -> Map<usize, Vec<usize>> {
     let mut reported: Map<FieldId, usize> = Map::default();
     for &origin in origins.iter().rev() {
-        reported.extend(findings[origin].causes.iter().map(|cause| (cause.location.field, origin)));
+        reported.extend(
+            findings[origin]
+                .causes
+                .iter()
+                .filter(|cause| cause.blamed.is_none())
+                .map(|cause| (cause.location.field, origin)),
+        );
     }
     let mut is_cache: Map<FieldId, bool> = Map::default();
     let mut doubters: Map<usize, Vec<usize>> = Map::default();
-    for (at, finding) in findings.iter().enumerate().filter(|(_, finding)| finding.rule == Rule::Unproved) {
+    for (at, finding) in findings
+        .iter()
+        .enumerate()
+        .filter(|(at, finding)| finding.rule == Rule::Unproved || origins.binary_search(at).is_ok())
+    {
         let origin = |cause: &Cause| {
             let (field, _) = (cause.location.field, cause.blamed.as_ref()?);
             reported.get(&field).copied().filter(|_| *is_cache.entry(field).or_insert_with(|| frames.is_cache(field)))

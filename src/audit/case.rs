@@ -7,6 +7,7 @@ use crate::frames::Answers;
 use crate::frames::{Declared, Dialect, Location, Subject, TraceStep, Verdict, View};
 use crate::project::Role;
 use crate::system::{ClassId, FeatureId, Member};
+use std::borrow::Cow;
 
 pub(crate) struct Case<'a> {
     pub member: &'a Member,
@@ -62,7 +63,7 @@ pub(super) struct Judged<'e> {
     /// Sorted by subject, the most telling write first.
     pub changes: Vec<(Subject, &'e Access)>,
     pub masked: Vec<(Subject, &'e Access)>,
-    pub undecided: Vec<(&'static str, &'e Access)>,
+    pub undecided: Vec<(Cow<'static, str>, &'e Access)>,
     pub doubts: &'e Assumptions,
     pub is_sketched: bool,
 }
@@ -203,19 +204,28 @@ impl<'a> Auditor<'a> {
             doubts: if self.view == View::Full { &answers.may.assumptions } else { &answers.may.doubts },
             is_sketched: answers.may.is_sketched,
         };
+        let mut shared = Vec::new();
         for (access, verdict) in self.frames.rulings(self.view, declared, answers) {
             match verdict {
                 Verdict::Allowed => {
-                    let masked = self.frames.masked_queries(declared, &access.location);
-                    judged.masked.extend(masked.into_iter().map(|subject| (subject, access)))
+                    for subject in self.frames.masked_queries(declared, &access.location) {
+                        match self.frames.is_view(declared, &subject, &access.location) {
+                            true => judged.masked.push((subject, access)),
+                            false => shared.push((
+                                format!("the undeclared model query `{}` may read too", subject.text).into(),
+                                access,
+                            )),
+                        }
+                    }
                 }
                 Verdict::Missing => judged.missing.push(access),
                 Verdict::Changes(subjects) => {
                     judged.changes.extend(subjects.into_iter().map(|subject| (subject, access)))
                 }
-                Verdict::Undecided(reason) => judged.undecided.push((reason, access)),
+                Verdict::Undecided(reason) => judged.undecided.push((reason.into(), access)),
             }
         }
+        judged.undecided.extend(shared.into_iter().filter(|_| judged.masked.is_empty()));
         if declared.dialect == Dialect::AutoProof {
             let is_bookkeeping = |access: &Access| self.frames.is_bookkeeping(access.location.field);
             let missing = judged.missing.clone();

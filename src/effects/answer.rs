@@ -71,7 +71,7 @@ pub(crate) struct May {
 /// The writes that a reader finds by following calls. A budget keeps fewer below a root. Only these are faults.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Evident {
-    pub writes: Vec<Access>,
+    pub accesses: Vec<Access>,
 }
 
 impl Location {

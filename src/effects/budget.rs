@@ -57,7 +57,7 @@ impl Effort {
     pub(super) const COARSE: Self =
         Self { steps: Limit(50_000), sites: Limit(0), set: Limit(8), folding: Folding::Eager };
     /// For evidence, which is never given up.
-    pub(super) const EVIDENT: Self = Self { set: Limit(16), ..Self::CLOSING };
+    pub(super) const EVIDENT: Self = Self { set: Limit(12), ..Self::CLOSING };
     /// For closing a summary, whose size is bounded already.
     pub(super) const CLOSING: Self = Self { steps: Limit(1 << 40), ..Self::DETAILED };
 }
@@ -107,12 +107,14 @@ pub(super) const TRACE_LENGTH: u8 = 48;
 pub(super) const EVIDENT_ROUNDS: u32 = 6;
 /// After this many steps it is followed just once.
 pub(super) const EVIDENT_STEPS: Limit = Limit(40_000);
+/// A state keeps the stores to one field of this many old objects.
+pub(super) const EVIDENT_PATHS: usize = 24;
 /// Below one root, a unit keeps this many writes that spill from its own summary.
 pub(super) const OWN_SPILLED: Limit = Limit(8);
 /// It takes those of its callees until it has this many.
 pub(super) const HANDED_UP: Limit = Limit(2);
-/// A recursion would make their paths longer without end.
-pub(super) const SPILLED_DEPTH: usize = 12;
+/// A longer path is dropped, since a recursion would make them without end.
+pub(super) const EVIDENT_DEPTH: usize = 12;
 
 /// How large a summary may be. Each call pays for its callee's size.
 #[derive(Clone, Copy, Debug)]

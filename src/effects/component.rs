@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
+use super::Bias;
 use super::analysis::{self, Grain, Setting};
 use super::boundary::Boundary;
 use super::budget::{self, Size};
@@ -42,7 +43,7 @@ pub(super) fn solve(engine: &Engine, component: &Component, threads: Threads) {
 }
 
 fn solve_anew(engine: &Engine, component: &Component, threads: Threads) {
-    if engine.mode == Mode::Evidence {
+    if engine.bias == Bias::Evident {
         return super::evidence::solve(engine, component);
     }
     let summaries = match &component.members[..] {

@@ -61,8 +61,13 @@ fn cached<K: Eq + std::hash::Hash, V: Copy>(cache: &Shared<K, V>, key: K, comput
 enum Mode {
     Writes,
     Reads,
-    /// The evident writes.
-    Evidence,
+}
+
+/// In which direction an engine errs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Bias {
+    May,
+    Evident,
 }
 
 /// Whether libraries' queries, `across` and self-initialising attributes keep their work to themselves.
@@ -113,6 +118,7 @@ enum Layer {
 pub(crate) struct Engine<'a> {
     binder: Arc<Binder<'a>>,
     mode: Mode,
+    bias: Bias,
     hiding: Hiding,
     layer: Layer,
     /// `None` for a unit that is over budget.
@@ -134,26 +140,32 @@ pub(crate) struct Engine<'a> {
 
 impl<'a> Engine<'a> {
     pub(crate) fn new(program: &'a Program<'a>, hiding: Hiding, detail: Detail, memory: Option<Arc<Memory>>) -> Self {
-        Self::layered(Arc::new(Binder::new(program, detail, memory)), Mode::Writes, hiding, &Set::default())
+        Self::layered(
+            Arc::new(Binder::new(program, detail, memory)),
+            (Mode::Writes, Bias::May),
+            hiding,
+            &Set::default(),
+        )
     }
 
     /// The one engine for the same program that reports reads.
     pub(crate) fn reader(&self) -> Self {
-        Self::layered(self.binder.clone(), Mode::Reads, Hiding::Off, &Set::default())
+        Self::layered(self.binder.clone(), (Mode::Reads, Bias::May), Hiding::Off, &Set::default())
     }
 
-    /// The one that finds evident writes. It loses none for a write through a `concealed` field.
+    /// The one that finds the evident among this one's accesses. It loses none for a write through a `concealed` field.
     pub(crate) fn investigator(&self, concealed: &Set<FieldId>) -> Investigator<'a> {
-        Investigator(Self::layered(self.binder.clone(), Mode::Evidence, self.hiding, concealed))
+        Investigator(Self::layered(self.binder.clone(), (self.mode, Bias::Evident), self.hiding, concealed))
     }
 
-    fn layered(binder: Arc<Binder<'a>>, mode: Mode, hiding: Hiding, concealed: &Set<FieldId>) -> Self {
+    fn layered(binder: Arc<Binder<'a>>, (mode, bias): (Mode, Bias), hiding: Hiding, concealed: &Set<FieldId>) -> Self {
         let new = |layer, base| {
             let (summaries, sketches, spills, narrowed, supposed, resolved, stamps) = Default::default();
             let (binder, concealed) = (binder.clone(), concealed.clone());
             Self {
                 binder,
                 mode,
+                bias,
                 hiding,
                 layer,
                 summaries,
@@ -172,7 +184,7 @@ impl<'a> Engine<'a> {
 
     /// Tells it from the others that share its call graph.
     fn slot(&self) -> usize {
-        2 * self.mode as usize + self.layer as usize
+        4 * self.bias as usize + 2 * self.mode as usize + self.layer as usize
     }
 
     /// The same for all the classes in which a member behaves alike.
@@ -298,7 +310,7 @@ impl<'a> Engine<'a> {
         let targets = self.binder.narrowed_versions(call, class, actuals);
         let summaries: Option<Vec<_>> = targets.iter().map(|&target| self.solved(target)).collect();
         let summaries = summaries.filter(|all| !all.is_empty());
-        let size = if self.mode == Mode::Evidence { budget::Size::UNSPILLED } else { budget::Size::FULL };
+        let size = if self.bias == Bias::Evident { budget::Size::UNSPILLED } else { budget::Size::FULL };
         let joined = summaries.map(|all| summary::join(self.binder.system, all, size));
         self.narrowed.insert((call, class, actuals), joined.clone());
         joined

@@ -2,7 +2,7 @@
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use super::Mode;
+use super::Bias;
 use super::graph::{Component, Threads};
 use super::unit::Unit;
 use super::{Engine, Layer, Progress, Stop, component};
@@ -23,7 +23,7 @@ pub(super) fn on_demand(engine: &Engine, root: Unit) {
     while let Some((own, callees)) = path.last_mut() {
         // The base layer needs no sketches, and so no more callees of what is sure to be over budget.
         let is_hopeless = |callee| {
-            (engine.layer == Layer::Base && engine.mode != Mode::Evidence)
+            (engine.layer == Layer::Base && engine.bias == Bias::May)
                 && (component::is_huge(own) || engine.is_over_budget(callee))
         };
         match callees.peek().copied().and_then(|callee| Some((callee, graph.component(callee)?.1))) {

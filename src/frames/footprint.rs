@@ -53,6 +53,13 @@ impl SureReads {
     pub(super) fn len(&self) -> usize {
         self.0.len()
     }
+
+    /// Whether these are the fields along one path, as those of `area.count` are.
+    pub(super) fn is_one_path(&self) -> bool {
+        let Some(last) = self.0.iter().max_by_key(|read| read.steps.len()) else { return false };
+        !last.is_in_structure()
+            && self.0.iter().all(|read| read.root == last.root && last.path().starts_with(&read.path()))
+    }
 }
 
 impl Frames<'_> {
@@ -72,18 +79,20 @@ impl Frames<'_> {
         let (member, scope) = (self.version(class, seed)?, super::Scope::of_class(self.system, class));
         let code = if is_exact { Code::Member(class, member) } else { Code::Versions(class, member) };
         let is_computed = member.field.is_none() || self.system.is_irregular(seed);
-        let (mut reads, mut borrowed) = (Vec::new(), Vec::new());
+        let own = member.field.map(|field| Location { root: Root::Current, steps: Vec::new(), field });
+        let (mut reads, mut sure, mut borrowed) = (Vec::from_iter(own.clone()), Vec::from_iter(own), Vec::new());
         if is_computed && self.system.version(class, seed).is_some() {
-            let may = self.reader.may(code);
+            let may = self.readers.0.may(code);
             if may.is_sketched {
                 return Some(Footprint { sure: SureReads(Vec::new()), may: MayReads::Anything, borrowed });
             }
             reads.extend(may.accesses.into_iter().map(|read| read.location));
+            sure.extend(self.readers.1.evident(code).accesses.into_iter().map(|read| read.location));
             borrowed.extend(self.engine.may(code).accesses.iter().map(|write| write.location.field));
         }
-        reads.extend(member.field.map(|field| Location { root: Root::Current, steps: Vec::new(), field }));
-        reads.retain(|read| matches!(read.root, Root::Current | Root::Onces));
-        let sure = reads.iter().filter(|read| !read.steps.iter().any(Step::is_vague)).cloned().collect();
+        for reads in [&mut reads, &mut sure] {
+            reads.retain(|read| matches!(read.root, Root::Current | Root::Onces));
+        }
         let typed = reads.into_iter().map(|read| (scope.holder_of(&read).ty, read)).map(|(ty, read)| (read, ty));
         Some(Footprint { sure: SureReads(sure), may: MayReads::Only(typed.collect()), borrowed })
     }
@@ -115,7 +124,9 @@ impl Frames<'_> {
         };
         let same_field =
             |(read, _): &&(Location, Type)| read.field == write.field || is_any(read.field) || is_any(write.field);
-        reads.iter().filter(same_field).filter(|(read, _)| is_wanted(read)).map(contact).max().unwrap_or(Contact::None)
+        let contact = reads.iter().filter(same_field).filter(|(read, _)| is_wanted(read)).map(contact).max();
+        let is_sure = || footprint.sure.at(holder).any(|read| is_wanted(&read) && read.overlaps(write));
+        contact.map_or(Contact::None, |own| if own == Contact::Unknown && is_sure() { Contact::Sure } else { own })
     }
 
     /// Whether a field is a secret attribute that functions assign, and no procedure does. No proof rests on this.

@@ -58,8 +58,9 @@ pub(crate) struct Frames<'a> {
     pub system: &'a System,
     pub program: &'a Program<'a>,
     pub engine: Engine<'a>,
-    reader: Engine<'a>,
     investigator: Investigator<'a>,
+    /// The same two, for what queries read.
+    readers: (Engine<'a>, Investigator<'a>),
     pub settings: Settings,
     hidden: short::Declarations,
     containers: short::Containers<'a>,
@@ -79,11 +80,13 @@ impl<'a> Frames<'a> {
         let hiding = if settings.view == View::Unhidden { Hiding::Off } else { Hiding::On };
         let (system, engine) = (program.system, Engine::new(program, hiding, settings.detail, settings.memory.clone()));
         let hidden = short::Declarations::new(system, &settings.hidden);
+        let reader = engine.reader();
+        let sure_reader = reader.investigator(&Set::default());
         Self {
             project,
             system,
             program,
-            reader: engine.reader(),
+            readers: (reader, sure_reader),
             investigator: engine.investigator(&hidden.fields()),
             engine,
             hidden,

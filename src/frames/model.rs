@@ -101,7 +101,9 @@ impl Frames<'_> {
         let (scope, mut holders, mut subjects) = (&declared.scope, holders, Vec::new());
         while let Some(holder) = holders.pop() {
             for query in self.model_of(&holder).unwrap_or_default() {
-                let held = query.field.filter(|_| holder.steps.is_empty());
+                let held = query.field.filter(|&field| {
+                    write.root == holder.root && write.steps.get(holder.steps.len()) == Some(&Step::Field(field))
+                });
                 holders.extend(held.map(|field| scope.follow(&holder, Step::Field(field))));
                 if !self.is_named(declared, &holder, query)
                     && self.contact(declared, (&holder, query.seed()), write, |_| true) != Contact::None
@@ -121,6 +123,19 @@ impl Frames<'_> {
             Dialect::AutoProof => Vec::new(),
             _ => self.exposed_queries(declared, vec![declared.scope.holder(root)], write),
         }
+    }
+
+    /// Whether a query shows nothing but one location, so that a write there is sure to show.
+    pub(crate) fn is_view(
+        &self,
+        declared: &Declared,
+        Subject { holder, seed, .. }: &Subject,
+        write: &Location,
+    ) -> bool {
+        self.footprint(declared, holder, *seed).is_some_and(|own| own.sure.is_one_path())
+            && self.contact(declared, (holder, *seed), write, |_| true) == Contact::Sure
+            && !write.is_vague()
+            && !self.is_granted_by_name(declared, write)
     }
 
     /// Whether a clause names a query, or a postcondition says that its computed value is as it was.

@@ -40,7 +40,7 @@ impl Frames<'_> {
     pub(crate) fn answers<'c>(&self, code: Code<'c>) -> Answers<'c> {
         let compute = || match code {
             // Nothing runs such a body, so there is no run for a proof to be about.
-            Code::Body(..) => Arc::new(May { accesses: self.investigator.evident(code).writes, ..May::default() }),
+            Code::Body(..) => Arc::new(May { accesses: self.investigator.evident(code).accesses, ..May::default() }),
             _ => Arc::new(self.engine.may(code)),
         };
         let may = match (code, self.remembered.get()) {
@@ -81,7 +81,7 @@ impl Frames<'_> {
         let (may, counts_restored) = (&answers.may, declared.dialect.counts_restored_writes());
         let counts = |write: &&Access| self.needs_permission(view, declared, write);
         let is_lasting = |write: &Access| write.outcome == Outcome::Changed || counts_restored;
-        let evident = || &answers.evident.get_or_init(|| self.investigator.evident(answers.code)).writes;
+        let evident = || &answers.evident.get_or_init(|| self.investigator.evident(answers.code)).accesses;
         // A sketch does not tell what is restored from what is hidden.
         let may_count = |write: &&Access| counts(write) || (may.is_sketched && counts_restored && write.is_hidden);
         let (mut rulings, mut wide) = (Vec::new(), Vec::<&Location>::new());

@@ -53,8 +53,8 @@ pub(crate) const MAKERS: &[Features] = &[
     ("ISE_RUNTIME", &["new_instance_of", "new_special_of_reference_instance_of", "new_tuple_instance_of"]),
     ("ISE_RUNTIME", &["new_type_instance_of", "generator_of_type", "generating_type_of_type", "field_name_of_type"]),
     ("ISE_RUNTIME", &["generator_8_of_type", "generating_type_8_of_type", "field_name_8_of_type"]),
-    ("REFLECTOR", &["c_new_instance_of", "c_new_tuple_instance_of", "c_new_type_instance_of"]),
-    ("INTERNAL", &["c_new_instance_of", "c_new_tuple_instance_of", "c_new_type_instance_of"]),
+    ("REFLECTOR", &["new_instance_of", "new_special_any_instance", "type_of_type"]),
+    ("INTERNAL", &["new_instance_of", "new_special_any_instance", "type_of_type"]),
 ];
 
 /// Given a cursor that was saved from the same structure, these put the position back.

@@ -3,8 +3,8 @@
 use super::inline::Entering;
 use super::state::State;
 use super::{Analysis, Recursive, apply};
+use crate::effects::Bias;
 use crate::effects::Engine;
-use crate::effects::Mode;
 use crate::effects::budget::{Effort, Size, scarcity};
 use crate::effects::component::Recursion;
 use crate::effects::diagram::{Callee, Folding, Heirs, Root, Shape, Values};
@@ -56,7 +56,7 @@ pub(in crate::effects) fn summarize(engine: &Engine, unit: Unit, plan: &Plan, se
     };
     let mut grain = setting.grain;
     let first = match (unit, grain) {
-        (Unit::Body { body, .. }, _) if scarcity::is_forced(body) && engine.mode != Mode::Evidence => return None,
+        (Unit::Body { body, .. }, _) if scarcity::is_forced(body) && engine.bias == Bias::May => return None,
         (Unit::Getter(_) | Unit::Setter(_) | Unit::Open { .. }, _) => Effort::CLOSING,
         (_, Grain::Detailed) => Effort::DETAILED,
         (_, Grain::Coarse) => Effort::COARSE,

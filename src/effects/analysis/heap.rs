@@ -7,6 +7,7 @@ use super::state::History;
 use super::state::{Cell, State, Strength};
 use crate::base::Map;
 use crate::effects::Outcome;
+use crate::effects::budget;
 use crate::effects::diagram::{NodeId, Nodes, Root, Step, TypeId, Values};
 use crate::effects::trace::Action;
 use crate::effects::{Mode, Routes};
@@ -247,6 +248,11 @@ impl Analysis<'_> {
         self.diagram.work += 1;
         let description = self.diagram.system.field(field);
         let is_outside = self.diagram[node].is_outside;
+        // Evidence has the write already, and can do without its value.
+        let is_crowded = || state.range(field).len() >= budget::EVIDENT_PATHS && state.position(node, field).is_err();
+        if self.diagram.is_evident && is_outside && (self.diagram[node].is_vague || (!is_strong && is_crowded())) {
+            return;
+        }
         let values = self.with_own_entry(state, node, field, values);
         let entry = (is_outside && values.has_objects()).then(|| self.diagram.child(node, field)).flatten();
         let entry = entry.filter(|&entry| self.diagram[entry].is_single);

@@ -113,7 +113,7 @@ struct Recursive<'a> {
 impl<'a> Analysis<'a> {
     fn new(engine: &'a Engine<'a>, plan: &'a Plan, effort: Effort) -> Self {
         let mut diagram = Diagram::new(engine.binder.system, Some(&engine.binder.types));
-        diagram.is_evident = engine.mode == super::Mode::Evidence;
+        diagram.is_evident = engine.bias == super::Bias::Evident;
         let effort = if diagram.is_evident { Effort::EVIDENT } else { effort };
         (diagram.max_set, diagram.folding) = (effort.set.get(), effort.folding);
         Self {

@@ -336,7 +336,8 @@ impl<'a> Diagram<'a> {
                 node.is_outside = true;
                 node.is_single =
                     above.is_single && matches!(step, Step::Field(field) if !self.system.field(*field).is_weak);
-                (node.root, node.is_vague) = (above.root, above.is_vague || step.is_vague());
+                let is_too_deep = self.is_evident && usize::from(above.depth) >= super::budget::EVIDENT_DEPTH;
+                (node.root, node.is_vague) = (above.root, above.is_vague || step.is_vague() || is_too_deep);
                 node.depth = above.depth.saturating_add(1);
                 node.wildcards = above.wildcards.saturating_add(u8::from(!matches!(step, Step::Field(_))));
                 let bits = step.fields().iter().fold(0, |bits, field| bits | 1 << (field.0 % u64::BITS));

@@ -7,6 +7,7 @@ use smallvec::{SmallVec, smallvec};
 use super::{Diagram, NodeId, Step};
 use crate::base::Map;
 use crate::base::Set;
+use crate::effects::{Root, budget};
 use crate::system::FieldId;
 
 pub(in crate::effects) type Nodes = SmallVec<[NodeId; 8]>;
@@ -70,7 +71,7 @@ impl Diagram<'_> {
         }
         let given: Rc<[NodeId]> = nodes[..].into();
         if self.is_evident {
-            self.thin_out(&mut nodes);
+            self.drop_surplus(&mut nodes);
         } else if nodes.iter().any(|&node| self[node].is_basic) {
             nodes.retain(|node| *node != NodeId::VOID && !self[*node].is_basic);
             nodes.insert(0, NodeId::VOID);
@@ -90,19 +91,28 @@ impl Diagram<'_> {
         values
     }
 
-    /// Leaves the shortest paths, and one below each root. A second sum is the mark of a loop that counts.
-    fn thin_out(&self, nodes: &mut Nodes) {
-        let (count, is_sum) = (nodes.len(), |node: &NodeId| self.sum_at(*node).is_some());
-        let is_counting = nodes[0] == NodeId::VOID || nodes.iter().filter(|node| is_sum(node)).count() > 1;
-        nodes.retain(|node| !(self[*node].is_vague || (is_counting && is_sum(node))));
-        if nodes.len() > self.max_set {
+    /// Leaves the `limit` shortest paths, and one below each root.
+    pub(in crate::effects) fn thin_out(&self, nodes: &mut Nodes, limit: usize) {
+        if nodes.len() > limit {
             nodes.sort_by_key(|&node| (self[node].is_basic, self[node].depth));
             let (mut roots, mut rank) = (Set::default(), 0);
             nodes.retain(|&mut node| {
+                let is_argument = matches!(self.root_of(node), Some(Root::Argument(_)));
+                let root = self
+                    .prefix_at(node, u8::from(!is_argument))
+                    .filter(|_| self[node].is_outside && !self[node].is_basic);
                 rank += 1;
-                (!self[node].is_basic && roots.insert(self.prefix_at(node, 1).unwrap_or(node))) || rank <= self.max_set
+                root.is_some_and(|root| roots.insert(root)) || rank <= limit
             });
         }
+    }
+
+    /// A second sum is the mark of a loop that counts.
+    fn drop_surplus(&self, nodes: &mut Nodes) {
+        let (count, is_sum) = (nodes.len(), |node: &NodeId| self.sum_at(*node).is_some());
+        let is_counting = nodes[0] == NodeId::VOID || nodes.iter().filter(|node| is_sum(node)).count() > 1;
+        nodes.retain(|node| !(self[*node].is_vague || (is_counting && is_sum(node))));
+        self.thin_out(nodes, if self.work > budget::EVIDENT_STEPS.get() { 2 } else { self.max_set });
         nodes.extend((nodes.len() < count).then_some(NodeId::VOID));
         nodes.sort_unstable();
         nodes.dedup();

@@ -108,7 +108,11 @@ pub(super) fn answer(
     let fitting = spilled.iter().filter(|write| fits(engine, entry, &write.location));
     let more = fitting.map(|own| Access::new((*own.location).clone(), Outcome::Changed, own.trace.clone()));
     let writes = closed.accesses.into_iter().chain(more);
-    Evident { writes: writes.filter(|write| !write.location.is_vague() && !is_lost(&write.location)).collect() }
+    Evident {
+        accesses: writes
+            .filter(|write| !write.location.steps.iter().any(Step::is_vague) && !is_lost(&write.location))
+            .collect(),
+    }
 }
 
 /// Whether types let a path have each of its fields.

@@ -89,7 +89,7 @@ impl Site {
             };
             objects.iter().filter_map(below).collect()
         };
-        renamed.retain(|own| own.steps.len() <= budget::SPILLED_DEPTH && !self.undone.contains(own));
+        renamed.retain(|own| own.steps.len() <= budget::EVIDENT_DEPTH && !self.undone.contains(own));
         renamed
     }
 

@@ -2,10 +2,16 @@
 
 use super::Draft;
 use crate::base::Map;
+use crate::base::Set;
 use crate::effects::budget::{self, Size};
 use crate::effects::diagram::{Diagram, NodeId, Nodes, Step, Values};
 use crate::effects::{Outcome, Root, evidence::Spilled};
 use crate::system::FieldId;
+
+/// A form has many fields of one class. Such paths are only as many as the text makes them, and are kept apart.
+fn is_short(diagram: &Diagram, node: NodeId) -> bool {
+    diagram[node].is_single && diagram[node].depth <= budget::SPARED_DEPTH
+}
 
 impl Draft {
     /// For evidence: drops what is vague, and takes out the writes that are too many, those of the longest chains first.
@@ -15,7 +21,19 @@ impl Draft {
         );
         self.transients.retain(|(node, ..)| !diagram[*node].is_vague);
         self.transients.truncate(size.transients.get());
-        self.effects.retain(|effect| !diagram[effect.node].is_vague);
+        let mut kept = Set::default();
+        for group in self.effects.chunk_by(|a, b| a.field == b.field) {
+            let is_hidden = |effect: &&super::Effect<Values>| effect.witness.routes().is_hidden();
+            for kind in [false, true] {
+                let nodes = group.iter().filter(|effect| is_hidden(effect) == kind).map(|effect| effect.node);
+                let nodes = nodes.filter(|&node| !diagram[node].is_vague);
+                let (spared, mut others): (Nodes, Nodes) =
+                    nodes.partition(|&node| !diagram[node].is_outside || is_short(diagram, node));
+                diagram.thin_out(&mut others, size.paths.get() / 2);
+                kept.extend(spared.into_iter().chain(others).map(|node| (node, group[0].field)));
+            }
+        }
+        self.effects.retain(|effect| kept.contains(&(effect.node, effect.field)));
         let is_write = |effect: &super::Effect<Values>| {
             diagram.root_of(effect.node).is_some_and(|root| !matches!(root, Root::Open(_)))
         };
@@ -32,7 +50,11 @@ impl Draft {
         let spilled = |effect: super::Effect<Values>| {
             Some(Spilled { location: diagram.location(effect.node, effect.field)?.into(), trace: effect.witness.0? })
         };
-        surplus.into_iter().filter(|effect| effect.outcome == Outcome::Changed).filter_map(spilled).collect()
+        surplus
+            .into_iter()
+            .filter(|effect| effect.outcome == Outcome::Changed || !effect.on_return)
+            .filter_map(spilled)
+            .collect()
     }
 
     pub(super) fn widen(&mut self, diagram: &mut Diagram, size: Size) {
@@ -109,7 +131,6 @@ impl Draft {
             diagram.reduce(&mut others);
             let changed = hosts.len();
             for nodes in [&mut hosts, &mut others].into_iter().filter(|nodes| nodes.len() > limit) {
-                // A form has many fields of one class. Such short paths are as many as the text makes them.
                 let is_spared = |node: &NodeId| {
                     limit >= Size::FULL.paths.get()
                         && diagram[*node].is_single
