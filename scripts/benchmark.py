@@ -34,8 +34,8 @@ def in_turns(*runs: Callable[[], Run]) -> list[Run]:
 
 def ours(command: str, path: Path, jobs: int) -> Run:
     done = eiframe(command, path, "--timings", "--jobs", str(jobs))
-    if done.code > 1:
-        sys.exit(done.err)
+    if done.code not in (0, 1):
+        sys.exit(f"{command} stopped early on {path}:\n{done.err}")
     return done
 
 
@@ -50,13 +50,24 @@ def compared(first: Run, second: Run, ratio_of: tuple[Run, Run]) -> list[str]:
     return [*costs, f"{over.seconds / under.seconds:.2f}", f"{over.mebibytes / under.mebibytes:.2f}"]
 
 
+def linted(checker: str, path: Path) -> Run:
+    """A run of `gelint` that checked every routine, which is its last pass. An error before that skips classes."""
+    # It takes an ECF's last target, and EiffelBase's is for .NET.
+    target = ["--target=base"] if path.name == "base.ecf" else []
+    done = measure(checker, "--flat", "--thread=2", *target, path)
+    before, _, last_pass = (done.out.decode(errors="replace") + done.err).partition("Degree 4:")
+    if re.search(r"^\[\w+", before, re.MULTILINE) or "Total Time:" not in last_pass:
+        sys.exit(f"gelint stopped early on {path}:\n{before}")
+    return done
+
+
 def gelint() -> None:
     if not (checker := shutil.which("gelint")):
         print("gelint is not on the PATH.", file=sys.stderr)
         return
     table("Library", "`infer`", "`gelint`", "Time ratio", "Memory ratio")
     for name, path in projects().items():
-        own, peer = in_turns(partial(ours, "infer", path, 2), partial(measure, checker, "--flat", "--thread=2", path))
+        own, peer = in_turns(partial(ours, "infer", path, 2), partial(linted, checker, path))
         row(name, *compared(own, peer, ratio_of=(own, peer)))
 
 

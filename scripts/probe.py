@@ -1,9 +1,9 @@
 #!/usr/bin/env python3
-"""Tests whether written clauses guard anything. Arguments name further ECF files.
+"""probe.py [ECF ...]: tests whether written clauses guard anything, on these projects or on the four usual ones.
 
-In a copy of each library, `annotate` writes the clauses. Each class then gets a new attribute, and its procedure with
-the widest frame assigns it. The probe is caught if `check` gives a `missing-modifies` for it to that procedure, or to
-a redefinition that calls it as its precursor.
+In a copy of each library, `annotate` writes the clauses. Then, for each kind of write in turn, each class gets a new
+attribute, and its procedure with the widest frame makes that write to it. The probe is caught if `check` gives a
+`missing-modifies` for the attribute to that procedure, or to a redefinition that calls it as its precursor.
 """
 
 import re
@@ -12,76 +12,114 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from libraries import corpora, eiframe, projects, row, scratch_copy, table
+from libraries import corpora, eiframe, row, scratch_copy, table
 from mutate import read, without_comments
 
+USUAL = (
+    "ise/Src/library/vision2/vision2.ecf",
+    "gobo/library/tools/library.ecf",
+    "ewf/library/server/wsf/wsf.ecf",
+    "ise/Src/examples/vision2/widgets/widgets.ecf",
+)
 PROCEDURE = re.compile(r"\t(?:frozen\s+)?\w+\b\s*(?:\([^)]*\)\s*)?(?=[a-z])")
 BODY = re.compile(r"^\t\t(do|once|deferred|external|attribute)\b", re.MULTILINE)
+PLAIN_CLASS = re.compile(r"^class\s+\w+\b(?!\s*\[)", re.MULTILINE)
 
 
 @dataclass(frozen=True)
-class Probe:
+class Kind:
+    """Eiffel text, in which `@` stands for the new attribute."""
+
+    features: str
+    instruction: str
+    heir: str = ""
+
+
+KINDS = {
+    "Assign": Kind("@: INTEGER", "@ := 1"),
+    "Create": Kind("@: detachable CELL [INTEGER]", "create @.put (1)"),
+    "Command": Kind("@: ARRAYED_LIST [INTEGER]", "@.wipe_out"),
+    "Helper": Kind("@: INTEGER; set_@ do @ := 1 end", "set_@"),
+    "Item": Kind("@: ARRAYED_LIST [CELL [INTEGER]]", "@.first.put (1)"),
+    "Loop": Kind("@: LINKED_LIST [CELL [INTEGER]]", "across @ is each_@ loop each_@.put (1) end"),
+    "Heir": Kind("@: INTEGER; set_@ do end", "set_@", heir="redefine set_@ end feature set_@ do @ := 1 end"),
+}
+
+
+@dataclass(frozen=True)
+class Procedure:
+    """One with a plain body, which starts at `body` in the text of its file."""
+
     owner: str
     feature: str
     file: Path
     text: str
+    start: int
+    body: int
 
     @property
     def attribute(self) -> str:
-        return attribute_of(self.owner)
+        return f"probe_of_{self.owner.lower()}"
+
+    def planted(self, kind: Kind) -> dict[Path, str]:
+        """The files to write. There are none if the kind needs an heir that the class cannot simply have."""
+        features, instruction, heir = (own.replace("@", self.attribute) for own in vars(kind).values())
+        head, signature, rest = self.text[: self.start], self.text[self.start : self.body], self.text[self.body :]
+        files = {self.file: f"{head}\t{features}\n{signature} {instruction};{rest}"}
+        if not heir:
+            return files
+        text = f"class HEIR_TO_{self.attribute.upper()} inherit {self.owner} {heir} end\n"
+        return files | {self.file.with_name(f"heir_to_{self.attribute}.e"): text} if PLAIN_CLASS.search(head) else {}
 
 
-def attribute_of(owner: str) -> str:
-    return f"probe_of_{owner.lower()}"
-
-
-def planted(text: str, line: int, attribute: str) -> str | None:
-    """The text with the probe in the routine at that line, if that is a procedure with a plain body."""
-    code = without_comments(text)
-    start = sum(len(own) + 1 for own in text.split("\n")[: line - 1])
-    body = BODY.search(code, start)
-    if not (PROCEDURE.match(code, start) and body and body[1] == "do") or code[:start].rstrip().endswith(","):
-        return None
-    return f"{text[:start]}\t{attribute}: INTEGER\n{text[start : body.end()]} {attribute} := 1;{text[body.end() :]}"
-
-
-def probes(project: Path) -> Iterator[Probe]:
+def widest_procedures(project: Path) -> Iterator[Procedure]:
     routines = eiframe("infer", "--format", "json", project).json()["routines"]
     done = set()
     for routine in sorted(routines, key=lambda own: ("**" not in own["short"], -len(", ".join(own["short"])))):
-        owner, file = routine["class"], Path(routine["file"])
-        if file not in done and (text := planted(read(file), routine["line"], attribute_of(owner))):
+        if (file := Path(routine["file"])) in done:
+            continue
+        text = read(file)
+        code = without_comments(text)
+        start = sum(len(own) + 1 for own in text.split("\n")[: routine["line"] - 1])
+        body = BODY.search(code, start)
+        if PROCEDURE.match(code, start) and body and body[1] == "do" and not code[:start].rstrip().endswith(","):
             done.add(file)
-            yield Probe(owner, routine["feature"], file, text)
+            yield Procedure(routine["class"], routine["feature"], file, text, start, body.end())
 
 
-def missed(project: Path, planting: list[Probe]) -> list[Probe]:
+def missed(project: Path, procedures: list[Procedure], kind: Kind) -> list[Procedure]:
     """Plants them all at once, and then puts the files back."""
-    originals = {probe.file: probe.file.read_bytes() for probe in planting}
-    for probe in planting:
-        probe.file.write_bytes(probe.text.encode("latin-1"))
+    files = {file: text for procedure in procedures for file, text in procedure.planted(kind).items()}
+    originals = {file: file.read_bytes() for file in files if file.exists()}
+    for file, text in files.items():
+        file.write_bytes(text.encode("latin-1"))
     run = eiframe("check", "--format", "json", project)
-    for file, content in originals.items():
-        file.write_bytes(content)
+    for file in files:
+        file.write_bytes(originals[file]) if file in originals else file.unlink()
     if run.code > 1:
         sys.exit(f"check failed on {project}: {run.err}")
     errors = [own for own in run.json()["findings"] if own["rule"] == "missing-modifies"]
-    caught = {(own["feature"], own["subject"]) for own in errors}
-    return [probe for probe in planting if (probe.feature, probe.attribute) not in caught]
+    caught = {(own["feature"], re.split(r"\W", own["subject"])[0]) for own in errors}
+    return [own for own in procedures if (own.feature, own.attribute) not in caught]
 
 
 def main() -> None:
-    wanted = [Path(path).resolve() for path in sys.argv[1:]] or list(projects().values())[-2:]
-    table("Library", "Probes", "Caught", "Share", "Some that were not")
-    for original in wanted:
-        name = original.relative_to(corpora())
-        with scratch_copy() as copy:
+    wanted = [Path(path).resolve().relative_to(corpora()) for path in sys.argv[1:]] or list(map(Path, USUAL))
+    table("Library", "Kind", "Probes", "Caught", "Share", "Some that were not")
+    with scratch_copy() as copy:
+        for name in wanted:
+            before = {file: file.read_bytes() for file in (copy / name).parent.rglob("*.e")}
             eiframe("annotate", "--write", copy / name)
-            planting = list(probes(copy / name))
-            misses = missed(copy / name, planting)
-        caught = len(planting) - len(misses)
-        examples = ", ".join(f"{probe.owner}.{probe.feature}" for probe in misses[:5])
-        row(f"`{name}`", len(planting), caught, f"{caught / max(len(planting), 1):.1%}", examples)
+            procedures = list(widest_procedures(copy / name))
+            for title, kind in KINDS.items():
+                planting = [own for own in procedures if own.planted(kind)]
+                misses = missed(copy / name, planting, kind)
+                caught = len(planting) - len(misses)
+                examples = ", ".join(f"{own.owner}.{own.feature}" for own in misses[:5])
+                row(f"`{name}`", title, len(planting), caught, f"{caught / max(len(planting), 1):.1%}", examples)
+            # The next project may use this one as a library.
+            for file, content in before.items():
+                file.write_bytes(content)
 
 
 if __name__ == "__main__":

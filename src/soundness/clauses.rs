@@ -79,7 +79,7 @@ fn heirs_beyond(frames: &Frames) -> (usize, Vec<String>) {
 fn breach<'a>(frames: &Frames<'a>, class: ClassId, member: &'a Member, rng: &mut Rng) -> Option<String> {
     let (system, frame) = (frames.system, frames.frame(class, member));
     let declared = frames.declared(class, member, &Overlay::default())?;
-    let items = declared.clauses[0].items.iter().filter(|item| matches!(item.meaning, Meaning::Locations(_)));
+    let items = declared.clauses[0].items.iter().filter(|item| matches!(item.meaning, Meaning::Locations(..)));
     let texts = items.map(|item| &item.subject).chain(frame.hidden.iter().map(|item| &item.text));
     let allowed: Vec<_> = texts.map(|text| parse_location(text).expect("a location")).collect();
     let mut populator = Populator::new(frames.program, rng, Filling::Arbitrary);
@@ -87,7 +87,7 @@ fn breach<'a>(frames: &Frames<'a>, class: ClassId, member: &'a Member, rng: &mut
     let (heap, origin) = (populator.heap, system.feature(member.feature).class);
     let mut run = Machine::new(system, heap.clone());
     run.invoke(current, member, &arguments).ok()?;
-    if run.ran_open_feature && frame.assumptions.iter().any(|own| own.kind == AssumptionKind::OpenCall) {
+    if run.ran_open_feature && frame.assumptions.any(|own| own.kind == AssumptionKind::OpenCall) {
         return None;
     }
     let names = system.declaration(member.feature).arguments.iter().map(|argument| argument.name.name);

@@ -8,7 +8,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::Write;
 
 use super::trial::system_of;
-use crate::effects::{Access, Effects, Root};
+use crate::effects::{Access, Root};
+use crate::effects::{Code, May, Outcome};
 use crate::frames::{Frames, Scope, Settings, View};
 use crate::ir::{AssumptionKind, ClassRef, Link, Program};
 use crate::project::{self, Project, Request, Role};
@@ -196,9 +197,9 @@ fn changed_fields(probes: &[String], library: Option<&str>) -> Vec<Vec<String>> 
     answers(&noting_classes(), probes, library, |frames, class, member| {
         let (system, scope) = (frames.system, Scope::new(frames.system, class, member.feature));
         let fact = |access: &Access| {
-            let Root::Argument(at) = access.root else { return None };
+            let Root::Argument(at) = access.location.root else { return None };
             let (operand, field) =
-                (system.declaration(member.feature).arguments[at].name.name, system.field(access.field));
+                (system.declaration(member.feature).arguments[at].name.name, system.field(access.location.field));
             let fact = match field.kind {
                 FieldKind::Any => format!("{operand}.**"),
                 FieldKind::Size => format!("{operand}.[].{}", field.name),
@@ -206,10 +207,10 @@ fn changed_fields(probes: &[String], library: Option<&str>) -> Vec<Vec<String>> 
                 _ => format!("{operand}.{}", field.name.as_str().trim_end_matches("_v2")),
             };
             let is_shown = library.is_none() || is_noted(&fact) || !frames.is_hidden(View::Short, &scope, access);
-            (is_shown && !access.is_restored).then_some(fact)
+            (is_shown && access.outcome != Outcome::Restored).then_some(fact)
         };
-        let Effects { accesses, assumptions, .. } = &*frames.effects(class, member);
-        let is_open = assumptions.is_cut() || assumptions.iter().any(|own| own.kind == AssumptionKind::OpenCall);
+        let May { accesses, assumptions, .. } = frames.engine.may(Code::Member(class, member));
+        let is_open = assumptions.any(|own| own.kind == AssumptionKind::OpenCall);
         let facts: BTreeSet<String> = accesses.iter().filter_map(fact).collect();
         facts.into_iter().chain(is_open.then(|| OPEN.into())).collect()
     })

@@ -97,7 +97,7 @@ impl Trial<'_> {
         let locations: Vec<_> = texts.iter().map(parse).collect();
         let items: Vec<_> = short.iter().map(parse).collect();
         let mut was_changed = vec![false; locations.len()];
-        let assumes = |kind| frame.assumptions.iter().any(|assumption| assumption.kind == kind);
+        let assumes = |kind| frame.assumptions.any(|assumption| assumption.kind == kind);
         for _ in 0..self.heaps {
             let mut populator = Populator::new(frames.program, rng, self.filling);
             let (current, arguments) = populator.operands(class, member);
