@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::model::Holder;
 use super::{Declared, Frames, Location};
 use crate::base::Name;
+use crate::effects::Outcome;
 use crate::effects::{Code, Root, Step};
 use crate::system::{ClassId, FieldId, Seed, Type};
 
@@ -22,7 +23,7 @@ pub(super) struct Footprint {
     pub sure: SureReads,
     pub may: MayReads,
     /// The fields that it changes on the way, as a query does that walks with the cursor.
-    pub borrowed: Vec<FieldId>,
+    pub borrowed: Vec<(FieldId, Outcome)>,
 }
 
 /// How surely a write falls among what a query may read.
@@ -42,6 +43,12 @@ fn placed(holder: &Holder, read: &Location) -> Location {
     match read.root {
         Root::Current => Location { root: holder.root, steps: [&holder.steps[..], &read.steps].concat(), ..*read },
         _ => read.clone(),
+    }
+}
+
+impl Footprint {
+    pub(super) fn borrowing(&self, field: FieldId) -> Option<Outcome> {
+        self.borrowed.iter().filter(|own| own.0 == field).map(|own| own.1).max()
     }
 }
 
@@ -88,12 +95,12 @@ impl Frames<'_> {
             }
             reads.extend(may.accesses.into_iter().map(|read| read.location));
             sure.extend(self.readers.1.evident(code).accesses.into_iter().map(|read| read.location));
-            borrowed.extend(self.engine.may(code).accesses.iter().map(|write| write.location.field));
+            borrowed.extend(self.engine.may(code).accesses.iter().map(|write| (write.location.field, write.outcome)));
         }
-        for reads in [&mut reads, &mut sure] {
-            reads.retain(|read| matches!(read.root, Root::Current | Root::Onces));
-        }
-        let typed = reads.into_iter().map(|read| (scope.holder_of(&read).ty, read)).map(|(ty, read)| (read, ty));
+        let is_own = |read: &Location| matches!(read.root, Root::Current | Root::Onces);
+        sure.retain(is_own);
+        let ty = |read: &Location| if is_own(read) { scope.holder_of(read).ty } else { Type::Any };
+        let typed = reads.into_iter().map(|read| (ty(&read), read)).map(|(ty, read)| (read, ty));
         Some(Footprint { sure: SureReads(sure), may: MayReads::Only(typed.collect()), borrowed })
     }
 
@@ -114,9 +121,11 @@ impl Frames<'_> {
             let may_be_one = || {
                 self.system.may_be_both(ty, &written) && [ty, &written].iter().all(|ty| self.system.may_have(ty, field))
             };
-            match by_paths(&placed(holder, read), write) {
-                // Unseen code is assumed to reach no object by way of an alias.
-                Contact::None if [read, write].iter().any(|own| own.steps.contains(&Step::Inside)) => Contact::None,
+            // The query's argument may be any object.
+            let is_placed = !matches!(read.root, Root::Argument(_));
+            match if is_placed { by_paths(&placed(holder, read), write) } else { Contact::None } {
+                // Unseen code is assumed to write to no object by way of an alias.
+                Contact::None if write.steps.contains(&Step::Inside) => Contact::None,
                 Contact::Sure => Contact::Sure,
                 by_paths if may_be_one() => by_paths.max(Contact::Aliased),
                 _ => Contact::None,
@@ -129,23 +138,23 @@ impl Frames<'_> {
         contact.map_or(Contact::None, |own| if own == Contact::Unknown && is_sure() { Contact::Sure } else { own })
     }
 
-    /// Whether a field is a secret attribute that functions assign, and no procedure does. No proof rests on this.
+    /// Whether a field is a secret attribute that only functions assign, and none from its old value. No proof rests on this.
     pub(crate) fn is_cache(&self, field: FieldId) -> bool {
         let system = self.system;
         let Some(owner) = system.field(field).owner else { return false };
         if system.member_for_field(owner, field).is_none_or(|attribute| attribute.is_public) {
             return false;
         }
-        let assigns = |&feature: &_| {
-            let mut names: Vec<Name> = Vec::new();
-            system.routine(feature).into_iter().for_each(|routine| routine.assigned_names(&mut names));
-            names.into_iter().any(|name| {
-                system.member_named(system.feature(feature).class, name).is_some_and(|own| own.field == Some(field))
-            })
+        let assigned = |feature| {
+            let (routine, mut names) = (system.routine(feature)?, Vec::new());
+            routine.assigned_names(&mut names);
+            let is_it = |name: &Name| {
+                system.member_named(system.feature(feature).class, *name).is_some_and(|own| own.field == Some(field))
+            };
+            Some(system.is_query(feature) && !routine.updates(names.into_iter().find(is_it)?))
         };
         let features = system.descendants(owner, true).iter().flat_map(|&class| system.features_of(class));
-        let mut writers = features.filter(assigns).peekable();
-        writers.peek().is_some() && writers.all(|feature| system.is_query(feature))
+        features.filter_map(assigned).min() == Some(true)
     }
 }
 

@@ -4,6 +4,7 @@ use super::footprint::Contact;
 use super::{Basis, Declared, Dialect, Item, Meaning, Scope, Subject};
 use super::{Frames, Location};
 use crate::base::Name;
+use crate::effects::Outcome;
 use crate::effects::{Root, Step};
 use crate::ir::Kept;
 use crate::syntax::note_values;
@@ -60,15 +61,18 @@ impl Frames<'_> {
     pub(super) fn changed_queries(&self, declared: &Declared, write: &Location) -> Option<Vec<Subject>> {
         let scope = &declared.scope;
         let mut holder = scope.holder(if write.root == Root::Onces { Root::Current } else { write.root });
-        let mut subjects = Vec::new();
-        for depth in 0.. {
+        let (mut subjects, mut giver) = (Vec::new(), None);
+        loop {
             let Some(queries) = self.model_of(&holder) else {
+                // With no model of its own, the object is the value of the query that gives it.
+                subjects.extend(giver);
                 // A query may fill the cache of any object that has a model.
                 let is_cache = || self.model_of(&scope.holder_of(write)).is_some() && self.is_cache(write.field);
-                return (depth > 0 || (declared.basis == Basis::Purity && is_cache())).then_some(subjects);
+                return (!holder.steps.is_empty() || (declared.basis == Basis::Purity && is_cache()))
+                    .then_some(subjects);
             };
             let borrowing = |query: &Member| {
-                self.footprint(declared, &holder, query.seed()).filter(|own| own.borrowed.contains(&write.field))
+                self.footprint(declared, &holder, query.seed()).filter(|own| own.borrowing(write.field).is_some())
             };
             let is_hit = |query: &&Member| {
                 self.contact(declared, (&holder, query.seed()), write, |_| true) >= Contact::Likely
@@ -84,16 +88,27 @@ impl Frames<'_> {
                 let is_sure = query.field == Some(write.field) && write.steps == holder.steps;
                 subjects.push(self.subject(scope, &holder, query, is_sure));
             }
-            match write.steps.get(depth) {
-                Some(step @ Step::Field(field))
-                    if subjects.is_empty() && queries.iter().any(|own| own.field == Some(*field)) =>
-                {
-                    holder = scope.follow(&holder, step.clone());
-                }
-                _ => break,
-            }
+            let given = |&query| Some((query, self.given(scope, &holder, query, write)?));
+            let Some((query, held)) = queries.iter().find_map(given).filter(|_| subjects.is_empty()) else {
+                return Some(subjects);
+            };
+            giver = (!self.is_named(declared, &holder, query)).then(|| self.subject(scope, &holder, query, false));
+            holder = held;
         }
-        Some(subjects)
+    }
+
+    /// The object on the way to a write that a model query may give.
+    fn given(&self, scope: &Scope, holder: &Holder, query: &Member, write: &Location) -> Option<Holder> {
+        let rest =
+            write.steps.strip_prefix(&holder.steps[..]).filter(|rest| write.root == holder.root && !rest.is_empty())?;
+        let paths = match query.field {
+            Some(field) => vec![(Root::Current, vec![field])],
+            None => self.returned(&holder.ty, query)?.paths,
+        };
+        let steps = |fields: Vec<_>| fields.into_iter().map(Step::Field).collect::<Vec<_>>();
+        let paths = paths.into_iter().filter(|own| own.0 == Root::Current).map(|own| steps(own.1));
+        let path = paths.filter(|path| !path.is_empty() && rest.starts_with(path)).min()?;
+        Some(path.into_iter().fold(holder.clone(), |at, step| scope.follow(&at, step)))
     }
 
     /// The model queries of some objects that a write is not proved to leave as they were, and that the frame leaves out.
@@ -101,10 +116,7 @@ impl Frames<'_> {
         let (scope, mut holders, mut subjects) = (&declared.scope, holders, Vec::new());
         while let Some(holder) = holders.pop() {
             for query in self.model_of(&holder).unwrap_or_default() {
-                let held = query.field.filter(|&field| {
-                    write.root == holder.root && write.steps.get(holder.steps.len()) == Some(&Step::Field(field))
-                });
-                holders.extend(held.map(|field| scope.follow(&holder, Step::Field(field))));
+                holders.extend(self.given(scope, &holder, query, write));
                 if !self.is_named(declared, &holder, query)
                     && self.contact(declared, (&holder, query.seed()), write, |_| true) != Contact::None
                 {
@@ -174,12 +186,12 @@ impl Frames<'_> {
     /// Where several queries do, one of them is taken for the cursor's position instead.
     pub(super) fn is_only_borrowed(&self, declared: &Declared, subjects: &[Subject], write: &Location) -> bool {
         let [Subject { holder, seed, is_sure: false, .. }] = subjects else { return false };
-        let borrows =
-            |seed| self.footprint(declared, holder, seed).is_some_and(|own| own.borrowed.contains(&write.field));
-        let borrowers =
-            || self.model_of(holder).unwrap_or_default().iter().filter(|query| borrows(query.seed())).count();
+        let borrowing = |seed| self.footprint(declared, holder, seed)?.borrowing(write.field);
+        let queries = self.model_of(holder).unwrap_or_default();
         // Deeper down, the same field may belong to the contents.
-        write.steps == holder.steps && borrows(*seed) && borrowers() == 1
+        write.steps == holder.steps
+            && borrowing(*seed).is_some_and(|outcome| outcome != Outcome::Changed)
+            && queries.iter().filter_map(|query| borrowing(query.seed())).count() == 1
     }
 
     fn model_of(&self, holder: &Holder) -> Option<Vec<&Member>> {

@@ -96,6 +96,8 @@ pub(crate) enum Op {
     },
     Sum {
         to: Var,
+        /// The class in whose range it wraps round. `None` for a manifest constant.
+        range: Option<ClassId>,
         left: Term,
         sign: Sign,
         right: Term,
@@ -230,8 +232,8 @@ pub(crate) struct Call {
     pub name: Name,
     /// Whether `across` makes it, to get or to move its cursor.
     pub is_iteration: bool,
-    /// Whether the kernel declares that it puts a saved position back.
-    pub sets_back: bool,
+    /// Whether the kernel declares that it saves a position or, given one, puts it back.
+    pub is_positioning: bool,
     /// What is assumed unless the target's class is known exactly: that no unseen class leads to another version.
     pub doubt: Option<Assumption>,
 }

@@ -57,8 +57,12 @@ pub(crate) const MAKERS: &[Features] = &[
     ("INTERNAL", &["new_instance_of", "new_special_any_instance", "type_of_type"]),
 ];
 
-/// Given a cursor that was saved from the same structure, these put the position back.
-pub(crate) const POSITIONERS: &[Features] = &[("CURSOR_STRUCTURE", &["go_to"]), ("HASH_TABLE", &["go_to"])];
+/// Each query saves a structure's position, and the command after it puts that back.
+pub(crate) const POSITIONERS: &[Features] = &[
+    ("CURSOR_STRUCTURE", &["cursor", "go_to"]),
+    ("HASH_TABLE", &["cursor", "go_to"]),
+    ("CHAIN", &["index", "go_i_th"]),
+];
 
 /// These call one of those under a test that holds wherever there is a position to put back.
 pub(crate) const WALKERS: &[Features] = &[("LINEAR", &["do_all", "do_if"])];

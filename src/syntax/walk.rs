@@ -38,6 +38,23 @@ impl Routine {
         self.block().into_iter().chain(self.rescue.as_deref()).for_each(|block| walk_block(block, visit));
     }
 
+    /// Whether it assigns to a variable from that variable's own value.
+    pub(crate) fn updates(&self, variable: Name) -> bool {
+        let mut is_found = false;
+        self.walk(&mut |node| {
+            if let Node::Instruction(Instruction { kind: InstructionKind::Assign { target, source }, .. }) = node
+                && target.plain_name() == Some(variable)
+            {
+                source.walk(&mut |node| {
+                    is_found |= matches!(node, Node::Expr(own) if own.plain_name() == Some(variable));
+                    true
+                });
+            }
+            true
+        });
+        is_found
+    }
+
     /// Adds the names that the routine assigns to, creates or takes the address of, but for its locals.
     pub(crate) fn assigned_names(&self, names: &mut Vec<Name>) {
         self.walk(&mut |node| {

@@ -171,7 +171,7 @@ impl Lowerer {
             arguments: arguments.into(),
             name: Name::new(name),
             is_iteration: false,
-            sets_back: false,
+            is_positioning: false,
             doubt: None,
         })));
         Ok(())

@@ -28,7 +28,7 @@ pub(super) struct Application<'s> {
     pub routes: Option<&'s Routes>,
     /// The static class of the target, for a dynamic call of a library's query.
     pub client_view: Option<ClassId>,
-    /// As [`crate::ir::Call::sets_back`].
+    /// Whether the kernel declares that the call puts back the position that its argument saved.
     pub sets_back: bool,
 }
 
@@ -119,7 +119,9 @@ impl Analysis<'_> {
             opens.extend((!summary.opens.is_empty()).then_some(open));
             if let Shape::Sum(sum) = shape {
                 let constant = self.diagram.constant(sum.constant);
-                let add = |total, &(term, factor): &(NodeId, i32)| self.add(state, total, factor, map[term.index()]);
+                let add = |total, &(term, factor): &(NodeId, i32)| {
+                    self.add(state, total, factor, map[term.index()], sum.range)
+                };
                 map[index] = sum.terms.iter().fold(constant, add);
             } else if let Shape::Step(parent, step) = shape
                 && wanted(open)

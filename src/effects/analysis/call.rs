@@ -61,7 +61,10 @@ impl Analysis<'_> {
         let count = cases.len();
         for ((case, target), state) in cases.into_iter().zip(std::iter::repeat_n(state, count)) {
             if let Some((mut state, result)) = self.call_case(call, units, case, target, state) {
-                let result = self.with_twinned_agents(call.name, target, result);
+                let mut result = self.with_twinned_agents(call.name, target, result);
+                if call.is_positioning && call.arguments.is_empty() {
+                    result = self.save_position(&state, target, result);
+                }
                 call.to.into_iter().for_each(|to| state[to] = result);
                 join_into(&mut joined, Some(state), &mut self.diagram);
             }
@@ -113,7 +116,7 @@ impl Analysis<'_> {
             is_recursive: own.is_some(),
             routes,
             client_view: self.class_of_query(units),
-            sets_back: call.sets_back,
+            sets_back: call.is_positioning && call.arguments.len() == 1,
         };
         let result = self.apply(&mut state, application)?;
         self.sites[first_site..].iter_mut().for_each(|site| site.nodes = self.diagram.len());

@@ -74,11 +74,16 @@ impl Analysis<'_> {
             let before =
                 is_put_back.then(|| state.cell(target, field).map_or(Outcome::Restored, |cell| cell.history.outcome));
             self.put(state, target, field, values, strength);
-            if let Some(at) = (is_put_back || applied.sets_back).then(|| state.position(target, field).ok()).flatten() {
+            let sets_back =
+                applied.sets_back && self.was_saved(applied.operands[1], applied.operands[0], (target, field));
+            if let Some(at) = (is_put_back || sets_back).then(|| state.position(target, field).ok()).flatten() {
                 let now = &mut state.cells[at].history.outcome;
                 *now = match (before, *now) {
+                    (_, Outcome::Changed) if sets_back => Outcome::MayReturn,
                     (Some(before), Outcome::Changed) => before.max(outcome),
-                    (None, Outcome::MayReturn) if values != Values::EMPTY => Outcome::SetBack,
+                    (None, Outcome::MayReturn) if values != Values::EMPTY && self.diagram[target].is_single => {
+                        Outcome::SetBack
+                    }
                     (_, now) => now,
                 };
             }

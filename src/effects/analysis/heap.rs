@@ -11,6 +11,7 @@ use crate::effects::budget;
 use crate::effects::diagram::{NodeId, Nodes, Root, Step, TypeId, Values};
 use crate::effects::trace::Action;
 use crate::effects::{Mode, Routes};
+use crate::system::ClassId;
 use crate::system::FieldId;
 
 type Found = smallvec::SmallVec<[Values; 8]>;
@@ -255,7 +256,12 @@ impl Analysis<'_> {
         }
         let values = self.with_own_entry(state, node, field, values);
         let entry = (is_outside && values.has_objects()).then(|| self.diagram.child(node, field)).flatten();
-        let entry = entry.filter(|&entry| self.diagram[entry].is_single);
+        // Among many objects, evidence takes an old number for their own once they have been given another.
+        let is_due = |entry| {
+            let is_changed = |cell: Cell| !self.diagram.contains(cell.values, entry);
+            self.diagram.is_evident && description.is_scalar && state.cell(node, field).is_some_and(is_changed)
+        };
+        let entry = entry.filter(|&entry| self.diagram[entry].is_single || is_due(entry));
         let own_entry = entry.filter(|&entry| self.diagram.contains(values, entry));
         own_entry.into_iter().for_each(|entry| self.note_return(node, field, entry));
         let values = own_entry.map_or(values, |entry| self.diagram.filter(values, |_, other| other != entry));
@@ -300,7 +306,14 @@ impl Analysis<'_> {
     }
 
     /// `left + factor * right`. Entry values that an open call may have changed could cancel falsely.
-    pub(super) fn add(&mut self, state: &State, left: Values, factor: i32, right: Values) -> Values {
+    pub(super) fn add(
+        &mut self,
+        state: &State,
+        left: Values,
+        factor: i32,
+        right: Values,
+        range: Option<ClassId>,
+    ) -> Values {
         if left == Values::VOID || right == Values::VOID {
             return Values::VOID;
         }
@@ -310,7 +323,7 @@ impl Analysis<'_> {
             if diagram.sum_at(node).is_some() { diagram[node].shape.parts() } else { [node].into_iter().collect() }
         });
         self.open.trusted.extend(terms.filter_map(|term| diagram.last_step(term)).flat_map(Step::fields));
-        self.diagram.add(left, factor, right)
+        self.diagram.add(left, factor, right, range)
     }
 
     /// New objects, or anything that `step` leads to from the operands.

@@ -67,7 +67,7 @@ impl Analysis<'_> {
         }
     }
 
-    /// Restores each attribute that the postcondition says is as it was, unless it is plainly off by a constant.
+    /// Restores each attribute that the postcondition says is as it was, unless it is plainly off by a constant, or new.
     fn trust_postcondition(&mut self, body: BodyId, operands: &[Values], exit: &mut State) {
         let system = self.diagram.system;
         for kept in self.engine.binder.program.body(body).kept.iter().filter(|_| self.engine.mode != Mode::Reads) {
@@ -78,8 +78,10 @@ impl Analysis<'_> {
             };
             let field = self.diagram[holder].class.and_then(|class| system.version(class, kept.seed)?.field);
             let Some(cell) = field.and_then(|field| exit.cell(holder, field)) else { continue };
-            let is_off =
-                cell.values.only().and_then(|only| self.diagram.sum_at(only)).is_some_and(|sum| sum.terms.len() == 1);
+            let is_other = |node| {
+                self.diagram.tag(node).is_some() || self.diagram.sum_at(node).is_some_and(|sum| sum.terms.len() == 1)
+            };
+            let is_off = cell.values.only().is_some_and(is_other);
             if cell.history.outcome != Outcome::Restored && !is_off {
                 let entry = Values::one(self.diagram.node(Shape::Step(holder, Step::Field(cell.field))));
                 self.put(exit, holder, cell.field, entry, Strength::Strong);

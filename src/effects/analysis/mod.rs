@@ -15,6 +15,7 @@ mod inline;
 mod interleaving;
 mod leaving;
 mod open;
+mod positions;
 mod premise;
 mod rescue;
 mod resolution;
@@ -49,6 +50,7 @@ struct Analysis<'a> {
     accesses: accesses::Accesses,
     /// In a run for evidence: the calls that hand up spilled writes.
     sites: Vec<super::evidence::Site>,
+    saved: Map<super::diagram::NodeId, positions::Saved>,
     open: open::OpenCalls,
     rescue: rescue::Rescue,
     supposed: Option<premise::Supposed<'a>>,
@@ -126,6 +128,7 @@ impl<'a> Analysis<'a> {
             entering: inline::Entering::Needless,
             accesses: Default::default(),
             sites: Vec::new(),
+            saved: Map::default(),
             open: Default::default(),
             rescue: Default::default(),
             supposed: None,

@@ -59,12 +59,17 @@ impl Analysis<'_> {
                         Values::one(self.allocate(&mut state, &mut [], Fresh { site, tag, is_single: !is_string }));
                 }
             }
-            Op::Sum { to, left, sign, right } => {
+            Op::Sum { to, range, left, sign, right } => {
+                if let (Term::Var(left), Term::Var(right)) = (left, right)
+                    && state[*left] != Values::VOID
+                {
+                    state[*right] = self.or_arbitrary(state[*right]);
+                }
                 let [left, right] = [left, right].map(|term| match *term {
                     Term::Var(var) => state[var],
                     Term::Constant(constant) => self.diagram.constant(constant),
                 });
-                state[*to] = self.add(&state, left, sign.factor(), right);
+                state[*to] = self.add(&state, left, sign.factor(), right, *range);
             }
             Op::Read { operands, extent } => {
                 for &operand in operands.iter().filter(|_| self.engine.mode == Mode::Reads) {

@@ -4,11 +4,14 @@ use smallvec::{SmallVec, smallvec};
 
 use super::{Diagram, NodeId, Shape, Values};
 use crate::effects::budget;
+use crate::system::ClassId;
 
 /// A constant, plus multiples of single outside nodes. It is never just one such node.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(in crate::effects) struct Sum {
     pub constant: i32,
+    /// As in [`crate::ir::Op::Sum`]. A sum that may have wrapped round means nothing in another range.
+    pub range: Option<ClassId>,
     /// Sorted, and with no factor of zero.
     pub terms: SmallVec<[(NodeId, i32); 2]>,
 }
@@ -29,27 +32,33 @@ impl Sum {
 
 impl Diagram<'_> {
     pub(in crate::effects) fn constant(&mut self, constant: i32) -> Values {
-        Values::one(self.node(Shape::Sum(Sum { constant, terms: SmallVec::new() })))
+        Values::one(self.node(Shape::Sum(Sum { constant, range: None, terms: SmallVec::new() })))
     }
 
     pub(in crate::effects) fn sum_at(&self, node: NodeId) -> Option<&Sum> {
         if let Shape::Sum(sum) = &self[node].shape { Some(sum) } else { None }
     }
 
-    fn as_sum(&self, node: NodeId) -> Option<Sum> {
-        let term = || {
-            (self[node].is_single && self[node].is_outside).then(|| Sum { constant: 0, terms: smallvec![(node, 1)] })
-        };
-        self.sum_at(node).cloned().or_else(term)
+    fn as_sum(&self, node: NodeId, range: Option<ClassId>) -> Option<Sum> {
+        let is_term = self[node].is_single && self[node].is_outside;
+        let own = self.sum_at(node).filter(|sum| sum.range.is_none() || sum.range == range);
+        own.map(|sum| Sum { range, ..sum.clone() })
+            .or_else(|| is_term.then(|| Sum { constant: 0, range, terms: smallvec![(node, 1)] }))
     }
 
     /// `left + factor * right`, for each pair of their members.
-    pub(in crate::effects) fn add(&mut self, left: Values, factor: i32, right: Values) -> Values {
+    pub(in crate::effects) fn add(
+        &mut self,
+        left: Values,
+        factor: i32,
+        right: Values,
+        range: Option<ClassId>,
+    ) -> Values {
         let mut found = super::Nodes::new();
         for a in self.nodes(left) {
             for b in self.nodes(right) {
-                found.push(match self.as_sum(a).and_then(|sum| sum.plus(factor, &self.as_sum(b)?)) {
-                    Some(Sum { constant: 0, terms }) if matches!(terms[..], [(_, 1)]) => terms[0].0,
+                found.push(match self.as_sum(a, range).and_then(|sum| sum.plus(factor, &self.as_sum(b, range)?)) {
+                    Some(Sum { constant: 0, terms, .. }) if matches!(terms[..], [(_, 1)]) => terms[0].0,
                     Some(sum) => self.node(Shape::Sum(sum)),
                     None => NodeId::VOID,
                 });

@@ -56,7 +56,7 @@ impl Dumper<'_> {
                 format!("copy the fields of {} from {} to {}", self.link(*class), var(from), var(to))
             }
             Op::Create { to, what } => format!("{} := new {}", var(to), self.link(*what)),
-            Op::Sum { to, left, sign, right } => {
+            Op::Sum { to, left, sign, right, .. } => {
                 let term = |term: &Term| match term {
                     Term::Var(own) => var(own),
                     Term::Constant(own) => own.to_string(),

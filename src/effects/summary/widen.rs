@@ -131,11 +131,7 @@ impl Draft {
             diagram.reduce(&mut others);
             let changed = hosts.len();
             for nodes in [&mut hosts, &mut others].into_iter().filter(|nodes| nodes.len() > limit) {
-                let is_spared = |node: &NodeId| {
-                    limit >= Size::FULL.paths.get()
-                        && diagram[*node].is_single
-                        && diagram[*node].depth <= budget::SPARED_DEPTH
-                };
+                let is_spared = |node: &NodeId| limit >= Size::FULL.paths.get() && is_short(diagram, *node);
                 let spared: Nodes = nodes.iter().copied().filter(is_spared).collect();
                 nodes.retain(|node| !spared.contains(node));
                 diagram.coarsen(nodes, limit);

@@ -157,7 +157,7 @@ pub(super) fn judge(frames: &Frames, declared: &Declared, write: &Location) -> V
     };
     match changed {
         Some(subjects) if subjects.is_empty() && is_independent() => Verdict::Allowed,
-        None if is_added_by_heir(frames, declared, write) => Verdict::Allowed,
+        None if is_added_by_heir(frames, declared, write) => judge_added(frames, declared, write),
         _ if write.is_vague() => Verdict::Undecided(TOO_WIDE),
         _ if may_be_granted => Verdict::Undecided(THROUGH_FUNCTION),
         Some(subjects) if subjects.is_empty() => Verdict::Undecided(SHARED),
@@ -180,6 +180,16 @@ pub(super) fn is_added_by_heir(frames: &Frames, declared: &Declared, write: &Loc
         && !declared.binds_heirs
         && write.root == Root::Current
         && write.first_field().is_some_and(is_free)
+}
+
+/// What an heir adds may lead back to Current, and so to an attribute that the clause does constrain.
+pub(super) fn judge_added(frames: &Frames, declared: &Declared, write: &Location) -> Verdict {
+    let (scope, direct) = (&declared.scope, Location { root: Root::Current, steps: Vec::new(), field: write.field });
+    let may_be_constrained = frames.system.has_field(scope.class, write.field)
+        && frames.system.may_be_both(&scope.holder_of(write).ty, &scope.root_type(Root::Current))
+        && !is_added_by_heir(frames, declared, &direct)
+        && !frames.is_granted(declared, &direct);
+    if may_be_constrained { Verdict::Undecided("may be an attribute of Current") } else { Verdict::Allowed }
 }
 
 pub(super) fn widens(frames: &Frames, parent: &Declared, item: &Item) -> bool {

@@ -61,8 +61,10 @@ pub(super) fn clause(frames: &Frames, scope: &Scope, feature: FeatureId, overlay
 /// The clause speaks of the target's own queries: its attributes, and the functions that clients can ask.
 pub(super) fn judge(frames: &Frames, declared: &Declared, write: &Location) -> Verdict {
     let (system, scope) = (frames.system, &declared.scope);
-    if frames.is_granted(declared, write) || note::is_added_by_heir(frames, declared, write) {
+    if frames.is_granted(declared, write) {
         return Verdict::Allowed;
+    } else if note::is_added_by_heir(frames, declared, write) {
+        return note::judge_added(frames, declared, write);
     }
     let (current, may_be_granted) = (scope.holder(Root::Current), frames.may_be_granted(declared, write));
     let is_spoken_of = |query: &&Member| {

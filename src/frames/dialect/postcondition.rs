@@ -90,7 +90,7 @@ fn mention(reader: &Reader, target: &Term, query: &Member) -> (String, Meaning) 
         // The target is a function's result, which may be any object below the path that it starts with.
         (None, Some(field)) => {
             let pattern = [path_pattern(target.stem.root, &target.stem.steps), vec![anything(), one(field)]].concat();
-            (query.name.to_string(), Meaning::Locations(pattern, Vec::new()))
+            (query.name.to_string(), Meaning::Locations(Vec::new(), vec![pattern]))
         }
         (None, None) if reader.frames.system.is_basic(&target.ty) => {
             (query.name.to_string(), Meaning::Locations(Vec::new(), Vec::new()))
@@ -103,8 +103,10 @@ fn all_of(reader: &Reader, term: &Term) -> (String, Meaning) {
     if reader.frames.system.is_basic(&term.ty) {
         return (String::new(), Meaning::Locations(Vec::new(), Vec::new()));
     }
-    let below =
-        if term.holder.is_some() { vec![anything(), Atom::Any] } else { vec![anything(), Atom::Any, Atom::Any] };
     let name = reader.scope.path_name(term.stem.root, &[&term.stem.steps[..], &[Step::Deep]].concat());
-    (name, Meaning::Locations([path_pattern(term.stem.root, &term.stem.steps), below].concat(), Vec::new()))
+    let below = [path_pattern(term.stem.root, &term.stem.steps), vec![anything(), Atom::Any]].concat();
+    match term.holder {
+        Some(_) => (name, Meaning::Locations(below, Vec::new())),
+        None => (name, Meaning::Locations(Vec::new(), vec![[below, vec![Atom::Any]].concat()])),
+    }
 }

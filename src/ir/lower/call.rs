@@ -303,7 +303,7 @@ impl<'a> Lowerer<'a> {
         if let Some(Op::Call(call)) = self.block.last_mut().map(|last| &mut last.op) {
             let subject = unseen.map(|class| Name::new(&format!("{class}.{}", member.name)));
             call.doubt = subject.map(|subject| Assumption::doubtful(AssumptionKind::UnknownClass, subject));
-            call.sets_back = system.is_declared(kernel::POSITIONERS, found.class, member);
+            call.is_positioning = system.is_declared(kernel::POSITIONERS, found.class, member);
         }
         if member.field.is_some() && !is_plain {
             self.note_getter();
@@ -331,7 +331,7 @@ impl<'a> Lowerer<'a> {
             arguments: arguments.into(),
             name,
             is_iteration: self.is_iterating,
-            sets_back: false,
+            is_positioning: false,
             doubt: None,
         };
         self.emit(Op::Call(Box::new(call)));

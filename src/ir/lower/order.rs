@@ -76,7 +76,7 @@ impl Lowerer<'_> {
                         arguments,
                         name,
                         is_iteration: false,
-                        sets_back: false,
+                        is_positioning: false,
                         doubt: None,
                     };
                     this.emit(Op::Call(Box::new(call)));

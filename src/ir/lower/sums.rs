@@ -53,9 +53,11 @@ impl Lowerer<'_> {
         self.is_integer(&value.ty).then(|| self.constant(expr).map(Term::Constant).or_else(var))?
     }
 
-    fn sum(&mut self, left: Term, sign: Sign, right: Term) -> Var {
-        let to = self.var();
-        self.emit(Op::Sum { to, left, sign, right });
+    fn sum(&mut self, ty: &Type, left: Term, sign: Sign, right: Term) -> Var {
+        let is_manifest =
+            matches!((left, right), (Term::Constant(_), Term::Constant(0)) | (Term::Constant(0), Term::Constant(_)));
+        let (to, range) = (self.var(), self.system.class_of(ty).filter(|_| !is_manifest));
+        self.emit(Op::Sum { to, range, left, sign, right });
         to
     }
 
@@ -75,7 +77,7 @@ impl Lowerer<'_> {
         let (other, first) = (self.term(right, &second), self.balance(first, operator, &second));
         let value = self.operator(&first, operator, Actuals::Values(vec![second]), false);
         match other.filter(|_| value.var == Var::VOID && self.is_integer(&value.ty)) {
-            Some(other) => Value { var: self.sum(term, sign, other), ..value },
+            Some(other) => Value { var: self.sum(&value.ty, term, sign, other), ..value },
             None => value,
         }
     }
@@ -84,7 +86,7 @@ impl Lowerer<'_> {
         let given = self.expr(operand);
         let value = self.operator(&given, operator, Actuals::Exprs(&[]), false);
         match sign(operator).zip(self.term(operand, &given)).filter(|_| value.var == Var::VOID) {
-            Some((sign, term)) => Value { var: self.sum(Term::Constant(0), sign, term), ..value },
+            Some((sign, term)) => Value { var: self.sum(&value.ty, Term::Constant(0), sign, term), ..value },
             None => value,
         }
     }
@@ -92,7 +94,9 @@ impl Lowerer<'_> {
     /// Gives a constant a variable, so that it is known where it is passed or assigned to.
     pub(super) fn held(&mut self, expr: &Expr, value: Value) -> Value {
         match self.constant(expr).filter(|_| value.var == Var::VOID && self.is_integer(&value.ty)) {
-            Some(constant) => Value { var: self.sum(Term::Constant(constant), Sign::Plus, Term::Constant(0)), ..value },
+            Some(constant) => {
+                Value { var: self.sum(&value.ty, Term::Constant(constant), Sign::Plus, Term::Constant(0)), ..value }
+            }
             None => value,
         }
     }

@@ -265,21 +265,19 @@ impl Judge<'_> {
     /// Whether an instance of `class` owns the object at `path`. A class of the kernel that the verifier
     /// never sees, such as ARRAY or STRING, is one object to it, whatever it is built of.
     fn owns(&self, class: ClassId, path: &[FieldId]) -> bool {
-        let (frames, system) = (self.frames, self.frames.system);
-        let is_representation = |field: FieldId| {
-            let is_opaque = system.is_of_kernel(class)
-                && !system.features_of(class).any(|own| super::is_used(system, own))
-                && note_values(&system.class(class).text.notes, &["model"]).next().is_none();
-            let is_own_part = system
-                .member_for_field(class, field)
-                .and_then(|member| system.result_type(member, &system.own_type(class)));
-            is_opaque
-                && self.owner_class(field) != system.known.any
-                && is_own_part.is_some_and(|ty| !matches!(ty, Type::Formal(_)))
-        };
-        frames.invariant(class).owned.iter().any(|owned| owned == path)
-            || matches!(path, [owns, FieldId::ITEMS] if Some(*owns) == frames.ghost_field("owns"))
-            || matches!(path, [field] if is_representation(*field))
+        self.frames.invariant(class).owned.iter().any(|owned| owned == path)
+            || matches!(path, [owns, FieldId::ITEMS] if Some(*owns) == self.frames.ghost_field("owns"))
+            || self.is_representation(class, path)
+    }
+
+    fn is_representation(&self, class: ClassId, path: &[FieldId]) -> bool {
+        let (system, &[field]) = (self.frames.system, path) else { return false };
+        let ty = system.member_for_field(class, field).and_then(|own| system.result_type(own, &system.own_type(class)));
+        system.is_of_kernel(class)
+            && !system.features_of(class).any(|own| super::is_used(system, own))
+            && note_values(&system.class(class).text.notes, &["model"]).next().is_none()
+            && self.owner_class(field) != system.known.any
+            && ty.is_some_and(|ty| !matches!(ty, Type::Formal(_)))
     }
 
     /// Whether some field of the object is in the frame, so that what it owns is too.
@@ -292,9 +290,12 @@ impl Judge<'_> {
     fn is_owned(&self, covers: &[Path]) -> bool {
         let (mut owners, mut next) = (Vec::new(), 0);
         self.add_owners(covers, &mut owners);
-        while let Some(owner) = owners.get(next).filter(|_| next < MAX_OWNERS && !self.declared.context.is_setter) {
+        while let Some((owner, part)) =
+            owners.get(next).filter(|_| next < MAX_OWNERS && !self.declared.context.is_setter)
+        {
             let covers = self.covers.of(owner);
-            if self.grants_on(&covers).next().is_some() {
+            if self.grants_on(&covers).any(|(fields, class)| part.is_none_or(|part| self.includes(fields, class, part)))
+            {
                 return true;
             }
             self.add_owners(&covers, &mut owners);
@@ -303,13 +304,15 @@ impl Judge<'_> {
         false
     }
 
-    fn add_owners(&self, covers: &[Path], owners: &mut Vec<Path>) {
+    /// Each with the field that the object stands for, if it is only the owner's representation.
+    fn add_owners(&self, covers: &[Path], owners: &mut Vec<(Path, Option<FieldId>)>) {
         for path @ (root, fields) in covers {
             let types = self.covers.types(path);
-            let is_owner =
-                |&at: &usize| self.covers.classes_at(&types, fields, at).any(|class| self.owns(class, &fields[at..]));
-            for owner in (0..fields.len()).rev().filter(is_owner).map(|at| (*root, fields[..at].to_vec())) {
-                owners.extend((!owners.contains(&owner)).then_some(owner));
+            for at in (0..fields.len()).rev() {
+                let class = self.covers.classes_at(&types, fields, at).find(|&class| self.owns(class, &fields[at..]));
+                let part = |class| self.is_representation(class, &fields[at..]).then_some(fields[at]);
+                let owner = class.map(|class| ((*root, fields[..at].to_vec()), part(class)));
+                owners.extend(owner.filter(|owner| !owners.contains(owner)));
             }
         }
     }
