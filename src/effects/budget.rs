@@ -145,7 +145,8 @@ impl Size {
     };
     pub(super) const EVIDENT: Self = Self { is_evident: true, ..Self::FULL };
     /// For a unit whose callees spill. It has hundreds of writes, and so would each of its callers.
-    pub(super) const SPILLING: Self = Self { effects: Limit(24), ..Self::EVIDENT };
+    pub(super) const SPILLING: Self =
+        Self { effects: Limit(16), fresh: Limit(6), transients: Limit(0), ..Self::EVIDENT };
     /// For a join that is no unit, and so has nowhere to spill to.
     pub(super) const UNSPILLED: Self = Self { effects: Limit(1 << 40), ..Self::EVIDENT };
     const MERGED: Self = Self { fresh: Limit(0), transients: Limit(0), ..Self::FULL };

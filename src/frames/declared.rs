@@ -189,7 +189,9 @@ impl Frames<'_> {
             }
             for (holder, seed) in &granted.functions {
                 let footprint = self.footprint(declared, holder, *seed);
-                granted.reads.extend(footprint.iter().flat_map(|own| own.sure.at(holder)).map(|read| read.pattern()));
+                // Of the members of a structure it may read just one.
+                let reads = footprint.iter().flat_map(|own| own.sure.at(holder)).filter(|read| !read.is_in_structure());
+                granted.reads.extend(reads.map(|read| read.pattern()));
             }
             granted
         })

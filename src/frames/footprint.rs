@@ -151,7 +151,7 @@ impl Frames<'_> {
             let is_it = |name: &Name| {
                 system.member_named(system.feature(feature).class, *name).is_some_and(|own| own.field == Some(field))
             };
-            Some(system.is_query(feature) && !routine.updates(names.into_iter().find(is_it)?))
+            names.into_iter().find(is_it).map(|name| system.is_query(feature) && !routine.updates(name))
         };
         let features = system.descendants(owner, true).iter().flat_map(|&class| system.features_of(class));
         features.filter_map(assigned).min() == Some(true)

@@ -91,16 +91,15 @@ impl Diagram<'_> {
         values
     }
 
-    /// Leaves the `limit` shortest paths, and one below each root.
+    /// Leaves the `limit` shortest paths, and one below each attribute of Current and each other root.
     pub(in crate::effects) fn thin_out(&self, nodes: &mut Nodes, limit: usize) {
         if nodes.len() > limit {
             nodes.sort_by_key(|&node| (self[node].is_basic, self[node].depth));
             let (mut roots, mut rank) = (Set::default(), 0);
             nodes.retain(|&mut node| {
-                let is_argument = matches!(self.root_of(node), Some(Root::Argument(_)));
-                let root = self
-                    .prefix_at(node, u8::from(!is_argument))
-                    .filter(|_| self[node].is_outside && !self[node].is_basic);
+                let is_own = self.root_of(node) == Some(Root::Current);
+                let root =
+                    self.prefix_at(node, u8::from(is_own)).filter(|_| self[node].is_outside && !self[node].is_basic);
                 rank += 1;
                 root.is_some_and(|root| roots.insert(root)) || rank <= limit
             });

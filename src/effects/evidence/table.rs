@@ -10,12 +10,12 @@ use crate::effects::boundary::Boundary;
 use crate::effects::{Action, Engine, Location, Queries, Root, Routes, Step, Trace, Unit, budget};
 use crate::system::FieldId;
 
-/// A root, its attribute or once function, whether the write is to that itself, and whether it may be hidden.
-/// So a write is never lost for one of another kind.
+/// A root, its attribute, whether the write is to that itself, and whether it may be hidden. So a write is never lost
+/// for one of another kind. The once results are one root: a large program reaches a thousand from every routine.
 type Slot = (Root, Option<FieldId>, bool, bool);
 
 fn slot(root: Root, first: Option<FieldId>, is_direct: bool, is_lesser: bool) -> Slot {
-    (root, first.filter(|_| is_direct || !matches!(root, Root::Argument(_))), is_direct, is_lesser)
+    (root, first.filter(|_| is_direct || root == Root::Current), is_direct, is_lesser)
 }
 
 pub(super) struct Table<'e> {

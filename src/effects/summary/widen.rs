@@ -27,8 +27,9 @@ impl Draft {
             for kind in [false, true] {
                 let nodes = group.iter().filter(|effect| is_hidden(effect) == kind).map(|effect| effect.node);
                 let nodes = nodes.filter(|&node| !diagram[node].is_vague);
+                let is_spared = |node| is_short(diagram, node) && diagram.root_of(node) != Some(Root::Onces);
                 let (spared, mut others): (Nodes, Nodes) =
-                    nodes.partition(|&node| !diagram[node].is_outside || is_short(diagram, node));
+                    nodes.partition(|&node| !diagram[node].is_outside || is_spared(node));
                 diagram.thin_out(&mut others, size.paths.get() / 2);
                 kept.extend(spared.into_iter().chain(others).map(|node| (node, group[0].field)));
             }
