@@ -33,6 +33,11 @@ fn alarms() {
     check_folder("fixtures/alarms");
 }
 
+#[test]
+fn verdicts() {
+    check_folder("fixtures/verdicts");
+}
+
 fn check_folder(folder: &str) {
     let entries = std::fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join(folder)).unwrap();
     let faults: Vec<String> = entries.flat_map(|entry| faults(&entry.unwrap().path())).collect();

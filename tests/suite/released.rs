@@ -33,6 +33,17 @@ fn a_baseline_a_configuration_and_annotated_sources_pass() {
 }
 
 #[test]
+fn short_clauses_and_a_baseline_of_version_2_pass() {
+    let tree = Tree::of(&[]);
+    for path in ["eiframe.toml", "baseline.toml", "src/depot.e", "faulty/till.e"] {
+        tree.write(path, stored(&format!("../released-2/{path}")));
+    }
+    assert_passes(tree.run("check"));
+    assert_passes(tree.run("annotate --check src"));
+    assert_eq!(tree.run("check --no-baseline").code, 1);
+}
+
+#[test]
 fn an_old_baseline_excuses_no_new_write_and_still_goes_stale() {
     let tree = tree();
     tree.write("faulty/till.e", stored("faulty/till.e").replace("lines.extend (line)", "line.wipe_out"));

@@ -2,8 +2,8 @@
 //!
 //! Visible state is a model query or, where there is no model, an attribute. Asking a question
 //! should not change the answer, least of all in an assertion, which may or may not run. A
-//! location that is saved and put back has not changed. A hidden write is not visible, nor is a secret
-//! cache of an object whose model does not depend on it. In the AutoProof dialect this is an error,
+//! location that is saved and put back has not changed. A hidden write is not visible, nor is one that
+//! no model query may read, in an object that has a model. In the AutoProof dialect this is an error,
 //! since the verifier rejects it.
 //!
 //! A query that is impure only because it calls one with this finding gets none of its own. The

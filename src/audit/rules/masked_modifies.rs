@@ -1,8 +1,9 @@
 //! The body writes all that an undeclared model query shows, but a declared query reads it too.
 //!
-//! The dialect allows a write that any declared query reads, so this is no fault. Yet a client who
-//! trusts the clause takes the other query to stay as it was. Only a model attribute gets this note,
-//! or a function of one location, such as `area.count`. Queries that read more overlap too often.
+//! The dialect allows a write that a declared query reads, so this is no fault. Yet a client who
+//! trusts the clause takes the other query to stay as it was, so the routine is not proved. Only a
+//! model attribute gets this note, or a function of one location, such as `area.count`. Any other
+//! query that may read the write gets `unproved`.
 //!
 //! ```eiffel
 //! note model: lower, bounds

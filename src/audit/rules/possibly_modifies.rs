@@ -1,9 +1,9 @@
 //! The body writes what an undeclared, computed model query reads, so that query's value may change.
 //!
 //! The analysis knows what a query reads, but not what it computes: a write that leaves its value
-//! the same, such as rebalancing a tree, gets this warning too. A write is allowed if any declared
-//! query reads it. So a number or flag gets no finding of its own if adding another query would allow all its
-//! writes; that one's finding names it. In the AutoProof dialect, the rule is about a ghost
+//! the same, such as rebalancing a tree, gets this warning too. A write is no fault if a declared
+//! query reads it. So a number or flag gets no finding of its own if another query's finding has all its
+//! writes; that one names it. In the AutoProof dialect, the rule is about a ghost
 //! attribute that an invariant equates with what is written.
 //!
 //! ```eiffel

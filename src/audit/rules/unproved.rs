@@ -3,7 +3,8 @@
 //! Either the answer rests on an assumption about code that cannot be seen, or a write is known
 //! too vaguely to compare with the frame: a `**`, or an object whose membership of a ghost
 //! collection the text does not decide. So is a write that may well change nothing, such as that of
-//! a cursor that is put back. The message says which.
+//! a cursor that is put back, one that needs two paths to lead to one object, and one that an
+//! undeclared model query may read. The message says which.
 //!
 //! Three kinds of assumption are no cause for it: those made within hidden work, an external routine
 //! that is given no reference or address, and a query or function agent from outside.
