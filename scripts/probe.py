@@ -2,7 +2,8 @@
 """probe.py [ECF ...]: tests whether written clauses guard anything, on these projects or on the four usual ones.
 
 In a copy of each library, `annotate` writes the clauses. Then, for each kind of write in turn, each class gets a new
-attribute, and its procedure with the widest frame makes that write to it. The probe is caught if `check` gives a
+attribute, and its procedure with the widest frame makes that write to it. Only a procedure with a clause of its own is
+chosen, since an inherited one leaves an heir's attributes free. The probe is caught if `check` gives a
 `missing-modifies` for the attribute to that procedure, or to a redefinition that calls it as its precursor.
 """
 
@@ -21,7 +22,7 @@ USUAL = (
     "ewf/library/server/wsf/wsf.ecf",
     "ise/Src/examples/vision2/widgets/widgets.ecf",
 )
-PROCEDURE = re.compile(r"\t(?:frozen\s+)?\w+\b\s*(?:\([^)]*\)\s*)?(?=[a-z])")
+PROCEDURE = re.compile(r"\t(?:frozen\s+)?+\w+\b\s*(?:\([^)]*\)\s*)?(?=[a-z])")
 BODY = re.compile(r"^\t\t(do|once|deferred|external|attribute)\b", re.MULTILINE)
 PLAIN_CLASS = re.compile(r"^class\s+\w+\b(?!\s*\[)", re.MULTILINE)
 
@@ -82,7 +83,8 @@ def widest_procedures(project: Path) -> Iterator[Procedure]:
         code = without_comments(text)
         start = sum(len(own) + 1 for own in text.split("\n")[: routine["line"] - 1])
         body = BODY.search(code, start)
-        if PROCEDURE.match(code, start) and body and body[1] == "do" and not code[:start].rstrip().endswith(","):
+        is_procedure = PROCEDURE.match(code, start) and not code[:start].rstrip().endswith(",")
+        if is_procedure and body and body[1] == "do" and "modify:" in code[start : body.start()]:
             done.add(file)
             yield Procedure(routine["class"], routine["feature"], file, text, start, body.end())
 

@@ -3,8 +3,7 @@
 use super::{Auditor, Gathering, Rule, rules};
 use crate::base::{Map, Place};
 use crate::effects::{Access, Assumptions, Queries, Unit};
-use crate::frames::Answers;
-use crate::frames::{Declared, Dialect, Location, Subject, TraceStep, Verdict, View};
+use crate::frames::{Answers, Declared, Dialect, Location, Subject, TraceStep, Verdict, View};
 use crate::project::Role;
 use crate::system::{ClassId, FeatureId, Member};
 use std::borrow::Cow;

@@ -65,3 +65,16 @@ pub(crate) fn exact<T>(mut items: Vec<T>) -> Vec<T> {
     exact.append(&mut items);
     exact
 }
+
+/// Holds no lock while it computes, since that may ask the cache again.
+pub(crate) fn cached<K: Eq + std::hash::Hash, V: Clone>(
+    cache: &Shared<K, V>,
+    key: K,
+    compute: impl FnOnce() -> V,
+) -> V {
+    cache.get(&key).map(|known| known.clone()).unwrap_or_else(|| {
+        let value = compute();
+        cache.insert(key, value.clone());
+        value
+    })
+}

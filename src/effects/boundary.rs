@@ -2,12 +2,10 @@
 
 use super::summary::Notes;
 use super::unit::Unit;
-use super::{Engine, Hiding, Mode};
-use super::{Location, Queries, Root, Routes, Step};
+use super::{Engine, Hiding, Location, Mode, Queries, Root, Routes, Step};
 use crate::ir::{BodyId, ClassRef, Link};
 use crate::project::Role;
-use crate::system::Type;
-use crate::system::{FieldId, FieldKind, System};
+use crate::system::{FieldId, FieldKind, System, Type};
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Boundary {

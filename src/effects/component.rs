@@ -6,7 +6,6 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::Bias;
 use super::analysis::{self, Grain, Setting};
 use super::boundary::Boundary;
 use super::budget::{self, Size};
@@ -14,7 +13,7 @@ use super::diagram::Folding;
 use super::graph::{Component, Threads};
 use super::summary::{self, Notes, Summary};
 use super::unit::{Plan, Unit};
-use super::{Engine, Layer, Mode, memory, sketch};
+use super::{Bias, Engine, Layer, Mode, memory, sketch};
 use crate::base::Map;
 
 /// The summaries of a recursive component so far.

@@ -29,7 +29,7 @@ mod unit;
 
 use std::sync::Arc;
 
-use crate::base::{Set, Shared};
+use crate::base::{Set, Shared, cached};
 use crate::ir::{Body, Dynamic, Program};
 use crate::system::{Actuals, ClassId, FeatureId, FieldId, Member, Type};
 use diagram::Heirs;
@@ -47,14 +47,6 @@ use routes::Routes;
 pub(crate) use summary::Assumptions;
 pub(crate) use trace::{Action, Trace};
 pub(crate) use unit::{Bound, Unit};
-
-fn cached<K: Eq + std::hash::Hash, V: Copy>(cache: &Shared<K, V>, key: K, compute: impl FnOnce() -> V) -> V {
-    cache.get(&key).map(|known| *known).unwrap_or_else(|| {
-        let value = compute();
-        cache.insert(key, value);
-        value
-    })
-}
 
 /// Which accesses an engine reports.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -304,16 +296,12 @@ impl<'a> Engine<'a> {
     /// The join of the versions that a solved call can run on a target of a narrower type, if there are any,
     /// and none is over budget.
     fn narrowed(&self, call: Dynamic, class: ClassId, actuals: Actuals) -> Option<Arc<Summary>> {
-        if let Some(known) = self.narrowed.get(&(call, class, actuals)) {
-            return known.clone();
-        }
-        let targets = self.binder.narrowed_versions(call, class, actuals);
-        let summaries: Option<Vec<_>> = targets.iter().map(|&target| self.solved(target)).collect();
-        let summaries = summaries.filter(|all| !all.is_empty());
-        let size = if self.bias == Bias::Evident { budget::Size::UNSPILLED } else { budget::Size::FULL };
-        let joined = summaries.map(|all| summary::join(self.binder.system, all, size));
-        self.narrowed.insert((call, class, actuals), joined.clone());
-        joined
+        cached(&self.narrowed, (call, class, actuals), || {
+            let targets = self.binder.narrowed_versions(call, class, actuals);
+            let summaries: Vec<_> = targets.iter().map(|&target| self.solved(target)).collect::<Option<_>>()?;
+            let size = if self.bias == Bias::Evident { budget::Size::UNSPILLED } else { budget::Size::FULL };
+            (!summaries.is_empty()).then(|| summary::join(self.binder.system, summaries, size))
+        })
     }
 
     /// `None` if the unit is over budget, or not solved yet.

@@ -2,10 +2,9 @@
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use super::Bias;
 use super::graph::{Component, Threads};
 use super::unit::Unit;
-use super::{Engine, Layer, Progress, Stop, component};
+use super::{Bias, Engine, Layer, Progress, Stop, component};
 
 fn is_solved(engine: &Engine, component: &Component) -> bool {
     component.solved[engine.slot()].is_completed()

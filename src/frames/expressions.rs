@@ -3,8 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::{Frames, Location, Scope, Write};
-use crate::effects::{Access, Path, Premise, Root, Step};
-use crate::effects::{Code, Outcome};
+use crate::effects::{Access, Code, Outcome, Path, Premise, Root, Step};
 use crate::system::{ClassId, FieldId, Member, Type};
 
 /// An expression outside the frame that may change if two paths denote one object on entry.

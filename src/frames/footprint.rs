@@ -4,9 +4,8 @@ use std::sync::Arc;
 
 use super::model::Holder;
 use super::{Declared, Frames, Location};
-use crate::base::Name;
-use crate::effects::Outcome;
-use crate::effects::{Code, Root, Step};
+use crate::base::{Name, cached};
+use crate::effects::{Code, Outcome, Root, Step};
 use crate::system::{ClassId, FieldId, Seed, Type};
 
 /// Locations that some run of a query reads. It is empty for one that is too intricate to follow.
@@ -74,12 +73,7 @@ impl Frames<'_> {
     pub(super) fn footprint(&self, declared: &Declared, holder: &Holder, seed: Seed) -> Option<Arc<Footprint>> {
         let is_exact = declared.is_exact && holder.root == Root::Current && holder.steps.is_empty();
         let key @ (class, ..) = (self.system.class_of(&holder.ty)?, seed, is_exact);
-        if let Some(known) = self.footprints.get(&key) {
-            return Some(known.clone());
-        }
-        let footprint = Arc::new(self.find_footprint(class, seed, is_exact)?);
-        self.footprints.insert(key, footprint.clone());
-        Some(footprint)
+        cached(&self.footprints, key, || self.find_footprint(class, seed, is_exact).map(Arc::new))
     }
 
     fn find_footprint(&self, class: ClassId, seed: Seed, is_exact: bool) -> Option<Footprint> {

@@ -5,10 +5,8 @@ use std::sync::Arc;
 use super::naming::Named;
 use super::pattern::is_included;
 use super::short::Reading;
-use super::{Audience, Frames, Location, Scope, View};
-use super::{Meaning, WrittenItem};
-use crate::effects::{Access, Assumptions, Trace};
-use crate::effects::{Code, May, Outcome};
+use super::{Audience, Frames, Location, Meaning, Scope, View, WrittenItem};
+use crate::effects::{Access, Assumptions, Code, May, Outcome, Trace};
 use crate::ir::Assumption;
 use crate::system::{ClassId, Member};
 

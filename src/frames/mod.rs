@@ -69,7 +69,7 @@ pub(crate) struct Frames<'a> {
     above_specifications: OnceLock<Set<ClassId>>,
     models: Vec<OnceLock<Option<model::Model>>>,
     invariants: Vec<OnceLock<dialect::autoproof::Invariant>>,
-    footprints: Shared<(ClassId, Seed, bool), Arc<footprint::Footprint>>,
+    footprints: Shared<(ClassId, Seed, bool), Option<Arc<footprint::Footprint>>>,
     /// The quoted items of each routine, which all its heirs read alike.
     items: Shared<(ClassId, FeatureId, String), Meaning>,
     remembered: OnceLock<Shared<(ClassId, Seed), Arc<May>>>,

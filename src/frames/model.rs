@@ -1,11 +1,9 @@
 //! Model queries, and which of them a write may change.
 
 use super::footprint::Contact;
-use super::{Basis, Declared, Dialect, Item, Meaning, Scope, Subject};
-use super::{Frames, Location};
+use super::{Basis, Declared, Dialect, Frames, Item, Location, Meaning, Scope, Subject};
 use crate::base::Name;
-use crate::effects::Outcome;
-use crate::effects::{Root, Step};
+use crate::effects::{Outcome, Root, Step};
 use crate::ir::Kept;
 use crate::syntax::note_values;
 use crate::system::{ClassId, Member, Seed, Type};

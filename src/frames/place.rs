@@ -1,8 +1,7 @@
 //! From the names in a clause to the objects and locations that they denote.
 
-use super::Location;
 use super::model::Holder;
-use super::{Frames, Meaning, Scope};
+use super::{Frames, Location, Meaning, Scope};
 use crate::base::Name;
 use crate::effects::{Returned, Root, Step};
 use crate::system::{ClassId, FieldId, Member, Seed, Type};

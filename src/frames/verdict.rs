@@ -3,6 +3,7 @@
 use std::sync::{Arc, OnceLock};
 
 use super::{Declared, Frames, Location, Subject, View};
+use crate::base::cached;
 use crate::effects::{Access, Code, Evident, May, Outcome};
 use crate::system::{ClassId, Member};
 
@@ -38,16 +39,9 @@ pub(crate) struct Answers<'c> {
 
 impl Frames<'_> {
     pub(crate) fn answers<'c>(&self, code: Code<'c>) -> Answers<'c> {
-        let compute = || match code {
-            // Nothing runs such a body, so there is no run for a proof to be about.
-            Code::Body(..) => Arc::new(May { accesses: self.investigator.evident(code).accesses, ..May::default() }),
-            _ => Arc::new(self.engine.may(code)),
-        };
+        let compute = || Arc::new(self.engine.may(code));
         let may = match (code, self.remembered.get()) {
-            (Code::Member(class, member), Some(remembered)) => {
-                let known = remembered.get(&(class, member.seed())).map(|known| known.clone());
-                known.unwrap_or_else(|| remembered.entry((class, member.seed())).insert(compute()).clone())
-            }
+            (Code::Member(class, member), Some(remembered)) => cached(remembered, (class, member.seed()), compute),
             _ => compute(),
         };
         Answers { code, may, evident: OnceLock::new(), implicit: None }

@@ -2,8 +2,7 @@
 
 use super::{Frames, Location, Scope};
 use crate::base::Place;
-use crate::effects::Assumptions;
-use crate::effects::{Action, Trace};
+use crate::effects::{Action, Assumptions, Trace};
 use crate::system::{FieldId, FieldKind};
 
 #[derive(Clone, Debug, PartialEq)]

@@ -65,7 +65,7 @@ pub(crate) const POSITIONERS: &[Features] = &[
 ];
 
 /// These call one of those under a test that holds wherever there is a position to put back.
-pub(crate) const WALKERS: &[Features] = &[("LINEAR", &["do_all", "do_if"])];
+pub(crate) const WALKERS: &[Features] = &[("LINEAR", &["do_all", "do_if"]), ("LINKED_LIST", &["copy"])];
 
 /// Nearly every class inherits from these, so a call through one stays open until a caller knows more.
 pub(crate) const UNIVERSAL: &[&str] = &["ANY", "HASHABLE", "COMPARABLE", "PART_COMPARABLE", "NUMERIC", "DEBUG_OUTPUT"];

@@ -26,12 +26,13 @@ const FALSELY_SHARED: [&str; 2] = ["TWO_WAY_LIST [ITEM] | copy |", "SORTED_TWO_W
 
 /// What the analysis of the real text finds and no run of it changes, or only in a private part that the kernel
 /// builds otherwise: words that start the class's name, the routines, and the fields. No class or routine means any.
-const NOT_CHANGED: [(&str, &str, &str); 12] = [
+const NOT_CHANGED: [(&str, &str, &str); 13] = [
     // The block is filled within its count.
     ("ARRAY", "clear_all fill_with initialize subcopy", "x.[].count"),
     ("STRING_8 STRING_32", "", "x.[].count"),
     // Moved, and moved back.
     ("STRING_8 STRING_32", "left_justify right_justify", "x.count"),
+    ("LINKED_SET", "move_item", "x.count"),
     ("", "remove_right append", "x.index x.after x.before"),
     // A copy of a linked list is taken to share its cells and its items.
     ("LINKED TWO_WAY SORTED", "append copy", "a0.left a0.right a0.index"),

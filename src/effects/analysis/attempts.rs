@@ -3,14 +3,13 @@
 use super::inline::Entering;
 use super::state::State;
 use super::{Analysis, Recursive, apply};
-use crate::effects::Bias;
-use crate::effects::Engine;
 use crate::effects::budget::{Effort, Size, scarcity};
 use crate::effects::component::Recursion;
 use crate::effects::diagram::{Callee, Folding, Heirs, Root, Shape, Values};
 use crate::effects::evidence::Site;
 use crate::effects::summary::Summary;
 use crate::effects::unit::{Plan, Unit};
+use crate::effects::{Bias, Engine};
 use crate::ir::Var;
 use crate::system::Type;
 

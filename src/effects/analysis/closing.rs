@@ -5,11 +5,9 @@ use super::apply::Application;
 use crate::effects::budget::{Effort, Size};
 use crate::effects::diagram::Values;
 use crate::effects::evidence::Site;
-use crate::effects::summary::Notes;
-use crate::effects::summary::{Effect, Summary};
+use crate::effects::summary::{Effect, Notes, Summary};
 use crate::effects::unit::Plan;
-use crate::effects::{Access, Engine, Entry, Mode};
-use crate::effects::{May, Outcome};
+use crate::effects::{Access, Engine, Entry, May, Mode, Outcome};
 use crate::ir::{Body, Var};
 use crate::system::{ClassId, FeatureId};
 

@@ -2,8 +2,7 @@
 
 use super::Analysis;
 use super::apply::{Application, Mapped};
-use super::state::{Cell, History};
-use super::state::{State, Strength};
+use super::state::{Cell, History, State, Strength};
 use crate::effects::diagram::{NodeId, Values};
 use crate::effects::{Outcome, Routes};
 use crate::system::FieldId;

@@ -3,16 +3,12 @@
 use fixedbitset::FixedBitSet;
 
 use super::Analysis;
-use super::state::History;
-use super::state::{Cell, State, Strength};
+use super::state::{Cell, History, State, Strength};
 use crate::base::Map;
-use crate::effects::Outcome;
-use crate::effects::budget;
 use crate::effects::diagram::{NodeId, Nodes, Root, Step, TypeId, Values};
 use crate::effects::trace::Action;
-use crate::effects::{Mode, Routes};
-use crate::system::ClassId;
-use crate::system::FieldId;
+use crate::effects::{Mode, Outcome, Routes, budget};
+use crate::system::{ClassId, FieldId};
 
 type Found = smallvec::SmallVec<[Values; 8]>;
 

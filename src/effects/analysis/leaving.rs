@@ -1,14 +1,12 @@
 //! What leaving a routine does to the routes of its accesses: who hides them, and who answers for them.
 
 use super::Analysis;
-use super::state::State;
-use super::state::Strength;
+use super::state::{State, Strength};
 use crate::effects::boundary::Boundary;
 use crate::effects::diagram::{NodeId, Root, Step, Values};
 use crate::effects::trace::Trace;
 use crate::effects::unit::Unit;
-use crate::effects::{Hiding, Queries, Routes};
-use crate::effects::{Mode, Outcome, boundary::is_secret_once, diagram::Shape};
+use crate::effects::{Hiding, Mode, Outcome, Queries, Routes, boundary::is_secret_once, diagram::Shape};
 use crate::ir::{Assumption, BodyId};
 use crate::notes::Promise;
 use crate::project::kernel;

@@ -8,8 +8,7 @@ use crate::effects::summary::Summary;
 use crate::effects::trace::Action;
 use crate::effects::unit::Bound;
 use crate::effects::{Mode, Routes};
-use crate::ir::{Assumption, AssumptionKind, Block, Instruction, Link, LinkId, Op, Var};
-use crate::ir::{Extent, Term};
+use crate::ir::{Assumption, AssumptionKind, Block, Extent, Instruction, Link, LinkId, Op, Term, Var};
 use crate::system::{FieldId, FieldKind};
 
 impl Analysis<'_> {

@@ -71,6 +71,10 @@ impl Diagram<'_> {
     pub(in crate::effects) fn offsets_only(&mut self, values: Values, entry: Option<NodeId>) -> Values {
         let is_lost =
             |node| self.sum_at(node).is_some_and(|sum| entry.is_none_or(|entry| !sum.terms.contains(&(entry, 1))));
+        // A sum is a basic value, and so stands beside objects only in evidence.
+        if !values.has_objects() || (values.only().is_none() && !self.is_evident) {
+            return values;
+        }
         let mut nodes = self.nodes(values);
         let count = nodes.len();
         nodes.retain(|node| !is_lost(*node));

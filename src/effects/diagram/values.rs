@@ -5,8 +5,7 @@ use std::rc::Rc;
 use smallvec::{SmallVec, smallvec};
 
 use super::{Diagram, NodeId, Step};
-use crate::base::Map;
-use crate::base::Set;
+use crate::base::{Map, Set};
 use crate::effects::{Root, budget};
 use crate::system::FieldId;
 

@@ -2,8 +2,7 @@
 
 use super::Names;
 use crate::effects::unit::{Bound, Plan};
-use crate::ir::Term;
-use crate::ir::{Block, Body, Call, LinkId, Op, Var};
+use crate::ir::{Block, Body, Call, LinkId, Op, Term, Var};
 
 pub(super) fn lines(names: Names, body: &Body, plan: &Plan) -> Vec<String> {
     let mut dumper = Dumper { names, body, plan, lines: Vec::new() };

@@ -4,8 +4,7 @@ use std::sync::Arc;
 
 use super::{Fact, FieldSet, Origin, Sketch};
 use crate::effects::diagram::Heirs;
-use crate::effects::{Access, Engine, Entry, Root, Step, Trace};
-use crate::effects::{Location, May, Outcome};
+use crate::effects::{Access, Engine, Entry, Location, May, Outcome, Root, Step, Trace};
 use crate::system::{FieldId, Type};
 
 pub(in crate::effects) fn answer(engine: &Engine, sketch: &Sketch, entry: &Entry) -> May {

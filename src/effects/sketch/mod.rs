@@ -25,8 +25,7 @@ use super::unit::{Plan, Unit};
 use super::{Engine, Trace, budget};
 use crate::base::{FileId, Map};
 use crate::ir::Body;
-use crate::system::FieldId;
-use crate::system::System;
+use crate::system::{FieldId, System};
 
 pub(super) use answer::answer;
 

@@ -1,7 +1,6 @@
 //! From a working diagram to a summary: drops what no caller can see, and numbers the rest canonically.
 
-use super::invariants;
-use super::{Effect, Notes, OpenCall, Summary, Targets};
+use super::{Effect, Notes, OpenCall, Summary, Targets, invariants};
 use crate::base::Map;
 use crate::effects::budget::Size;
 use crate::effects::diagram::{Anchor, Diagram, NodeId, Root, Shape, Values};

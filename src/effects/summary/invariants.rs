@@ -25,7 +25,7 @@ pub(super) fn check(summary: &Summary) {
     let is_old = |node: &NodeId| matches!(summary.nodes[node.index()], Shape::Root(_) | Shape::Step(..));
     let is_on_entry = |(at, shape): (usize, &Shape)| shape.parts().iter().all(|part| part.index() < at && is_old(part));
     debug_assert!(summary.nodes.iter().enumerate().all(is_on_entry), "1: paths and sums speak of the entry state");
-    for effect in &summary.effects {
+    for effect in summary.effects.iter().filter(|_| cfg!(debug_assertions)) {
         let is_single = summary.plain_path(effect.node).is_some() || !is_old(&effect.node);
         debug_assert!(is_single || (effect.may_keep && !effect.is_last), "2: a store to one of many may miss");
         let is_restored = effect.outcome == Outcome::Restored;

@@ -10,10 +10,9 @@ mod widen;
 
 use smallvec::SmallVec;
 
-use super::Routes;
 use super::diagram::{NodeId, OpenKey, Root, Shape, Step};
 use super::trace::Witness;
-use super::{Location, Outcome, evidence::Spilled};
+use super::{Location, Outcome, Routes, evidence::Spilled};
 use crate::system::{ClassId, FieldId, System};
 
 pub(super) use draft::Draft;

@@ -1,8 +1,7 @@
 //! Budgets: how a summary that is too large gives up detail, and never a write.
 
 use super::Draft;
-use crate::base::Map;
-use crate::base::Set;
+use crate::base::{Map, Set};
 use crate::effects::budget::{self, Size};
 use crate::effects::diagram::{Diagram, NodeId, Nodes, Step, Values};
 use crate::effects::{Outcome, Root, evidence::Spilled};

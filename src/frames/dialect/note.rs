@@ -3,10 +3,9 @@
 use super::WrittenItem;
 use crate::base::Place;
 use crate::effects::Root;
-use crate::frames::Item;
 use crate::frames::model::Holder;
 use crate::frames::verdict::TOO_WIDE;
-use crate::frames::{Basis, Clause, Declared, Dialect, Frames, Location, Meaning, Overlay, Scope, Verdict};
+use crate::frames::{Basis, Clause, Declared, Dialect, Frames, Item, Location, Meaning, Overlay, Scope, Verdict};
 use crate::notes::{self, Spelling};
 use crate::syntax::notation::{MODIFY_TAGS, NOTHING};
 use crate::syntax::note_values;
@@ -92,6 +91,10 @@ impl Frames<'_> {
     pub(crate) fn nearest_notes(&self, member: &Member, overlay: &Overlay) -> Vec<FeatureId> {
         let system = self.system;
         let has_note = |&feature: &FeatureId| self.written_note(feature, overlay).is_some();
+        // The note of a version that another parent gives up does not widen the routine's own.
+        if has_note(&member.feature) {
+            return vec![member.feature];
+        }
         // A planned note may stand on a redeclaration that has nothing else.
         let candidates = if overlay.is_empty() {
             system.specifications(member, |feature| has_note(&feature))

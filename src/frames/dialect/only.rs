@@ -3,8 +3,9 @@
 use super::{WrittenItem, note};
 use crate::base::{Name, Place};
 use crate::effects::Root;
-use crate::frames::{Basis, Clause, Declared, Dialect, Frames, Location, Overlay, Scope, Verdict};
-use crate::frames::{footprint::Contact, verdict::TOO_WIDE};
+use crate::frames::{
+    Basis, Clause, Declared, Dialect, Frames, Location, Overlay, Scope, Verdict, footprint::Contact, verdict::TOO_WIDE,
+};
 use crate::project::Role;
 use crate::syntax::ast;
 use crate::system::{ClassId, FeatureId, Member, System};

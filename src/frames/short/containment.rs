@@ -4,8 +4,7 @@
 //! of them, and can come to none once its type no longer mentions any.
 
 use super::Interner;
-use crate::base::Name;
-use crate::base::{Set, Shared};
+use crate::base::{Name, Set, Shared};
 use crate::effects::Step;
 use crate::system::{ClassId, FieldId, FieldKind, System, Type};
 
@@ -37,11 +36,13 @@ pub(in crate::frames) struct Containers<'a> {
     system: &'a System,
     types: Interner<Type>,
     steps: Shared<(Option<u32>, FieldId), Kept>,
+    /// Whether `.*` and `[]` together cover a path from a type, in the clause of a class.
+    pub(super) covered: Shared<(Type, Vec<Step>, ClassId), bool>,
 }
 
 impl<'a> Containers<'a> {
     pub(in crate::frames) fn new(system: &'a System) -> Self {
-        Self { system, types: Interner::new(), steps: Default::default() }
+        Self { system, types: Interner::new(), steps: Default::default(), covered: Default::default() }
     }
 
     /// A field of the container itself. What an heir adds to a class with no parameters holds no items.

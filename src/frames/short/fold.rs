@@ -1,7 +1,7 @@
 //! Folds one location: its path goes on only while the routine's class could write it in Eiffel.
 
 use super::{Reading, Walk, containment::Kept};
-use crate::base::{Name, Set};
+use crate::base::{Name, Set, cached};
 use crate::effects::{Root, Step};
 use crate::frames::naming::{CURRENT, ITEMS, Word};
 use crate::frames::{Frames, Location, Scope};
@@ -149,10 +149,13 @@ impl Folder<'_> {
         let fields = path.iter().take(leading).flat_map(Step::fields).copied();
         let mut apart = fields.filter(|&field| frames.containers.first(Some(class), field) == Kept::Apart);
         let first = apart.find_map(|field| frames.containers.shown(class, field, scope.class))?;
-        let state = vec![frames.walks.atom(Walk::State(vec![Some(class)], scope.class))];
-        let items = vec![frames.walks.atom(Walk::Item(ty.clone())), anything()];
-        let own = path_pattern(Root::Current, path).split_off(1);
-        (!is_included(&own, [&state, &items], &Reading { frames, scope, is_exact: false })).then_some(first)
+        let is_covered = || {
+            let state = vec![frames.walks.atom(Walk::State(vec![Some(class)], scope.class))];
+            let items = vec![frames.walks.atom(Walk::Item(ty.clone())), anything()];
+            let own = path_pattern(Root::Current, path).split_off(1);
+            is_included(&own, [&state, &items], &Reading { frames, scope, is_exact: false })
+        };
+        (!cached(&frames.containers.covered, (ty.clone(), path.to_vec(), scope.class), is_covered)).then_some(first)
     }
 
     fn own_attribute(&self, field: FieldId) -> Option<(Word, Type)> {

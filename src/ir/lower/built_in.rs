@@ -2,8 +2,7 @@
 
 use super::{Lowerer, Value};
 use crate::base::Name;
-use crate::ir::Extent;
-use crate::ir::{AssumptionKind, ClassRef, Link, Op, Var};
+use crate::ir::{AssumptionKind, ClassRef, Extent, Link, Op, Var};
 use crate::project::Role;
 use crate::syntax::{ast, note_values};
 use crate::system::{ClassId, ClassKind, FieldId, Type};

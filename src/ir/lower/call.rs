@@ -2,11 +2,10 @@
 
 use super::{Lowerer, Value};
 use crate::base::Name;
-use crate::ir::Extent;
 use crate::ir::origins::Holder;
 use crate::ir::{
-    Among, Apart, Assumption, AssumptionKind, Call, ClassRef, Classes, Dynamic, Formal, Guest, Link, Op, Part, Var,
-    Versions,
+    Among, Apart, Assumption, AssumptionKind, Call, ClassRef, Classes, Dynamic, Extent, Formal, Guest, Link, Op, Part,
+    Var, Versions,
 };
 use crate::project::{Role, kernel};
 use crate::syntax::ast::{self, Expr, ExprKind};

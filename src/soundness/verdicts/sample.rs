@@ -6,6 +6,7 @@ use std::fmt;
 use crate::audit::{Auditor, Rule, Severity, Status};
 use crate::base::{Encoding, Name, Source};
 use crate::effects::budget::scarcity::Scarcity;
+use crate::frames::{Audience, Scope, View};
 use crate::frames::{Dialect, Frames, Overlay, Selection, Settings};
 use crate::ir::Program;
 use crate::project::{self, Input, Project, Request, Role};
@@ -47,8 +48,11 @@ pub(super) fn class_named(system: &System, name: &str) -> Option<ClassId> {
 pub(super) fn hidden(frames: &Frames, routine: &str) -> Vec<String> {
     let (class, name) = routine.split_once('.').expect("a qualified name");
     let class = class_named(frames.system, class).expect("a class");
-    let member = frames.system.member_named(class, Name::new(name));
-    member.into_iter().flat_map(|member| frames.frame(class, member).hidden).map(|item| item.text).collect()
+    let Some(member) = frames.system.member_named(class, Name::new(name)) else { return Vec::new() };
+    let (scope, own) = (Scope::new(frames.system, class, member.feature), frames.answers_of_text(class, member));
+    let writes: Vec<_> = own.may.accesses.iter().filter(|write| frames.is_hidden(View::Short, &scope, write)).collect();
+    let in_own_body = frames.items(View::Short, &scope, &writes, Audience::Reader);
+    frames.frame(class, member).hidden.into_iter().chain(in_own_body).map(|item| item.text).collect()
 }
 
 /// Runs a test where a `Scarcity`, which is one thread's, reaches all of the audit.

@@ -12,11 +12,9 @@ mod value;
 
 use super::expression::Reader;
 use crate::base::Name;
-use crate::effects::{Access, Action, Root, Trace};
-use crate::effects::{Code, May, Outcome};
-use crate::frames::Answers;
+use crate::effects::{Access, Action, Code, May, Outcome, Root, Trace};
 use crate::frames::model::Holder;
-use crate::frames::{Basis, Clause, Declared, Dialect, Frames, Item, Location, Meaning, Scope};
+use crate::frames::{Answers, Basis, Clause, Declared, Dialect, Frames, Item, Location, Meaning, Scope};
 use crate::ir::{Assumption, AssumptionKind};
 use crate::project::Role;
 use crate::syntax::{ast, note_values};
