@@ -123,7 +123,13 @@ impl<'a> Auditor<'a> {
             .collect();
         let routines: Vec<_> =
             cases.iter().flat_map(|(_, cases)| cases).map(|case| (case.class(), case.member)).collect();
-        self.frames.engine.prepare_unless(self.stop, &routines, progress);
+        let engine = &self.frames.engine;
+        engine.prepare_unless(self.stop, &routines, progress);
+        // A sketched query is seldom proved pure, and its evidence is dear, so all threads share that work.
+        let queries = cases.iter().flat_map(|(_, cases)| cases).filter(|case| case.declared.basis == Basis::Purity);
+        let mut doubtful: Vec<_> = queries.map(|case| (case.class(), case.member)).collect();
+        doubtful.retain(|&(class, member)| engine.is_over_budget(engine.unit(class, member)));
+        self.frames.investigator.prepare_unless(self.stop, &doubtful);
         cases
             .into_par_iter()
             .filter(|_| !(self.stop)())

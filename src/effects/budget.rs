@@ -21,14 +21,17 @@ impl Limit {
 pub(super) const HUGE_COMPONENT: Limit = Limit(512);
 /// One of this many keeps less detail from the start, and its members are analysed side by side.
 pub(super) const LARGE_COMPONENT: Limit = Limit(128);
-/// How many are analysed side by side. It is fixed, so that the answer does not depend on the threads.
-pub(super) const BATCH: Limit = Limit(32);
 /// A summary that has grown this often in a recursion will not settle.
 pub(super) const CHANGES: Limit = Limit(40);
 /// Proving that all heirs share a body's unit costs more than it saves beyond this many bodies.
 pub(super) const UNIFORM_BODIES: Limit = Limit(32);
 /// That Current is new is told to callees this far down: enough for a creation procedure that converts, then delegates.
 pub(super) const APART_DEPTH: usize = 2;
+
+/// How many members are analysed side by side. It is fixed, so that the answer does not depend on the threads.
+pub(super) fn batch(members: usize) -> usize {
+    if members >= LARGE_COMPONENT.get() { Limit(32).get() } else { 1 }
+}
 
 /// The steps that a recursive component may take.
 pub(super) fn component_steps(members: usize) -> usize {
@@ -56,10 +59,13 @@ impl Effort {
     /// For a body that has run out of steps. If it does again, it is sketched.
     pub(super) const COARSE: Self =
         Self { steps: Limit(50_000), sites: Limit(0), set: Limit(8), folding: Folding::Eager };
-    /// For evidence, which is never given up.
-    pub(super) const EVIDENT: Self = Self { set: Limit(12), ..Self::CLOSING };
     /// For closing a summary, whose size is bounded already.
     pub(super) const CLOSING: Self = Self { steps: Limit(1 << 40), ..Self::DETAILED };
+
+    /// Evidence is never given up, and needs fewer paths in a set.
+    pub(super) fn for_evidence(self) -> Self {
+        Self { set: Limit(self.set.0 / 2), ..Self::CLOSING }
+    }
 }
 
 /// A body gets its steps again for each so many links: a long body is not an intricate one.
@@ -146,7 +152,7 @@ impl Size {
     pub(super) const EVIDENT: Self = Self { is_evident: true, ..Self::FULL };
     /// For a unit whose callees spill. It has hundreds of writes, and so would each of its callers.
     pub(super) const SPILLING: Self =
-        Self { effects: Limit(16), fresh: Limit(6), transients: Limit(0), ..Self::EVIDENT };
+        Self { effects: Limit(12), paths: Limit(8), fresh: Limit(6), transients: Limit(0), ..Self::EVIDENT };
     /// For a join that is no unit, and so has nowhere to spill to.
     pub(super) const UNSPILLED: Self = Self { effects: Limit(1 << 40), ..Self::EVIDENT };
     const MERGED: Self = Self { fresh: Limit(0), transients: Limit(0), ..Self::FULL };

@@ -4,8 +4,6 @@
 
 use std::sync::Arc;
 
-use rayon::prelude::*;
-
 use super::analysis::{self, Grain, Setting};
 use super::boundary::Boundary;
 use super::budget::{self, Size};
@@ -43,7 +41,7 @@ pub(super) fn solve(engine: &Engine, component: &Component, threads: Threads) {
 
 fn solve_anew(engine: &Engine, component: &Component, threads: Threads) {
     if engine.bias == Bias::Evident {
-        return super::evidence::solve(engine, component);
+        return super::evidence::solve(engine, component, threads);
     }
     let summaries = match &component.members[..] {
         _ if is_huge(component) || component.callees().any(|callee| engine.is_over_budget(callee)) => None,
@@ -150,18 +148,14 @@ impl<'a> Fixpoint<'a> {
 
     /// Analyses each stale member once.
     fn sweep(&mut self, threads: Threads) -> Option<()> {
-        let batch_size = if self.members.len() >= budget::LARGE_COMPONENT.get() { budget::BATCH.get() } else { 1 };
+        let batch_size = budget::batch(self.members.len());
         let mut next = 0;
         while next < self.members.len() {
             let stale = (next..self.members.len()).filter(|&position| self.members[position].is_stale);
             let batch: Vec<usize> = stale.take(batch_size).collect();
             next = batch.last().map_or(self.members.len(), |last| last + 1);
-            let round = |&position: &usize| self.round(position);
-            let rounds: Option<Vec<Round>> = match threads {
-                Threads::All if batch.len() > 1 => batch.par_iter().with_max_len(1).map(round).collect(),
-                _ => batch.iter().map(round).collect(),
-            };
-            self.record(&batch, rounds?)?;
+            let rounds = threads.map(&batch, |&position| self.round(position));
+            self.record(&batch, rounds.into_iter().collect::<Option<_>>()?)?;
         }
         Some(())
     }

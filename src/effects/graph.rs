@@ -38,6 +38,15 @@ pub(super) enum Threads {
     This,
 }
 
+impl Threads {
+    pub(super) fn map<T: Sync, U: Send>(self, tasks: &[T], run: impl Fn(&T) -> U + Sync + Send) -> Vec<U> {
+        match self {
+            Self::All if tasks.len() > 1 => tasks.par_iter().with_max_len(1).map(run).collect(),
+            _ => tasks.iter().map(run).collect(),
+        }
+    }
+}
+
 /// Holds, with each unit, all that it calls.
 #[derive(Default)]
 pub(super) struct Graph {

@@ -309,7 +309,7 @@ impl<'a> Engine<'a> {
         self.summaries.get(&unit)?.clone()
     }
 
-    fn is_over_budget(&self, unit: Unit) -> bool {
+    pub(crate) fn is_over_budget(&self, unit: Unit) -> bool {
         self.summaries.get(&unit).is_some_and(|summary| summary.is_none())
     }
 
@@ -324,6 +324,11 @@ impl<'a> Engine<'a> {
 pub(crate) struct Investigator<'a>(Engine<'a>);
 
 impl Investigator<'_> {
+    /// As [`Engine::prepare_unless`].
+    pub(crate) fn prepare_unless(&self, stop: Stop, routines: &[(ClassId, &Member)]) {
+        self.0.prepare_unless(stop, routines, &|_, _| {});
+    }
+
     pub(crate) fn evident(&self, code: Code) -> Evident {
         let (engine, entry) = (&self.0, self.0.entry_of(code));
         match engine.unit_of(code) {

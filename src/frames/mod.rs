@@ -58,7 +58,7 @@ pub(crate) struct Frames<'a> {
     pub system: &'a System,
     pub program: &'a Program<'a>,
     pub engine: Engine<'a>,
-    investigator: Investigator<'a>,
+    pub investigator: Investigator<'a>,
     /// The same two, for what queries read.
     readers: (Engine<'a>, Investigator<'a>),
     pub settings: Settings,

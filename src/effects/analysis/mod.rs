@@ -116,7 +116,7 @@ impl<'a> Analysis<'a> {
     fn new(engine: &'a Engine<'a>, plan: &'a Plan, effort: Effort) -> Self {
         let mut diagram = Diagram::new(engine.binder.system, Some(&engine.binder.types));
         diagram.is_evident = engine.bias == super::Bias::Evident;
-        let effort = if diagram.is_evident { Effort::EVIDENT } else { effort };
+        let effort = if diagram.is_evident { effort.for_evidence() } else { effort };
         (diagram.max_set, diagram.folding) = (effort.set.get(), effort.folding);
         Self {
             engine,

@@ -16,6 +16,7 @@ use super::budget::{self, Size};
 use super::component::Recursion;
 use super::diagram::{Folding, Heirs};
 use super::graph::Component;
+use super::graph::Threads;
 use super::summary::{self, Summary};
 use super::unit::Plan;
 use super::{Access, Engine, Entry, Evident, Location, Outcome, Root, Step, Trace, Unit};
@@ -33,7 +34,7 @@ pub(super) struct Spilled {
 }
 
 /// Gives each member its summary, and its spilled writes if it has any. The callees have theirs.
-pub(super) fn solve(engine: &Engine, component: &Component) {
+pub(super) fn solve(engine: &Engine, component: &Component, threads: Threads) {
     let members = &component.members;
     let is_large = members.len() >= budget::LARGE_COMPONENT.get();
     let is_fed = component.callees().any(|callee| engine.spills.contains_key(&callee));
@@ -41,14 +42,16 @@ pub(super) fn solve(engine: &Engine, component: &Component) {
     let mut recursion = Recursion::new(members, Arc::new(Summary::idle()));
     let mut sites: Vec<Vec<Site>> = members.iter().map(|_| Vec::new()).collect();
     let (mut is_settled, mut work) = (false, 0);
+    let (positions, grain) = (Vec::from_iter(0..members.len()), if is_large { Grain::Coarse } else { Grain::Detailed });
     for round in 0..if is_large { 1 } else { budget::EVIDENT_ROUNDS } {
         is_settled = true;
-        for (position, (unit, plan)) in members.iter().enumerate() {
-            let folding = Folding::in_round(round);
-            let setting = Setting { recursion: Some(&recursion), folding, size, grain: Grain::Detailed };
-            let (summary, own_sites, own_work) = run(engine, *unit, plan, setting);
-            is_settled &= !component.is_recursive() || summary.is_same(&recursion.summaries[position]);
-            (recursion.summaries[position], sites[position], work) = (summary, own_sites, work + own_work);
+        for batch in positions.chunks(budget::batch(members.len())) {
+            let setting = Setting { recursion: Some(&recursion), folding: Folding::in_round(round), size, grain };
+            let runs = threads.map(batch, |&at| run(engine, members[at].0, &members[at].1, setting));
+            for (&at, (summary, own_sites, own_work)) in batch.iter().zip(runs) {
+                is_settled &= !component.is_recursive() || summary.is_same(&recursion.summaries[at]);
+                (recursion.summaries[at], sites[at], work) = (summary, own_sites, work + own_work);
+            }
         }
         if is_settled || work > budget::EVIDENT_STEPS.get() {
             break;

@@ -54,6 +54,28 @@ pub(in crate::frames::dialect) fn clause(frames: &Frames, scope: &Scope, feature
     read(&Reader { frames, own: &own, scope }, feature, routine.precondition.iter().chain(&routine.postcondition))
 }
 
+/// Whether each call on the agent of a `modify_agent` has the operands that the clause gives the frame for.
+fn is_called_as_stated(frames: &Frames, feature: FeatureId, stated: &[ast::Expr]) -> bool {
+    let (system, mut is_same) = (frames.system, true);
+    let text = |expr: &ast::Expr| {
+        let place = system.place(system.feature(feature).class, expr.span);
+        frames.project.text(place).to_lowercase().replace(char::is_whitespace, "")
+    };
+    system.routine(feature).into_iter().for_each(|routine| {
+        routine.walk(&mut |node| {
+            if let Node::Expr(ast::Expr { kind: ast::ExprKind::Call { target: Some(target), arguments, .. }, .. }) =
+                node
+                && !arguments.is_empty()
+                && stated.first().is_some_and(|agent| text(agent) == text(target))
+            {
+                is_same &= arguments.iter().map(text).eq(stated[1..].iter().map(text));
+            }
+            true
+        })
+    });
+    is_same
+}
+
 pub(super) fn read<'e>(
     reader: &Reader,
     feature: FeatureId,
@@ -70,6 +92,7 @@ pub(super) fn read<'e>(
             ("modify", objects) => (None, objects),
             ("modify_agent", arguments) => {
                 let agent = arguments.first().and_then(|agent| Evaluator::new(reader).value(agent).only().cloned());
+                let agent = agent.filter(|_| is_called_as_stated(reader.frames, feature, arguments));
                 let objects = agent.map_or(Objects::Among(None), Objects::Agent);
                 add("modify_agent".into(), assertion.span, Meaning::Fields(Grant { objects, fields: Fields::All }));
                 continue;
