@@ -157,8 +157,8 @@ impl Frames<'_> {
         write: &Location,
         union: impl Iterator<Item = &'p Pattern<Symbol>>,
     ) -> bool {
-        let (own, mut union) = (write.pattern(), union.peekable());
-        union.peek().is_some() && pattern::is_included(&own, union.map(|other| other), &Reading::of(self, declared))
+        let union: Vec<_> = union.collect();
+        !union.is_empty() && pattern::is_included(&write.pattern(), union, &Reading::of(self, declared))
     }
 
     /// Whether an item may cover a write: it goes through a function, or is one that reads the members of a structure.

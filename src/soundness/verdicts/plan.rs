@@ -89,7 +89,9 @@ impl Plan {
                 let is_like = item.contains('*') || last_name(item) == last_name(cell);
                 let is_mentioned = self.dialect == Dialect::Postcondition;
                 let is_current = item == "*" && root(cell).is_none();
-                is_query(item) || is_current || (first_name(item) == first_name(cell) && (is_like || is_mentioned))
+                // A budget keeps fewer paths below a root, and those may be the allowed ones.
+                let is_near = is_like || is_mentioned || self.scarcity.is_some();
+                is_query(item) || is_current || (first_name(item) == first_name(cell) && is_near)
             };
             let is_covered = (routine.by_model && is_own) || routine.clause.iter().any(may_allow);
             is_constrained && !is_covered && !routine.body.iter().any(is_clouded)
