@@ -25,6 +25,7 @@ mod more;
 mod notes;
 mod project;
 mod report;
+mod secrets;
 mod server;
 #[cfg(test)]
 mod soundness;

@@ -127,7 +127,7 @@ impl<'a> Machine<'a> {
                 self.note_set(&mut r, *to);
             }
             Op::Store { target, field, from }
-            | Op::Initialize { target, field, from }
+            | Op::Touch { target, field, from }
             | Op::Memoize { target, field, from } => {
                 self.heap.store(&mut r, local(target), *field, local(from));
             }

@@ -44,6 +44,7 @@ pub(super) fn settle(frames: &Frames, findings: &mut Vec<Finding>) -> Vec<Findin
         }
         let query = |at: usize| findings[at].routine.map(|(_, query)| query);
         let others: BTreeSet<_> = seen.into_iter().map(query).filter(|&other| other != query(origin)).collect();
+        findings[origin].explained = others.len();
         findings[origin].message += &match others.len() {
             0 => String::new(),
             1 => ", and makes 1 other query impure".into(),
@@ -96,9 +97,5 @@ fn doubters(frames: &Frames, findings: &[Finding], origins: &[usize]) -> Map<usi
 
 /// The impurities of other queries that make all the writes of a finding, unless it makes one itself.
 fn callees(finding: &Finding) -> Option<BTreeSet<Impurity>> {
-    let mut callees = BTreeSet::new();
-    for cause in &finding.causes {
-        callees.extend(cause.blamed.as_ref()?.iter().map(|&query| (query, cause.location.field)));
-    }
-    Some(callees)
+    finding.causes.iter().map(|cause| Some((cause.blamed?, cause.location.field))).collect()
 }

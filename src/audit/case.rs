@@ -2,7 +2,7 @@
 
 use super::{Auditor, Gathering, Rule, rules};
 use crate::base::{Map, Place};
-use crate::effects::{Access, Assumptions, Queries, Unit};
+use crate::effects::{Access, Assumptions, Unit};
 use crate::frames::{Answers, Declared, Dialect, Location, Subject, TraceStep, Verdict, View};
 use crate::project::Role;
 use crate::system::{ClassId, FeatureId, Member};
@@ -46,13 +46,13 @@ pub(crate) struct Fault {
 #[derive(Clone, Debug)]
 pub(crate) struct Cause {
     pub location: Location,
-    /// The queries that the routine calls, if it makes the write only through them.
-    pub blamed: Option<Queries>,
+    /// A query that the routine calls, if it makes the write only through such.
+    pub blamed: Option<FeatureId>,
 }
 
 impl From<&Access> for Cause {
     fn from(access: &Access) -> Self {
-        Self { location: access.location.clone(), blamed: access.blamed.clone() }
+        Self { location: access.location.clone(), blamed: access.blamed() }
     }
 }
 
@@ -237,7 +237,7 @@ impl<'a> Auditor<'a> {
         }
         for list in [&mut judged.changes, &mut judged.masked] {
             list.sort_by_cached_key(|(subject, access)| {
-                (subject.text.clone(), !subject.is_sure, access.blamed.is_some(), access.location.steps.len())
+                (subject.text.clone(), !subject.is_sure, access.blamed().is_some(), access.location.steps.len())
             });
         }
         judged.masked.retain(|(subject, _)| judged.changes.iter().all(|(changed, _)| changed.text != subject.text));

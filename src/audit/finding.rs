@@ -44,6 +44,8 @@ pub(crate) struct Finding {
     pub causes: Vec<Cause>,
     pub trace: Vec<TraceStep>,
     pub gathering: Option<Gathering>,
+    /// How many other queries are impure only for this.
+    pub explained: usize,
 }
 
 impl Finding {
@@ -64,6 +66,7 @@ impl Finding {
             causes: Vec::new(),
             trace: Vec::new(),
             gathering: None,
+            explained: 0,
         }
     }
 

@@ -7,6 +7,7 @@ mod blame;
 mod case;
 mod finding;
 mod gather;
+mod group;
 mod hidden;
 mod pointers;
 mod rows;
@@ -23,6 +24,7 @@ use crate::system::{ClassId, FeatureId};
 pub(crate) use case::{Case, Cause, Fault, Fix};
 pub(crate) use finding::{Finding, Severity};
 pub(crate) use gather::{Gathering, gather};
+pub(crate) use group::{Group, group};
 pub(crate) use rules::Rule;
 pub(crate) use rules::impure_query::to_hide;
 pub(crate) use rules::possible_deadlock::{DeadlockWords, deadlock_findings};
@@ -129,7 +131,7 @@ impl<'a> Auditor<'a> {
         let queries = cases.iter().flat_map(|(_, cases)| cases).filter(|case| case.declared.basis == Basis::Purity);
         let mut doubtful: Vec<_> = queries.map(|case| (case.class(), case.member)).collect();
         doubtful.retain(|&(class, member)| engine.is_over_budget(engine.unit(class, member)));
-        self.frames.investigator.prepare_unless(self.stop, &doubtful);
+        engine.investigator().prepare_unless(self.stop, &doubtful);
         cases
             .into_par_iter()
             .filter(|_| !(self.stop)())
@@ -174,7 +176,9 @@ impl<'a> Auditor<'a> {
         }
         let own = self.frames.declared(origin.class, system.member(origin.member), self.overlay);
         let basis = own.as_ref().or(cases.first().map(|case| &case.declared)).map(|declared| declared.basis);
+        let is_step = self.view == View::Short && rules::impure_query::excuse_step(self.frames, feature, &mut findings);
         let status = match () {
+            _ if is_step => Status::Unspecified,
             _ if findings.iter().any(is_faulty) => Status::Faulty,
             _ if findings.iter().any(|finding| finding.rule.is_doubt()) => Status::Unproved,
             _ if basis.is_some() => Status::Proved,

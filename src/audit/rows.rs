@@ -9,6 +9,7 @@ pub(super) fn of(auditor: &Auditor, outcome: &Outcome, findings: &[Finding]) -> 
     let mut statuses = BTreeMap::new();
     for finding in findings {
         let status = match finding.rule {
+            _ if outcome.status == Status::Unspecified => continue,
             rule if rule.is_doubt() => Status::Unproved,
             rule if rule.is_fault() => Status::Faulty,
             _ => continue,

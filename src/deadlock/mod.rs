@@ -19,7 +19,7 @@ mod world;
 use std::collections::BTreeSet;
 
 use crate::base::Place;
-use crate::effects::{Detail, Engine, Hiding};
+use crate::effects::{Detail, Engine};
 use crate::ir::{Assumption, Program};
 use crate::system::{ClassId, FeatureId, System};
 
@@ -83,7 +83,7 @@ impl Outcome {
 /// `root` is the procedure that creates the first object, of `class`.
 pub(crate) fn analyse(system: &System, class: ClassId, root: FeatureId, runtime: Runtime) -> Outcome {
     let program = Program::with_processors(system);
-    let engine = Engine::new(&program, Hiding::Off, Detail::Untraced, None);
+    let engine = Engine::new(&program, None, Detail::Untraced, None);
     let start = Spot { feature: root, place: system.feature_place(root) };
     let mut walker = walk::Walker::new(&program, &engine, runtime, root);
     let is_whole = walker.settle(class, start).is_ok();

@@ -174,7 +174,7 @@ impl<'a> Walker<'a> {
                 state.variables[to.index()].absorb(&again);
             }
             Op::Store { target, field, from }
-            | Op::Initialize { target, field, from }
+            | Op::Touch { target, field, from }
             | Op::Memoize { target, field, from } => {
                 let holders = value(&state, target).objects;
                 let values = value(&state, from).objects;

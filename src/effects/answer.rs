@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use super::{Assumptions, Queries, Root, Step, Trace};
-use crate::system::FieldId;
+use super::{Assumptions, Mark, Root, Step, Trace};
+use crate::system::{FeatureId, FieldId};
 
 /// A field of the objects that a path denoted on entry.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -30,18 +30,19 @@ pub(crate) enum Outcome {
 pub(crate) struct Access {
     pub location: Location,
     pub outcome: Outcome,
-    /// Whether it lies within hidden work on every route.
-    pub is_hidden: bool,
-    /// The queries that the routine calls, if it makes the access only through them.
-    pub blamed: Option<Queries>,
+    pub mark: Mark,
     /// For people to read. No verdict rests on it.
     pub trace: Arc<Trace>,
 }
 
 impl Access {
     pub(crate) fn new(location: Location, outcome: Outcome, trace: Arc<Trace>) -> Self {
-        let (is_hidden, blamed) = (trace.routes.is_hidden(), trace.routes.blamed().cloned());
-        Self { location, outcome, is_hidden, blamed, trace }
+        Self { location, outcome, mark: trace.mark, trace }
+    }
+
+    /// A query that the analysed one calls, if it makes the access only through such.
+    pub(crate) fn blamed(&self) -> Option<FeatureId> {
+        if let Mark::Query { through, .. } = self.mark { through.0 } else { None }
     }
 
     /// One access for each once function of a group, which the notation has no name for.
@@ -85,6 +86,11 @@ impl Location {
     /// Whether a budget or an assumption made it wider than the code warrants.
     pub(crate) fn is_vague(&self) -> bool {
         self.is_unbounded() || self.steps.iter().any(Step::is_vague)
+    }
+
+    /// The fields on the way to it, and its own.
+    pub(crate) fn fields(&self) -> impl Iterator<Item = FieldId> {
+        self.steps.iter().flat_map(Step::fields).copied().chain([self.field])
     }
 
     /// The attribute of the root through which it is reached.

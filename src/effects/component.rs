@@ -5,13 +5,13 @@
 use std::sync::Arc;
 
 use super::analysis::{self, Grain, Setting};
-use super::boundary::Boundary;
+
 use super::budget::{self, Size};
 use super::diagram::Folding;
 use super::graph::{Component, Threads};
 use super::summary::{self, Notes, Summary};
 use super::unit::{Plan, Unit};
-use super::{Bias, Engine, Layer, Mode, memory, sketch};
+use super::{Bias, Engine, Layer, Mode, Standing, memory, sketch};
 use crate::base::Map;
 
 /// The summaries of a recursive component so far.
@@ -134,14 +134,13 @@ impl<'a> Fixpoint<'a> {
         }
         let mut notes = Notes::default();
         self.recursion.summaries.iter().for_each(|summary| notes.absorb(&summary.notes));
-        let boundaries = || self.members.iter().map(|member| Boundary::of_unit(self.engine, member.unit));
-        if boundaries().any(Boundary::is_reported) {
-            notes.adopt();
-        }
-        for (boundary, summary) in boundaries().zip(&mut self.recursion.summaries) {
+        for (member, summary) in self.members.iter().zip(&mut self.recursion.summaries) {
+            let standing = self.engine.standing(member.unit, Some(summary));
             let own = &mut Arc::make_mut(summary).notes;
             own.clone_from(&notes);
-            boundary.pass(own);
+            if let Some((_, Standing::Trusted)) = standing {
+                own.trust();
+            }
         }
         Some(self.recursion.summaries)
     }
@@ -200,7 +199,7 @@ impl<'a> Fixpoint<'a> {
         for (&position, Round { summary, .. }) in batch.iter().zip(rounds) {
             let known = std::mem::replace(&mut self.recursion.summaries[position], summary.clone());
             let has_grown = !summary.has_same_effects(&known);
-            if has_grown || !summary.has_like_routes(&known) {
+            if has_grown || !summary.has_like_marks(&known) {
                 for reader in self.members[position].readers.clone() {
                     self.members[reader].is_stale = true;
                     self.members[reader].news.push(position);

@@ -17,15 +17,16 @@ use super::unit::{Binder, Plan, Unit};
 use super::{Engine, Layer};
 use crate::base::Shared;
 use crate::ir::{Classes, Program};
-use crate::project::Role;
+use crate::secrets::Secret;
 use crate::system::FieldId;
 
 #[derive(Default)]
 pub(crate) struct Memory {
     /// The latest for each engine and first member, so that edits do not make it grow.
     components: Shared<(usize, Unit), Arc<Solution>>,
-    /// The one thing that the analysis knows of bodies that a unit does not reach.
+    /// The two things that the analysis knows of bodies that a unit does not reach.
     origins: Shared<FieldId, Option<Classes>>,
+    secrets: Shared<FieldId, Option<Secret>>,
 }
 
 struct Solution {
@@ -42,9 +43,12 @@ impl Memory {
     /// Call before a program is analysed.
     pub(crate) fn open(&self, program: &Program) {
         let answers: Vec<_> = self.origins.iter().map(|own| (*own.key(), own.value().clone())).collect();
-        if !answers.par_iter().all(|(field, classes)| program.origins.in_field(*field) == classes.as_deref()) {
+        if !answers.par_iter().all(|(field, classes)| program.origins.in_field(*field) == classes.as_deref())
+            || !self.secrets.iter().all(|own| program.secrets.of(*own.key()) == own.value().as_ref())
+        {
             self.components.clear();
             self.origins.clear();
+            self.secrets.clear();
         }
     }
 
@@ -52,6 +56,9 @@ impl Memory {
     pub(crate) fn close(&self, program: &Program) {
         for (field, classes) in program.origins.answers() {
             self.origins.insert(field, classes);
+        }
+        for (field, secret) in program.secrets.answers() {
+            self.secrets.insert(field, secret);
         }
     }
 }
@@ -66,10 +73,8 @@ fn digest(value: impl Hash) -> u64 {
 pub(super) fn digest_of_unit(binder: &Binder, unit: Unit, plan: &Plan) -> u64 {
     let system = binder.system;
     let Unit::Body { body, .. } = unit else { return digest((unit, plan)) };
-    let is_library = system.class(system.feature(body.feature).class).role != Role::Reported;
-    let promise =
-        (is_library && system.is_query(body.feature)).then(|| binder.program.origins.notes.promise(body.feature));
-    digest((unit, plan, binder.program.body(body), system.feature_place(body.feature), promise))
+    let standing = binder.marking.as_ref().map(|marking| marking.standing(body.feature));
+    digest((unit, plan, binder.program.body(body), system.feature_place(body.feature), standing))
 }
 
 /// Of all that a component reaches, whose callees have theirs.

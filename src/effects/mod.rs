@@ -10,17 +10,19 @@
 
 mod analysis;
 mod answer;
-mod boundary;
+
 pub(crate) mod budget;
 mod component;
 mod diagram;
 mod dump;
+mod enclosure;
 mod evidence;
 mod graph;
 mod heirs;
+mod mark;
 mod memory;
 mod returned;
-mod routes;
+
 mod schedule;
 mod sketch;
 mod summary;
@@ -29,7 +31,7 @@ mod unit;
 
 use std::sync::Arc;
 
-use crate::base::{Set, Shared, cached};
+use crate::base::{Shared, cached};
 use crate::ir::{Body, Dynamic, Program};
 use crate::system::{Actuals, ClassId, FeatureId, FieldId, Member, Type};
 use diagram::Heirs;
@@ -40,10 +42,9 @@ use unit::Binder;
 pub(crate) use analysis::{Path, Premise};
 pub(crate) use answer::{Access, Evident, Location, May, Outcome};
 pub(crate) use diagram::{Root, Step};
+pub(crate) use mark::{Mark, Marking, Standing};
 pub(crate) use memory::Memory;
 pub(crate) use returned::Returned;
-pub(crate) use routes::Queries;
-use routes::Routes;
 pub(crate) use summary::Assumptions;
 pub(crate) use trace::{Action, Trace};
 pub(crate) use unit::{Bound, Unit};
@@ -62,17 +63,10 @@ enum Bias {
     Evident,
 }
 
-/// Whether libraries' queries, `across` and self-initialising attributes keep their work to themselves.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Hiding {
-    On,
-    Off,
-}
-
 /// How much an answer says besides its locations. Each step up costs time and room.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum Detail {
-    /// Traces have their routes, and no steps.
+    /// Traces have their marks, and no steps.
     Untraced,
     #[default]
     Traced,
@@ -111,14 +105,14 @@ pub(crate) struct Engine<'a> {
     binder: Arc<Binder<'a>>,
     mode: Mode,
     bias: Bias,
-    hiding: Hiding,
+    marking: Option<Arc<dyn Marking + 'a>>,
     layer: Layer,
     /// `None` for a unit that is over budget.
     summaries: Shared<Unit, Option<Arc<Summary>>>,
     sketches: Shared<Unit, Arc<Sketch>>,
-    /// For evidence: the writes that a unit's summary has no room for, and the fields that may be declared hidden.
+    /// For evidence: the writes that a unit's summary has no room for.
     spills: Shared<Unit, Arc<[evidence::Spilled]>>,
-    concealed: Set<FieldId>,
+
     /// Joins over part of a dynamic call's targets, made where a caller knows more than the call site.
     narrowed: Shared<(Dynamic, ClassId, Actuals), Option<Arc<Summary>>>,
     /// Summaries under a premise, by how many calls it has followed.
@@ -127,51 +121,56 @@ pub(crate) struct Engine<'a> {
     resolved: Shared<Unit, Vec<Unit>>,
     stamps: Shared<Unit, u64>,
     /// The base layer, in the main one.
-    base: Option<Box<Engine<'a>>>,
+    base: Option<Arc<Engine<'a>>>,
+    /// The same layer of the engine that finds the evident among this one's accesses.
+    evidence: Option<Arc<Engine<'a>>>,
 }
 
 impl<'a> Engine<'a> {
-    pub(crate) fn new(program: &'a Program<'a>, hiding: Hiding, detail: Detail, memory: Option<Arc<Memory>>) -> Self {
-        Self::layered(
-            Arc::new(Binder::new(program, detail, memory)),
-            (Mode::Writes, Bias::May),
-            hiding,
-            &Set::default(),
-        )
+    pub(crate) fn new(
+        program: &'a Program<'a>,
+        marking: Option<Arc<dyn Marking + 'a>>,
+        detail: Detail,
+        memory: Option<Arc<Memory>>,
+    ) -> Self {
+        Self::layered(Arc::new(Binder::new(program, marking.clone(), detail, memory)), Mode::Writes, marking)
     }
 
     /// The one engine for the same program that reports reads.
     pub(crate) fn reader(&self) -> Self {
-        Self::layered(self.binder.clone(), (Mode::Reads, Bias::May), Hiding::Off, &Set::default())
+        Self::layered(self.binder.clone(), Mode::Reads, None)
     }
 
-    /// The one that finds the evident among this one's accesses. It loses none for a write through a `concealed` field.
-    pub(crate) fn investigator(&self, concealed: &Set<FieldId>) -> Investigator<'a> {
-        Investigator(Self::layered(self.binder.clone(), (self.mode, Bias::Evident), self.hiding, concealed))
-    }
-
-    fn layered(binder: Arc<Binder<'a>>, (mode, bias): (Mode, Bias), hiding: Hiding, concealed: &Set<FieldId>) -> Self {
-        let new = |layer, base| {
+    fn layered(binder: Arc<Binder<'a>>, mode: Mode, marking: Option<Arc<dyn Marking + 'a>>) -> Self {
+        let new = |bias, base: Option<Arc<Self>>, evidence| {
             let (summaries, sketches, spills, narrowed, supposed, resolved, stamps) = Default::default();
-            let (binder, concealed) = (binder.clone(), concealed.clone());
+            let (binder, marking) = (binder.clone(), marking.clone());
+            let layer = if base.is_some() { Layer::Main } else { Layer::Base };
             Self {
                 binder,
                 mode,
                 bias,
-                hiding,
+                marking,
                 layer,
                 summaries,
                 sketches,
                 spills,
-                concealed,
                 narrowed,
                 supposed,
                 resolved,
                 stamps,
                 base,
+                evidence,
             }
         };
-        new(Layer::Main, Some(Box::new(new(Layer::Base, None))))
+        let below = Arc::new(new(Bias::Evident, None, None));
+        let evidence = Arc::new(new(Bias::Evident, Some(below.clone()), None));
+        new(Bias::May, Some(Arc::new(new(Bias::May, None, Some(below)))), Some(evidence))
+    }
+
+    /// It is asked only where a frame cannot be proved.
+    pub(crate) fn investigator(&self) -> Investigator<'_> {
+        Investigator(self.evidence.as_deref().unwrap_or(self))
     }
 
     /// Tells it from the others that share its call graph.
@@ -282,8 +281,8 @@ impl<'a> Engine<'a> {
 
     /// The diagrams' answer, unless they have none or it is a bare `**`.
     fn answer(&self, unit: Unit, summary: Option<Arc<Summary>>, entry: &Entry) -> May {
-        let is_bare = |Access { location, is_hidden, .. }: &Access| {
-            location.root == Root::Current && location.steps == [Step::Deep] && !is_hidden
+        let is_bare = |Access { location, mark, .. }: &Access| {
+            location.root == Root::Current && location.steps == [Step::Deep] && !mark.is_hidden()
         };
         match summary.and_then(|summary| analysis::close(self, &summary, entry)) {
             Some((may, _)) if self.mode == Mode::Reads || !may.accesses.iter().any(is_bare) => may,
@@ -320,8 +319,8 @@ impl<'a> Engine<'a> {
     }
 }
 
-/// The engine that finds evident writes. It is asked only where a frame cannot be proved.
-pub(crate) struct Investigator<'a>(Engine<'a>);
+/// The engine that finds evident writes.
+pub(crate) struct Investigator<'a>(&'a Engine<'a>);
 
 impl Investigator<'_> {
     /// As [`Engine::prepare_unless`].
@@ -330,7 +329,7 @@ impl Investigator<'_> {
     }
 
     pub(crate) fn evident(&self, code: Code) -> Evident {
-        let (engine, entry) = (&self.0, self.0.entry_of(code));
+        let (engine, entry) = (self.0, self.0.entry_of(code));
         match engine.unit_of(code) {
             Ok(unit) => {
                 let summary = engine.demand(unit).unwrap_or_default();

@@ -1,9 +1,10 @@
 //! Witnesses: the chain of calls from a routine down to one access.
 
 use std::cell::RefCell;
+use std::hash::BuildHasher;
 use std::sync::Arc;
 
-use super::{Routes, budget};
+use super::{Mark, budget};
 use crate::base::{Name, Place};
 use crate::system::FieldId;
 
@@ -30,35 +31,30 @@ pub(crate) struct Trace {
     pub alias: Option<Box<Place>>,
     pub next: Option<Arc<Trace>>,
     /// Of all the chains that this one stands for.
-    pub(super) routes: Routes,
+    pub(super) mark: Mark,
     length: u8,
 }
 
 impl Trace {
-    pub(super) fn new(
-        place: Option<Place>,
-        action: Action,
-        alias: Option<Place>,
-        next: Option<&Arc<Trace>>,
-    ) -> Arc<Self> {
-        let routes = next.map_or(Routes::PENDING, |next| next.routes.within(&Routes::PENDING));
-        Self::by_routes(place, action, alias, next, routes)
+    /// It has the mark of the rest of its chain.
+    pub(super) fn new(place: Option<Place>, action: Action, next: Option<&Arc<Trace>>) -> Arc<Self> {
+        Self::with_mark(place, action, None, next, next.map_or(Mark::Plain, |next| next.mark))
     }
 
-    pub(super) fn by_routes(
+    pub(super) fn with_mark(
         place: Option<Place>,
         action: Action,
         alias: Option<Place>,
         next: Option<&Arc<Trace>>,
-        routes: Routes,
+        mark: Mark,
     ) -> Arc<Self> {
         if place.is_none() && next.is_none_or(|next| next.is_blank()) {
-            return Self::blank(routes);
+            return Self::blank(mark);
         }
         let next = next
             .and_then(|next| if next.length < budget::TRACE_LENGTH { Some(next.clone()) } else { next.next.clone() });
         let length = next.as_ref().map_or(1, |next| next.length + 1);
-        Arc::new(Self { place, action, alias: alias.map(Box::new), next, routes, length })
+        Arc::new(Self { place, action, alias: alias.map(Box::new), next, mark, length })
     }
 
     pub(super) fn is_blank(&self) -> bool {
@@ -66,45 +62,32 @@ impl Trace {
     }
 
     /// One with no step to show. Few differ, so each thread keeps the latest ones and shares them.
-    fn blank(routes: Routes) -> Arc<Self> {
+    fn blank(mark: Mark) -> Arc<Self> {
         const KEPT: usize = 256;
         thread_local!(static LATEST: RefCell<[Option<Arc<Trace>>; KEPT]> = const { RefCell::new([const { None }; KEPT]) });
-        let slot = routes.digest() % KEPT;
+        let slot = rustc_hash::FxBuildHasher.hash_one(mark) as usize % KEPT;
         LATEST.with_borrow_mut(|latest| {
-            latest[slot].take_if(|known| known.routes != routes);
-            let new = || Self { place: None, action: Action::Unseen, alias: None, next: None, routes, length: 1 };
+            latest[slot].take_if(|known| known.mark != mark);
+            let new = || Self { place: None, action: Action::Unseen, alias: None, next: None, mark, length: 1 };
             latest[slot].get_or_insert_with(|| Arc::new(new())).clone()
         })
     }
 
-    pub(super) fn rerouted(self: &Arc<Self>, routes: Routes) -> Arc<Self> {
-        if routes == self.routes {
-            return self.clone();
-        }
-        if self.is_blank() {
-            return Self::blank(routes);
-        }
-        Arc::new(Self { next: self.next.clone(), alias: self.alias.clone(), routes, ..**self })
-    }
-
-    /// Like [`Self::rerouted`], in place if no one else has it.
-    pub(super) fn reroute(this: &mut Arc<Self>, routes: Routes) {
-        match Arc::get_mut(this) {
-            Some(own) => own.routes = routes,
-            None => *this = this.rerouted(routes),
+    pub(super) fn marked(self: &Arc<Self>, mark: Mark) -> Arc<Self> {
+        match () {
+            _ if mark == self.mark => self.clone(),
+            _ if self.is_blank() => Self::blank(mark),
+            _ => Arc::new(Self { next: self.next.clone(), alias: self.alias.clone(), mark, ..**self }),
         }
     }
 
-    /// Stands for both. The chain is this one's, unless the other shows more.
+    /// Stands for both: the one with the greater mark, or else this.
     pub(super) fn merged(self: &Arc<Self>, other: &Arc<Self>) -> Arc<Self> {
-        if self.routes == other.routes {
-            return self.clone();
-        }
-        if other.routes.rank() > self.routes.rank() { other } else { self }.rerouted(self.routes.joined(&other.routes))
+        if other.mark > self.mark { other } else { self }.clone()
     }
 
     pub(crate) fn at(place: Place, action: Action) -> Arc<Self> {
-        Self::new(Some(place), action, None, None)
+        Self::new(Some(place), action, None)
     }
 
     pub(crate) fn len(&self) -> u8 {
@@ -126,9 +109,8 @@ impl Witness {
         Self(both.or_else(|| self.0.clone()).or_else(|| other.0.clone()))
     }
 
-    pub(super) fn routes(&self) -> &Routes {
-        static NONE: Routes = Routes::HIDDEN;
-        self.0.as_ref().map_or(&NONE, |trace| &trace.routes)
+    pub(super) fn mark(&self) -> Mark {
+        self.0.as_ref().map_or(Mark::Same, |trace| trace.mark)
     }
 }
 

@@ -8,7 +8,7 @@ use super::location::Symbol;
 use super::model::Holder;
 use super::pattern::{self, Atom, Pattern};
 use super::short::Reading;
-use super::{Dialect, Frames, Location, Scope};
+use super::{Dialect, Frames, Location, Scope, WrittenItem};
 use crate::base::{Name, Place};
 use crate::effects::{Root, Step};
 use crate::system::{FeatureId, Member, Seed};
@@ -129,6 +129,24 @@ impl Frames<'_> {
             Meaning::Fields(grant) => autoproof::concerns(self, declared, grant, write),
             Meaning::Unknown { .. } | Meaning::Malformed(_) => false,
         }
+    }
+
+    /// A finding's subject as an item of a routine's clause.
+    fn subject_item(&self, Declared { scope, .. }: &Declared, subject: &str) -> Option<Item> {
+        let (text, place) = (self.note_item(scope, subject), self.system.feature_place(scope.feature?));
+        let written = WrittenItem { is_quoted: text.starts_with('"'), text: text.trim_matches('"').into(), place };
+        Some(self.read_item(scope, scope, written))
+    }
+
+    /// Whether `write` may change what a finding's subject names.
+    pub(crate) fn is_about(&self, declared: &Declared, subject: &str, write: &Location) -> bool {
+        self.subject_item(declared, subject).is_some_and(|item| self.concerns(declared, &item, write))
+    }
+
+    /// Whether a finding's subject, as an item, would allow `write`.
+    pub(crate) fn includes(&self, declared: &Declared, subject: &str, write: &Location) -> bool {
+        let meaning = self.subject_item(declared, subject).map(|item| item.meaning);
+        matches!(&meaning, Some(Meaning::Locations(sure, _)) if self.is_included(declared, write, [sure].into_iter()))
     }
 
     fn overlaps<'p>(

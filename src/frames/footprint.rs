@@ -83,12 +83,12 @@ impl Frames<'_> {
         let own = member.field.map(|field| Location { root: Root::Current, steps: Vec::new(), field });
         let (mut reads, mut sure, mut borrowed) = (Vec::from_iter(own.clone()), Vec::from_iter(own), Vec::new());
         if is_computed && self.system.version(class, seed).is_some() {
-            let may = self.readers.0.may(code);
+            let may = self.reader.may(code);
             if may.is_sketched {
                 return Some(Footprint { sure: SureReads(Vec::new()), may: MayReads::Anything, borrowed });
             }
             reads.extend(may.accesses.into_iter().map(|read| read.location));
-            sure.extend(self.readers.1.evident(code).accesses.into_iter().map(|read| read.location));
+            sure.extend(self.reader.investigator().evident(code).accesses.into_iter().map(|read| read.location));
             borrowed.extend(self.engine.may(code).accesses.iter().map(|write| (write.location.field, write.outcome)));
         }
         let is_own = |read: &Location| matches!(read.root, Root::Current | Root::Onces);

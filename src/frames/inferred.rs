@@ -5,9 +5,9 @@ use std::sync::Arc;
 use super::naming::Named;
 use super::pattern::is_included;
 use super::short::Reading;
-use super::{Audience, Frames, Location, Meaning, Scope, View, WrittenItem};
-use crate::effects::{Access, Assumptions, Code, May, Outcome, Trace};
-use crate::ir::Assumption;
+use super::{Audience, Frames, Location, Meaning, Reason, Scope, View, WrittenItem};
+use crate::effects::{Access, Assumptions, Code, Mark, May, Outcome, Trace};
+use crate::ir::{Assumption, AssumptionKind};
 use crate::system::{ClassId, Member};
 
 /// An item of a frame, and one write that it denotes.
@@ -47,7 +47,7 @@ impl Frames<'_> {
         }
         let scope = Scope::new(self.system, class, member.feature);
         if self.kept_queries(&scope).next().is_some() {
-            frame.assumptions.insert(Assumption::of_postcondition(self.system, member.feature));
+            frame.assumptions.insert(Assumption::about(AssumptionKind::Postcondition, self.system, member.feature));
         }
         let (view, mut hidden) = (self.settings.view.short(), Vec::new());
         for access in accesses {
@@ -57,6 +57,11 @@ impl Frames<'_> {
                 _ => &mut frame.changes,
             }
             .push(access);
+        }
+        for write in hidden.iter().filter(|own| matches!(own.mark, Mark::Trusted(_))) {
+            if let Some(Reason::Trusted(query)) = self.reason(&scope, write) {
+                frame.assumptions.insert(Assumption::about(AssumptionKind::LibraryQuery, self.system, query));
+            }
         }
         let shown = frame.changes.len();
         frame.changes.append(&mut hidden);
@@ -140,8 +145,8 @@ fn listed(accesses: &[Access]) -> (Vec<&Access>, Vec<Location>) {
 fn witnessed(items: Vec<Named>, accesses: &[&Access], locations: &[Location]) -> Vec<Write> {
     let write = |Named { text, sources }| {
         let rank = |&source: &usize| {
-            let Access { trace, is_hidden, blamed, .. } = accesses[source];
-            let is_elsewhere = (*is_hidden, blamed.is_some());
+            let own @ Access { trace, mark, .. } = accesses[source];
+            let is_elsewhere = (mark.is_hidden(), own.blamed().is_some());
             (locations[source].is_unbounded() != text.ends_with("**"), is_elsewhere, trace.len(), source)
         };
         let source = sources.iter().copied().min_by_key(rank)?;

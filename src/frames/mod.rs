@@ -6,6 +6,7 @@ mod declared;
 mod dialect;
 mod expressions;
 mod footprint;
+mod hiding;
 mod inferred;
 mod location;
 mod model;
@@ -21,20 +22,21 @@ mod witness;
 use std::sync::{Arc, OnceLock};
 
 use crate::base::{Map, Place, Set, Shared};
-use crate::effects::{Detail, Engine, Hiding, Investigator, May, Memory};
+use crate::effects::{Detail, Engine, May, Memory};
 use crate::ir::Program;
 use crate::project::Project;
-use crate::system::{ClassId, FeatureId, Seed, System};
+use crate::system::{ClassId, FeatureId, FieldId, Seed, System};
 
 pub(crate) use crate::effects::Location;
 pub(crate) use declared::{Basis, Clause, Declared, Item, Meaning, Subject};
 pub(crate) use dialect::autoproof::{Proposal, Proposed};
 pub(crate) use dialect::{Dialect, WrittenItem};
 pub(crate) use expressions::{EntryAliasing, Expression, Separation};
+pub(crate) use hiding::{Flaw, Misdeclared, Reason};
 pub(crate) use inferred::{Frame, Whole, Write};
 pub(crate) use naming::Scope;
 pub(crate) use selection::Selection;
-pub(crate) use short::{Audience, Flaw, Misdeclared, View};
+pub(crate) use short::{Audience, View};
 pub(crate) use verdict::{Answers, Verdict};
 pub(crate) use witness::TraceStep;
 
@@ -58,11 +60,12 @@ pub(crate) struct Frames<'a> {
     pub system: &'a System,
     pub program: &'a Program<'a>,
     pub engine: Engine<'a>,
-    pub investigator: Investigator<'a>,
-    /// The same two, for what queries read.
-    readers: (Engine<'a>, Investigator<'a>),
+    /// The same, for what queries read.
+    reader: Engine<'a>,
     pub settings: Settings,
-    hidden: short::Declarations,
+    policy: Arc<hiding::Policy<'a>>,
+    /// Whether the object of a secret attribute never escapes.
+    enclosed: Shared<FieldId, bool>,
     containers: short::Containers<'a>,
     walks: short::Walks,
     dialects: OnceLock<dialect::Choices>,
@@ -77,19 +80,16 @@ pub(crate) struct Frames<'a> {
 
 impl<'a> Frames<'a> {
     pub(crate) fn new(project: &'a Project, program: &'a Program<'a>, settings: Settings) -> Self {
-        let hiding = if settings.view == View::Unhidden { Hiding::Off } else { Hiding::On };
-        let (system, engine) = (program.system, Engine::new(program, hiding, settings.detail, settings.memory.clone()));
-        let hidden = short::Declarations::new(system, &settings.hidden);
-        let reader = engine.reader();
-        let sure_reader = reader.investigator(&Set::default());
+        let (system, policy) = (program.system, Arc::new(hiding::Policy::new(program, &settings)));
+        let engine = Engine::new(program, Some(policy.clone()), settings.detail, settings.memory.clone());
         Self {
             project,
             system,
             program,
-            readers: (reader, sure_reader),
-            investigator: engine.investigator(&hidden.fields()),
+            reader: engine.reader(),
             engine,
-            hidden,
+            policy,
+            enclosed: Shared::default(),
             containers: short::Containers::new(system),
             walks: short::Walks::new(),
             settings,

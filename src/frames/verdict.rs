@@ -4,7 +4,7 @@ use std::sync::{Arc, OnceLock};
 
 use super::{Declared, Frames, Location, Subject, View};
 use crate::base::cached;
-use crate::effects::{Access, Code, Evident, May, Outcome};
+use crate::effects::{Access, Code, Evident, Mark, May, Outcome};
 use crate::system::{ClassId, Member};
 
 pub(super) const TOO_WIDE: &str = "is too wide to compare with the frame";
@@ -75,9 +75,10 @@ impl Frames<'_> {
         let (may, counts_restored) = (&answers.may, declared.dialect.counts_restored_writes());
         let counts = |write: &&Access| self.needs_permission(view, declared, write);
         let is_lasting = |write: &Access| write.outcome == Outcome::Changed || counts_restored;
-        let evident = || &answers.evident.get_or_init(|| self.investigator.evident(answers.code)).accesses;
+        let evident = || &answers.evident.get_or_init(|| self.engine.investigator().evident(answers.code)).accesses;
         // A sketch does not tell what is restored from what is hidden.
-        let may_count = |write: &&Access| counts(write) || (may.is_sketched && counts_restored && write.is_hidden);
+        let may_count =
+            |write: &&Access| counts(write) || (may.is_sketched && counts_restored && write.mark == Mark::Same);
         let (mut rulings, mut wide) = (Vec::new(), Vec::<&Location>::new());
         for write in may.accesses.iter().filter(may_count) {
             let verdict = self.judge(declared, &write.location);

@@ -3,7 +3,7 @@
 use super::policy::{is_fatal, rule_named};
 use super::{Key, Malformed, Node};
 use crate::audit::{Finding, Rule};
-use crate::base::{FileId, Map, Name, Place, Set};
+use crate::base::{FileId, Map, Name, Place};
 use crate::project::Project;
 
 const VERSION: u64 = 2;
@@ -49,9 +49,9 @@ impl Baseline {
         self.0.get_key_value(key).map(|(key, _)| key)
     }
 
-    /// A finding for each entry that `is_judged` and is not `live`.
-    pub(super) fn stale(&self, live: &Set<&Key>, is_judged: impl Fn(&Key) -> bool) -> Vec<Finding> {
-        let stale = self.sorted().into_iter().filter(|key| is_judged(key) && !live.contains(key));
+    /// A finding for each entry that `is_stale`.
+    pub(super) fn stale(&self, is_stale: impl Fn(&Key) -> bool) -> Vec<Finding> {
+        let stale = self.sorted().into_iter().filter(|key| is_stale(key));
         stale.map(|key| stale_finding(key, self.0.get(key).and_then(|entry| entry.place))).collect()
     }
 

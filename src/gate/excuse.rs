@@ -6,18 +6,19 @@
 use super::{Baseline, Key};
 use crate::audit::{Finding, Rule};
 use crate::base::{Map, Name};
-use crate::system::{ClassId, FeatureId, System};
+use crate::frames::Frames;
+use crate::system::{ClassId, FeatureId};
 
 pub(super) struct Excuses<'a> {
     baseline: &'a Baseline,
     by_text: Map<(FeatureId, Rule), Vec<(ClassId, &'a Key)>>,
-    system: Option<&'a System>,
+    frames: Option<&'a Frames<'a>>,
 }
 
 impl<'a> Excuses<'a> {
-    pub(super) fn new(baseline: &'a Baseline, system: Option<&'a System>) -> Self {
+    pub(super) fn new(baseline: &'a Baseline, frames: Option<&'a Frames<'a>>) -> Self {
         let mut by_text: Map<_, Vec<_>> = Map::default();
-        if let Some(system) = system.filter(|_| baseline.len() > 0) {
+        if let Some(system) = frames.map(|own| own.system).filter(|_| baseline.len() > 0) {
             let mut classes: Map<Name, ClassId> = Map::default();
             for class in system.class_ids() {
                 classes.entry(system.class(class).name).or_insert(class);
@@ -28,7 +29,7 @@ impl<'a> Excuses<'a> {
                 }
             }
         }
-        Self { baseline, by_text, system }
+        Self { baseline, by_text, frames }
     }
 
     /// An entry for one heir does not excuse a finding that only its sibling has.
@@ -37,9 +38,10 @@ impl<'a> Excuses<'a> {
             return Vec::new();
         }
         let mut keys: Vec<&Key> = self.baseline.get(&Key::of(finding)).into_iter().collect();
-        if let (Some((class, feature)), Some(system)) = (finding.routine, self.system) {
+        if let (Some((class, feature)), Some(frames)) = (finding.routine, self.frames) {
+            let system = frames.system;
             let is_alike = |(own, key): &&(ClassId, &Key)| {
-                finding.spellings.contains(&key.subject)
+                (finding.spellings.contains(&key.subject) || super::lasting::covers(frames, key, finding))
                     && (system.inherits(*own, class) || system.inherits(class, *own))
             };
             keys.extend(

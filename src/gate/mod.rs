@@ -7,6 +7,7 @@ mod baseline;
 mod document;
 mod excuse;
 mod key;
+mod lasting;
 mod policy;
 mod scope;
 mod silence;
@@ -14,8 +15,8 @@ mod unspecified;
 mod whole;
 
 use crate::audit::{Finding, Outcome};
-use crate::frames::Selection;
-use crate::system::System;
+use crate::base::Set;
+use crate::frames::{Frames, Selection};
 
 pub(crate) use baseline::Baseline;
 pub(crate) use document::{Malformed, Node};
@@ -27,7 +28,7 @@ pub(crate) use silence::enclosing;
 
 /// What was audited. A run that stops after parsing has none.
 pub(crate) struct Audited<'a> {
-    pub system: &'a System,
+    pub frames: &'a Frames<'a>,
     pub selection: &'a Selection,
     pub outcomes: &'a [Outcome],
     /// The findings of whole frames, if the baseline has whole entries.
@@ -57,27 +58,28 @@ pub(crate) struct Gated {
 impl Gate<'_> {
     pub(crate) fn apply(&self, mut findings: Vec<Finding>, audited: Option<&Audited>) -> Gated {
         if let Some(audited) = audited {
-            findings.extend(silence::misnamed(audited.system, audited.selection));
+            findings.extend(silence::misnamed(audited.frames.system, audited.selection));
             if self.policy.requires_clauses {
-                findings.extend(unspecified::findings(audited.system, audited.outcomes));
+                findings.extend(unspecified::findings(audited.frames.system, audited.outcomes));
             }
         }
         let found = findings.len();
-        findings.retain(|finding| !audited.is_some_and(|audited| silence::is_silenced(audited.system, finding)));
+        findings.retain(|finding| !audited.is_some_and(|audited| silence::is_silenced(audited.frames.system, finding)));
         let mut findings: Vec<Finding> = findings.into_iter().filter_map(|own| self.policy.graded(own)).collect();
         let unsilenced = findings.len();
 
         let scope = audited.filter(|_| !findings.iter().any(Finding::is_fatal)).map(Scope::new);
         let whole = audited
-            .map(|audited| whole::Accepted::new(audited.system, self.baseline, audited.whole_findings))
+            .map(|audited| whole::Accepted::new(audited.frames.system, self.baseline, audited.whole_findings))
             .unwrap_or_default();
         let is_judged = |key: &Key| self.policy.runs(key.rule) && !(self.baseline.has_whole(key) && whole.is_live(key));
         let renewed = scope.as_ref().filter(|_| self.renews_baseline);
         let renewed = renewed.map(|scope| self.baseline.renewed(&findings, |key| !scope.has(key)));
-        let excuses = Excuses::new(renewed.as_ref().unwrap_or(self.baseline), audited.map(|own| own.system));
+        let excuses = Excuses::new(renewed.as_ref().unwrap_or(self.baseline), audited.map(|own| own.frames));
         let stale = scope.filter(|_| renewed.is_none()).map_or(Vec::new(), |scope| {
-            let live = findings.iter().flat_map(|finding| excuses.of(finding)).collect();
-            self.baseline.stale(&live, |key| scope.has(key) && is_judged(key))
+            let live: Set<&Key> = findings.iter().flat_map(|finding| excuses.of(finding)).collect();
+            self.baseline
+                .stale(|key| scope.has(key) && is_judged(key) && !live.contains(key) && !scope.is_still_written(key))
         });
         findings.retain(|finding| excuses.of(finding).is_empty() && !whole.excuses(finding));
         let baselined = unsilenced - findings.len();

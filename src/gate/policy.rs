@@ -46,7 +46,8 @@ impl Policy {
     /// The finding at its chosen severity, unless its rule is off.
     pub(super) fn graded(&self, finding: Finding) -> Option<Finding> {
         let severity = self.level(finding.rule).map_or(Some(finding.severity), |level| level.severity)?;
-        Some(Finding { severity, ..finding })
+        // A step of a command is no impure query, however severe those are.
+        Some(if finding.severity < finding.rule.severity() { finding } else { Finding { severity, ..finding } })
     }
 
     pub(crate) fn fails(&self, findings: &[Finding]) -> bool {

@@ -11,8 +11,15 @@ pub(super) struct Scope<'a> {
 
 impl<'a> Scope<'a> {
     pub(super) fn new(audited: &'a Audited<'a>) -> Self {
-        let classes = audited.selection.classes().map(|class| (audited.system.class(class).name, class)).collect();
+        let classes =
+            audited.selection.classes().map(|class| (audited.frames.system.class(class).name, class)).collect();
         Self { audited, classes }
+    }
+
+    pub(super) fn is_still_written(&self, key: &Key) -> bool {
+        self.classes
+            .get(&key.class)
+            .is_some_and(|&class| super::lasting::is_still_written(self.audited.frames, class, key))
     }
 
     /// A run of the whole project judges every entry, even that of a class which is gone.

@@ -1,6 +1,6 @@
 //! The core language, and the lowering of Eiffel to it.
 //!
-//! Imports `notes` and `system`. Operators, assigners, conversions, iteration, agents' operands, once routines
+//! Imports `notes`, `secrets` and `system`. Operators, assigners, conversions, iteration, agents' operands, once routines
 //! and the copying of expanded values end here, so that no analysis knows Eiffel's syntax.
 //! A body is lowered once, for the class that holds its text: what depends on the class of
 //! Current is left as a [`Link`].
@@ -13,6 +13,7 @@ mod origins;
 use std::sync::OnceLock;
 
 use crate::base::{Name, Span, id_type};
+use crate::secrets::Secrets;
 use crate::system::{Actuals, ClassId, FeatureId, FieldId, Seed, System, Type};
 
 pub(crate) use kept::Kept;
@@ -72,8 +73,8 @@ pub(crate) enum Op {
         field: FieldId,
         from: Var,
     },
-    /// A store that is hidden work, as that of the first value of a self-initialising attribute is.
-    Initialize {
+    /// A store that a whole frame lists, and that changes nothing of its own.
+    Touch {
         target: Var,
         field: FieldId,
         from: Var,
@@ -230,8 +231,7 @@ pub(crate) struct Call {
     pub arguments: Box<[Var]>,
     /// The feature's name at the call, for traces.
     pub name: Name,
-    /// Whether `across` makes it, to get or to move its cursor.
-    pub is_iteration: bool,
+
     /// Whether the kernel declares that it saves a position or, given one, puts it back.
     pub is_positioning: bool,
     /// What is assumed unless the target's class is known exactly: that no unseen class leads to another version.
@@ -354,6 +354,8 @@ pub(crate) enum AssumptionKind {
     OpenCall,
     /// That a query is as it was, where a postcondition says so.
     Postcondition,
+    /// That what a library's query hides, no client can see.
+    LibraryQuery,
     /// Only an editor goes on with a file that has one.
     SyntaxError,
 }
@@ -368,6 +370,7 @@ impl AssumptionKind {
             Self::Agent => "agent",
             Self::OpenCall => "open-call",
             Self::Postcondition => "postcondition",
+            Self::LibraryQuery => "library-query",
             Self::SyntaxError => "syntax-error",
         }
     }
@@ -377,6 +380,7 @@ impl AssumptionKind {
         match self {
             Self::External => "it writes only the fields whose address it is given, and what its note says",
             Self::Postcondition => "what its postcondition says is `old` is as it was",
+            Self::LibraryQuery => "no client can see its secret state, what it puts back, or what it only may write",
             Self::Deferred | Self::SyntaxError => {
                 "it keeps to its note; with none, a command changes only `target.**`, and a query nothing"
             }
@@ -401,9 +405,10 @@ impl Assumption {
         Self { kind, subject, is_doubt: true, gives_object: true }
     }
 
-    pub(crate) fn of_postcondition(system: &System, feature: FeatureId) -> Self {
+    /// One about a routine, which is no cause for doubt.
+    pub(crate) fn about(kind: AssumptionKind, system: &System, feature: FeatureId) -> Self {
         let subject = Name::new(&system.qualified_name(feature));
-        Self { kind: AssumptionKind::Postcondition, subject, is_doubt: false, gives_object: false }
+        Self { kind, subject, is_doubt: false, gives_object: false }
     }
 }
 
@@ -473,6 +478,7 @@ pub(crate) struct Mention {
 pub(crate) struct Program<'a> {
     pub system: &'a System,
     pub origins: Origins<'a>,
+    pub secrets: Secrets<'a>,
     lowered: Vec<OnceLock<Box<Lowered>>>,
 }
 
@@ -481,6 +487,7 @@ impl<'a> Program<'a> {
         Self {
             system,
             origins: Origins::new(system),
+            secrets: Secrets::new(system),
             lowered: (0..system.feature_count()).map(|_| OnceLock::new()).collect(),
         }
     }

@@ -2,7 +2,6 @@
 //!
 //! Imports `system`. Knows names and types, and nothing of what a body does: a function stays a step of the path.
 
-mod promise;
 mod resolve;
 
 use std::sync::{Arc, OnceLock};
@@ -11,8 +10,6 @@ use crate::base::{Map, Name, Set, Shared};
 use crate::syntax::notation::{MODIFY_TAGS, NOTHING};
 use crate::syntax::{ast, note_values};
 use crate::system::{ClassId, FeatureId, FieldId, Seed, System, Type};
-
-pub(crate) use promise::Promise;
 
 /// What a path starts at.
 #[derive(Clone, Copy, Debug, PartialEq)]

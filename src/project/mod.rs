@@ -7,6 +7,7 @@ mod ecf;
 mod exclusion;
 mod installed;
 pub(crate) mod kernel;
+pub(crate) mod known;
 mod loader;
 mod omission;
 mod paths;

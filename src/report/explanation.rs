@@ -38,11 +38,14 @@ pub(crate) fn text_explanation(frames: &Frames, routines: &[Inferred]) -> String
             lines.extend([String::new(), format!("modifies {}{remark}", write.text)]);
             lines.extend(parts(frames, inferred, write).into_iter().chain(steps(frames, inferred, write)));
         }
-        for (verb, writes) in [("restores", &shown.restores[..]), ("hides", shown.hidden())] {
-            for write in writes {
-                lines.extend([String::new(), format!("{verb} {}", write.text)]);
-                lines.extend(steps(frames, inferred, write));
-            }
+        let restores = shown.restores.iter().map(|write| (write, format!("restores {}", write.text)));
+        let hides = shown
+            .hidden()
+            .iter()
+            .map(|write| (write, format!("hides {}: {}", write.text, reasons(frames, inferred, write))));
+        for (write, heading) in restores.chain(hides) {
+            lines.extend([String::new(), heading]);
+            lines.extend(steps(frames, inferred, write));
         }
         lines.extend((!frame.assumptions.is_empty()).then(String::new));
         let (doubts, mut assumptions) = (frame.doubts.sorted(), frame.assumptions.sorted());
@@ -50,6 +53,13 @@ pub(crate) fn text_explanation(frames: &Frames, routines: &[Inferred]) -> String
         lines.extend(assumptions.iter().map(|own| format!("assumes {own}: {}", own.kind.meaning())));
     }
     lines.iter().map(|line| printable(line) + "\n").collect()
+}
+
+/// Why the writes of an item are hidden.
+fn reasons(frames: &Frames, inferred: &Inferred, item: &Write) -> String {
+    let (scope, writes) = (inferred.scope(frames), item.sources.iter().map(|&source| &inferred.frame.changes[source]));
+    let texts = writes.filter_map(|write| frames.reason(&scope, write)).map(|reason| reason.text(frames.system));
+    Vec::from_iter(std::collections::BTreeSet::from_iter(texts)).join("; ")
 }
 
 fn remark(frames: &Frames, declared: &Declared, verdict: &Verdict, write: &Write) -> String {

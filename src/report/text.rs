@@ -8,7 +8,7 @@ use rayon::prelude::*;
 
 use super::shown::Shown;
 use super::{Inferred, Position, Summary, count, counted, printable};
-use crate::audit::{Finding, Severity};
+use crate::audit::{Finding, Group, Severity, group};
 use crate::base::{Place, Source, Span};
 use crate::frames::{Frames, TraceStep};
 use crate::project::Project;
@@ -19,6 +19,8 @@ const MAX_LINE: usize = 400;
 /// More findings than this are followed by a digest, which names this many classes.
 const MAX_UNDIGESTED: usize = 5;
 const MAX_CLASSES: usize = 5;
+/// A finding names this many of the other routines that are at fault for its write.
+pub(super) const MAX_FOLLOWERS: usize = 40;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Style {
@@ -29,14 +31,14 @@ pub(crate) fn text_findings(project: &Project, findings: &[Finding], style: Styl
     let theme = if style.is_coloured { GraphicalTheme::unicode() } else { GraphicalTheme::unicode_nocolor() };
     let handler =
         GraphicalReportHandler::new_themed(theme).with_wrap_lines(false).with_links(false).with_context_lines(0);
-    let render = |finding| {
+    let render = |group: &Group| {
         let mut text = String::new();
-        match handler.render_report(&mut text, &Diagnostic::new(project, finding)) {
+        match handler.render_report(&mut text, &Diagnostic::new(project, group)) {
             Ok(()) => text.trim_end().to_owned() + "\n\n",
-            Err(_) => super::concise(project, std::slice::from_ref(finding)),
+            Err(_) => super::concise(project, std::slice::from_ref(&group.head)),
         }
     };
-    findings.par_iter().map(render).collect::<Vec<_>>().concat()
+    group(project, findings).par_iter().map(render).collect::<Vec<_>>().concat()
 }
 
 /// A trace, one step a line.
@@ -54,7 +56,8 @@ struct Diagnostic<'a> {
 }
 
 impl<'a> Diagnostic<'a> {
-    fn new(project: &'a Project, finding: &'a Finding) -> Self {
+    fn new(project: &'a Project, group: &'a Group) -> Self {
+        let finding = &group.head;
         let mut message = printable(&finding.message);
         let mut help: Vec<String> = finding.help.iter().map(|help| printable(help)).collect();
         let source = finding.place.map(|place| project.source(place.file));
@@ -92,6 +95,7 @@ impl<'a> Diagnostic<'a> {
             help.push(if is_cycle { "the cycle is:" } else { "the write is reached by:" }.into());
             help.extend(chain(project, &finding.trace).into_iter().map(|step| format!("  {step}")));
         }
+        help.extend(group.following(MAX_FOLLOWERS).map(|own| printable(&own)));
         Self {
             finding,
             message,

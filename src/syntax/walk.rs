@@ -85,7 +85,7 @@ impl Assertion {
 }
 
 impl Instruction {
-    fn walk<'a>(&'a self, visit: Visitor<'_, 'a>) {
+    pub(crate) fn walk<'a>(&'a self, visit: Visitor<'_, 'a>) {
         if !visit(Node::Instruction(self)) {
             return;
         }

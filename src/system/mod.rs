@@ -27,7 +27,7 @@ use fixedbitset::FixedBitSet;
 use smallvec::SmallVec;
 
 use crate::base::{FileId, Map, Name, Place, Set, Shared, Span, id_type};
-use crate::project::kernel;
+use crate::project::known;
 use crate::project::{Across, Role, ScopeId};
 use crate::syntax::ast;
 use layered::Layered;
@@ -296,12 +296,20 @@ impl System {
         self.member_or_ghost(self.class_of(ty)?, name).filter(|member| self.is_query(member.feature))
     }
 
-    /// Whether a member of `class` is among some features that the kernel declares.
-    pub(crate) fn is_declared(&self, features: &[kernel::Features], class: ClassId, member: &Member) -> bool {
-        features.iter().any(|(ancestor, names)| {
-            names.contains(&member.name.as_str())
-                && self.kernel_class(ancestor).is_some_and(|ancestor| self.inherits(class, ancestor))
-        })
+    /// Whether a fact of this kind is known of a member of `class`.
+    pub(crate) fn is_declared(&self, kind: known::Kind, class: ClassId, member: &Member) -> bool {
+        let classes =
+            known::facts(kind).filter(|fact| fact.is_about(member.name.as_str())).flat_map(|fact| &fact.classes);
+        classes.filter_map(|name| self.basic_class(name)).any(|ancestor| self.inherits(class, ancestor))
+    }
+
+    pub(crate) fn role_of(&self, feature: FeatureId) -> Role {
+        self.class(self.feature(feature).class).role
+    }
+
+    /// The features as all the classes have them. Heirs that adapt nothing add none.
+    pub(crate) fn members(&self) -> &[Member] {
+        &self.members
     }
 
     /// Whether a class is embedded, or is of the library that stands in for the embedded kernel.

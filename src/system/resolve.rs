@@ -10,6 +10,11 @@ impl System {
         self.names.find(self.class(context).scope, name)
     }
 
+    /// The class of a basic library that has this name: the kernel's, or else the first.
+    pub(crate) fn basic_class(&self, name: &str) -> Option<ClassId> {
+        self.kernel_class(name).or_else(|| self.class_ids().find(|&class| self.class(class).name == name))
+    }
+
     /// The class that the kernel knows by `name`.
     pub(crate) fn kernel_class(&self, name: &str) -> Option<ClassId> {
         self.names.find(crate::project::ScopeId::KERNEL, Name::new(name))

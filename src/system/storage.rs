@@ -1,7 +1,7 @@
 //! The slots that an object has: its attributes, and those that the language gives it.
 
 use super::Type;
-use super::{ClassId, FieldId, FieldKind, System};
+use super::{ClassId, Field, FieldId, FieldKind, System};
 use crate::base::Map;
 
 impl System {
@@ -70,6 +70,13 @@ impl System {
             }
         }
         types
+    }
+
+    /// Whether a field holds what its object keeps as a formal generic parameter.
+    pub(crate) fn holds_item(&self, field: FieldId) -> bool {
+        let Field { kind, owner, .. } = self.field(field);
+        let ty = owner.and_then(|owner| self.field_type(&self.own_type(owner), field));
+        matches!(kind, FieldKind::Items | FieldKind::TupleItem) || matches!(ty, Some(Type::Formal(_)))
     }
 
     /// Whether it is one of those that AutoProof gives every object.

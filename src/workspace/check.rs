@@ -32,8 +32,7 @@ impl Analysed<'_> {
         let mut audit = self.auditor(&selection, &overlay, watch).run(watch.progress);
         // A query is not blamed for what another that it calls is blamed for, so those are audited too.
         let causes = audit.findings.iter().filter(|own| is_here(own)).flat_map(|finding| &finding.causes);
-        let called: Set<FeatureId> =
-            causes.flat_map(|cause| cause.blamed.iter().flat_map(|own| own.iter())).copied().collect();
+        let called: Set<FeatureId> = causes.filter_map(|cause| cause.blamed).collect();
         let called: Vec<FeatureId> =
             called.into_iter().filter(|&own| !classes.contains(&system.feature(own).class)).collect();
         if !called.is_empty() {
@@ -64,7 +63,7 @@ impl Analysed<'_> {
             gate.baseline.whole_entries().next().map(|_| Auditor { view: View::Full, ..auditor }.run(&|_, _| ()));
         findings.extend(audit.findings.drain(..).chain(others.iter().cloned()));
         let audited = Audited {
-            system: self.frames.system,
+            frames: self.frames,
             selection,
             outcomes: &audit.outcomes,
             whole_findings: whole.as_ref().map_or(&[], |whole| &whole.findings),

@@ -34,7 +34,8 @@ impl Analysed<'_> {
             Rule::WidenedFrame | Rule::Unspecified => Some(Fix::Clause(feature)),
             _ => is_write.then_some(Fix::Clause(feature)),
         });
-        let hidden = finding.causes.first().filter(|_| is_write).and_then(|own| audit::to_hide(system, &own.location));
+        let hidden =
+            finding.causes.first().filter(|_| is_write).and_then(|own| audit::to_hide(self.frames, &own.location));
         let hide =
             hidden.filter(|&(class, _)| self.is_editable(class)).map(|(class, member)| Fix::Hide(class, member.name));
         let class = feature.map_or(class, |own| system.feature(own).class);

@@ -170,7 +170,7 @@ impl Lowerer {
             callee,
             arguments: arguments.into(),
             name: Name::new(name),
-            is_iteration: false,
+
             is_positioning: false,
             doubt: None,
         })));

@@ -122,7 +122,7 @@ pub(super) fn about_writes(auditor: &Auditor, declared: &Declared, judged: &Judg
             Rule::PossiblyModifies => possibly_modifies::words(&subject, &auditor.name(declared, &location)),
             _ => missing_modifies::words(&subject, declared.basis),
         };
-        let hint = impure_query::hint(frames.system, &location).filter(|_| rule == Rule::ImpureQuery);
+        let hint = (rule == Rule::ImpureQuery).then(|| impure_query::hint(frames, &location)).flatten();
         Fault {
             rule,
             message,

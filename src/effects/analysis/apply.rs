@@ -7,11 +7,10 @@ use super::commit::Interference;
 use super::fresh::Fresh;
 use super::state::State;
 use crate::base::Name;
-use crate::effects::Routes;
+
 use crate::effects::diagram::{NodeId, OpenKey, Ordinal, Root, Shape, Site, Spot, Step, Tag, Values};
 use crate::effects::summary::{Effect, Summary, Targets};
 use crate::ir::Var;
-use crate::system::ClassId;
 
 /// The target, then the arguments.
 pub(super) type Operands = SmallVec<[Values; 4]>;
@@ -24,10 +23,7 @@ pub(super) struct Application<'s> {
     pub operands: Operands,
     /// Whether the callee is in the caller's own component, so that its paths may grow without end.
     pub is_recursive: bool,
-    /// Those that lead to the call, unless it is an ordinary one of the running body.
-    pub routes: Option<&'s Routes>,
-    /// The static class of the target, for a dynamic call of a library's query.
-    pub client_view: Option<ClassId>,
+
     /// Whether the kernel declares that the call puts back the position that its argument saved.
     pub sets_back: bool,
 }
@@ -44,7 +40,7 @@ impl Analysis<'_> {
     /// Applies a summary to `state`, and gives the result unless the call never returns.
     pub(super) fn apply(&mut self, state: &mut State, mut applied: Application) -> Option<Values> {
         let summary = applied.summary;
-        self.absorb(&summary.notes, applied.routes.unwrap_or(&Routes::PENDING));
+        self.notes.absorb(&summary.notes);
         if summary.is_pure() {
             return Some(Values::VOID);
         }

@@ -75,7 +75,7 @@ pub(in crate::effects) fn summarize(engine: &Engine, unit: Unit, plan: &Plan, se
             (exit, analysis) = (own_exit, entered);
         }
     }
-    let summary = analysis.summary(exit, setting.size)?;
+    let summary = analysis.summary_of(unit, exit, setting.size)?;
     Some(Run {
         summary,
         work: analysis.diagram.work + wasted,
@@ -91,6 +91,13 @@ impl Analysis<'_> {
         (!self.is_exhausted()).then(|| self.draft(exit).finish(&mut self.diagram, size))
     }
 
+    /// The same, as the unit's callers see it.
+    pub(super) fn summary_of(&mut self, unit: Unit, exit: Option<State>, size: Size) -> Option<Summary> {
+        let mut summary = self.summary(exit, size)?;
+        self.engine.review(unit, &mut summary);
+        Some(summary)
+    }
+
     pub(super) fn run_unit(&mut self, unit: Unit) -> Option<State> {
         let (engine, plan, system) = (self.engine, self.running.plan, self.diagram.system);
         match (unit, &plan.synthetic) {
@@ -104,7 +111,7 @@ impl Analysis<'_> {
                 let roots = [Root::Current].into_iter().chain((0..text.arguments.len()).map(Root::Argument));
                 let operands: apply::Operands =
                     roots.map(|root| Values::one(self.diagram.node(Shape::Root(root)))).collect();
-                self.leave(body, &operands, exit.as_mut());
+                exit.iter_mut().for_each(|exit| self.trust_postcondition(body, &operands, exit));
                 exit
             }
             (Unit::Open { class, seed, is_late }, _) => {

@@ -8,11 +8,11 @@ use super::Analysis;
 use super::apply::{Application, Operands};
 use super::state::{State, join_into};
 use crate::base::Name;
+use crate::effects::budget;
 use crate::effects::diagram::{NodeId, Nodes, Values};
 use crate::effects::evidence::Source;
 use crate::effects::summary::Summary;
 use crate::effects::unit::{Bound, Unit};
-use crate::effects::{Routes, budget};
 use crate::ir::Call;
 
 /// What a call runs on some of its targets.
@@ -37,7 +37,7 @@ impl Analysis<'_> {
         let Bound::Call(units) = &self.running.plan.bounds[call.callee.index()] else { return Some(state) };
         let is_open = |node: &NodeId| *node != NodeId::VOID && !self.diagram[*node].is_exact;
         if let Some(doubt) = call.doubt.filter(|_| self.diagram.nodes(state[call.target]).iter().any(is_open)) {
-            self.assume(doubt, Routes::PENDING);
+            self.assume(doubt);
         }
         let mut cases: SmallVec<[_; 2]> = SmallVec::new();
         units.iter().for_each(|&unit| self.split(unit, state[call.target], &mut cases));
@@ -99,13 +99,13 @@ impl Analysis<'_> {
         let operands: Operands = std::iter::once(target).chain(call.arguments.iter().map(|&var| state[var])).collect();
         let spot = self.running.spot(call.callee);
         if let Some((unit, body)) = unit.and_then(|unit| Some((unit, self.admit(unit, &summary, spot, &operands)?))) {
-            return self.enter_callee(state, call, unit, body, &operands);
+            return self.enter_callee(state, call, (unit, &summary), body, &operands);
         }
-        let routes = self.routes_of_call(target);
+
         let first_site = self.sites.len();
         for (version, position) in self.spilling_versions(unit, units, target) {
             if let Some(source) = Source::of(self.engine, version, position) {
-                self.note_site(&state, source, call.name, &operands, routes.unwrap_or(&Routes::PENDING));
+                self.note_site(&state, source, call.name, &operands);
             }
         }
         let application = Application {
@@ -114,8 +114,7 @@ impl Analysis<'_> {
             name: Some(call.name),
             operands,
             is_recursive: own.is_some(),
-            routes,
-            client_view: self.class_of_query(units),
+
             sets_back: call.is_positioning && call.arguments.len() == 1,
         };
         let result = self.apply(&mut state, application)?;

@@ -43,16 +43,8 @@ pub(in crate::effects) fn close(engine: &Engine, summary: &Summary, entry: &Entr
     let arity = entry.arguments.len();
     let mut state = analysis.enter(entry.current.clone(), entry.heirs, entry.arguments.clone(), 0);
     let operands = [Var::CURRENT].into_iter().chain((0..arity).map(Var::argument)).map(|var| state[var]).collect();
-    let site = Application {
-        summary,
-        spot: Default::default(),
-        name: None,
-        operands,
-        is_recursive: false,
-        routes: None,
-        client_view: None,
-        sets_back: false,
-    };
+    let site =
+        Application { summary, spot: Default::default(), name: None, operands, is_recursive: false, sets_back: false };
     let exit = analysis.apply(&mut state, site).map(|_| state);
     if analysis.fuel.is_lost {
         return None;

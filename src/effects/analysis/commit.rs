@@ -4,7 +4,7 @@ use super::Analysis;
 use super::apply::{Application, Mapped};
 use super::state::{Cell, History, State, Strength};
 use crate::effects::diagram::{NodeId, Values};
-use crate::effects::{Outcome, Routes};
+use crate::effects::{Mark, Outcome};
 use crate::system::FieldId;
 
 /// Whether an open call may have changed what the callee relied on. Then no store is sure, and nothing is restored.
@@ -46,11 +46,11 @@ impl Analysis<'_> {
             let (mut targets, strength) = self.targets(state, *holders, effect.field);
             targets.retain(|target| effect.guard.is_none_or(|class| self.diagram.may_be(*target, class)));
             targets.iter().for_each(|&target| self.note_guard(target, effect.field, effect.guard));
-            self.touch_all(&targets, applied, effect);
+            if !self.is_memo_again(state, &targets, effect.field, *values) {
+                self.touch_all(&targets, applied, effect);
+            }
             if *values != Values::EMPTY {
-                self.doubt_holders(*holders, || {
-                    effect.witness.routes().within(applied.routes.unwrap_or(&Routes::PENDING))
-                });
+                self.doubt_holders(*holders, effect.witness.mark());
             }
             let is_scalar = self.diagram.system.field(effect.field).is_scalar;
             let is_strong = strength == Strength::Strong && !effect.may_keep && !interfered && *values != Values::EMPTY;
@@ -87,6 +87,21 @@ impl Analysis<'_> {
                 };
             }
         }
+    }
+
+    /// Whether a store gives a memo the value that it has. Nobody can have read it before it was filled.
+    fn is_memo_again(&self, state: &State, holders: &[NodeId], field: FieldId, values: Values) -> bool {
+        let (diagram, &[holder]) = (&self.diagram, holders) else { return false };
+        let is_memo = self.accesses.touched.get(&(holder, field)).is_some_and(|trace| trace.mark == Mark::Memo);
+        let Some(cell) = state.cell(holder, field).filter(|_| is_memo && diagram[holder].is_single) else {
+            return false;
+        };
+        let is_held = |&node: &NodeId| {
+            let is_filling =
+                diagram.tag(node).is_some() && diagram[node].is_single && diagram.contains(cell.values, node);
+            is_filling || diagram.child(holder, field) == Some(node)
+        };
+        diagram.nodes(values).iter().all(is_held)
     }
 
     fn clear(&mut self, state: &mut State, node: NodeId, field: FieldId, by: Values) {

@@ -3,10 +3,10 @@
 use super::Analysis;
 use super::state::{self, State};
 use crate::base::Map;
-use crate::effects::Outcome;
 use crate::effects::diagram::{NodeId, Root, Shape, Values};
 use crate::effects::summary::{Draft, Effect};
 use crate::effects::trace::Witness;
+use crate::effects::{Mark, Outcome};
 use crate::ir::Var;
 use crate::system::{ClassId, FieldId};
 
@@ -34,7 +34,9 @@ impl Analysis<'_> {
             };
             let may_keep = cell.may_keep
                 || (is_outside && !cell.is_last && state.cells[state.range(cell.field)].iter().any(undoes));
-            let witness = Witness(self.accesses.touched.remove(&(cell.node, cell.field)));
+            let trace = self.accesses.touched.remove(&(cell.node, cell.field));
+            let is_set_back = cell.history.outcome == Outcome::SetBack;
+            let witness = Witness(trace.map(|trace| if is_set_back { trace.marked(Mark::Same) } else { trace }));
             let (node, field, is_last) = (cell.node, cell.field, cell.is_last);
             // Callers take whatever a reference field holds for an object.
             let is_scalar = self.diagram.system.field(field).is_scalar;

@@ -7,7 +7,7 @@ use super::state::{Cell, History, State, Strength};
 use crate::base::Map;
 use crate::effects::diagram::{NodeId, Nodes, Root, Step, TypeId, Values};
 use crate::effects::trace::Action;
-use crate::effects::{Mode, Outcome, Routes, budget};
+use crate::effects::{Mark, Mode, Outcome, budget};
 use crate::system::{ClassId, FieldId};
 
 type Found = smallvec::SmallVec<[Values; 8]>;
@@ -222,19 +222,27 @@ impl Analysis<'_> {
     }
 
     pub(super) fn store(&mut self, state: &mut State, holders: Values, field: FieldId, values: Values, action: Action) {
-        let (mut holders, mut values) = (holders, values);
+        self.store_as(state, holders, field, values, (action, self.engine.mark_of_store(self.running.routine, field)));
+    }
+
+    pub(super) fn store_as(
+        &mut self,
+        state: &mut State,
+        mut holders: Values,
+        field: FieldId,
+        mut values: Values,
+        (action, mark): (Action, Mark),
+    ) {
         if field == FieldId::ANY {
             self.scramble(state, &mut [(&mut holders, &mut values)]);
         }
-        self.doubt_holders(holders, || Routes::PENDING);
+        self.doubt_holders(holders, mark);
         let (targets, strength) = self.targets(state, holders, field);
         for target in targets {
             self.put(state, target, field, values, strength);
             self.note_guard(target, field, None);
             if self.engine.mode != Mode::Reads {
-                // Where the analysis gives up, a reported agent or redefinition may have run.
-                let routes = if action == Action::Widened { Routes::DIRECT } else { Routes::PENDING };
-                self.touch(target, field, action, None, routes);
+                self.touch(target, field, action, None, mark);
             }
         }
     }

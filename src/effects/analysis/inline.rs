@@ -3,8 +3,6 @@
 //! A summary allows for every aliasing on entry, and for every class of its arguments. So it may call an
 //! agent, or write anywhere, where a caller that passes a new object knows better.
 
-use std::sync::Arc;
-
 use super::apply::Operands;
 use super::state::State;
 use super::{Analysis, Running};
@@ -12,7 +10,7 @@ use crate::effects::diagram::{Callee, NodeId, Spot, Values};
 use crate::effects::summary::Summary;
 use crate::effects::trace::{Action, Trace};
 use crate::effects::unit::Unit;
-use crate::effects::{Routes, budget};
+use crate::effects::{Mark, Standing, budget};
 use crate::ir::{BodyId, Call, Var};
 use crate::system::FieldId;
 
@@ -74,7 +72,7 @@ impl Analysis<'_> {
         &mut self,
         mut state: State,
         call: &Call,
-        unit: Unit,
+        (unit, summary): (Unit, &Summary),
         (body, number): (BodyId, u8),
         operands: &Operands,
     ) -> Option<(State, Values)> {
@@ -85,31 +83,41 @@ impl Analysis<'_> {
         for (position, &operand) in operands[1..].iter().enumerate().take(callee.arguments.len()) {
             state[Var::argument(position)] = operand;
         }
-        let (place, routes) = (self.place(), self.routes_of_call(operands[0]).cloned().unwrap_or(Routes::PENDING));
+        let (place, routine) = (self.place(), Some(body.feature));
         let file = binder.traced_file(body.feature);
         let depth = self.running.depth + 1;
-        let inner = Running { links: &callee.links, file, number, depth, ..Running::new(binder.graph.plan(unit)?) };
+        let inner =
+            Running { links: &callee.links, routine, file, number, depth, ..Running::new(binder.graph.plan(unit)?) };
         let outer = std::mem::replace(&mut self.running, inner);
-        let (opens, notes) = (std::mem::take(&mut self.open.calls), std::mem::take(&mut self.notes));
+        let (opens, notes) = (std::mem::take(&mut self.open.calls), self.notes.clone());
         let (touched, rescue) = (std::mem::take(&mut self.accesses.touched), std::mem::take(&mut self.rescue));
-        self.notes.absorb_hidden(&notes);
 
         let mut exit = self.run(&callee.block, state);
-        self.leave(body, operands, exit.as_mut());
+        exit.iter_mut().for_each(|exit| self.trust_postcondition(body, operands, exit));
 
         (self.running, self.rescue) = (outer, rescue);
-        let through_call = |trace: &Arc<Trace>| {
-            Trace::by_routes(place, Action::Call(call.name), None, Some(trace), trace.routes.within(&routes))
+        // The callee's summary has all its writes but those of its open calls, and has them with their marks.
+        let marked = |field| {
+            let alike = summary.effects.iter().filter(|own| [field, FieldId::ANY].contains(&own.field));
+            alike.map(|own| own.witness.mark()).max().filter(|_| summary.opens.is_empty()).unwrap_or(Mark::Plain)
         };
         for ((node, field), trace) in std::mem::replace(&mut self.accesses.touched, touched) {
-            self.accesses.record(node, field, through_call(&trace));
+            let mark = trace.mark.min(marked(field));
+            self.accesses.record(
+                node,
+                field,
+                Trace::with_mark(place, Action::Call(call.name), None, Some(&trace), mark),
+            );
         }
         for mut open in std::mem::replace(&mut self.open.calls, opens) {
-            open.witness.0 = open.witness.0.as_ref().map(through_call);
+            open.witness.0 =
+                open.witness.0.as_ref().map(|trace| Trace::new(place, Action::Call(call.name), Some(trace)));
             self.open.add(open, &mut self.diagram);
         }
-        let own = std::mem::replace(&mut self.notes, notes);
-        self.notes.absorb_within(&own, &routes);
+        if let Some((_, Standing::Trusted)) = self.engine.standing(unit, Some(summary)) {
+            self.notes.trust();
+        }
+        self.notes.absorb(&notes);
         exit.map(|mut state| {
             let result = state[Var::RESULT];
             state.pop_variables(outer_variables);

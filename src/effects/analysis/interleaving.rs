@@ -10,7 +10,7 @@ use super::open::Fate;
 use super::resolution::{Instance, Resolution};
 use super::state::State;
 use crate::base::Set;
-use crate::effects::Routes;
+
 use crate::effects::diagram::{NodeId, Root, Shape, Step, Values};
 use crate::effects::evidence::Source;
 use crate::effects::summary::Summary;
@@ -34,7 +34,6 @@ impl Analysis<'_> {
             map,
             result: Values::EMPTY,
             is_interrupted: false,
-            routes: applied.routes.cloned().unwrap_or(Routes::PENDING),
         };
         let mut run = Resolution {
             applied,
@@ -59,7 +58,7 @@ impl Analysis<'_> {
         for instance in resolved {
             let base = self.engine.base.as_ref().filter(|_| self.diagram.is_evident);
             if let Some(source) = base.zip(instance.unit).and_then(|(base, unit)| Source::of(base, unit, None)) {
-                self.note_site(&during, source, applied.name.unwrap_or_default(), &instance.operands, &instance.routes);
+                self.note_site(&during, source, applied.name.unwrap_or_default(), &instance.operands);
             }
         }
 
@@ -102,13 +101,7 @@ impl Analysis<'_> {
         self.commit(state, applied, &mapped, &map, interference);
         for (instance, mapped) in resolved.iter().zip(&inner) {
             let own = instance.summary.as_deref().unwrap_or(summary);
-            let applied = Application {
-                summary: own,
-                operands: instance.operands.clone(),
-                routes: Some(&instance.routes),
-                client_view: None,
-                ..*applied
-            };
+            let applied = Application { summary: own, operands: instance.operands.clone(), ..*applied };
             self.commit_weakly(state, &applied, mapped, &instance.map, interference);
         }
         let mut result = summary.result.as_ref().map(|result| self.map_targets(result, &map));

@@ -13,9 +13,10 @@ mod fresh;
 mod heap;
 mod inline;
 mod interleaving;
-mod leaving;
+
 mod open;
 mod positions;
+mod postcondition;
 mod premise;
 mod rescue;
 mod resolution;
@@ -66,6 +67,7 @@ struct Analysis<'a> {
 struct Running<'a> {
     plan: &'a Plan,
     links: &'a [Link],
+    routine: Option<FeatureId>,
     file: Option<FileId>,
     /// That of the instruction under way.
     span: Span,
@@ -83,6 +85,7 @@ impl<'a> Running<'a> {
         Self {
             plan,
             links: &[],
+            routine: None,
             file: None,
             span: Span::default(),
             number: 0,
@@ -175,6 +178,7 @@ impl<'a> Analysis<'a> {
         let current = system.closed_type(class);
         let arguments = body.arguments.iter().map(|(_, ty)| system.view(ty, feature, &current, &current)).collect();
         (self.running.file, self.running.links) = (self.engine.binder.traced_file(feature), &body.links);
+        self.running.routine = Some(feature);
         let mut state = self.enter(current, Heirs::Included, arguments, body.variables);
         self.suppose(&mut state);
         self.fuel.steps += self.fuel.steps / budget::LINKS_PER_ALLOWANCE * body.links.len();

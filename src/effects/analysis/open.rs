@@ -8,11 +8,12 @@ use super::apply::Application;
 use super::resolution::Remaining;
 use super::state::{State, Strength};
 use crate::base::{Map, Name, Set};
-use crate::effects::Routes;
+use crate::effects::Mark;
 use crate::effects::diagram::{Anchor, Callee, Diagram, NodeId, OpenKey, Root, Shape, Step, Values};
 use crate::effects::summary::OpenCall;
 use crate::effects::trace::{Action, Trace, Witness};
 use crate::ir::{Assumption, AssumptionKind};
+use crate::project::Role;
 use crate::system::FieldId;
 
 /// The calls that a run leaves to its caller, and what the caller must know to resolve them.
@@ -78,15 +79,14 @@ impl Analysis<'_> {
     /// Keeps a call open, or at the top takes it on trust.
     pub(super) fn settle(&mut self, state: &mut State, applied: &Application, call: Remaining) {
         let next = call.witness.0.as_ref();
-        let trace =
-            applied.name.map(|name| Trace::new(self.place(), Action::Call(name), None, next)).or(call.witness.0);
+        let trace = applied.name.map(|name| Trace::new(self.place(), Action::Call(name), next)).or(call.witness.0);
         if call.fate == Fate::LeftToCaller {
             return self.record_open(call.callee, &call.operands, trace);
         }
         let system = self.diagram.system;
         // An agent from outside may be a reported one, whoever calls it.
         let is_agent = matches!(call.callee, Callee::Agent { .. });
-        let routes = trace.as_ref().filter(|_| !is_agent).map_or(Routes::DIRECT, |trace| trace.routes.clone());
+        let mark = trace.as_ref().filter(|_| !is_agent).map_or(Mark::Plain, |trace| trace.mark);
         let (kind, subject) = match call.callee {
             Callee::Agent { is_query: true } => (AssumptionKind::Agent, Name::new("FUNCTION.item")),
             Callee::Agent { is_query: false } => (AssumptionKind::Agent, Name::new("PROCEDURE.call")),
@@ -96,7 +96,11 @@ impl Analysis<'_> {
             }
         };
         let (is_doubt, gives_object) = (!call.callee.is_query(), self.gives(call.callee) == Gives::Object);
-        self.assume(Assumption { kind, subject, is_doubt, gives_object }, routes.clone());
+        let assumption = Assumption { kind, subject, is_doubt, gives_object };
+        match mark {
+            Mark::Plain => self.notes.assume(assumption, if is_agent { Role::Reported } else { self.role() }),
+            _ => self.notes.assume_on_trust(assumption),
+        }
         for &operand in call.operands.iter().filter(|_| self.engine.mode == crate::effects::Mode::Reads) {
             self.read_all(state, operand, crate::ir::Extent::Reached);
         }
@@ -109,8 +113,8 @@ impl Analysis<'_> {
                 .filter(|&node| self.diagram[node].is_outside)
                 .collect::<Vec<_>>()
             {
-                let trace = trace.clone().unwrap_or_else(|| Trace::new(self.place(), Action::Unseen, None, None));
-                self.accesses.record(node, FieldId::ANY, trace.rerouted(self.accesses.unless_hidden(routes.clone())));
+                let trace = trace.clone().unwrap_or_else(|| Trace::new(self.place(), Action::Unseen, None));
+                self.accesses.record(node, FieldId::ANY, trace.marked(mark));
                 self.put(state, node, FieldId::ANY, Values::VOID, Strength::Weak);
             }
         }
@@ -131,8 +135,8 @@ impl Analysis<'_> {
 
     fn record_open(&mut self, callee: Callee, operands: &[Values], trace: Option<Arc<Trace>>) {
         self.open.is_rescued |= self.rescue.is_active();
-        let trace = trace.unwrap_or_else(|| Trace::new(self.place(), Action::Unseen, None, None));
-        let witness = Witness(Some(trace.rerouted(self.accesses.unless_hidden(trace.routes.clone()))));
+        let trace = trace.unwrap_or_else(|| Trace::new(self.place(), Action::Unseen, None));
+        let witness = Witness(Some(trace));
         let targets = self.diagram.filter(operands[0], |diagram, node| diagram[node].is_object());
         for node in self.diagram.nodes(targets) {
             let operands = std::iter::once(Values::one(node)).chain(operands[1..].iter().copied()).collect();

@@ -63,7 +63,7 @@ pub(in crate::effects) fn summarize_if(
                 let mut analysis = Analysis::new(engine, plan, effort);
                 analysis.supposed = Some(Supposed { premise, depth, aliases: None });
                 let exit = analysis.run_unit(unit);
-                analysis.summary(exit, Size::FULL)
+                analysis.summary_of(unit, exit, Size::FULL)
             };
             attempt(Effort::DETAILED).or_else(|| attempt(Effort::COARSE)).map(Arc::new).or(general)
         }

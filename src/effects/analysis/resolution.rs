@@ -6,7 +6,7 @@ use super::Analysis;
 use super::apply::{Application, Operands};
 use super::open::Fate;
 use super::state::{State, Strength};
-use crate::effects::Routes;
+
 use crate::effects::diagram::{Callee, NodeId, Nodes, Root, Shape, Site, Values};
 use crate::effects::summary::{OpenCall, Summary};
 use crate::effects::trace::Witness;
@@ -23,8 +23,6 @@ pub(super) struct Instance {
     pub result: Values,
     /// Whether its summary allows for a failure that is rescued.
     pub is_interrupted: bool,
-    /// Those from the caller to it.
-    pub routes: Routes,
 }
 
 /// A call that stays open.
@@ -104,8 +102,8 @@ impl Resolution<'_> {
         let mut has_changed = stored_references != self.stores_references;
         for open in &summary.opens {
             let operands: Operands = open.operands.iter().map(|operand| analysis.map_targets(operand, &map)).collect();
-            let routes = open.witness.routes().within(&self.instances[index].routes);
-            let (result, has_grown) = self.call(analysis, open, operands, routes);
+
+            let (result, has_grown) = self.call(analysis, open, operands);
             has_changed |= has_grown;
             if let Some(at) = summary.nodes.iter().position(|shape| *shape == Shape::Root(Root::Open(open.key))) {
                 let union = analysis.diagram.union(map[at], result);
@@ -147,7 +145,6 @@ impl Resolution<'_> {
         analysis: &mut Analysis,
         open: &OpenCall<crate::effects::summary::Targets>,
         operands: Operands,
-        routes: Routes,
     ) -> (Values, bool) {
         let callee = open.key.callee;
         let (mut result, mut has_grown) = (Values::VOID, false);
@@ -181,7 +178,7 @@ impl Resolution<'_> {
                         analysis.fuel.is_lost = true;
                         continue;
                     };
-                    analysis.absorb(&summary.notes, &routes);
+                    analysis.notes.absorb(&summary.notes);
                     if summary.is_pure() && !base.spills.contains_key(&unit) {
                         continue;
                     }
@@ -194,18 +191,11 @@ impl Resolution<'_> {
                         map: Vec::new(),
                         result: Values::EMPTY,
                         is_interrupted: false,
-                        routes: routes.clone(),
                     });
                     self.instances.len() - 1
                 }
             };
-            let instance = &mut self.instances[at];
-            let joined = instance.routes.joined(&routes);
-            if let Some(summary) = instance.summary.as_ref().filter(|_| !joined.is_like(&instance.routes)) {
-                analysis.absorb(&summary.notes, &joined);
-                has_grown = true;
-            }
-            instance.routes = joined;
+
             for (known, given) in self.instances[at].operands.iter_mut().zip(given) {
                 let union = analysis.diagram.union(*known, given);
                 has_grown |= std::mem::replace(known, union) != union;
@@ -223,8 +213,7 @@ impl Resolution<'_> {
             }
             let open_result = analysis.open_result(&self.during, callee, &operands, fate);
             result = analysis.diagram.union(result, open_result);
-            let witness = Witness(open.witness.0.as_ref().map(|trace| trace.rerouted(routes.clone())));
-            self.remaining.push(Remaining { callee, operands, fate, witness });
+            self.remaining.push(Remaining { callee, operands, fate, witness: open.witness.clone() });
         }
         (result, has_grown)
     }

@@ -3,9 +3,9 @@
 use super::Analysis;
 use super::state::State;
 use crate::base::Name;
+use crate::effects::Path;
 use crate::effects::diagram::{NodeId, Values};
 use crate::effects::evidence::{Object, Site, Source};
-use crate::effects::{Path, Routes};
 use crate::system::FieldId;
 
 impl Analysis<'_> {
@@ -22,14 +22,7 @@ impl Analysis<'_> {
     }
 
     /// `state` is the one before the call.
-    pub(super) fn note_site(
-        &mut self,
-        state: &State,
-        source: Source,
-        name: Name,
-        operands: &[Values],
-        routes: &Routes,
-    ) {
+    pub(super) fn note_site(&mut self, state: &State, source: Source, name: Name, operands: &[Values]) {
         let exposed = self.exposed(state, operands);
         let cells = state.cells.iter().filter(|cell| match self.diagram[cell.node].is_outside {
             true => !cell.may_keep && !self.diagram.system.field(cell.field).is_scalar,
@@ -38,7 +31,7 @@ impl Analysis<'_> {
         let cells = cells.filter_map(|cell| Some((cell.field, self.object(cell.node)?, self.objects(cell.values))));
         self.sites.push(Site {
             source,
-            step: Some((self.place(), name, self.accesses.unless_hidden(routes.clone()))),
+            step: Some((self.place(), name)),
             operands: operands.iter().map(|&values| self.objects(values)).collect(),
             cells: cells.collect(),
             nodes: self.diagram.len(),

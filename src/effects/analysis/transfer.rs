@@ -7,7 +7,7 @@ use crate::effects::diagram::{Callee, NodeId, Root, Shape, Site, Step, Values};
 use crate::effects::summary::Summary;
 use crate::effects::trace::Action;
 use crate::effects::unit::Bound;
-use crate::effects::{Mode, Routes};
+use crate::effects::{Mark, Mode};
 use crate::ir::{Assumption, AssumptionKind, Block, Extent, Instruction, Link, LinkId, Op, Term, Var};
 use crate::system::{FieldId, FieldKind};
 
@@ -44,9 +44,9 @@ impl Analysis<'_> {
                 let (holders, values) = (state[*target], state[*from]);
                 self.store(&mut state, holders, *field, values, Action::Access(*field));
             }
-            Op::Initialize { target, field, from } => {
+            Op::Touch { target, field, from } => {
                 let (holders, values) = (state[*target], state[*from]);
-                self.hidden(|this| this.store(&mut state, holders, *field, values, Action::Access(*field)));
+                self.store_as(&mut state, holders, *field, values, (Action::Access(*field), Mark::Same));
             }
             Op::Memoize { target, field, from } => self.memoize(&mut state, *target, *field, *from),
             Op::CopyFields { to, from, class } => self.copy_fields(&mut state, *to, *from, *class),
@@ -75,7 +75,7 @@ impl Analysis<'_> {
                     self.read_all(&state, state[operand], *extent);
                 }
             }
-            Op::Call(call) if call.is_iteration => return self.hidden(|this| this.call(call, state)),
+
             Op::Call(call) => return self.call(call, state),
             Op::Apply { agent, operands, is_query } => {
                 let operands = values(&state, &[*agent, *operands]);
@@ -110,7 +110,7 @@ impl Analysis<'_> {
                 let (target, operands) = (state[*target], values(&state, operands));
                 self.havoc(&mut state, target, &operands);
             }
-            Op::Assume(assumption) => self.assume(*assumption, Routes::PENDING),
+            Op::Assume(assumption) => self.assume(*assumption),
         }
         Some(state)
     }
@@ -121,7 +121,7 @@ impl Analysis<'_> {
             self.targets(state, holders, field)
                 .0
                 .into_iter()
-                .for_each(|node| self.touch(node, field, Action::Access(field), None, Routes::PENDING));
+                .for_each(|node| self.touch(node, field, Action::Access(field), None, Mark::Plain));
         }
         self.load(state, holders, field)
     }
@@ -131,7 +131,7 @@ impl Analysis<'_> {
         let objects = if extent == Extent::Reached { self.reach(state, objects, &Step::Inside) } else { objects };
         for node in self.diagram.nodes(objects) {
             if !self.diagram[node].is_basic {
-                self.touch(node, FieldId::ANY, Action::Unseen, None, Routes::PENDING);
+                self.touch(node, FieldId::ANY, Action::Unseen, None, Mark::Plain);
             }
         }
     }
@@ -175,7 +175,7 @@ impl Analysis<'_> {
             self.store(state, state[to], field, values, Action::Access(field));
         }
         if let Some(ancestor) = tag.class.and_then(|class| system.class(class).unknown_ancestor) {
-            self.assume(Assumption::doubtful(AssumptionKind::UnknownClass, ancestor), Routes::PENDING);
+            self.assume(Assumption::doubtful(AssumptionKind::UnknownClass, ancestor));
             self.havoc(state, state[to], &[state[from]]);
         }
     }

@@ -49,7 +49,7 @@ impl Dumper<'_> {
             Op::Load { to, from, field } => format!("{} := {}", var(to), slot(from, *field)),
             Op::Reload { to, from, field } => format!("{0} := {0} or {1}", var(to), slot(from, *field)),
             Op::Store { target, field, from } => format!("{} := {}", slot(target, *field), var(from)),
-            Op::Initialize { target, field, from } => format!("initialize {} := {}", slot(target, *field), var(from)),
+            Op::Touch { target, field, from } => format!("touch {} := {}", slot(target, *field), var(from)),
             Op::Memoize { target, field, from } => format!("memoize {} := {}", slot(target, *field), var(from)),
             Op::CopyFields { to, from, class } => {
                 format!("copy the fields of {} from {} to {}", self.link(*class), var(from), var(to))

@@ -2,7 +2,7 @@
 
 use super::Names;
 use crate::base::Name;
-use crate::effects::Routes;
+use crate::effects::Mark;
 use crate::effects::diagram::{Callee, NodeId, Ordinal, Root, Shape, Step};
 use crate::effects::sketch::{Fact, FieldSet, Origin, Sketch, Source};
 use crate::effects::summary::{Effect, Notes, Summary, Targets};
@@ -48,7 +48,7 @@ impl Dumper<'_> {
         let recursion = if members > 1 { format!(", in a recursion of {members} units") } else { String::new() };
         let mut lines = vec![format!("sketched: the budget ran out at {}{recursion}", self.names.unit(cause))];
         for (fact, trace) in &sketch.facts {
-            let remarks = remarks(hidden(&trace.routes).into_iter());
+            let remarks = remarks(hidden(trace.mark).into_iter());
             lines.push(match *fact {
                 Fact::Assigns(field) => format!("assigns {}{remarks}", self.names.field(field)),
                 Fact::Reaches(Origin::Current) => format!("keeps Current{remarks}"),
@@ -75,7 +75,7 @@ impl Dumper<'_> {
     fn remarks(&self, effect: &Effect<Targets>) -> String {
         let is_weak = effect.may_keep && !effect.values.is_empty();
         let guard = effect.guard.map(|class| format!("guard {}", self.names.0.class(class).name));
-        let hidden = effect.witness.0.as_ref().and_then(|trace| hidden(&trace.routes));
+        let hidden = effect.witness.0.as_ref().and_then(|trace| hidden(trace.mark));
         remarks(is_weak.then(|| "may keep".into()).into_iter().chain(guard).chain(hidden))
     }
 
@@ -158,8 +158,8 @@ fn remarks(items: impl Iterator<Item = String>) -> String {
     if text.is_empty() { text } else { format!(" -- {text}") }
 }
 
-fn hidden(routes: &Routes) -> Option<String> {
-    routes.is_hidden().then(|| "hidden".into())
+fn hidden(mark: Mark) -> Option<String> {
+    mark.is_hidden().then(|| "hidden".into())
 }
 
 fn assumptions(notes: &Notes) -> impl Iterator<Item = String> {

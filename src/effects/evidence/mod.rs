@@ -33,6 +33,12 @@ pub(super) struct Spilled {
     pub trace: Arc<Trace>,
 }
 
+impl Spilled {
+    pub(super) fn access(&self) -> Access {
+        Access::new((*self.location).clone(), Outcome::Changed, self.trace.clone())
+    }
+}
+
 /// Gives each member its summary, and its spilled writes if it has any. The callees have theirs.
 pub(super) fn solve(engine: &Engine, component: &Component, threads: Threads) {
     let members = &component.members;
@@ -60,7 +66,7 @@ pub(super) fn solve(engine: &Engine, component: &Component, threads: Threads) {
     // Until a recursion settles, a summary may lack what its callees' have.
     let seeds = |summary: &Arc<Summary>| if is_settled { Vec::new() } else { summary.changes() };
     let table = |(summary, (unit, _)): (&Arc<Summary>, &(Unit, Plan))| {
-        Table::new(engine, Some(*unit), seeds(summary), &summary.spilled)
+        Table::new(engine, engine.standing(*unit, Some(summary)), seeds(summary), &summary.spilled)
     };
     let mut tables: Vec<Table> = recursion.summaries.iter().zip(members).map(table).collect();
     table::hand_up(&mut tables, &sites);
@@ -109,8 +115,8 @@ pub(super) fn answer(
         !replaced.is_empty() && steps.iter().enumerate().any(is_replaced)
     };
     let fitting = spilled.iter().filter(|write| fits(engine, entry, &write.location));
-    let more = fitting.map(|own| Access::new((*own.location).clone(), Outcome::Changed, own.trace.clone()));
-    let writes = closed.accesses.into_iter().chain(more);
+
+    let writes = closed.accesses.into_iter().chain(fitting.map(Spilled::access));
     Evident {
         accesses: writes
             .filter(|write| !write.location.steps.iter().any(Step::is_vague) && !is_lost(&write.location))

@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 use super::Spilled;
 use crate::base::{Name, Place};
 use crate::effects::diagram::NodeId;
-use crate::effects::{Engine, Location, Path, Root, Routes, Step, Unit, budget};
+use crate::effects::{Engine, Location, Path, Root, Step, Unit, budget};
 use crate::system::FieldId;
 
 #[derive(Clone, PartialEq)]
@@ -31,8 +31,8 @@ impl Source {
 
 pub(in crate::effects) struct Site {
     pub source: Source,
-    /// The call, and the routes that lead to it. A join adds no step.
-    pub step: Option<(Option<Place>, Name, Routes)>,
+    /// The call. A join adds no step.
+    pub step: Option<(Option<Place>, Name)>,
     /// The target, then the arguments.
     pub operands: Vec<Vec<Object>>,
     /// The references that the caller has surely replaced, and those that its new objects hold.

@@ -6,9 +6,9 @@ use smallvec::SmallVec;
 
 use super::{Site, Source, Spilled};
 use crate::base::Map;
-use crate::effects::boundary::Boundary;
-use crate::effects::{Action, Engine, Location, Queries, Root, Routes, Step, Trace, Unit, budget};
-use crate::system::FieldId;
+
+use crate::effects::{Action, Engine, Location, Mark, Root, Standing, Trace, budget};
+use crate::system::{FeatureId, FieldId};
 
 /// A root, its attribute, whether the write is to that itself, and whether it may be hidden. So a write is never lost
 /// for one of another kind. The once results are one root: a large program reaches a thousand from every routine.
@@ -20,9 +20,7 @@ fn slot(root: Root, first: Option<FieldId>, is_direct: bool, is_lesser: bool) ->
 
 pub(super) struct Table<'e> {
     engine: &'e Engine<'e>,
-    boundary: Boundary,
-    /// The routine, as a list of one.
-    own: Queries,
+    standing: Option<(FeatureId, Standing)>,
     /// It only grows, so a caller need see each write just once.
     writes: Vec<Spilled>,
     /// How many of the first are in the unit's summary too.
@@ -31,11 +29,13 @@ pub(super) struct Table<'e> {
 }
 
 impl<'e> Table<'e> {
-    pub(super) fn new(engine: &'e Engine<'e>, unit: Option<Unit>, seeds: Vec<Spilled>, spilled: &[Spilled]) -> Self {
-        let body = if let Some(Unit::Body { body, .. }) = unit { Some(body) } else { None };
-        let boundary = body.map_or(Boundary::Open, |body| Boundary::of(engine, body));
-        let own = Queries::new(body.map(|body| body.feature).into_iter().collect());
-        let mut table = Self { engine, boundary, own, writes: Vec::new(), seeded: 0, slots: Map::default() };
+    pub(super) fn new(
+        engine: &'e Engine<'e>,
+        standing: Option<(FeatureId, Standing)>,
+        seeds: Vec<Spilled>,
+        spilled: &[Spilled],
+    ) -> Self {
+        let mut table = Self { engine, standing, writes: Vec::new(), seeded: 0, slots: Map::default() };
         seeds.into_iter().for_each(|write| table.add(write, usize::MAX));
         table.seeded = table.writes.len();
         spilled.iter().for_each(|write| table.add(write.clone(), budget::OWN_SPILLED.get()));
@@ -46,14 +46,14 @@ impl<'e> Table<'e> {
         self.writes.split_off(self.seeded)
     }
 
-    fn is_lesser(&self, location: &Location, routes: &Routes) -> bool {
-        let mut fields = location.steps.iter().flat_map(Step::fields).chain([&location.field]);
-        routes.is_hidden() || fields.any(|field| self.engine.concealed.contains(field))
+    fn is_lesser(&self, location: &Location, mark: Mark) -> bool {
+        mark.is_hidden()
+            || self.engine.marking.as_ref().is_some_and(|own| location.fields().any(|field| own.conceals(field)))
     }
 
     fn add(&mut self, write: Spilled, limit: usize) {
         let Spilled { location, trace } = &write;
-        let is_lesser = self.is_lesser(location, &trace.routes);
+        let is_lesser = self.is_lesser(location, trace.mark);
         let taken = self.slots.entry(slot(location.root, location.first_field(), location.steps.is_empty(), is_lesser));
         let taken = taken.or_default();
         if taken.len() < limit && taken.iter().all(|&at| self.writes[at as usize].location != *location) {
@@ -63,22 +63,21 @@ impl<'e> Table<'e> {
     }
 
     fn take(&mut self, site: &Site, write: &Spilled) {
-        let routes = site.step.as_ref().map(|(.., outer)| write.trace.routes.within(outer));
-        let routes = routes.as_ref().unwrap_or(&write.trace.routes);
-        let (is_lesser, limit) = (self.is_lesser(&write.location, routes), budget::HANDED_UP.get());
+        let (is_lesser, limit) = (self.is_lesser(&write.location, write.trace.mark), budget::HANDED_UP.get());
         let has_room = |root, first, is_direct| {
             let limit = if is_direct || is_lesser { 1 } else { limit };
             self.slots.get(&slot(root, first, is_direct, is_lesser)).is_none_or(|taken| taken.len() < limit)
         };
         for location in site.rename(&write.location, has_room) {
             let trace = match site.step {
-                Some((place, name, _)) => {
-                    let routes = self.boundary.routes(self.engine.binder.system, &self.own, &location, routes);
-                    Trace::by_routes(place, Action::Call(name), None, Some(&write.trace), routes)
-                }
+                Some((place, name)) => Trace::new(place, Action::Call(name), Some(&write.trace)),
                 None => write.trace.clone(),
             };
-            self.add(Spilled { location, trace }, limit);
+            let mut own = Spilled { location, trace };
+            if let Some(standing) = self.standing.filter(|_| !own.trace.mark.is_hidden()) {
+                own.trace = own.trace.marked(self.engine.mark_on_return(standing, &own.access(), None));
+            }
+            self.add(own, limit);
         }
     }
 }

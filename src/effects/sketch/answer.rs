@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::{Fact, FieldSet, Origin, Sketch};
 use crate::effects::diagram::Heirs;
 use crate::effects::{Access, Engine, Entry, Location, May, Outcome, Root, Step, Trace};
+use crate::project::Role;
 use crate::system::{FieldId, Type};
 
 pub(in crate::effects) fn answer(engine: &Engine, sketch: &Sketch, entry: &Entry) -> May {
@@ -55,7 +56,9 @@ pub(in crate::effects) fn answer(engine: &Engine, sketch: &Sketch, entry: &Entry
             Fact::Reaches(Origin::Onces) => Some(deep(Root::Onces, &[], trace)),
             Fact::Reaches(Origin::Current) => None,
             Fact::Reaches(Origin::Assumed) => {
-                notes.doubt_results(&trace.routes);
+                if !trace.mark.is_hidden() {
+                    notes.doubt_results(Role::Reported);
+                }
                 None
             }
         });

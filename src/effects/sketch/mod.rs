@@ -18,7 +18,6 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 
-use super::boundary::Boundary;
 use super::graph::Component;
 use super::summary::Notes;
 use super::unit::{Plan, Unit};
@@ -192,12 +191,10 @@ pub(super) fn solve(engine: &Engine, component: &Component) {
             sketches[at] = own;
         }
     }
-    let Shared { fields, mut notes } = shared;
+    let Shared { fields, notes } = shared;
     let same = outside.values().map(|callee| &callee.fields).find(|&known| **known == fields);
     let fields = same.cloned().unwrap_or_else(|| Arc::new(fields));
-    if members.iter().any(|(unit, _)| Boundary::of_unit(engine, *unit).is_reported()) {
-        notes.adopt();
-    }
+
     for ((unit, _), mut sketch) in members.iter().zip(sketches) {
         let own = Arc::make_mut(&mut sketch);
         (own.fields, own.notes) = (fields.clone(), notes.clone());

@@ -7,7 +7,7 @@ use super::{Fact, FieldSet, Fields, Origin, Sketch, Source, unite};
 use crate::effects::diagram::{NodeId, Root, Shape, Step};
 use crate::effects::summary::{Effect, Summary, Targets};
 use crate::effects::trace::{Action, Trace};
-use crate::effects::{Engine, Routes};
+use crate::effects::{Engine, Mark};
 use crate::system::{FieldId, System};
 
 pub(super) fn summary(engine: &Engine, summary: &Summary) -> Sketch {
@@ -86,7 +86,7 @@ impl Projection<'_> {
         let Some(trace) = &effect.witness.0 else { return };
         self.fields.assigned.insert(effect.field);
         // It is restored, or made only on the way to a failure. A caller's rescue clause shows it again.
-        let trace = if effect.values.is_empty() { trace.rerouted(Routes::HIDDEN) } else { trace.clone() };
+        let trace = if effect.values.is_empty() { trace.marked(Mark::Same) } else { trace.clone() };
         for source in sources {
             match source {
                 Source::At(Origin::Current) if effect.field != FieldId::ANY => {
@@ -145,9 +145,9 @@ impl Projection<'_> {
         }
         for (origin, trace) in kept {
             let fact = Fact::Reaches(origin);
-            if self.sketch.facts.get(&fact).is_none_or(|known| !known.routes.is_direct) {
+            if self.sketch.facts.get(&fact).is_none_or(|known| known.mark != Mark::Plain) {
                 let place = trace.and_then(|trace| trace.place);
-                self.add(fact, &Trace::by_routes(place, Action::Kept, None, None, Routes::DIRECT));
+                self.add(fact, &Trace::new(place, Action::Kept, None));
             }
         }
     }

@@ -5,15 +5,17 @@ use std::sync::Arc;
 use super::{FieldSet, Origin, Shared, Sketch, Source, Sources, unite};
 use crate::base::{FileId, Map, Name, Place, Span};
 use crate::effects::unit::{Bound, Plan, Unit};
-use crate::effects::{Engine, Hiding, Routes};
+use crate::effects::{Engine, Mark};
 use crate::ir::{Assumption, AssumptionKind, Block, Body, Call, Instruction, LinkId, Op, Var};
-use crate::system::FieldId;
+use crate::project::Role;
+use crate::system::{FeatureId, FieldId};
 
 pub(super) enum Deed {
     Store {
         holders: Sources,
         field: FieldId,
         value: Sources,
+        mark: Mark,
     },
     /// The reference is put where any code may find it.
     Keep(Sources),
@@ -28,7 +30,6 @@ pub(super) enum Deed {
 pub(super) struct Event {
     pub deed: Deed,
     pub place: Option<Place>,
-    pub is_hidden: bool,
 }
 
 #[derive(Default)]
@@ -59,6 +60,7 @@ pub(super) fn unit(engine: &Engine, unit: Unit, plan: &Plan, callees: Callees, s
     };
     let mut walker = Walker::new(engine, plan, file, callees, shared);
     walker.is_once = matches!(unit, Unit::Body { body, .. } if body.part == 0 && !system.has_plain_body(body.feature));
+    walker.routine = if let Unit::Body { body, .. } = unit { Some(body.feature) } else { None };
     walker.walk(own)
 }
 
@@ -97,7 +99,7 @@ struct Walker<'w> {
     plan: &'w Plan,
     file: Option<FileId>,
     span: Span,
-    is_hidden: bool,
+    routine: Option<FeatureId>,
     /// A once function that is called again from its own body gives its result so far.
     is_once: bool,
     callees: &'w mut dyn FnMut(Unit) -> Arc<Sketch>,
@@ -119,14 +121,14 @@ impl<'w> Walker<'w> {
         shared: &'w mut Shared,
     ) -> Self {
         let (span, events, loops) = Default::default();
-        let (is_hidden, is_once) = (false, false);
+
         Self {
             engine,
             plan,
             file,
             span,
-            is_hidden,
-            is_once,
+            routine: None,
+            is_once: false,
             callees,
             shared,
             events,
@@ -144,15 +146,13 @@ impl<'w> Walker<'w> {
 
     fn emit(&mut self, deed: Deed) {
         let place = self.file.map(|file| Place { file, span: self.span });
-        self.events.list.push(Event { deed, place, is_hidden: self.is_hidden });
+        self.events.list.push(Event { deed, place });
     }
 
     fn run(&mut self, block: &Block, mut state: Variables) -> Option<Variables> {
         for instruction in block {
             self.span = instruction.span;
-            self.is_hidden = self.engine.hiding == Hiding::On
-                && (matches!(&instruction.op, Op::Call(call) if call.is_iteration)
-                    || matches!(instruction.op, Op::Initialize { .. }));
+
             state = self.execute(instruction, state)?;
             if self.failed.is_some() {
                 join(&mut self.failed, &state);
@@ -174,8 +174,12 @@ impl<'w> Walker<'w> {
                 let now = self.load(&state[from.index()], *field);
                 unite(&mut state[to.index()], now);
             }
-            Op::Store { target, field, from } | Op::Initialize { target, field, from } => {
-                self.store(&state[target.index()], *field, state[from.index()].clone());
+            Op::Store { target, field, from } => {
+                let mark = self.engine.mark_of_store(self.routine, *field);
+                self.store(&state[target.index()], *field, state[from.index()].clone(), mark);
+            }
+            Op::Touch { target, field, from } => {
+                self.store(&state[target.index()], *field, state[from.index()].clone(), Mark::Same);
             }
             Op::Memoize { from, .. } => self.emit(Deed::Keep(state[from.index()].clone())),
             Op::CopyFields { to, from, class } => self.copy_fields(&state[to.index()], &state[from.index()], *class),
@@ -224,7 +228,7 @@ impl<'w> Walker<'w> {
     }
 
     fn assume(&mut self, assumption: Assumption) {
-        self.shared.notes.assume(assumption, &Routes::PENDING);
+        self.shared.notes.assume(assumption, Role::Reported);
     }
 
     fn load(&mut self, holders: &Sources, field: FieldId) -> Sources {
@@ -234,9 +238,9 @@ impl<'w> Walker<'w> {
         loaded
     }
 
-    fn store(&mut self, holders: &Sources, field: FieldId, value: Sources) {
+    fn store(&mut self, holders: &Sources, field: FieldId, value: Sources, mark: Mark) {
         self.shared.fields.assigned.insert(field);
-        self.emit(Deed::Store { holders: holders.clone(), field, value });
+        self.emit(Deed::Store { holders: holders.clone(), field, value, mark });
     }
 
     fn copy_fields(&mut self, to: &Sources, from: &Sources, class: LinkId) {
@@ -244,7 +248,7 @@ impl<'w> Walker<'w> {
         let system = self.engine.binder.system;
         for field in tag.class.map(|class| system.copied_fields(class)).unwrap_or_default() {
             let value = self.load(from, field);
-            self.store(to, field, value);
+            self.store(to, field, value, Mark::Plain);
         }
         if let Some(subject) = tag.class.and_then(|class| system.class(class).unknown_ancestor) {
             self.assume(Assumption::doubtful(AssumptionKind::UnknownClass, subject));

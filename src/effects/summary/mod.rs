@@ -12,7 +12,7 @@ use smallvec::SmallVec;
 
 use super::diagram::{NodeId, OpenKey, Root, Shape, Step};
 use super::trace::Witness;
-use super::{Location, Outcome, Routes, evidence::Spilled};
+use super::{Access, Location, Mark, Outcome, evidence::Spilled};
 use crate::system::{ClassId, FieldId, System};
 
 pub(super) use draft::Draft;
@@ -102,13 +102,23 @@ impl Summary {
         Self { nodes: [Shape::Void].into(), result: Some(Targets::from_slice(&[NodeId::VOID])), ..Self::default() }
     }
 
+    /// An effect as an access, if it is one to report. Its root may be the result of an open call.
+    pub(super) fn access(&self, effect: &Effect<Targets>) -> Option<Access> {
+        let (trace, (root, steps)) = (effect.witness.0.clone()?, self.path(effect.node)?);
+        let outcome = if effect.on_return { effect.outcome } else { Outcome::Changed };
+        Some(Access::new(Location { root, steps, field: effect.field }, outcome, trace))
+    }
+
     /// The writes that change something.
     pub(super) fn changes(&self) -> Vec<Spilled> {
-        let write = |effect: &Effect<Targets>| {
-            let ((root, steps), trace) = (self.path(effect.node)?, effect.witness.0.clone()?);
-            Some(Spilled { location: Location { root, steps, field: effect.field }.into(), trace })
-        };
-        self.effects.iter().filter(|effect| effect.outcome == Outcome::Changed).filter_map(write).collect()
+        let changed = self.effects.iter().filter(|effect| effect.outcome == Outcome::Changed);
+        let writes =
+            changed.filter_map(|own| self.access(own)).filter(|own| !matches!(own.location.root, Root::Open(_)));
+        writes.map(|own| Spilled { location: own.location.into(), trace: own.trace }).collect()
+    }
+
+    pub(super) fn may_return_current(&self) -> bool {
+        self.result.iter().flatten().any(|node| self.nodes[node.index()] == Shape::Root(Root::Current))
     }
 
     pub(super) fn has_same_effects(&self, other: &Self) -> bool {
@@ -121,18 +131,18 @@ impl Summary {
         self.effects.iter().map(|effect| &effect.witness).chain(self.opens.iter().map(|open| &open.witness))
     }
 
-    fn routes(&self) -> impl Iterator<Item = &Routes> {
-        self.witnesses().map(Witness::routes)
+    fn marks(&self) -> impl Iterator<Item = Mark> {
+        self.witnesses().map(Witness::mark)
     }
 
     /// Whether either may stand in for the other, notes apart.
     pub(super) fn is_same(&self, other: &Self) -> bool {
-        self.has_same_effects(other) && self.routes().eq(other.routes())
+        self.has_same_effects(other) && self.marks().eq(other.marks())
     }
 
     /// For a summary with the same effects.
-    pub(super) fn has_like_routes(&self, other: &Self) -> bool {
-        self.routes().zip(other.routes()).all(|(ours, theirs)| ours.is_like(theirs))
+    pub(super) fn has_like_marks(&self, other: &Self) -> bool {
+        self.marks().zip(other.marks()).all(|(ours, theirs)| ours.is_like(theirs))
     }
 
     /// What a call leaves behind if it may stop at any point. The nodes keep their numbers.
@@ -155,12 +165,11 @@ impl Summary {
             Shape::Step(parent, Step::Deep) => self.nodes[parent.index()] == Shape::Root(Root::Current),
             _ => false,
         };
-        self.effects.iter().any(|effect| is_loose(effect.node) && !effect.witness.routes().is_hidden())
+        self.effects.iter().any(|effect| is_loose(effect.node) && !effect.witness.mark().is_hidden())
     }
 
     fn path(&self, node: NodeId) -> Option<(Root, Vec<Step>)> {
         match &self.nodes[node.index()] {
-            Shape::Root(Root::Open(_)) => None,
             Shape::Root(root) => Some((*root, Vec::new())),
             Shape::Step(parent, step) => {
                 self.path(*parent).map(|(root, steps)| (root, [steps, vec![step.clone()]].concat()))
@@ -171,7 +180,8 @@ impl Summary {
 
     /// The path of a node, if it has no wildcard.
     pub(super) fn plain_path(&self, node: NodeId) -> Option<(Root, Vec<Step>)> {
-        self.path(node).filter(|(_, steps)| steps.iter().all(|step| matches!(step, Step::Field(_))))
+        let is_plain = |step: &Step| matches!(step, Step::Field(_));
+        self.path(node).filter(|(root, steps)| !matches!(root, Root::Open(_)) && steps.iter().all(is_plain))
     }
 
     pub(super) fn is_pure(&self) -> bool {

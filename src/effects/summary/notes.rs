@@ -5,8 +5,9 @@ use std::sync::{Arc, LazyLock};
 use fixedbitset::FixedBitSet;
 
 use crate::base::Shared;
-use crate::effects::Routes;
+
 use crate::ir::Assumption;
+use crate::project::Role;
 
 /// Each assumption has a number, which differs between runs. They are few, and live as long as the process.
 static NUMBERS: LazyLock<Shared<Assumption, usize>> = LazyLock::new(Shared::default);
@@ -67,67 +68,55 @@ pub(in crate::effects) struct Notes {
     pub assumptions: Assumptions,
     /// Those about code that gives an object.
     givers: Assumptions,
-    /// Causes for doubt that a library's query may still hide.
-    pending: Assumptions,
-    /// Those that a reported routine has taken on.
-    adopted: Assumptions,
+    /// Causes for doubt in a library's text, and in any other.
+    foreign: Assumptions,
+    own: Assumptions,
     pub reads_onces: bool,
 }
 
 impl Notes {
-    /// Records an assumption that is made at the end of `routes`.
-    pub(in crate::effects) fn assume(&mut self, assumption: Assumption, routes: &Routes) {
+    /// Records an assumption that is made in a text of this role.
+    pub(in crate::effects) fn assume(&mut self, assumption: Assumption, role: Role) {
+        self.assume_on_trust(assumption);
+        if assumption.is_doubt {
+            self.doubts_in(role).insert(assumption);
+        }
+    }
+
+    /// Records one that is no cause for doubt by itself.
+    pub(in crate::effects) fn assume_on_trust(&mut self, assumption: Assumption) {
         self.assumptions.insert(assumption);
         if assumption.gives_object {
             self.givers.insert(assumption);
         }
-        self.doubts_by(routes).filter(|_| assumption.is_doubt).into_iter().for_each(|set| set.insert(assumption));
     }
 
-    /// Records a write, at the end of `routes`, through what unseen code gave.
-    pub(in crate::effects) fn doubt_results(&mut self, routes: &Routes) {
+    /// Records a write through what unseen code gave.
+    pub(in crate::effects) fn doubt_results(&mut self, role: Role) {
         let givers = self.givers.clone();
-        self.doubts_by(routes).into_iter().for_each(|set| set.add_all(&givers));
+        self.doubts_in(role).add_all(&givers);
     }
 
-    fn doubts_by(&mut self, routes: &Routes) -> Option<&mut Assumptions> {
-        if routes.is_direct || routes.queries.is_some() {
-            Some(&mut self.adopted)
-        } else {
-            routes.is_pending.then_some(&mut self.pending)
-        }
+    fn doubts_in(&mut self, role: Role) -> &mut Assumptions {
+        if role == Role::Reported { &mut self.own } else { &mut self.foreign }
     }
 
     pub(in crate::effects) fn absorb(&mut self, other: &Self) {
-        self.absorb_within(other, &Routes::PENDING);
+        self.assumptions.add_all(&other.assumptions);
+        self.givers.add_all(&other.givers);
+        self.foreign.add_all(&other.foreign);
+        self.own.add_all(&other.own);
+        self.reads_onces |= other.reads_onces;
     }
 
-    /// Takes in the notes of a callee that `routes` lead to.
-    pub(in crate::effects) fn absorb_within(&mut self, callee: &Self, routes: &Routes) {
-        self.absorb_hidden(callee);
-        self.adopted.add_all(&callee.adopted);
-        self.doubts_by(routes).into_iter().for_each(|set| set.add_all(&callee.pending));
-    }
-
-    pub(in crate::effects) fn absorb_hidden(&mut self, callee: &Self) {
-        self.assumptions.add_all(&callee.assumptions);
-        self.givers.add_all(&callee.givers);
-        self.reads_onces |= callee.reads_onces;
-    }
-
-    /// On leaving a reported routine.
-    pub(in crate::effects) fn adopt(&mut self) {
-        self.adopted.add_all(&std::mem::take(&mut self.pending));
-    }
-
-    /// On leaving a library's query.
-    pub(in crate::effects) fn veil(&mut self) {
-        self.pending = Assumptions::default();
+    /// On leaving a library's query that is trusted.
+    pub(in crate::effects) fn trust(&mut self) {
+        self.foreign = Assumptions::default();
     }
 
     pub(in crate::effects) fn doubts(&self) -> Assumptions {
-        let mut doubts = self.adopted.clone();
-        doubts.add_all(&self.pending);
+        let mut doubts = self.own.clone();
+        doubts.add_all(&self.foreign);
         doubts
     }
 }

@@ -22,7 +22,7 @@ impl Draft {
         self.transients.truncate(size.transients.get());
         let mut kept = Set::default();
         for group in self.effects.chunk_by(|a, b| a.field == b.field) {
-            let is_hidden = |effect: &&super::Effect<Values>| effect.witness.routes().is_hidden();
+            let is_hidden = |effect: &&super::Effect<Values>| effect.witness.mark().is_hidden();
             for kind in [false, true] {
                 let nodes = group.iter().filter(|effect| is_hidden(effect) == kind).map(|effect| effect.node);
                 let nodes = nodes.filter(|&node| !diagram[node].is_vague);
@@ -143,7 +143,7 @@ impl Draft {
                     own.or_else(|| hosts.iter().find(|&&host| diagram.covers(host, effect.node))).copied()
                 };
                 // A write to an operand's own field stays, for a reader to see.
-                let is_own = diagram[effect.node].depth == 0 && !effect.witness.routes().is_hidden();
+                let is_own = diagram[effect.node].depth == 0 && !effect.witness.mark().is_hidden();
                 let by_wildcard = covering(&wildcards).filter(|_| effect.field != FieldId::ANY && !is_own);
                 let by_field = || {
                     covering(&hosts)

@@ -12,8 +12,8 @@ use smallvec::{SmallVec, smallvec};
 use super::diagram::{Tag, Types};
 use super::graph::Graph;
 use super::summary::Interner;
-use super::{Detail, Memory, Shared};
-use crate::base::{FileId, Name};
+use super::{Detail, Marking, Memory, Shared};
+use crate::base::FileId;
 use crate::ir::{self, Body, BodyId, ClassRef, Dynamic, Formal, Guest, Link, Program, Versions};
 use crate::project::{Role, kernel};
 use crate::system::{Actuals, ClassId, FeatureId, FieldId, Member, Seed, System, Type};
@@ -116,8 +116,8 @@ pub(super) struct Binder<'a> {
     pub types: Types<'a>,
     pub graph: Graph,
     pub summaries: Interner,
-    /// The once results of the console and of the run time.
-    pub run_time: Vec<FieldId>,
+    /// That of the engines for writes. A memory's digests cover what it says.
+    pub marking: Option<Arc<dyn Marking + 'a>>,
     pub detail: Detail,
     pub memory: Option<Arc<Memory>>,
     universal: Vec<ClassId>,
@@ -131,12 +131,14 @@ pub(super) struct Binder<'a> {
 }
 
 impl<'a> Binder<'a> {
-    pub(super) fn new(program: &'a Program<'a>, detail: Detail, memory: Option<Arc<Memory>>) -> Self {
+    pub(super) fn new(
+        program: &'a Program<'a>,
+        marking: Option<Arc<dyn Marking + 'a>>,
+        detail: Detail,
+        memory: Option<Arc<Memory>>,
+    ) -> Self {
         let system = program.system;
-        let onces = |&(class, names): &(&str, &'static [&str])| {
-            let class = system.kernel_class(class);
-            names.iter().map(move |name| system.feature(system.member_named(class?, Name::new(name))?.feature).memo)
-        };
+
         let differences = system.class_ids().map(|_| Mutex::default()).collect();
         Self {
             program,
@@ -144,7 +146,7 @@ impl<'a> Binder<'a> {
             types: Types::new(program),
             graph: Graph::default(),
             summaries: Interner::default(),
-            run_time: kernel::RUN_TIME.iter().flat_map(onces).flatten().collect(),
+            marking,
             detail,
             memory,
             universal: kernel::UNIVERSAL.iter().filter_map(|name| system.kernel_class(name)).collect(),

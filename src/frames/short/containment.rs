@@ -25,7 +25,7 @@ pub(in crate::frames) enum Kept {
 
 /// Where the paths of a location may end.
 #[derive(Default)]
-pub(super) struct Extent {
+pub(in crate::frames) struct Extent {
     pub has_state: bool,
     /// For each way through an item: the item's type, and the position of the step that follows.
     pub items: Vec<(Type, usize)>,
@@ -101,7 +101,7 @@ impl<'a> Containers<'a> {
     }
 
     /// Follows `path`, whose last step is the field that is written, from a container of this static type.
-    pub(super) fn extent(&self, container: &Type, path: &[Step]) -> Extent {
+    pub(in crate::frames) fn extent(&self, container: &Type, path: &[Step]) -> Extent {
         let (class, mut extent) = (self.system.class_of(container), Extent::default());
         // The next step's position; and past the container itself, the path's first field and its type so far.
         let mut pending: Vec<(usize, Option<(FieldId, u32)>)> = vec![(0, None)];

@@ -1,15 +1,14 @@
-//! The short view of a frame: hide what is no client's business, then fold what a class cannot name.
+//! The short view of a frame: what is not hidden, folded where a class cannot name it.
 
 mod containment;
 mod fold;
-mod hiding;
+
 mod limits;
 mod walks;
 
 pub(super) use containment::Containers;
 pub(crate) use fold::Audience;
-pub(super) use hiding::Declarations;
-pub(crate) use hiding::{Flaw, Misdeclared};
+
 pub(super) use walks::{Reading, Walk, Walks};
 
 /// How frames are shown to people.

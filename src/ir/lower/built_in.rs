@@ -200,7 +200,7 @@ impl Lowerer<'_> {
         let set = self.load(object, owns);
         let owned = self.load(set, FieldId::ITEMS);
         // The write of `closed` speaks for this one too.
-        self.emit(Op::Initialize { target: owned, field: owner, from: Var::VOID });
+        self.emit(Op::Touch { target: owned, field: owner, from: Var::VOID });
         true
     }
 

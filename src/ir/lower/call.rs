@@ -7,6 +7,7 @@ use crate::ir::{
     Among, Apart, Assumption, AssumptionKind, Call, ClassRef, Classes, Dynamic, Extent, Formal, Guest, Link, Op, Part,
     Var, Versions,
 };
+use crate::project::known::Kind;
 use crate::project::{Role, kernel};
 use crate::syntax::ast::{self, Expr, ExprKind};
 use crate::system::{ClassId, FeatureId, FieldId, Member, Type};
@@ -249,7 +250,7 @@ impl<'a> Lowerer<'a> {
         let (member, seed) = (found.member, found.member.seed());
         self.lowered.calls += 1;
         let was_lending =
-            std::mem::replace(&mut self.is_lending, system.is_declared(kernel::READERS, found.class, member));
+            std::mem::replace(&mut self.is_lending, system.is_declared(Kind::Reader, found.class, member));
         let handed = self.handed(target, &actuals).filter(|_| !system.is_query(member.feature));
         let (arguments, result) = self.pass(member.feature, target, &found.base, actuals);
         self.is_lending = was_lending;
@@ -302,7 +303,7 @@ impl<'a> Lowerer<'a> {
         if let Some(Op::Call(call)) = self.block.last_mut().map(|last| &mut last.op) {
             let subject = unseen.map(|class| Name::new(&format!("{class}.{}", member.name)));
             call.doubt = subject.map(|subject| Assumption::doubtful(AssumptionKind::UnknownClass, subject));
-            call.is_positioning = system.is_declared(kernel::POSITIONERS, found.class, member);
+            call.is_positioning = system.is_declared(Kind::Positioner, found.class, member);
         }
         if member.field.is_some() && !is_plain {
             self.note_getter();
@@ -323,16 +324,7 @@ impl<'a> Lowerer<'a> {
 
     pub(super) fn invoke(&mut self, to: Option<Var>, target: Var, link: Link, arguments: Vec<Var>, name: Name) {
         let callee = self.link(link);
-        let call = Call {
-            to,
-            target,
-            callee,
-            arguments: arguments.into(),
-            name,
-            is_iteration: self.is_iterating,
-            is_positioning: false,
-            doubt: None,
-        };
+        let call = Call { to, target, callee, arguments: arguments.into(), name, is_positioning: false, doubt: None };
         self.emit(Op::Call(Box::new(call)));
         self.readings.count_call();
     }

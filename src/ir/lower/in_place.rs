@@ -87,7 +87,7 @@ impl Lowerer<'_> {
         let is_special = self.class_of(&value.ty).is_some_and(|class| Some(class) == self.system.known.special);
         if is_special && self.is_lending {
             // Released baselines list this write, so it stays in whole frames.
-            self.emit(Op::Initialize { target: value.var, field: FieldId::ITEMS, from: Var::VOID });
+            self.emit(Op::Touch { target: value.var, field: FieldId::ITEMS, from: Var::VOID });
         }
         if self.is_lending {
             return pointer;

@@ -104,14 +104,11 @@ impl Lowerer<'_> {
     }
 
     fn call_protocol(&mut self, target: &Value, class: &str, name: &str, is_command: bool) -> Value {
-        self.is_iterating = matches!(name, "new_cursor" | "after" | "forth");
         let name = Name::new(name);
-        let value = match self.find_version(&target.ty, self.system.class_named(self.class, Name::new(class)), name) {
+        match self.find_version(&target.ty, self.system.class_named(self.class, Name::new(class)), name) {
             Some(found) => self.call_found(target, &found, Actuals::Exprs(&[])),
             None => self.unresolved(target, name, Actuals::Exprs(&[]), is_command),
-        };
-        self.is_iterating = false;
-        value
+        }
     }
 
     pub(super) fn item_type(&self, cursor: &Type) -> Type {

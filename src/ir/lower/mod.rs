@@ -106,8 +106,7 @@ struct Lowerer<'a> {
     /// The targets of the calls under way that are direct instances of a few classes.
     exact: Vec<(Var, Classes)>,
     apart: Vec<(LinkId, Apart)>,
-    /// Whether the call under way gets or moves the cursor of an `across`.
-    is_iterating: bool,
+
     /// Whether the call under way only reads through the addresses that it is given.
     is_lending: bool,
     readings: order::Readings,
@@ -145,7 +144,7 @@ impl<'a> Lowerer<'a> {
             result: None,
             exact: Vec::new(),
             apart: Vec::new(),
-            is_iterating: false,
+
             is_lending: false,
             readings: Default::default(),
             settled: None,

@@ -75,7 +75,7 @@ impl Lowerer<'_> {
                         callee,
                         arguments,
                         name,
-                        is_iteration: false,
+
                         is_positioning: false,
                         doubt: None,
                     };

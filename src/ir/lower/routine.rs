@@ -31,7 +31,7 @@ impl Lowerer<'_> {
             (ast::Body::Attribute(_), Some(field), _) => {
                 self.maybe(|this| {
                     this.routine(routine);
-                    this.emit(Op::Initialize { target: Var::CURRENT, field, from: Var::RESULT });
+                    this.emit(Op::Store { target: Var::CURRENT, field, from: Var::RESULT });
                 });
                 self.emit(Op::Load { to: Var::RESULT, from: Var::CURRENT, field });
             }

@@ -4,7 +4,7 @@ use super::{Lowerer, Value};
 use crate::base::Name;
 use crate::ir::{Assumption, AssumptionKind, Extent, Op, Var};
 use crate::notes::{Hop, Item, Start};
-use crate::project::kernel;
+use crate::project::known::{self, Kind};
 use crate::syntax::ast;
 use crate::syntax::notation::MODIFY_TAGS;
 use crate::system::FieldId;
@@ -17,13 +17,14 @@ impl Lowerer<'_> {
         let arguments: Vec<Var> =
             self.entities.iter().map(|e| &e.value).filter(|v| is_reference(v)).map(|v| v.var).collect();
         let is_given_any = !arguments.is_empty() || self.entities.iter().any(|own| system.is_address(&own.value.ty));
-        let is_here = |class: &str| system.kernel_class(class) == Some(self.class);
-        let is_outward = || kernel::OUTWARD.iter().any(|class| is_here(class));
-        let is_doubt = kind != AssumptionKind::External || (is_given_any && !is_outward());
         let name = system.feature(self.feature).name.name.as_str();
-        let is_maker = || kernel::MAKERS.iter().any(|(class, names)| names.contains(&name) && is_here(class));
+        let is_known = |kind| {
+            let mut classes = known::facts(kind).filter(|fact| fact.is_about(name)).flat_map(|fact| &fact.classes);
+            classes.any(|class| system.kernel_class(class) == Some(self.class))
+        };
+        let is_doubt = kind != AssumptionKind::External || (is_given_any && !is_known(Kind::Outward));
         let returns_reference = self.result.as_ref().is_some_and(|result| is_reference(&result.value));
-        let gives_object = returns_reference && !is_maker();
+        let gives_object = returns_reference && !is_known(Kind::Maker);
         self.assume(Assumption {
             kind,
             subject: Name::new(&system.qualified_name(self.feature)),

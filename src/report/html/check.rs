@@ -2,7 +2,8 @@
 
 use super::data::{Item, MAX_CHAINS, Mark, Page, Routine};
 use crate::annotate::AnnotatedFile;
-use crate::audit::{Finding, Row};
+use crate::audit::{Finding, Row, group};
+use crate::base::{Map, Name};
 use crate::frames::{Frames, Scope, Verdict, Write};
 use crate::project::Project;
 use crate::report::review::{Reviewed, STATUSES, review};
@@ -21,11 +22,15 @@ pub(crate) struct Audited<'a> {
 pub(crate) fn html(project: &Project, audited: Option<&Audited>, findings: &[Finding], summary: &Summary) -> String {
     let summary = text_summary(findings, summary).lines().rev().map(String::from).collect();
     let mut page = Page::new("Frame audit", summary, ["Declared", "Inferred"], &STATUSES);
+    let mut read = as_read(project, findings);
+    for own in audited.iter().flat_map(|own| own.blamed) {
+        read.entry((own.class, own.feature)).or_default().push(own.clone());
+    }
     let findings = findings.iter().chain(audited.iter().flat_map(|own| own.blamed));
     let (routines, others) = review(audited.map(|own| own.frames), audited.map_or(&[], |own| own.rows), findings);
     page.notes = others.into_iter().map(|finding| page.note(project, finding)).collect();
     if let Some(Audited { frames, patches, .. }) = audited {
-        page.routines = routines.iter().map(|own| routine(&mut page, frames, own)).collect();
+        page.routines = routines.iter().map(|own| routine(&mut page, frames, own, &read)).collect();
         for patched in *patches {
             // The page shows text, where `AnnotatedFile::diff` gives the bytes of the file's own encoding.
             let diff = similar::TextDiff::from_lines(&project.source(patched.file).text, &patched.text);
@@ -36,7 +41,28 @@ pub(crate) fn html(project: &Project, audited: Option<&Audited>, findings: &[Fin
     super::document(&page)
 }
 
-fn routine<'a>(page: &mut Page<'a>, frames: &Frames<'a>, own: &Reviewed) -> Routine {
+/// For each routine with findings, those to read: a write's own at the routine nearest to it, and a pointer at the others.
+type Read = Map<(Name, Name), Vec<Finding>>;
+
+fn as_read(project: &Project, findings: &[Finding]) -> Read {
+    let mut read = Read::default();
+    for group in group(project, findings) {
+        let Finding { class, feature, help, .. } = &group.head;
+        for &own in &group.followers {
+            let message = format!(
+                "{}.{} is at fault for the write that is reported at {class}.{feature}",
+                own.class, own.feature
+            );
+            read.entry((own.class, own.feature)).or_default().push(Finding { message, ..own.clone() });
+        }
+        let help =
+            help.iter().cloned().chain(group.following(usize::MAX)).reduce(|help, others| format!("{help}; {others}"));
+        read.entry((*class, *feature)).or_default().push(Finding { help, ..group.head.clone() });
+    }
+    read
+}
+
+fn routine<'a>(page: &mut Page<'a>, frames: &Frames<'a>, own: &Reviewed, read: &Read) -> Routine {
     let (project, system) = (frames.project, frames.system);
     let scope = Scope::new(system, own.class, own.member.feature);
     let shown = Shown::new(frames, &scope, &own.frame);
@@ -57,6 +83,7 @@ fn routine<'a>(page: &mut Page<'a>, frames: &Frames<'a>, own: &Reviewed) -> Rout
     let inferred = writes.into_iter().enumerate().map(|(index, (write, mark))| item(index, write, mark)).collect();
     let [restores, hidden] = [&shown.restores, shown.hidden()]
         .map(|writes| writes.iter().enumerate().map(|(index, write)| item(index, write, Mark::Plain)).collect());
+    let notes = read.get(&(system.class(own.class).name, own.member.name)).into_iter().flatten();
     let declared = own.items().into_iter();
     let declared =
         declared.map(|(text, is_gone)| (page.text(text), if is_gone { Mark::Gone } else { Mark::Plain }, None));
@@ -71,7 +98,7 @@ fn routine<'a>(page: &mut Page<'a>, frames: &Frames<'a>, own: &Reviewed) -> Rout
         restores,
         hidden,
         assumes: shown.assumptions().texts().iter().map(|own| (page.text(own), Mark::Plain, None)).collect(),
-        notes: own.findings.iter().map(|finding| page.note(project, finding)).collect(),
+        notes: notes.map(|finding| page.note(project, finding)).collect(),
         clauses: clauses.filter(|&other| other != own.member.feature).map(|own| page.extent(frames, own)).collect(),
     }
 }

@@ -1,11 +1,11 @@
-//! What is declared hidden: by a class's note, by the configuration, and by the kernel for EiffelBase.
+//! What is declared hidden: by a class's note, by the configuration, and by what is known of the basic libraries.
 
-use super::View;
-use crate::base::{Map, Name, Place, Set};
-use crate::effects::{Access, Step};
+use super::Reason;
+use crate::base::{Map, Name, Place};
+
 use crate::frames::place::nearest;
-use crate::frames::{Frames, Location, Scope};
-use crate::project::kernel;
+
+use crate::project::known::{self, Kind};
 use crate::syntax::note_values;
 use crate::system::{ClassId, FieldId, System};
 
@@ -28,22 +28,22 @@ pub(crate) enum Flaw {
 }
 
 #[derive(Default)]
-pub(in crate::frames) struct Declarations {
+pub(super) struct Declarations {
     /// For each field, the classes in whose instances it is hidden.
-    fields: Map<FieldId, Vec<ClassId>>,
-    hash_codes: Set<FieldId>,
-    misdeclared: Vec<Misdeclared>,
+    pub fields: Map<FieldId, Vec<(ClassId, Reason)>>,
+    pub misdeclared: Vec<Misdeclared>,
 }
 
 impl Declarations {
     /// `configured` are the configuration's `CLASS.attribute`.
-    pub(in crate::frames) fn new(system: &System, configured: &[(String, Place)]) -> Self {
+    pub(super) fn new(system: &System, configured: &[(String, Place)]) -> Self {
         let mut this = Self::default();
-        for (class, names) in kernel::HASH_CODES.iter().chain(kernel::RUN_TIME).chain(kernel::HIDDEN) {
-            let Some(class) = system.kernel_class(class) else { continue };
-            for field in names.iter().flat_map(|name| fields_named(system, class, Name::new(name))) {
-                this.fields.entry(field).or_default().push(system.field(field).owner.unwrap_or(class));
-                this.hash_codes.extend(kernel::HASH_CODES.iter().any(|(_, own)| own == names).then_some(field));
+        for fact in [Kind::HashCode, Kind::RunTime, Kind::Hidden, Kind::Link].into_iter().flat_map(known::facts) {
+            for class in fact.classes.iter().filter_map(|name| system.basic_class(name)) {
+                for field in fact.features.iter().flat_map(|name| fields_named(system, class, Name::new(name))) {
+                    let reason = Reason::Known(fact.kind, &fact.reason);
+                    this.fields.entry(field).or_default().push((system.field(field).owner.unwrap_or(class), reason));
+                }
             }
         }
         for class in system.class_ids() {
@@ -71,10 +71,6 @@ impl Declarations {
         this
     }
 
-    pub(in crate::frames) fn fields(&self) -> Set<FieldId> {
-        self.fields.keys().copied().collect()
-    }
-
     fn configure(&mut self, system: &System, text: &str) -> Result<(), Flaw> {
         let (class, attribute) = text.split_once('.').ok_or(Flaw::Malformed)?;
         let name = Name::upper(class);
@@ -96,7 +92,7 @@ impl Declarations {
             let attributes = system.members_of(class).into_iter().filter(|member| member.field.is_some());
             return Err(Flaw::UnknownName(nearest(name, attributes.map(|member| member.name))));
         }
-        fields.into_iter().for_each(|field| self.fields.entry(field).or_default().push(class));
+        fields.into_iter().for_each(|field| self.fields.entry(field).or_default().push((class, Reason::Declared)));
         Ok(())
     }
 }
@@ -116,49 +112,4 @@ fn fields_named(system: &System, class: ClassId, name: Name) -> Vec<FieldId> {
     fields.sort();
     fields.dedup();
     fields
-}
-
-impl Frames<'_> {
-    pub(crate) fn misdeclared(&self) -> &[Misdeclared] {
-        &self.hidden.misdeclared
-    }
-
-    /// Whether a write needs no clause, and makes no query impure.
-    pub(crate) fn is_hidden(&self, view: View, scope: &Scope, write: &Access) -> bool {
-        match view {
-            View::Short => write.is_hidden || self.is_declared_hidden(scope, &write.location),
-            View::Unhidden => false,
-            View::Full => self.is_hash_code(write.location.field),
-        }
-    }
-
-    /// Whether a field is a cache of a kernel string, which no client can observe.
-    pub(in crate::frames) fn is_hash_code(&self, field: FieldId) -> bool {
-        self.hidden.hash_codes.contains(&field)
-    }
-
-    /// Whether it is to a hidden attribute, or to that attribute's state.
-    fn is_declared_hidden(&self, scope: &Scope, write: &Location) -> bool {
-        let (system, hidden) = (self.system, &self.hidden.fields);
-        let is_declared = |step: &Step| matches!(step, Step::Field(field) if hidden.contains_key(field));
-        if !hidden.contains_key(&write.field) && !write.steps.iter().any(is_declared) {
-            return false;
-        }
-        let (path, mut ty) = (write.path(), scope.root_type(write.root));
-        path.iter().enumerate().any(|(at, step)| {
-            let next = scope.step_type(&ty, step);
-            let holder = system.class_of(&std::mem::replace(&mut ty, next));
-            let Step::Field(field) = step else { return false };
-            let applies = |&class: &ClassId| {
-                system.field(*field).owner.is_none_or(|owner| system.inherits(owner, class))
-                    || holder.is_some_and(|holder| system.inherits(holder, class))
-            };
-            let is_state = || {
-                let extent = self.containers.extent(&ty, &path[at + 1..]);
-                extent.items.is_empty()
-                    && (!extent.is_unknown || system.item_types(&ty).iter().all(|item| system.is_basic(item)))
-            };
-            hidden.get(field).is_some_and(|classes| classes.iter().any(applies)) && (at + 1 == path.len() || is_state())
-        })
-    }
 }

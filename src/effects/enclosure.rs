@@ -1,0 +1,70 @@
+//! Whether a routine keeps to itself the object that an attribute or a once function holds.
+
+use super::Engine;
+use super::diagram::{NodeId, Root, Shape, Step};
+use super::summary::{Effect, Summary, Targets};
+use crate::base::Set;
+use crate::system::{FeatureId, FieldId, System};
+
+impl Engine<'_> {
+    /// Whether `routine` lets out nothing of the state that `holder` holds, and makes no outside object part of it.
+    /// Items are no part of a container's state.
+    pub(crate) fn encloses(&self, routine: FeatureId, holder: FieldId) -> bool {
+        let (system, origin) = (self.binder.system, self.binder.system.feature(routine));
+        let summary = self.demand(self.binder.member(origin.class, system.member(origin.member)));
+        summary.is_some_and(|summary| Enclosure::new(system, &summary, holder).is_tight())
+    }
+}
+
+struct Enclosure<'s> {
+    system: &'s System,
+    summary: &'s Summary,
+    holder: FieldId,
+    inner: Set<NodeId>,
+}
+
+impl<'s> Enclosure<'s> {
+    fn new(system: &'s System, summary: &'s Summary, holder: FieldId) -> Self {
+        let mut this = Self { system, summary, holder, inner: Set::default() };
+        for (at, shape) in summary.nodes.iter().enumerate() {
+            let Shape::Step(parent, step) = shape else { continue };
+            let is_state = |&field: &FieldId| !system.holds_item(field) && !system.field(field).is_scalar;
+            let is_inner = match this.inner.contains(parent) {
+                true => step.is_unbounded() || step.fields().iter().any(is_state),
+                false => step.fields().contains(&holder) || (*step == Step::Deep && this.is_root(*parent)),
+            };
+            this.inner.extend(is_inner.then_some(NodeId::new(at)));
+        }
+        loop {
+            let stored = summary.effects.iter().filter(|own| this.is_inward(own)).flat_map(|own| &own.values);
+            let is_new = |node: &NodeId| matches!(this.shape(*node), Shape::Fresh { .. }) && !this.inner.contains(node);
+            let Some(made) = stored.copied().find(is_new) else { return this };
+            this.inner.insert(made);
+        }
+    }
+
+    fn shape(&self, node: NodeId) -> &Shape {
+        &self.summary.nodes[node.index()]
+    }
+
+    fn is_root(&self, node: NodeId) -> bool {
+        matches!(self.shape(node), Shape::Root(Root::Current | Root::Onces))
+    }
+
+    /// Whether what it stores becomes part of the state.
+    fn is_inward(&self, Effect { node, field, .. }: &Effect<Targets>) -> bool {
+        let is_state = || !self.system.holds_item(*field) && !self.system.field(*field).is_scalar;
+        *field == self.holder || (self.inner.contains(node) && is_state())
+    }
+
+    fn is_tight(&self) -> bool {
+        let is_own = |node: &NodeId| *node == NodeId::VOID || self.inner.contains(node);
+        let is_outer = |nodes: &Targets| nodes.iter().all(|node| !self.inner.contains(node));
+        let is_kept = |own: &Effect<Targets>| match self.is_inward(own) {
+            true => own.values.iter().all(is_own),
+            false => is_outer(&own.values),
+        };
+        let given = self.summary.opens.iter().flat_map(|open| &open.operands);
+        self.summary.effects.iter().all(is_kept) && given.chain(&self.summary.result).all(is_outer)
+    }
+}

@@ -1,0 +1,178 @@
+//! The part of the policy that the engine asks as it goes: which stores fill a memo, which queries take the blame for
+//! their callers, and what a library's query is trusted with.
+
+use std::sync::OnceLock;
+
+use super::declared::Declarations;
+use crate::base::Set;
+use crate::effects::{Access, Location, Mark, Marking, Outcome, Root, Standing, Step};
+use crate::ir::{ClassRef, Link, Program};
+use crate::project::Role;
+use crate::project::known::{self, Kind};
+use crate::syntax::Node;
+use crate::syntax::ast::{Expr, ExprKind};
+use crate::syntax::notation::MODIFY_TAGS;
+use crate::system::{ClassId, FeatureId, FieldId, FieldKind, System, Type};
+
+pub(in crate::frames) struct Policy<'a> {
+    program: &'a Program<'a>,
+    /// Whether any query is trusted.
+    is_trusting: bool,
+    pub(super) declared: Declarations,
+    /// The classes that are known to have a command which empties them, and their ancestors.
+    pub(super) containers: Set<ClassId>,
+    standings: Vec<OnceLock<Standing>>,
+}
+
+impl<'a> Policy<'a> {
+    pub(in crate::frames) fn new(program: &'a Program<'a>, settings: &crate::frames::Settings) -> Self {
+        let system = program.system;
+        let containers =
+            known::facts(Kind::Emptier).flat_map(|fact| &fact.classes).filter_map(|name| system.basic_class(name));
+        Self {
+            program,
+            is_trusting: settings.view != crate::frames::View::Unhidden,
+            declared: Declarations::new(system, &settings.hidden),
+            containers: containers.flat_map(|class| system.ancestors(class)).collect(),
+            standings: (0..system.feature_count()).map(|_| OnceLock::new()).collect(),
+        }
+    }
+
+    /// Whether some write through a field may be hidden for its location.
+    pub(super) fn is_concealed(&self, field: FieldId) -> bool {
+        let secret = self.program.secrets.of(field);
+        self.declared.fields.contains_key(&field)
+            || secret.is_some_and(|own| own.is_scratch || own.is_emptied || !own.scratch_fields.is_empty())
+    }
+
+    fn find_standing(&self, feature: FeatureId) -> Standing {
+        let (system, origin) = (self.program.system, self.program.system.feature(feature));
+        let is_known = |kind| system.is_declared(kind, origin.class, system.member(origin.member));
+        match system.role_of(feature) {
+            _ if is_known(Kind::Walker) => Standing::Walks,
+            Role::Reported if system.is_query(feature) && system.is_routine(feature) => {
+                let is_free = self.creates_formal(feature) || self.program.secrets.is_step(feature);
+                if is_free { Standing::Plain } else { Standing::Answers }
+            }
+            Role::Reported => Standing::Plain,
+            _ if self.is_trusting
+                && (system.is_query(feature) || is_known(Kind::Console))
+                && !owns_up(system, feature) =>
+            {
+                Standing::Trusted
+            }
+            _ => Standing::Plain,
+        }
+    }
+
+    /// What such a query does is its client's choice, so it does not take the blame for its callers.
+    fn creates_formal(&self, feature: FeatureId) -> bool {
+        let system = self.program.system;
+        let is_formal = |link: &Link| matches!(link, Link::Class(ClassRef::Anchored(Type::Formal(_))));
+        !system.class(system.feature(feature).class).text.generics.iter().all(|own| own.constraints.is_empty())
+            && self.program.body(feature.into()).links.iter().any(is_formal)
+    }
+
+    /// Whether a location is part of what a query's own object, or the library, keeps from all clients.
+    fn is_secret_state(&self, query: FeatureId, write: &Location) -> bool {
+        let (system, secrets) = (self.program.system, &self.program.secrets);
+        let is_own = |first: FieldId| {
+            let attribute = system.member_for_field(system.feature(query).class, first);
+            let attribute = attribute.or_else(|| system.member_for_field(system.field(first).owner?, first));
+            let holder = match system.field(first).kind {
+                FieldKind::Once(once) | FieldKind::OncePerObject(once) => {
+                    Some(system.member(system.feature(once).member))
+                }
+                _ => attribute,
+            };
+            holder.is_some_and(|own| !own.is_public) && (write.steps.is_empty() || !secrets.is_given(first))
+        };
+        // A secret function's callers are the library's own, and answer for what it does.
+        system.member(system.feature(query).member).is_public
+            && matches!(write.root, Root::Current | Root::Onces)
+            && write.first_field().is_some_and(is_own)
+            && !write.steps.iter().flat_map(Step::fields).any(|&field| system.holds_item(field))
+    }
+}
+
+impl Marking for Policy<'_> {
+    fn of_store(&self, routine: FeatureId, field: FieldId) -> Mark {
+        let system = self.program.system;
+        let is_filler = || self.program.secrets.of(field).is_some_and(|own| own.fillers.contains(&routine));
+        let is_own_body = system.member(system.feature(routine).member).field == Some(field);
+        if is_own_body || is_filler() { Mark::Memo } else { Mark::Plain }
+    }
+
+    fn conceals(&self, field: FieldId) -> bool {
+        self.is_concealed(field)
+    }
+
+    fn standing(&self, routine: FeatureId) -> Standing {
+        *self.standings[routine.index()].get_or_init(|| self.find_standing(routine))
+    }
+
+    fn trusts(&self, query: FeatureId, write: &Access, evident: Option<&[Access]>) -> bool {
+        let (system, location) = (self.program.system, &write.location);
+        let is_reported =
+            |field| system.field(field).owner.is_some_and(|owner| system.class(owner).role == Role::Reported);
+        let is_shown = |own: &Access| {
+            !own.mark.is_hidden()
+                && own.location.overlaps(location)
+                && !(location.is_vague()
+                    && own.location.fields().any(|field| self.declared.fields.contains_key(&field)))
+        };
+        match evident {
+            _ if is_reported(location.field) => false,
+            // The two engines may name the results of open calls differently.
+            Some(evident) if !matches!(location.root, Root::Open(_)) => !evident.iter().any(is_shown),
+            _ => write.outcome != Outcome::Changed || self.is_secret_state(query, location),
+        }
+    }
+}
+
+/// Whether a function has a clause, or promises a change with `old`.
+fn owns_up(system: &System, function: FeatureId) -> bool {
+    let written = system.specifications(system.member(system.feature(function).member), |_| false);
+    written.into_iter().filter_map(|own| system.routine(own)).any(|routine| {
+        let postcondition = routine.postcondition.iter().filter_map(|own| own.expr.as_ref());
+        routine.notes.iter().any(|note| MODIFY_TAGS.contains(&note.tag.name.as_str()))
+            || routine.only.is_some()
+            || routine.precondition.iter().chain(&routine.postcondition).any(|own| own.frame_call().is_some())
+            || postcondition.into_iter().any(promises_change)
+    })
+}
+
+/// Whether it has an `old`, other than to say that something is as it was.
+fn promises_change(assertion: &Expr) -> bool {
+    let mut is_found = false;
+    assertion.walk(&mut |node| match node {
+        Node::Expr(Expr { kind: ExprKind::Binary { operator, left, right }, .. })
+            if operator.name == "=" || operator.name == "~" =>
+        {
+            !(is_old_of(left, right) || is_old_of(right, left))
+        }
+        Node::Expr(Expr { kind: ExprKind::Old(_), .. }) => !std::mem::replace(&mut is_found, true),
+        _ => true,
+    });
+    is_found
+}
+
+/// Whether `then` is `old now`, or `old now.twin`.
+fn is_old_of(now: &Expr, then: &Expr) -> bool {
+    let names = |expr: &Expr| {
+        let mut names = Vec::new();
+        expr.walk(&mut |node| {
+            match node {
+                Node::Expr(Expr { kind: ExprKind::Call { name, .. }, .. }) if name.name == "twin" => {}
+                Node::Expr(Expr {
+                    kind: ExprKind::Call { name, .. } | ExprKind::Binary { operator: name, .. },
+                    ..
+                }) => names.push(name.name),
+                _ => {}
+            }
+            true
+        });
+        names
+    };
+    matches!(&then.kind, ExprKind::Old(then) if names(now) == names(then))
+}

@@ -1,0 +1,149 @@
+//! The one policy that says which writes no client can see, and why.
+//!
+//! Most reasons follow from a write's location. Two depend on the store that makes it, or on the way there: the
+//! engine carries those as marks, which `marking.rs` gives.
+
+mod declared;
+mod marking;
+
+use super::{Dialect, Frames, Location, Scope, View};
+use crate::base::cached;
+use crate::effects::{Access, Mark, Root, Step};
+use crate::project::Role;
+use crate::project::known::Kind;
+use crate::system::{ClassId, FeatureId, FieldId, System, Type};
+
+pub(crate) use declared::{Flaw, Misdeclared};
+pub(super) use marking::Policy;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Reason {
+    Same,
+    Memo,
+    Scratch,
+    /// It lies below an attribute, in a procedure that starts from default values.
+    Creation,
+    Declared,
+    Known(Kind, &'static str),
+    Trusted(FeatureId),
+}
+
+impl Reason {
+    pub(crate) fn text(self, system: &System) -> String {
+        match self {
+            Self::Same => "it is put back, or only read".into(),
+            Self::Memo => "it is a memo, which only its getter reads and fills".into(),
+            Self::Scratch => "it is scratch, which each use sets before it reads it".into(),
+            Self::Creation => "the procedure only creates, so that no attribute holds an old object".into(),
+            Self::Declared => "it is declared hidden".into(),
+            Self::Known(_, reason) => reason.into(),
+            Self::Trusted(query) => format!("the library's query {} is trusted with it", system.qualified_name(query)),
+        }
+    }
+}
+
+impl Frames<'_> {
+    pub(crate) fn misdeclared(&self) -> &[Misdeclared] {
+        &self.policy.declared.misdeclared
+    }
+
+    /// Whether a write needs no clause, and makes no query impure.
+    pub(crate) fn is_hidden(&self, view: View, scope: &Scope, write: &Access) -> bool {
+        match view {
+            View::Short => {
+                self.reason_of_mark(scope, write).is_some() || self.reason_of_place(scope, &write.location).is_some()
+            }
+            View::Unhidden => false,
+            View::Full => self.is_hash_code(write.location.field),
+        }
+    }
+
+    /// Why the short view hides a write. Trust is the reason only where there is no other.
+    pub(crate) fn reason(&self, scope: &Scope, write: &Access) -> Option<Reason> {
+        self.reason_of_place(scope, &write.location).or_else(|| self.reason_of_mark(scope, write))
+    }
+
+    /// Whether a field is a cache of a kernel string, which no client can observe.
+    pub(super) fn is_hash_code(&self, field: FieldId) -> bool {
+        let mut reasons = self.policy.declared.fields.get(&field).into_iter().flatten();
+        reasons.any(|own| matches!(own.1, Reason::Known(Kind::HashCode, _)))
+    }
+
+    /// AutoProof asks for a frame for each attribute, whoever can see it.
+    fn has_secrets(&self, scope: &Scope) -> bool {
+        self.dialect(scope.class) != Dialect::AutoProof
+    }
+
+    fn reason_of_mark(&self, scope: &Scope, write: &Access) -> Option<Reason> {
+        let is_by_hand = || self.program.secrets.of(write.location.field).is_some_and(|own| !own.fillers.is_empty());
+        match write.mark {
+            Mark::Same => Some(Reason::Same),
+            Mark::Memo => (self.has_secrets(scope) || !is_by_hand()).then_some(Reason::Memo),
+            Mark::Trusted(query) => Some(Reason::Trusted(query)),
+            Mark::Query { .. } | Mark::Plain => None,
+        }
+    }
+
+    fn reason_of_place(&self, scope: &Scope, write: &Location) -> Option<Reason> {
+        let is_concealed = write.fields().any(|field| self.policy.is_concealed(field));
+        let reason = is_concealed.then(|| self.reason_on_path(scope, write)).flatten();
+        reason.or_else(|| self.is_below_default(scope, write).then_some(Reason::Creation))
+    }
+
+    /// The first attribute on the way to a write that hides it, as itself or as part of its state.
+    fn reason_on_path(&self, scope: &Scope, write: &Location) -> Option<Reason> {
+        let (system, path, mut ty) = (self.system, write.path(), scope.root_type(write.root));
+        path.iter().enumerate().find_map(|(at, step)| {
+            let next = scope.step_type(&ty, step);
+            let holder = system.class_of(&std::mem::replace(&mut ty, next));
+            let (&Step::Field(field), rest) = (step, &path[at + 1..]) else { return None };
+            let applies = |&&(class, reason): &&(ClassId, Reason)| {
+                let is_of_class = system.field(field).owner.is_none_or(|owner| system.inherits(owner, class))
+                    || holder.is_some_and(|holder| system.inherits(holder, class));
+                is_of_class
+                    && (rest.is_empty()
+                        || (!matches!(reason, Reason::Known(Kind::Link, _)) && self.is_state(&ty, rest)))
+            };
+            let declared = self.policy.declared.fields.get(&field).into_iter().flatten().find(applies);
+            let is_scratch = || self.has_secrets(scope) && self.is_scratch(field, &ty, rest);
+            declared.map(|own| own.1).or_else(|| is_scratch().then_some(Reason::Scratch))
+        })
+    }
+
+    /// Whether a path from an object passes through none of its items.
+    fn is_state(&self, ty: &Type, path: &[Step]) -> bool {
+        let (system, extent) = (self.system, self.containers.extent(ty, path));
+        extent.items.is_empty()
+            && (!extent.is_unknown || system.item_types(ty).iter().all(|item| system.is_basic(item)))
+    }
+
+    /// Whether an attribute is scratch, or else what `rest` leads to from its object.
+    fn is_scratch(&self, field: FieldId, ty: &Type, rest: &[Step]) -> bool {
+        let (system, secrets) = (self.system, &self.program.secrets);
+        let Some(secret) = secrets.of(field) else { return false };
+        // Emptying leaves what an heir of the container adds.
+        let is_contents = |own: &FieldId| {
+            let owner = system.field(*own).owner;
+            owner.is_none_or(|owner| {
+                system.class(owner).role != Role::Reported || self.policy.containers.contains(&owner)
+            })
+        };
+        let is_set_first = match rest {
+            [] => return secret.is_scratch,
+            [Step::Field(inner)] if secret.scratch_fields.contains(inner) => true,
+            _ => secret.is_emptied && rest.iter().flat_map(Step::fields).all(is_contents) && self.is_state(ty, rest),
+        };
+        is_set_first
+            && cached(&self.enclosed, field, || secrets.users(field).all(|own| self.engine.encloses(own, field)))
+    }
+
+    fn is_below_default(&self, scope: &Scope, write: &Location) -> bool {
+        let (system, (Root::Current, Some(&Step::Field(first)))) = (self.system, (write.root, write.steps.first()))
+        else {
+            return false;
+        };
+        let is_reference =
+            || system.expanded_fields(scope.class).all(|own| own.0 != first) && !system.is_ghost_field(first);
+        scope.feature.is_some_and(|own| self.program.secrets.only_creates(own)) && is_reference()
+    }
+}

@@ -1,0 +1,48 @@
+//! What an entry of a baseline still says of a routine's writes, where no finding has its very subject.
+
+use super::Key;
+use crate::audit::{Finding, Rule};
+use crate::frames::{Frames, Location, Overlay, Verdict};
+use crate::system::ClassId;
+
+fn is_about_writes(rule: Rule) -> bool {
+    matches!(
+        rule,
+        Rule::MissingModifies | Rule::PossiblyModifies | Rule::ImpureQuery | Rule::MaskedModifies | Rule::Unproved
+    )
+}
+
+/// Whether the routine still makes the entry's write without leave. Its finding is then hidden, blamed on another
+/// query, or a note, and the entry is not stale.
+pub(super) fn is_still_written(frames: &Frames, class: ClassId, key: &Key) -> bool {
+    let member = frames.system.member_named(class, key.feature).filter(|_| is_about_writes(key.rule));
+    let Some((member, declared)) =
+        member.and_then(|own| Some((own, frames.declared(class, own, &Overlay::default())?)))
+    else {
+        return false;
+    };
+    let is_meant = |write: &Location| key.rule == Rule::Unproved || frames.is_about(&declared, &key.subject, write);
+    let heirs = frames
+        .system
+        .descendants(class, true)
+        .iter()
+        .filter_map(|&heir| Some((heir, frames.system.version(heir, member.seed())?)));
+    let mut users = [(class, member)].into_iter().chain(heirs.filter(|(_, own)| own.feature == member.feature));
+    users.any(|(class, member)| {
+        let may = frames.answers_of_text(class, member).may;
+        let mut writes =
+            may.accesses.iter().filter(|own| own.outcome != crate::effects::Outcome::Restored).map(|own| &own.location);
+        writes.any(|write| is_meant(write) && frames.judge(&declared, write) != Verdict::Allowed)
+    })
+}
+
+/// Whether the entry's subject is an item that covers all the writes of a finding. With some of them hidden, `table.*`
+/// may have become `table.found_item`.
+pub(super) fn covers(frames: &Frames, key: &Key, finding: &Finding) -> bool {
+    let Some((class, _)) = finding.routine.filter(|_| key.subject.ends_with(".*") && !finding.causes.is_empty()) else {
+        return false;
+    };
+    let member = frames.system.member_named(class, finding.feature).filter(|_| finding.rule.is_fault());
+    let declared = member.and_then(|member| frames.declared(class, member, &Overlay::default()));
+    declared.is_some_and(|own| finding.causes.iter().all(|cause| frames.includes(&own, &key.subject, &cause.location)))
+}

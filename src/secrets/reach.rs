@@ -1,0 +1,118 @@
+//! Who can reach a feature: any client, only commands, or only a creation instruction.
+
+use super::{How, Secrets, Use};
+use crate::base::Set;
+use crate::project::Role;
+use crate::syntax::ast::Clients;
+use crate::system::{ClassId, FeatureId, FieldId, Seed};
+
+impl Secrets<'_> {
+    fn seeds(&self, feature: FeatureId) -> impl Iterator<Item = &Seed> {
+        let own = &self.system.member(self.system.feature(feature).member).seeds;
+        own.iter().chain(self.index.joined.get(&feature).into_iter().flatten())
+    }
+
+    /// The uses that may be of this very feature.
+    pub(super) fn uses(&self, feature: FeatureId) -> impl Iterator<Item = Use> {
+        let (system, class) = (self.system, self.system.feature(feature).class);
+        let all = self.seeds(feature).filter_map(|seed| self.index.uses.get(seed)).flatten().copied();
+        all.filter(move |own| match (own.how, system.feature(own.routine).class) {
+            (How::Extends, heir) => heir != class && system.inherits(heir, class),
+            (_, other) => other == class || system.overlap(other, class),
+        })
+    }
+
+    /// What a call by this seed may run, in the text of `class`, on an instance of `owner`.
+    pub(super) fn versions(&self, seed: Seed, class: ClassId, owner: ClassId) -> impl Iterator<Item = FeatureId> {
+        let system = self.system;
+        let nearest = |class| system.version(class, seed).map(|member| system.feature(member.feature).class);
+        let nearest = [nearest(class), nearest(owner)];
+        let is_replaced = move |other| nearest.iter().flatten().any(|&own| own != other && system.inherits(own, other));
+        self.index.versions.get(&seed).into_iter().flatten().copied().filter(move |&version| {
+            let origin = system.feature(version);
+            !system.member(origin.member).is_deferred
+                && !is_replaced(origin.class)
+                && [class, owner].into_iter().all(|own| own == origin.class || system.overlap(own, origin.class))
+        })
+    }
+
+    /// Whether any code but an unqualified call of its own object can use a feature.
+    pub(crate) fn is_exposed(&self, feature: FeatureId) -> bool {
+        let versions = self.seeds(feature).filter_map(|seed| self.index.versions.get(seed)).flatten();
+        self.seeds(feature).any(|seed| self.index.public.contains(seed))
+            || versions.copied().any(|own| self.is_used_by_friend(own) || (own != feature && self.is_hook(own)))
+    }
+
+    /// EiffelBase calls routines that its embedded stand-in does not.
+    fn is_hook(&self, feature: FeatureId) -> bool {
+        self.system.role_of(feature) == Role::Kernel && self.system.is_routine(feature)
+    }
+
+    fn is_used_by_friend(&self, feature: FeatureId) -> bool {
+        let (system, origin, text) = (self.system, self.system.feature(feature), self.system.declaration(feature));
+        let has_friends = !matches!(&text.clients, Clients::Only(names) if names.iter().all(|name| *name == "NONE"));
+        if has_friends && text.names.iter().any(|name| !name.aliases.is_empty()) {
+            return true;
+        }
+        let seed = system.member(origin.member).seed();
+        let is_used = |class| {
+            let clients = |name| self.index.clients.get(&name).into_iter().flatten();
+            system
+                .versions(class, seed)
+                .any(|own| clients(own.name).any(|&client| system.is_exported(class, own, client)))
+        };
+        (has_friends || origin.is_adapted) && system.descend(origin.class, |_| origin.is_adapted).any(is_used)
+    }
+
+    pub(super) fn is_creator(&self, feature: FeatureId) -> bool {
+        self.seeds(feature).any(|seed| self.index.creators.contains(seed))
+    }
+
+    /// Whether it is a creation procedure that nothing else calls, so that it starts from default values.
+    pub(crate) fn only_creates(&self, feature: FeatureId) -> bool {
+        self.is_creator(feature) && !self.is_exposed(feature) && self.uses(feature).next().is_none()
+    }
+
+    /// These routines and those that call them, as far as `goes_on` says.
+    pub(super) fn callers(
+        &self,
+        routines: impl IntoIterator<Item = FeatureId>,
+        goes_on: impl Fn(FeatureId) -> bool,
+    ) -> Set<FeatureId> {
+        let mut pending = Vec::from_iter(routines);
+        let mut found: Set<FeatureId> = pending.iter().copied().collect();
+        while let Some(next) = pending.pop() {
+            if goes_on(next) {
+                pending.extend(self.uses(next).map(|own| own.routine).filter(|&own| found.insert(own)));
+            }
+        }
+        found
+    }
+
+    /// Whether it is a secret function that commands reach, and no exported query or assertion does.
+    pub(crate) fn is_step(&self, function: FeatureId) -> bool {
+        let system = self.system;
+        let is_asked = |own: FeatureId| {
+            system.is_query(own)
+                && (self.is_exposed(own) || self.seeds(own).any(|seed| self.index.asserted.contains(seed)))
+        };
+        if is_asked(function) {
+            return false;
+        }
+        let callers = self.callers([function], |own| !self.is_exposed(own));
+        callers.iter().any(|&own| !system.is_query(own)) && !callers.into_iter().any(is_asked)
+    }
+
+    /// Whether a secret field is real state: a client gives it, or a command sets it and a query reads it.
+    pub(crate) fn is_state(&self, field: FieldId) -> bool {
+        let (system, uses) = (self.system, self.uses_of(field));
+        let callers = |is_wanted: fn(&Use) -> bool| {
+            let users = uses.iter().filter(|own| is_wanted(own)).map(|own| own.routine);
+            self.callers(users, |own| !self.is_exposed(own)).into_iter().filter(|&own| self.is_exposed(own))
+        };
+        let is_command = |own| !system.is_query(own) && !self.is_creator(own);
+        self.is_given(field)
+            || (callers(|own| own.assigns() || own.how == How::Commands).any(is_command)
+                && callers(|own| own.how == How::Calls).any(|own| system.is_query(own)))
+    }
+}
