@@ -18,6 +18,7 @@ pub(crate) enum Kind {
     Positioner,
     Walker,
     Emptier,
+    Setting,
 }
 
 #[derive(Deserialize)]

@@ -41,8 +41,9 @@ pub(super) struct Index {
     /// The seeds that a feature gets only where an heir joins it with another.
     pub joined: Map<FeatureId, Vec<Seed>>,
     pub holders: Map<FieldId, SmallVec<[FeatureId; 2]>>,
-    /// What anybody may use: it is exported to all, or is an agent, an assigner, an address or a model query.
-    pub public: Set<Seed>,
+    pub exported: Set<Seed>,
+    /// What else anybody may use: an agent, an assigner, an address or a model query.
+    pub escaped: Set<Seed>,
     pub asserted: Set<Seed>,
     pub creators: Set<Seed>,
     /// For each name, the classes that call it on a target.
@@ -57,7 +58,7 @@ impl Index {
         for text in texts {
             text.uses.into_iter().for_each(|(seed, own)| index.uses.entry(seed).or_default().push(own));
             text.qualified.into_iter().for_each(|name| index.clients.entry(name).or_default().push(text.class));
-            index.public.extend(text.public);
+            index.escaped.extend(text.escaped);
             index.asserted.extend(text.asserted);
             index.creators.extend(text.creators);
         }
@@ -72,7 +73,7 @@ impl Index {
         let own = &system.member(system.feature(member.feature).member).seeds;
         for &seed in member.seeds.iter().chain(&member.replica_of) {
             add(self.versions.entry(seed).or_default());
-            self.public.extend(member.is_public.then_some(seed));
+            self.exported.extend(member.is_public.then_some(seed));
             if !own.contains(&seed) {
                 self.joined.entry(member.feature).or_default().push(seed);
             }
@@ -94,26 +95,26 @@ struct Text<'a> {
     class: ClassId,
     uses: Vec<(Seed, Use)>,
     qualified: Set<Name>,
-    public: Vec<Seed>,
+    escaped: Vec<Seed>,
     asserted: Vec<Seed>,
     creators: Vec<Seed>,
 }
 
 impl<'a> Text<'a> {
     fn of(system: &'a System, class: ClassId) -> Self {
-        let (own, (uses, qualified, public, asserted, creators)) = (system.class(class), Default::default());
-        let mut text = Self { system, class, uses, qualified, public, asserted, creators };
+        let (own, (uses, qualified, escaped, asserted, creators)) = (system.class(class), Default::default());
+        let mut text = Self { system, class, uses, qualified, escaped, asserted, creators };
         let seed = |name| system.member_named(class, name).map(Member::seed);
         text.creators.extend(own.text.creators.iter().flatten().filter_map(|creator| seed(creator.name)));
-        text.public.extend(note_values(&own.text.notes, &["model"]).filter_map(|own| seed(Name::lower(&own.text))));
-        text.public
+        text.escaped.extend(note_values(&own.text.notes, &["model"]).filter_map(|own| seed(Name::lower(&own.text))));
+        text.escaped
             .extend(own.text.converters.iter().filter(|own| !own.is_creation).filter_map(|own| seed(own.feature.name)));
         text.assertions(&own.text.invariant);
         for feature in system.features_of(class) {
-            text.public.extend(system.declaration(feature).assigner.and_then(|assigner| seed(assigner.name)));
+            text.escaped.extend(system.declaration(feature).assigner.and_then(|assigner| seed(assigner.name)));
             let Some(routine) = system.routine(feature) else { continue };
             // A parent that cannot be seen may call it.
-            text.public.extend(own.unknown_ancestor.and_then(|_| seed(system.feature(feature).name.name)));
+            text.escaped.extend(own.unknown_ancestor.and_then(|_| seed(system.feature(feature).name.name)));
             [&routine.precondition, &routine.postcondition].into_iter().for_each(|own| text.assertions(own));
             text.body(feature, routine);
         }
@@ -188,14 +189,14 @@ impl<'a> Text<'a> {
             ExprKind::Call { target: Some(_), name, .. } | ExprKind::Static { name, .. } => {
                 self.qualified.insert(name.name);
             }
-            ExprKind::Address(operand) => self.public.extend(operand.plain_name().and_then(seed)),
+            ExprKind::Address(operand) => self.escaped.extend(operand.plain_name().and_then(seed)),
             ExprKind::Agent(agent) => match &agent.callee {
-                AgentCallee::Unqualified(name) => self.public.extend(seed(name.name)),
+                AgentCallee::Unqualified(name) => self.escaped.extend(seed(name.name)),
                 AgentCallee::Closed(_, name) | AgentCallee::Open(_, name) => self.qualified.extend([name.name]),
                 // Its body runs whenever somebody calls it.
                 AgentCallee::Inline { routine, .. } => routine.walk(&mut |node| {
                     if let Node::Expr(Expr { kind: ExprKind::Call { target: None, name, .. }, .. }) = node {
-                        self.public.extend(seed(name.name));
+                        self.escaped.extend(seed(name.name));
                     }
                     true
                 }),

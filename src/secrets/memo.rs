@@ -17,9 +17,9 @@ const MAX_ROUTINES: usize = 64;
 /// The routines that fill a field as a memo, if it is one.
 pub(super) fn fillers(secrets: &Secrets, field: FieldId) -> Vec<FeatureId> {
     let system = secrets.system;
-    let is_getter = |&own: &FeatureId| system.is_query(own) && system.declaration(own).arguments.is_empty();
+    let is_getter = |&own: &FeatureId| system.is_query(own);
     let mut getters =
-        secrets.uses_of(field).into_iter().filter(|own| !own.assigns()).map(|own| own.routine).filter(is_getter);
+        secrets.uses_of(field).iter().filter(|own| !own.assigns()).map(|own| own.routine).filter(is_getter);
     getters.find_map(|getter| Guard::find(secrets, getter, field)?.fillers()).unwrap_or_default()
 }
 
@@ -31,6 +31,7 @@ struct Guard<'g> {
     setters: Set<FeatureId>,
     before: &'g [Instruction],
     condition: &'g Expr,
+ fills_if_true: bool,
     filling: &'g [Instruction],
     keeping: &'g [Instruction],
     after: &'g [Instruction],
@@ -99,15 +100,15 @@ impl<'g> Guard<'g> {
     fn find(secrets: &'g Secrets<'g>, getter: FeatureId, field: FieldId) -> Option<Self> {
         let routine = secrets.system.routine(getter).filter(|own| own.rescue.is_none())?;
         let Body::Do(body) = &routine.body else { return None };
-        let assigners = secrets.uses_of(field).into_iter().filter(super::Use::assigns).map(|own| own.routine);
+        let assigners = secrets.uses_of(field).iter().filter(|own| own.assigns()).map(|own| own.routine);
         let setters = secrets.callers(assigners, |own| own != getter);
         let guard = |(at, instruction): (usize, &'g Instruction)| {
             let InstructionKind::If { branches, otherwise } = &instruction.kind else { return None };
             let [(condition, then)] = &branches[..] else { return None };
             let (filling, keeping, setters) = (&**then, otherwise.as_deref().unwrap_or_default(), setters.clone());
             let (before, after) = (&body[..at], &body[at + 1..]);
-            let own = Self { secrets, getter, field, setters, before, condition, filling, keeping, after };
-            let own = if own.sets(filling) { own } else { Self { filling: keeping, keeping: filling, ..own } };
+            let own = Self { secrets, getter, field, setters, before, condition, fills_if_true: true, filling, keeping, after };
+            let own = if own.sets(filling) { own } else { Self { fills_if_true: false, filling: keeping, keeping: filling, ..own } };
             (own.sets(own.filling) && ![before, own.keeping, after].iter().any(|block| own.sets(block))).then_some(own)
         };
         body.iter().enumerate().find_map(guard)
@@ -117,7 +118,11 @@ impl<'g> Guard<'g> {
         named(self.secrets.system, self.getter, name)
     }
 
-    fn field_named(&self, name: Name) -> Option<FieldId> {
+    fn flow(&self, field: FieldId) -> Flow<'g> {
+ Flow::new(self.secrets, field, Subject::Attribute)
+ }
+
+ fn field_named(&self, name: Name) -> Option<FieldId> {
         self.member(name)?.field
     }
 
@@ -139,11 +144,12 @@ impl<'g> Guard<'g> {
     fn fillers(&self) -> Option<Vec<FeatureId>> {
         let (secrets, uses) = (self.secrets, self.secrets.uses_of(self.field));
         let (reached, tested) = (self.reached()?, self.tested()?);
+ let filling = self.flow(self.field).of_block(self.getter, self.filling);
         let helpers = self.helpers(&reached);
         let is_own = |routine: &FeatureId| *routine == self.getter || helpers.contains(routine);
         let holds = uses.iter().all(|own| own.assigns() || is_own(&own.routine))
-            && !Flow::new(secrets, self.field, Subject::Attribute).reads_first(self.getter, self.filling)
-            && !self.is_stale(&reached, &helpers, &tested);
+            && !filling.reads_first && (filling.sets || tested == self.field)
+            && !self.is_stale(&reached, &helpers, tested);
         let mut fillers: Vec<FeatureId> = uses.iter().map(|own| own.routine).filter(is_own).collect();
         fillers.dedup();
         holds.then_some(fillers)
@@ -179,8 +185,13 @@ impl<'g> Guard<'g> {
         helpers
     }
 
-    /// The memos that the guard tests, unless it lets out which way the test went.
-    fn tested(&self) -> Option<Vec<FieldId>> {
+    /// The memo that the guard tests, unless it lets out which way the test went.
+    fn tested(&self) -> Option<FieldId> {
+ let arguments = &self.secrets.system.declaration(self.getter).arguments;
+        let names = [names_in(self.before), names_of(self.condition), names_in(self.filling)].concat();
+        if arguments.iter().any(|own| names.contains(&own.name.name)) {
+            return None;
+        }
         let mut values = Values::default();
         self.run(self.before, &mut values)?;
         self.condition.walk(&mut |node| {
@@ -206,20 +217,30 @@ impl<'g> Guard<'g> {
             return None;
         }
         let field = |name| if let Value::OnEntry(own) = values.of(name) { self.field_named(own) } else { None };
-        let mut tested: Vec<FieldId> = names_of(self.condition).into_iter().filter_map(field).collect();
-        if tested.contains(&self.field) {
-            return Some(vec![self.field]);
-        }
-        tested.retain(|&flag| self.is_flag(flag));
-        Some(tested).filter(|own| !own.is_empty())
+        if names_of(self.condition).into_iter().filter_map(field).any(|own| own == self.field) { Some(self.field) } else { self.flag() }
     }
 
-    /// Whether an attribute that the guard tests is a memo of this same guard.
-    fn is_flag(&self, flag: FieldId) -> bool {
-        let is_secret = !self.secrets.holders(flag).into_iter().any(|own| self.secrets.is_exposed(own));
-        let guard =
-            Guard::find(self.secrets, self.getter, flag).filter(|own| std::ptr::eq(own.condition, self.condition));
-        is_secret && guard.is_some_and(|own| std::ptr::eq(own.filling, self.filling) && own.fillers().is_some())
+    /// The attribute that is all of the guard's test, if it is a memo too, and others assign it only to ask for a filling.
+    fn flag(&self) -> Option<FieldId> {
+        let (secrets, system) = (self.secrets, self.secrets.system);
+        let (name, is_negated) = match &self.condition.kind {
+            ExprKind::Unary { operator, operand } if operator.name == "not" => (operand.plain_name()?, true),
+            _ => (self.condition.plain_name()?, false),
+        };
+        let flag = self.field_named(name).filter(|&own| !secrets.holders(own).into_iter().any(|own| secrets.is_exposed(own)))?;
+        let guard = Guard::find(secrets, self.getter, flag).filter(|own| std::ptr::eq(own.filling, self.filling))?;
+        let (fillers, mut is_asking) = (guard.fillers()?, true);
+        for routine in secrets.uses_of(flag).iter().map(|own| own.routine).filter(|own| !fillers.contains(own)) {
+            system.routine(routine)?.walk(&mut |node| {
+                if let Node::Instruction(Instruction { kind: InstructionKind::Assign { target, source }, .. }) = node
+                    && target.plain_name().and_then(|own| named(system, routine, own)?.field) == Some(flag)
+                {
+                    is_asking &= matches!(source.kind, ExprKind::Boolean(value) if (value != is_negated) == self.fills_if_true);
+                }
+                true
+            });
+        }
+        is_asking.then_some(flag)
     }
 
     /// The target and the source of an assignment that only copies a variable or an attribute.
@@ -275,25 +296,26 @@ impl<'g> Guard<'g> {
         Some(())
     }
 
-    /// Whether a command changes an attribute that the filling names, and leaves what the guard tests as it is.
+    /// Whether some call from outside changes an attribute that the filling reads, and may leave `tested` as it is.
     /// Then the getter's answer tells when it was first asked.
-    fn is_stale(&self, reached: &[FeatureId], helpers: &[FeatureId], tested: &[FieldId]) -> bool {
-        let (secrets, system) = (self.secrets, self.secrets.system);
-        let is_own = |routine: FeatureId| routine == self.getter || helpers.contains(&routine);
-        let fields =
-            |routine, names: Vec<Name>| names.into_iter().filter_map(move |name| named(system, routine, name)?.field);
-        let in_body = |&own: &FeatureId| {
-            fields(own, names_in(system.routine(own).and_then(|own| own.block()).unwrap_or_default()))
-        };
-        let inputs = fields(self.getter, names_in(self.filling)).chain(reached.iter().flat_map(in_body));
-        let changes = inputs.filter(|own| !tested.contains(own)).flat_map(|input| secrets.uses_of(input));
-        let changers = changes.filter(|own| own.assigns() || own.how == How::Commands).map(|own| own.routine);
-
-        let resets = tested.iter().flat_map(|&own| secrets.uses_of(own)).filter(super::Use::assigns);
-        let resetters = secrets.callers(resets.map(|own| own.routine).filter(|&own| !is_own(own)), |_| true);
-        let is_harmless =
-            |own| is_own(own) || resetters.contains(&own) || system.is_query(own) || secrets.is_creator(own);
-        let callers = secrets.callers(changers, |own| !is_harmless(own));
-        callers.into_iter().any(|own| !is_harmless(own) && secrets.is_exposed(own))
+    fn is_stale(&self, reached: &[FeatureId], helpers: &[FeatureId], tested: FieldId) -> bool {
+        let (secrets, system, resets) = (self.secrets, self.secrets.system, self.flow(tested));
+        let fields = |routine, names: Vec<Name>| names.into_iter().filter_map(move |name| named(system, routine, name)?.field);
+        let in_body = |&own: &FeatureId| fields(own, names_in(system.routine(own).and_then(|own| own.block()).unwrap_or_default()));
+        let named = fields(self.getter, names_in(self.filling)).chain(reached.iter().flat_map(in_body));
+        let is_input = |&own: &FieldId| self.flow(own).of_block(self.getter, self.filling).reads_first;
+        let tests = fields(self.getter, [names_in(self.before), names_of(self.condition)].concat());
+        let inputs: Set<FieldId> = Set::from_iter(named).into_iter().filter(is_input).chain(tests).chain([self.field]).collect();
+        inputs.into_iter().filter(|&own| own != tested).any(|input| {
+            let is_harmless = |own: FeatureId| {
+                // What another memo's filling reads, this one's does too.
+                let is_memo = || reached.contains(&own) && Guard::find(secrets, own, input).is_some_and(|own| own.tested().is_some());
+                let is_own = own == self.getter || helpers.contains(&own);
+                (is_own && input == self.field) || secrets.is_creator(own) || (!is_own && resets.effect(own).sets && !system.is_query(own)) || is_memo()
+            };
+            let changes = secrets.uses_of(input).iter().filter(|own| own.assigns() || own.how == How::Commands);
+            let callers = secrets.callers(changes.map(|own| own.routine), |own| !is_harmless(own));
+            callers.into_iter().any(|own| !is_harmless(own) && secrets.is_exposed(own))
+        })
     }
 }

@@ -8,11 +8,16 @@ mod memo;
 mod reach;
 mod scratch;
 
+use std::collections::BTreeSet;
 use std::sync::OnceLock;
 
+use crate::base::Shared;
 use crate::system::{ClassId, FeatureId, FieldId, FieldKind, System};
 use index::{How, Index, Use};
 use scratch::{Flow, Subject};
+
+/// The attributes of a secret object with more than this many are not tried as scratch.
+const MAX_FIELDS: usize = 32;
 
 /// An attribute or a once result that only the text of its own object uses.
 #[derive(Clone, Debug, PartialEq)]
@@ -31,22 +36,30 @@ pub(crate) struct Secret {
 pub(crate) struct Secrets<'a> {
     system: &'a System,
     index: Index,
-    fields: Vec<OnceLock<Option<Secret>>>,
+    fields: Vec<OnceLock<Option<Box<Secret>>>>,
+    uses: Vec<OnceLock<Box<[Use]>>>,
+    exposed: Vec<OnceLock<bool>>,
+    real_state: Shared<FieldId, bool>,
 }
 
 impl<'a> Secrets<'a> {
     pub(crate) fn new(system: &'a System) -> Self {
-        Self { system, index: Index::new(system), fields: system.field_ids().map(|_| OnceLock::new()).collect() }
+        fn unknown<T>(count: usize) -> Vec<OnceLock<T>> {
+            (0..count).map(|_| OnceLock::new()).collect()
+        }
+        let (index, count) = (Index::new(system), system.field_ids().count());
+        let (fields, uses, exposed) = (unknown(count), unknown(count), unknown(system.feature_count()));
+        Self { system, index, fields, uses, exposed, real_state: Shared::default() }
     }
 
     /// `None` if a client can read the field.
     pub(crate) fn of(&self, field: FieldId) -> Option<&Secret> {
-        self.fields[field.index()].get_or_init(|| self.examine(field)).as_ref()
+        self.fields[field.index()].get_or_init(|| self.examine(field).map(Box::new)).as_deref()
     }
 
     /// What [`Self::of`] has answered so far.
     pub(crate) fn answers(&self) -> impl Iterator<Item = (FieldId, Option<Secret>)> {
-        self.system.field_ids().filter_map(|field| Some((field, self.fields[field.index()].get()?.clone())))
+        self.system.field_ids().filter_map(|field| Some((field, self.fields[field.index()].get()?.as_deref().cloned())))
     }
 
     /// Whether some routine assigns a field one of its arguments.
@@ -56,7 +69,7 @@ impl<'a> Secrets<'a> {
 
     /// The routines whose texts name a field.
     pub(crate) fn users(&self, field: FieldId) -> impl Iterator<Item = FeatureId> {
-        self.uses_of(field).into_iter().map(|own| own.routine)
+        self.uses_of(field).iter().map(|own| own.routine)
     }
 
     fn examine(&self, field: FieldId) -> Option<Secret> {
@@ -71,15 +84,19 @@ impl<'a> Secrets<'a> {
             let flow = Flow::new(self, inner, Subject::Part);
             flow.is_assigned() && Flow::new(self, field, Subject::Field(class, &flow)).is_scratch()
         };
-        let objects = class
-            .filter(|_| !system.is_constant(field) && self.uses_of(field).iter().any(|own| own.how == How::Commands));
+        // An object whose holder is passed on or returned at once has nothing to hide, whatever its class does.
+        let objects = class.filter(|_| !system.is_constant(field) && is_scratch(Subject::Object));
         let inner = |class| system.fields_of(class).iter().copied().filter(move |&own| is_scratch_field(class, own));
         Some(Secret {
             fillers: if is_plain { memo::fillers(self, field) } else { Vec::new() },
             is_scratch: is_plain && is_scratch(Subject::Attribute),
 
             is_emptied: objects.is_some_and(|class| is_scratch(Subject::Contents(class))),
-            scratch_fields: objects.into_iter().flat_map(inner).collect(),
+            scratch_fields: objects
+                .into_iter()
+                .filter(|&own| system.fields_of(own).len() <= MAX_FIELDS)
+                .flat_map(inner)
+                .collect(),
         })
     }
 
@@ -101,10 +118,15 @@ impl<'a> Secrets<'a> {
         }
     }
 
-    fn uses_of(&self, field: FieldId) -> Vec<Use> {
-        let mut uses: Vec<Use> = self.holders(field).into_iter().flat_map(|holder| self.uses(holder)).collect();
-        uses.sort_unstable();
-        uses.dedup();
-        uses
+    fn uses_of(&self, field: FieldId) -> &[Use] {
+        self.uses[field.index()].get_or_init(|| {
+            let seeds: BTreeSet<_> = self.holders(field).into_iter().flat_map(|holder| self.seeds(holder)).collect();
+            let all = seeds.into_iter().filter_map(|seed| self.index.uses.get(seed)).flatten().copied();
+            let may_have =
+                |class| self.owner(field).is_none_or(|owner| owner == class || self.system.overlap(owner, class));
+            BTreeSet::from_iter(all.filter(|own| may_have(self.system.feature(own.routine).class)))
+                .into_iter()
+                .collect()
+        })
     }
 }

@@ -1,13 +1,13 @@
 //! Who can reach a feature: any client, only commands, or only a creation instruction.
 
 use super::{How, Secrets, Use};
-use crate::base::Set;
+use crate::base::{Set, cached};
 use crate::project::Role;
 use crate::syntax::ast::Clients;
 use crate::system::{ClassId, FeatureId, FieldId, Seed};
 
 impl Secrets<'_> {
-    fn seeds(&self, feature: FeatureId) -> impl Iterator<Item = &Seed> {
+    pub(super) fn seeds(&self, feature: FeatureId) -> impl Iterator<Item = &Seed> {
         let own = &self.system.member(self.system.feature(feature).member).seeds;
         own.iter().chain(self.index.joined.get(&feature).into_iter().flatten())
     }
@@ -38,9 +38,17 @@ impl Secrets<'_> {
 
     /// Whether any code but an unqualified call of its own object can use a feature.
     pub(crate) fn is_exposed(&self, feature: FeatureId) -> bool {
-        let versions = self.seeds(feature).filter_map(|seed| self.index.versions.get(seed)).flatten();
-        self.seeds(feature).any(|seed| self.index.public.contains(seed))
-            || versions.copied().any(|own| self.is_used_by_friend(own) || (own != feature && self.is_hook(own)))
+        *self.exposed[feature.index()].get_or_init(|| {
+            let versions = self.seeds(feature).filter_map(|seed| self.index.versions.get(seed)).flatten();
+            self.is_exported(feature)
+                || self.seeds(feature).any(|seed| self.index.escaped.contains(seed))
+                || versions.copied().any(|own| self.is_used_by_friend(own) || (own != feature && self.is_hook(own)))
+        })
+    }
+
+    /// Whether some class exports it to all.
+    pub(crate) fn is_exported(&self, feature: FeatureId) -> bool {
+        self.seeds(feature).any(|seed| self.index.exported.contains(seed))
     }
 
     /// EiffelBase calls routines that its embedded stand-in does not.
@@ -111,8 +119,10 @@ impl Secrets<'_> {
             self.callers(users, |own| !self.is_exposed(own)).into_iter().filter(|&own| self.is_exposed(own))
         };
         let is_command = |own| !system.is_query(own) && !self.is_creator(own);
-        self.is_given(field)
-            || (callers(|own| own.assigns() || own.how == How::Commands).any(is_command)
-                && callers(|own| own.how == How::Calls).any(|own| system.is_query(own)))
+        cached(&self.real_state, field, || {
+            self.is_given(field)
+                || (callers(|own| own.assigns() || own.how == How::Commands).any(is_command)
+                    && callers(|own| own.how == How::Calls).any(|own| system.is_query(own)))
+        })
     }
 }

@@ -14,6 +14,8 @@ pub(super) enum Subject<'s> {
     Attribute,
     /// The attribute, in an object that another holds. Whoever is given Current may read it.
     Part,
+    /// Its object, where any call is taken to set all. What fails this needs no closer look.
+    Object,
     /// The contents of its object, which is of this class.
     Contents(ClassId),
     /// An attribute of its object, with the flow of that as a [`Subject::Part`].
@@ -22,9 +24,11 @@ pub(super) enum Subject<'s> {
 
 /// What a call does to the state.
 #[derive(Clone, Copy, Default)]
-struct Effect {
-    reads_first: bool,
-    sets: bool,
+pub(super) struct Effect {
+ /// It may read the state as it was before.
+ pub reads_first: bool,
+ /// It surely sets it.
+ pub sets: bool,
 }
 
 pub(super) struct Flow<'s> {
@@ -64,14 +68,14 @@ impl<'s> Flow<'s> {
         self.is_read.get()
     }
 
-    /// Whether a block of a routine may read the state as it was before.
-    pub(super) fn reads_first(&self, routine: FeatureId, block: &[Instruction]) -> bool {
+    /// That of a block of a routine.
+    pub(super) fn of_block(&self, routine: FeatureId, block: &[Instruction]) -> Effect {
         let mut walk = Walk::new(self, routine);
         walk.block(block);
-        walk.effect.reads_first
+        walk.effect
     }
 
-    fn effect(&self, feature: FeatureId) -> Effect {
+    pub(super) fn effect(&self, feature: FeatureId) -> Effect {
         if let Some(&known) = self.effects.borrow().get(&feature) {
             return known;
         }
@@ -158,7 +162,7 @@ impl<'w> Walk<'w> {
     }
 
     fn is_of_object(&self) -> bool {
-        matches!(self.flow.subject, Subject::Contents(_) | Subject::Field(..))
+        matches!(self.flow.subject, Subject::Object | Subject::Contents(_) | Subject::Field(..))
     }
 
     fn member(&self, name: Name) -> Option<&'w Member> {
@@ -311,7 +315,10 @@ impl<'w> Walk<'w> {
 
     fn call_on_object(&mut self, name: Name) {
         let system = self.flow.secrets.system;
-        let (Subject::Contents(class) | Subject::Field(class, _)) = self.flow.subject else { return };
+        let (Subject::Contents(class) | Subject::Field(class, _)) = self.flow.subject else {
+            self.flow.is_read.set(true);
+            return self.effect.sets = true;
+        };
         match (self.flow.subject, system.member_named(class, name)) {
             (Subject::Contents(_), Some(member)) if system.is_declared(Kind::Emptier, class, member) => {
                 self.effect.sets = true

@@ -38,6 +38,11 @@ fn verdicts() {
     check_folder("fixtures/verdicts");
 }
 
+#[test]
+fn hiding() {
+ check_folder("fixtures/hiding");
+}
+
 fn check_folder(folder: &str) {
     let entries = std::fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join(folder)).unwrap();
     let faults: Vec<String> = entries.flat_map(|entry| faults(&entry.unwrap().path())).collect();

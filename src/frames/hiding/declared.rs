@@ -98,7 +98,7 @@ impl Declarations {
 }
 
 /// The storage of an attribute or once function, in a class or in its descendants.
-fn fields_named(system: &System, class: ClassId, name: Name) -> Vec<FieldId> {
+pub(super) fn fields_named(system: &System, class: ClassId, name: Name) -> Vec<FieldId> {
     let Some(query) = system.member_named(class, name).filter(|member| system.is_query(member.feature)) else {
         return system.unseen_field(class, name).into_iter().collect();
     };

@@ -3,37 +3,42 @@
 
 use std::sync::OnceLock;
 
-use super::declared::Declarations;
-use crate::base::Set;
+use super::declared::{Declarations, fields_named};
+use crate::base::{Name, Set};
 use crate::effects::{Access, Location, Mark, Marking, Outcome, Root, Standing, Step};
+use crate::frames::{Settings, View};
 use crate::ir::{ClassRef, Link, Program};
 use crate::project::Role;
-use crate::project::known::{self, Kind};
+use crate::project::known::{self, Fact, Kind};
 use crate::syntax::Node;
 use crate::syntax::ast::{Expr, ExprKind};
 use crate::syntax::notation::MODIFY_TAGS;
-use crate::system::{ClassId, FeatureId, FieldId, FieldKind, System, Type};
+use crate::system::{FeatureId, FieldId, FieldKind, System, Type};
 
 pub(in crate::frames) struct Policy<'a> {
     program: &'a Program<'a>,
     /// Whether any query is trusted.
     is_trusting: bool,
     pub(super) declared: Declarations,
-    /// The classes that are known to have a command which empties them, and their ancestors.
-    pub(super) containers: Set<ClassId>,
+    /// The attributes of a container that emptying leaves as they are.
+    pub(super) settings: Set<FieldId>,
     standings: Vec<OnceLock<Standing>>,
 }
 
 impl<'a> Policy<'a> {
-    pub(in crate::frames) fn new(program: &'a Program<'a>, settings: &crate::frames::Settings) -> Self {
+    pub(in crate::frames) fn new(program: &'a Program<'a>, settings: &Settings) -> Self {
         let system = program.system;
-        let containers =
-            known::facts(Kind::Emptier).flat_map(|fact| &fact.classes).filter_map(|name| system.basic_class(name));
+        let fields = |fact: &'static Fact| {
+            let classes = fact.classes.iter().filter_map(|name| system.basic_class(name));
+            classes.flat_map(move |class| {
+                fact.features.iter().flat_map(move |name| fields_named(system, class, Name::new(name)))
+            })
+        };
         Self {
             program,
-            is_trusting: settings.view != crate::frames::View::Unhidden,
+            is_trusting: settings.view != View::Unhidden,
             declared: Declarations::new(system, &settings.hidden),
-            containers: containers.flat_map(|class| system.ancestors(class)).collect(),
+            settings: known::facts(Kind::Setting).flat_map(fields).collect(),
             standings: (0..system.feature_count()).map(|_| OnceLock::new()).collect(),
         }
     }
@@ -88,7 +93,7 @@ impl<'a> Policy<'a> {
             holder.is_some_and(|own| !own.is_public) && (write.steps.is_empty() || !secrets.is_given(first))
         };
         // A secret function's callers are the library's own, and answer for what it does.
-        system.member(system.feature(query).member).is_public
+        secrets.is_exported(query)
             && matches!(write.root, Root::Current | Root::Onces)
             && write.first_field().is_some_and(is_own)
             && !write.steps.iter().flat_map(Step::fields).any(|&field| system.holds_item(field))

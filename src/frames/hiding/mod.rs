@@ -121,12 +121,10 @@ impl Frames<'_> {
     fn is_scratch(&self, field: FieldId, ty: &Type, rest: &[Step]) -> bool {
         let (system, secrets) = (self.system, &self.program.secrets);
         let Some(secret) = secrets.of(field) else { return false };
-        // Emptying leaves what an heir of the container adds.
+        // Emptying leaves a container's settings, and what the user's heir adds.
         let is_contents = |own: &FieldId| {
-            let owner = system.field(*own).owner;
-            owner.is_none_or(|owner| {
-                system.class(owner).role != Role::Reported || self.policy.containers.contains(&owner)
-            })
+            let is_added = |owner| system.class(owner).role == Role::Reported;
+            !self.policy.settings.contains(own) && !system.field(*own).owner.is_some_and(is_added)
         };
         let is_set_first = match rest {
             [] => return secret.is_scratch,

@@ -64,7 +64,7 @@ feature
 	has_key (key: K): BOOLEAN do search (key); Result := found end
 	has_item (v: G): BOOLEAN do Result := kernel_match (v, content [iteration_upper]) end
 	occurrences (v: G): INTEGER do Result := kernel_match (content [iteration_upper], v).to_integer end
-	is_equal (other: like Current): BOOLEAN do Result := count = other.count and other.has_key (keys [0]) and kernel_match (content [0], other.content [0]) end
+	is_equal (other: like Current): BOOLEAN do other.search (keys [0]); Result := count = other.count and other.found and kernel_match (content [0], other.content [0]) end
 	disjoint (other: like Current): BOOLEAN do Result := not has (other.keys [0]) end
 	full, extendible: BOOLEAN do end
 	conflict, inserted, replaced, removed, found, not_found: BOOLEAN do Result := control > 0 end

@@ -1,9 +1,10 @@
 //! Tests the way from a frame to a verdict, with the analyser as a black box.
 //!
 //! A `plan` is drawn from `templates` and `render`ed as a `sample`. `observation` holds its verdicts against runs,
-//! and `rewriting` against the verdicts of the same program spelt otherwise.
+//! and `rewriting` against the verdicts of the same program spelt otherwise. `invisibility` holds hiding against runs.
 
 mod draw;
+mod invisibility;
 mod naming;
 mod observation;
 mod plan;
