@@ -31,7 +31,7 @@ struct Guard<'g> {
     setters: Set<FeatureId>,
     before: &'g [Instruction],
     condition: &'g Expr,
- fills_if_true: bool,
+    fills_if_true: bool,
     filling: &'g [Instruction],
     keeping: &'g [Instruction],
     after: &'g [Instruction],
@@ -107,8 +107,23 @@ impl<'g> Guard<'g> {
             let [(condition, then)] = &branches[..] else { return None };
             let (filling, keeping, setters) = (&**then, otherwise.as_deref().unwrap_or_default(), setters.clone());
             let (before, after) = (&body[..at], &body[at + 1..]);
-            let own = Self { secrets, getter, field, setters, before, condition, fills_if_true: true, filling, keeping, after };
-            let own = if own.sets(filling) { own } else { Self { fills_if_true: false, filling: keeping, keeping: filling, ..own } };
+            let own = Self {
+                secrets,
+                getter,
+                field,
+                setters,
+                before,
+                condition,
+                fills_if_true: true,
+                filling,
+                keeping,
+                after,
+            };
+            let own = if own.sets(filling) {
+                own
+            } else {
+                Self { fills_if_true: false, filling: keeping, keeping: filling, ..own }
+            };
             (own.sets(own.filling) && ![before, own.keeping, after].iter().any(|block| own.sets(block))).then_some(own)
         };
         body.iter().enumerate().find_map(guard)
@@ -119,10 +134,10 @@ impl<'g> Guard<'g> {
     }
 
     fn flow(&self, field: FieldId) -> Flow<'g> {
- Flow::new(self.secrets, field, Subject::Attribute)
- }
+        Flow::new(self.secrets, field, Subject::Attribute)
+    }
 
- fn field_named(&self, name: Name) -> Option<FieldId> {
+    fn field_named(&self, name: Name) -> Option<FieldId> {
         self.member(name)?.field
     }
 
@@ -142,13 +157,14 @@ impl<'g> Guard<'g> {
     }
 
     fn fillers(&self) -> Option<Vec<FeatureId>> {
-        let (secrets, uses) = (self.secrets, self.secrets.uses_of(self.field));
+        let uses = self.secrets.uses_of(self.field);
         let (reached, tested) = (self.reached()?, self.tested()?);
- let filling = self.flow(self.field).of_block(self.getter, self.filling);
+        let filling = self.flow(self.field).of_block(self.getter, self.filling);
         let helpers = self.helpers(&reached);
         let is_own = |routine: &FeatureId| *routine == self.getter || helpers.contains(routine);
         let holds = uses.iter().all(|own| own.assigns() || is_own(&own.routine))
-            && !filling.reads_first && (filling.sets || tested == self.field)
+            && !filling.reads_first
+            && (filling.sets || tested == self.field)
             && !self.is_stale(&reached, &helpers, tested);
         let mut fillers: Vec<FeatureId> = uses.iter().map(|own| own.routine).filter(is_own).collect();
         fillers.dedup();
@@ -187,7 +203,7 @@ impl<'g> Guard<'g> {
 
     /// The memo that the guard tests, unless it lets out which way the test went.
     fn tested(&self) -> Option<FieldId> {
- let arguments = &self.secrets.system.declaration(self.getter).arguments;
+        let arguments = &self.secrets.system.declaration(self.getter).arguments;
         let names = [names_in(self.before), names_of(self.condition), names_in(self.filling)].concat();
         if arguments.iter().any(|own| names.contains(&own.name.name)) {
             return None;
@@ -217,7 +233,11 @@ impl<'g> Guard<'g> {
             return None;
         }
         let field = |name| if let Value::OnEntry(own) = values.of(name) { self.field_named(own) } else { None };
-        if names_of(self.condition).into_iter().filter_map(field).any(|own| own == self.field) { Some(self.field) } else { self.flag() }
+        if names_of(self.condition).into_iter().filter_map(field).any(|own| own == self.field) {
+            Some(self.field)
+        } else {
+            self.flag()
+        }
     }
 
     /// The attribute that is all of the guard's test, if it is a memo too, and others assign it only to ask for a filling.
@@ -227,7 +247,9 @@ impl<'g> Guard<'g> {
             ExprKind::Unary { operator, operand } if operator.name == "not" => (operand.plain_name()?, true),
             _ => (self.condition.plain_name()?, false),
         };
-        let flag = self.field_named(name).filter(|&own| !secrets.holders(own).into_iter().any(|own| secrets.is_exposed(own)))?;
+        let flag = self
+            .field_named(name)
+            .filter(|&own| !secrets.holders(own).into_iter().any(|own| secrets.is_exposed(own)))?;
         let guard = Guard::find(secrets, self.getter, flag).filter(|own| std::ptr::eq(own.filling, self.filling))?;
         let (fillers, mut is_asking) = (guard.fillers()?, true);
         for routine in secrets.uses_of(flag).iter().map(|own| own.routine).filter(|own| !fillers.contains(own)) {
@@ -235,7 +257,8 @@ impl<'g> Guard<'g> {
                 if let Node::Instruction(Instruction { kind: InstructionKind::Assign { target, source }, .. }) = node
                     && target.plain_name().and_then(|own| named(system, routine, own)?.field) == Some(flag)
                 {
-                    is_asking &= matches!(source.kind, ExprKind::Boolean(value) if (value != is_negated) == self.fills_if_true);
+                    is_asking &=
+                        matches!(source.kind, ExprKind::Boolean(value) if (value != is_negated) == self.fills_if_true);
                 }
                 true
             });
@@ -300,18 +323,27 @@ impl<'g> Guard<'g> {
     /// Then the getter's answer tells when it was first asked.
     fn is_stale(&self, reached: &[FeatureId], helpers: &[FeatureId], tested: FieldId) -> bool {
         let (secrets, system, resets) = (self.secrets, self.secrets.system, self.flow(tested));
-        let fields = |routine, names: Vec<Name>| names.into_iter().filter_map(move |name| named(system, routine, name)?.field);
-        let in_body = |&own: &FeatureId| fields(own, names_in(system.routine(own).and_then(|own| own.block()).unwrap_or_default()));
+        let fields =
+            |routine, names: Vec<Name>| names.into_iter().filter_map(move |name| named(system, routine, name)?.field);
+        let in_body = |&own: &FeatureId| {
+            fields(own, names_in(system.routine(own).and_then(|own| own.block()).unwrap_or_default()))
+        };
         let named = fields(self.getter, names_in(self.filling)).chain(reached.iter().flat_map(in_body));
         let is_input = |&own: &FieldId| self.flow(own).of_block(self.getter, self.filling).reads_first;
         let tests = fields(self.getter, [names_in(self.before), names_of(self.condition)].concat());
-        let inputs: Set<FieldId> = Set::from_iter(named).into_iter().filter(is_input).chain(tests).chain([self.field]).collect();
+        let inputs: Set<FieldId> =
+            Set::from_iter(named).into_iter().filter(is_input).chain(tests).chain([self.field]).collect();
         inputs.into_iter().filter(|&own| own != tested).any(|input| {
             let is_harmless = |own: FeatureId| {
                 // What another memo's filling reads, this one's does too.
-                let is_memo = || reached.contains(&own) && Guard::find(secrets, own, input).is_some_and(|own| own.tested().is_some());
+                let is_memo = || {
+                    reached.contains(&own) && Guard::find(secrets, own, input).is_some_and(|own| own.tested().is_some())
+                };
                 let is_own = own == self.getter || helpers.contains(&own);
-                (is_own && input == self.field) || secrets.is_creator(own) || (!is_own && resets.effect(own).sets && !system.is_query(own)) || is_memo()
+                (is_own && input == self.field)
+                    || secrets.is_creator(own)
+                    || (!is_own && resets.effect(own).sets && !system.is_query(own))
+                    || is_memo()
             };
             let changes = secrets.uses_of(input).iter().filter(|own| own.assigns() || own.how == How::Commands);
             let callers = secrets.callers(changes.map(|own| own.routine), |own| !is_harmless(own));

@@ -25,10 +25,10 @@ pub(super) enum Subject<'s> {
 /// What a call does to the state.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Effect {
- /// It may read the state as it was before.
- pub reads_first: bool,
- /// It surely sets it.
- pub sets: bool,
+    /// It may read the state as it was before.
+    pub reads_first: bool,
+    /// It surely sets it.
+    pub sets: bool,
 }
 
 pub(super) struct Flow<'s> {

@@ -40,7 +40,7 @@ fn verdicts() {
 
 #[test]
 fn hiding() {
- check_folder("fixtures/hiding");
+    check_folder("fixtures/hiding");
 }
 
 fn check_folder(folder: &str) {

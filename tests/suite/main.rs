@@ -13,6 +13,7 @@ mod entry_aliasing;
 mod fixtures;
 mod formats;
 mod gate;
+mod hiding;
 mod limits;
 mod manual;
 mod more;

@@ -34,13 +34,38 @@ const BODIES: &[&str] = &[
     "x := tool | x.set (n) | x.bump | Result := x.value",
 ];
 const ORDERS: &[&str] = &[
-    "input := n", "input := n | A := 0", "input := n | F := False | S := Void", "A := 0", "A := n", "F := False", "F := True",
-    "input := n | if n > 1 then | A := 0 | end", "shown := Q", "tool.set (n)", "shown := n",
+    "input := n",
+    "input := n | A := 0",
+    "input := n | F := False | S := Void",
+    "A := 0",
+    "A := n",
+    "F := False",
+    "F := True",
+    "input := n | if n > 1 then | A := 0 | end",
+    "shown := Q",
+    "tool.set (n)",
+    "shown := n",
 ];
 const DAMAGE: &[&str] = &[
-    "A := E", "A := A + 1", "B := A", "Result := A", "Result := Result + 1", "l := A", "Result := l", "F := False", "F := True",
-    "S := Void", "fill_A", "split_A (1)", "tool.bump", "Result := tool.value", "if F then Result := 7 end",
-    "if S = Void then Result := 7 end", "Result := Q", "leaked := tool", "Result := leaked.value",
+    "A := E",
+    "A := A + 1",
+    "B := A",
+    "Result := A",
+    "Result := Result + 1",
+    "l := A",
+    "Result := l",
+    "F := False",
+    "F := True",
+    "S := Void",
+    "fill_A",
+    "split_A (1)",
+    "tool.bump",
+    "Result := tool.value",
+    "if F then Result := 7 end",
+    "if S = Void then Result := 7 end",
+    "Result := Q",
+    "leaked := tool",
+    "Result := leaked.value",
 ];
 const VALUES: &[&str] = &["1", "2", "2", "3", "input + 1", "input + 1", "n", "B", "A + 1", "Q"];
 
@@ -62,7 +87,9 @@ fn body(rng: &mut Rng, template: &str, own: usize, callable: usize) -> String {
     let mut spell = |(line, number): (&str, usize)| {
         let query = if callable == 0 { "1".into() } else { format!("q{} (1)", rng.usize(..callable)) };
         let line = line.replace("False", "false").replace('E', pick(rng, VALUES)).replace('Q', &query);
-        ["A", "B", "F", "S"].iter().fold(line, |line, name| line.replace(name, &format!("{}{number}", name.to_lowercase())))
+        ["A", "B", "F", "S"]
+            .iter()
+            .fold(line, |line, name| line.replace(name, &format!("{}{number}", name.to_lowercase())))
     };
     lines.into_iter().map(&mut spell).collect::<Vec<_>>().join("\n\t\t\t")
 }
@@ -75,7 +102,8 @@ fn program(rng: &mut Rng) -> String {
     for at in 0..QUERIES {
         let template = pick(rng, BODIES);
         let body = body(rng, template, at, at);
-        text += &format!("\tq{at} (n: INTEGER): INTEGER\n\t\tlocal l: INTEGER; x: BOX\n\t\tdo\n\t\t\t{body}\n\t\tend\n");
+        text +=
+            &format!("\tq{at} (n: INTEGER): INTEGER\n\t\tlocal l: INTEGER; x: BOX\n\t\tdo\n\t\t\t{body}\n\t\tend\n");
     }
     for at in 0..COMMANDS {
         let (template, own) = (pick(rng, ORDERS), rng.usize(..QUERIES));
@@ -112,10 +140,14 @@ fn answers(system: &System, calls: &[Call]) -> Option<Vec<Value>> {
 
 /// A series in which asking `query` once more shows, and where.
 fn witness(system: &System, query: &str, rng: &mut Rng) -> Option<(Vec<Call>, usize)> {
-    let names: Vec<String> =
-        (0..QUERIES).map(|at| format!("q{at}")).chain((0..COMMANDS).map(|at| format!("c{at}"))).chain(["look".into()]).collect();
+    let names: Vec<String> = (0..QUERIES)
+        .map(|at| format!("q{at}"))
+        .chain((0..COMMANDS).map(|at| format!("c{at}")))
+        .chain(["look".into()])
+        .collect();
     (0..SERIES).find_map(|_| {
-        let mut calls: Vec<Call> = (0..LENGTH).map(|_| (names[rng.usize(..names.len())].clone(), rng.i64(0..4))).collect();
+        let mut calls: Vec<Call> =
+            (0..LENGTH).map(|_| (names[rng.usize(..names.len())].clone(), rng.i64(0..4))).collect();
         let (without, at) = (answers(system, &calls)?, rng.usize(..LENGTH));
         calls.insert(at, (query.into(), rng.i64(0..4)));
         let mut with = answers(system, &calls)?;
@@ -132,7 +164,14 @@ fn hidden_writes_are_invisible() {
         for seed in first..first + setting("SOUNDNESS_SECRETS", 400) {
             let rng = &mut Rng::with_seed(seed);
             let (text, audited) = (program(rng), vec!["KEEPER".into()]);
-            let sample = Sample { text, library: String::new(), audited, dialect: None, kernel: Kernel::Extract, scarcity: None };
+            let sample = Sample {
+                text,
+                library: String::new(),
+                audited,
+                dialect: None,
+                kernel: Kernel::Extract,
+                scarcity: None,
+            };
             sample.audit(|frames, verdicts| {
                 for query in (0..QUERIES).map(|at| format!("q{at}")) {
                     let (routine, witness) = (format!("KEEPER.{query}"), witness(frames.system, &query, rng));
@@ -145,7 +184,11 @@ fn hidden_writes_are_invisible() {
         }
         println!("{hiding} queries are pure for what is hidden, {telling} show, and {} are both", faults.len());
         faults.sort_by_key(String::len);
-        assert!(faults.is_empty(), "{}", faults[..faults.len().min(setting("SOUNDNESS_REPORTS", 3) as usize)].join("\n"));
+        assert!(
+            faults.is_empty(),
+            "{}",
+            faults[..faults.len().min(setting("SOUNDNESS_REPORTS", 3) as usize)].join("\n")
+        );
         assert!(hiding > 100 && telling > 100, "too few programs test anything");
     });
 }
