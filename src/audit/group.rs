@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::{Finding, Rule, Severity};
-use crate::base::{Map, Name, Place};
+use crate::base::{Map, Place};
 use crate::project::{Project, Role};
 
 /// A finding to read, and the others that the same writes give.
@@ -71,7 +71,7 @@ pub(crate) fn group<'f>(project: &Project, findings: &'f [Finding]) -> Vec<Group
 }
 
 fn parts(findings: &[Finding]) -> Vec<Part<'_>> {
-    let (mut parts, mut known): (Vec<Part>, Map<(Name, Name, Rule, Option<Place>), usize>) = Default::default();
+    let (mut parts, mut known) = (Vec::<Part>::new(), Map::default());
     for finding in findings {
         let instruction = finding.trace.first().map(|step| step.place).filter(|_| finding.rule != Rule::ImpureQuery);
         let key = (finding.class, finding.feature, finding.rule, instruction);

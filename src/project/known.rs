@@ -11,7 +11,10 @@ pub(crate) enum Kind {
     RunTime,
     Hidden,
     Link,
+    Block,
     Console,
+    Mover,
+    Restorer,
     Outward,
     Reader,
     Maker,
@@ -21,13 +24,15 @@ pub(crate) enum Kind {
     Setting,
 }
 
-#[derive(Deserialize)]
+#[derive(Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Fact {
     pub kind: Kind,
     pub classes: Vec<String>,
     #[serde(default)]
     pub features: Vec<String>,
+    #[serde(default)]
+    pub parts: Vec<String>,
     pub reason: String,
 }
 

@@ -42,6 +42,8 @@ pub(super) struct Index {
     pub joined: Map<FeatureId, Vec<Seed>>,
     pub holders: Map<FieldId, SmallVec<[FeatureId; 2]>>,
     pub exported: Set<Seed>,
+    /// The attributes that some class does not export to all.
+    pub withheld: Set<FieldId>,
     /// What else anybody may use: an agent, an assigner, an address or a model query.
     pub escaped: Set<Seed>,
     pub asserted: Set<Seed>,
@@ -78,6 +80,7 @@ impl Index {
                 self.joined.entry(member.feature).or_default().push(seed);
             }
         }
+        self.withheld.extend(member.field.filter(|_| !member.is_public));
         member.field.into_iter().for_each(|field| add(self.holders.entry(field).or_default()));
     }
 }

@@ -165,10 +165,30 @@ impl<'g> Guard<'g> {
         let holds = uses.iter().all(|own| own.assigns() || is_own(&own.routine))
             && !filling.reads_first
             && (filling.sets || tested == self.field)
+            && !self.shows_in_scratch(&reached)
             && !self.is_stale(&reached, &helpers, tested);
         let mut fillers: Vec<FeatureId> = uses.iter().map(|own| own.routine).filter(is_own).collect();
         fillers.dedup();
         holds.then_some(fillers)
+    }
+
+    /// Whether the filling leaves a value for the rest of the getter in an attribute that is hidden as scratch.
+    fn shows_in_scratch(&self, reached: &[FeatureId]) -> bool {
+        let is_read =
+            |flow: &Flow| [self.keeping, self.after].iter().any(|block| flow.of_block(self.getter, block).reads_first);
+        let mut flows = self.named_by_filling(reached).into_iter().map(|own| self.flow(own));
+        flows.any(|flow| is_read(&flow) && flow.is_scratch(None))
+    }
+
+    fn named_by_filling(&self, reached: &[FeatureId]) -> Set<FieldId> {
+        let body =
+            |&own: &FeatureId| (own, self.secrets.system.routine(own).and_then(|own| own.block()).unwrap_or_default());
+        let blocks = reached.iter().map(body).chain([(self.getter, self.filling)]);
+        blocks.flat_map(|(routine, block)| self.fields(routine, names_in(block))).collect()
+    }
+
+    fn fields(&self, routine: FeatureId, names: Vec<Name>) -> impl Iterator<Item = FieldId> {
+        names.into_iter().filter_map(move |name| named(self.secrets.system, routine, name)?.field)
     }
 
     /// The routines that the filling may call on Current.
@@ -323,16 +343,10 @@ impl<'g> Guard<'g> {
     /// Then the getter's answer tells when it was first asked.
     fn is_stale(&self, reached: &[FeatureId], helpers: &[FeatureId], tested: FieldId) -> bool {
         let (secrets, system, resets) = (self.secrets, self.secrets.system, self.flow(tested));
-        let fields =
-            |routine, names: Vec<Name>| names.into_iter().filter_map(move |name| named(system, routine, name)?.field);
-        let in_body = |&own: &FeatureId| {
-            fields(own, names_in(system.routine(own).and_then(|own| own.block()).unwrap_or_default()))
-        };
-        let named = fields(self.getter, names_in(self.filling)).chain(reached.iter().flat_map(in_body));
         let is_input = |&own: &FieldId| self.flow(own).of_block(self.getter, self.filling).reads_first;
-        let tests = fields(self.getter, [names_in(self.before), names_of(self.condition)].concat());
+        let tests = self.fields(self.getter, [names_in(self.before), names_of(self.condition)].concat());
         let inputs: Set<FieldId> =
-            Set::from_iter(named).into_iter().filter(is_input).chain(tests).chain([self.field]).collect();
+            self.named_by_filling(reached).into_iter().filter(is_input).chain(tests).chain([self.field]).collect();
         inputs.into_iter().filter(|&own| own != tested).any(|input| {
             let is_harmless = |own: FeatureId| {
                 // What another memo's filling reads, this one's does too.

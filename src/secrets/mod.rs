@@ -11,7 +11,7 @@ mod scratch;
 use std::collections::BTreeSet;
 use std::sync::OnceLock;
 
-use crate::base::Shared;
+use crate::base::{Shared, cached};
 use crate::system::{ClassId, FeatureId, FieldId, FieldKind, System};
 use index::{How, Index, Use};
 use scratch::{Flow, Subject};
@@ -40,6 +40,8 @@ pub(crate) struct Secrets<'a> {
     uses: Vec<OnceLock<Box<[Use]>>>,
     exposed: Vec<OnceLock<bool>>,
     real_state: Shared<FieldId, bool>,
+    scratch_in: Shared<(FieldId, ClassId), bool>,
+    scratch_in_heir: Vec<OnceLock<bool>>,
 }
 
 impl<'a> Secrets<'a> {
@@ -49,12 +51,49 @@ impl<'a> Secrets<'a> {
         }
         let (index, count) = (Index::new(system), system.field_ids().count());
         let (fields, uses, exposed) = (unknown(count), unknown(count), unknown(system.feature_count()));
-        Self { system, index, fields, uses, exposed, real_state: Shared::default() }
+        Self {
+            system,
+            index,
+            fields,
+            uses,
+            exposed,
+            real_state: Shared::default(),
+            scratch_in: Shared::default(),
+            scratch_in_heir: unknown(count),
+        }
     }
 
     /// `None` if a client can read the field.
     pub(crate) fn of(&self, field: FieldId) -> Option<&Secret> {
         self.fields[field.index()].get_or_init(|| self.examine(field).map(Box::new)).as_deref()
+    }
+
+    /// Whether an attribute is scratch in all the instances of `class` that have it, though other classes export it.
+    pub(crate) fn is_scratch_in(&self, field: FieldId, class: ClassId) -> bool {
+        let (system, holders) = (self.system, self.holders(field));
+        let Some(owner) = self.owner(field).filter(|_| self.index.withheld.contains(&field) && self.is_plain(field))
+        else {
+            return false;
+        };
+        cached(&self.scratch_in, (field, class), || {
+            let mut family = system.descendants(owner, true).to_vec();
+            family.retain(|&own| system.inherits(own, class));
+            let is_secret = !family.is_empty() && !holders.iter().any(|&own| self.is_exposed_by(own, &family));
+            is_secret && Flow::new(self, field, Subject::Attribute).is_scratch(Some(&family))
+        })
+    }
+
+    /// Whether that holds of some class.
+    pub(crate) fn is_scratch_in_heir(&self, field: FieldId) -> bool {
+        let heirs = || self.owner(field).map_or(&[][..], |owner| self.system.descendants(owner, true));
+        let find = || self.of(field).is_none() && heirs().iter().any(|&own| self.is_scratch_in(field, own));
+        *self.scratch_in_heir[field.index()].get_or_init(|| self.index.withheld.contains(&field) && find())
+    }
+
+    /// Whether it is an attribute that no class initialises on first use.
+    fn is_plain(&self, field: FieldId) -> bool {
+        let is_stored = |feature| self.system.routine(feature).is_none_or(|routine| !routine.initializes());
+        !self.system.is_memo(field) && self.holders(field).into_iter().all(is_stored)
     }
 
     /// What [`Self::of`] has answered so far.
@@ -75,14 +114,13 @@ impl<'a> Secrets<'a> {
     fn examine(&self, field: FieldId) -> Option<Secret> {
         let (system, holders) = (self.system, self.holders(field));
         let first = holders.first().filter(|_| !holders.iter().any(|&own| self.is_exposed(own)))?;
-        let is_stored = |&feature: &FeatureId| system.routine(feature).is_none_or(|routine| !routine.initializes());
-        let is_plain = !system.is_memo(field) && holders.iter().all(is_stored);
+        let is_plain = self.is_plain(field);
         let ty = system.result_type(system.member(system.feature(*first).member), &system.own_type(self.owner(field)?));
         let class = ty.filter(|ty| !system.is_basic(ty)).and_then(|ty| system.class_of(&ty));
-        let is_scratch = |subject| Flow::new(self, field, subject).is_scratch();
+        let is_scratch = |subject| Flow::new(self, field, subject).is_scratch(None);
         let is_scratch_field = |class, inner: FieldId| {
             let flow = Flow::new(self, inner, Subject::Part);
-            flow.is_assigned() && Flow::new(self, field, Subject::Field(class, &flow)).is_scratch()
+            flow.is_assigned() && Flow::new(self, field, Subject::Field(class, &flow)).is_scratch(None)
         };
         // An object whose holder is passed on or returned at once has nothing to hide, whatever its class does.
         let objects = class.filter(|_| !system.is_constant(field) && is_scratch(Subject::Object));

@@ -38,12 +38,22 @@ impl Secrets<'_> {
 
     /// Whether any code but an unqualified call of its own object can use a feature.
     pub(crate) fn is_exposed(&self, feature: FeatureId) -> bool {
-        *self.exposed[feature.index()].get_or_init(|| {
-            let versions = self.seeds(feature).filter_map(|seed| self.index.versions.get(seed)).flatten();
-            self.is_exported(feature)
-                || self.seeds(feature).any(|seed| self.index.escaped.contains(seed))
-                || versions.copied().any(|own| self.is_used_by_friend(own) || (own != feature && self.is_hook(own)))
-        })
+        *self.exposed[feature.index()]
+            .get_or_init(|| self.is_exported(feature) || self.is_reached_otherwise(feature, &[]))
+    }
+
+    /// The same for the instances of some classes. To reach what they hide through a parent would be a catcall.
+    pub(super) fn is_exposed_by(&self, feature: FeatureId, family: &[ClassId]) -> bool {
+        let exports = |&class: &ClassId| {
+            self.seeds(feature).flat_map(|&seed| self.system.versions(class, seed)).any(|own| own.is_public)
+        };
+        family.iter().any(exports) || self.is_reached_otherwise(feature, family)
+    }
+
+    fn is_reached_otherwise(&self, feature: FeatureId, family: &[ClassId]) -> bool {
+        let versions = self.seeds(feature).filter_map(|seed| self.index.versions.get(seed)).flatten();
+        self.seeds(feature).any(|seed| self.index.escaped.contains(seed))
+            || versions.copied().any(|own| self.is_used_by_friend(own, family) || (own != feature && self.is_hook(own)))
     }
 
     /// Whether some class exports it to all.
@@ -56,7 +66,8 @@ impl Secrets<'_> {
         self.system.role_of(feature) == Role::Kernel && self.system.is_routine(feature)
     }
 
-    fn is_used_by_friend(&self, feature: FeatureId) -> bool {
+    /// On an instance of one of `family`, or with none, of any class.
+    fn is_used_by_friend(&self, feature: FeatureId, family: &[ClassId]) -> bool {
         let (system, origin, text) = (self.system, self.system.feature(feature), self.system.declaration(feature));
         let has_friends = !matches!(&text.clients, Clients::Only(names) if names.iter().all(|name| *name == "NONE"));
         if has_friends && text.names.iter().any(|name| !name.aliases.is_empty()) {
@@ -69,7 +80,11 @@ impl Secrets<'_> {
                 .versions(class, seed)
                 .any(|own| clients(own.name).any(|&client| system.is_exported(class, own, client)))
         };
-        (has_friends || origin.is_adapted) && system.descend(origin.class, |_| origin.is_adapted).any(is_used)
+        match family {
+            _ if !has_friends && !origin.is_adapted => false,
+            [] => system.descend(origin.class, |_| origin.is_adapted).any(is_used),
+            _ => family.iter().copied().any(is_used),
+        }
     }
 
     pub(super) fn is_creator(&self, feature: FeatureId) -> bool {

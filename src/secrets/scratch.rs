@@ -51,15 +51,20 @@ impl<'s> Flow<'s> {
         self.secrets.uses_of(self.field).iter().any(super::Use::assigns)
     }
 
-    pub(super) fn is_scratch(&self) -> bool {
-        let secrets = self.secrets;
-        let mut pending: Vec<FeatureId> = secrets.users(self.field).collect();
+    /// In the instances of some classes, or else of all.
+    pub(super) fn is_scratch(&self, family: Option<&[ClassId]>) -> bool {
+        let (secrets, system) = (self.secrets, self.secrets.system);
+        let is_had = |own: &FeatureId| {
+            family.is_none_or(|all| all.iter().any(|&class| system.inherits(class, system.feature(*own).class)))
+        };
+        let is_exposed = |own| family.map_or_else(|| secrets.is_exposed(own), |all| secrets.is_exposed_by(own, all));
+        let mut pending: Vec<FeatureId> = secrets.users(self.field).filter(is_had).collect();
         let mut seen: Set<FeatureId> = pending.iter().copied().collect();
         while let Some(routine) = pending.pop() {
             if self.effect(routine).reads_first {
-                let callers: Vec<FeatureId> = secrets.uses(routine).map(|own| own.routine).collect();
+                let callers: Vec<FeatureId> = secrets.uses(routine).map(|own| own.routine).filter(is_had).collect();
                 // An heir that is not written yet would call one that nothing does.
-                if secrets.is_exposed(routine) || (callers.is_empty() && !secrets.is_creator(routine)) {
+                if is_exposed(routine) || (callers.is_empty() && !secrets.is_creator(routine)) {
                     return false;
                 }
                 pending.extend(callers.into_iter().filter(|&own| seen.insert(own)));

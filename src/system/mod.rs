@@ -296,11 +296,19 @@ impl System {
         self.member_or_ghost(self.class_of(ty)?, name).filter(|member| self.is_query(member.feature))
     }
 
-    /// Whether a fact of this kind is known of a member of `class`.
+    /// The fact of this kind that is known of a member of `class`.
+    pub(crate) fn known_fact(
+        &self,
+        kind: known::Kind,
+        class: ClassId,
+        member: &Member,
+    ) -> Option<&'static known::Fact> {
+        let is_ancestor = |name: &String| self.basic_class(name).is_some_and(|ancestor| self.inherits(class, ancestor));
+        known::facts(kind).find(|fact| fact.is_about(member.name.as_str()) && fact.classes.iter().any(is_ancestor))
+    }
+
     pub(crate) fn is_declared(&self, kind: known::Kind, class: ClassId, member: &Member) -> bool {
-        let classes =
-            known::facts(kind).filter(|fact| fact.is_about(member.name.as_str())).flat_map(|fact| &fact.classes);
-        classes.filter_map(|name| self.basic_class(name)).any(|ancestor| self.inherits(class, ancestor))
+        self.known_fact(kind, class, member).is_some()
     }
 
     pub(crate) fn role_of(&self, feature: FeatureId) -> Role {

@@ -1,5 +1,5 @@
-# A library's query may put its cursor back under a test, or in a command that it calls. A cursor that only
-# an heir exports is nothing that a client of the ancestor can see. One that is left moved is reported.
+# A library's query may put its cursor back under a test, or in a command that it calls. An exported one that
+# is left moved is reported, also where only an heir has it.
 mkdir lib src
 cat > lib/rows.e <<'EOF'
 deferred class BAG feature has: BOOLEAN deferred end end
@@ -19,4 +19,4 @@ class USER feature
 end
 EOF
 "$EIFRAME" check src --library lib --format concise > found
-[ "$(wc -l < found)" -eq 1 ] && grep -q 'USER.in_rows.*r.index' found || fail "$(cat found)"
+[ "$(wc -l < found)" -eq 2 ] && grep -q 'USER.in_bag' found && grep -q 'USER.in_rows.*r.index' found || fail "$(cat found)"

@@ -123,7 +123,7 @@ fn quick_fixes_are_annotates_edits() {
         class("modify: nothing__\n\t\t\teiframe_ignore: \"missing-modifies\"")
     );
 
-    let query = "class A\nfeature\n\tx: INTEGER\n\tq: INTEGER\n\t\tdo\n\t\t\tx := 1\n\t\tend\nend\n";
+    let query = "class A\nfeature {NONE}\n\tx: INTEGER\nfeature\n\tq: INTEGER\n\t\tdo\n\t\t\tx := 1\n\t\tend\nend\n";
     assert!(fixed(query, "impure-query", "Add", json!({})).contains("\t\tnote\n\t\t\tmodify: x\n\t\tdo"));
     for (before, after) in [
         ("", "note\n\teiframe_hidden: x\n\n"),

@@ -96,13 +96,17 @@ impl Analysis<'_> {
         exit.iter_mut().for_each(|exit| self.trust_postcondition(body, operands, exit));
 
         (self.running, self.rescue) = (outer, rescue);
+        let standing = self.engine.standing(unit, Some(summary));
         // The callee's summary has all its writes but those of its open calls, and has them with their marks.
         let marked = |field| {
             let alike = summary.effects.iter().filter(|own| [field, FieldId::ANY].contains(&own.field));
             alike.map(|own| own.witness.mark()).max().filter(|_| summary.opens.is_empty()).unwrap_or(Mark::Plain)
         };
         for ((node, field), trace) in std::mem::replace(&mut self.accesses.touched, touched) {
-            let mark = trace.mark.min(marked(field));
+            let mark = match standing {
+                Some((query, Standing::Answers)) => trace.mark.answered_by(query),
+                _ => trace.mark.min(marked(field)),
+            };
             self.accesses.record(
                 node,
                 field,
@@ -114,7 +118,7 @@ impl Analysis<'_> {
                 open.witness.0.as_ref().map(|trace| Trace::new(place, Action::Call(call.name), Some(trace)));
             self.open.add(open, &mut self.diagram);
         }
-        if let Some((_, Standing::Trusted)) = self.engine.standing(unit, Some(summary)) {
+        if let Some((_, Standing::Trusted)) = standing {
             self.notes.trust();
         }
         self.notes.absorb(&notes);

@@ -38,10 +38,12 @@ impl Declarations {
     /// `configured` are the configuration's `CLASS.attribute`.
     pub(super) fn new(system: &System, configured: &[(String, Place)]) -> Self {
         let mut this = Self::default();
-        for fact in [Kind::HashCode, Kind::RunTime, Kind::Hidden, Kind::Link].into_iter().flat_map(known::facts) {
+        for fact in
+            [Kind::HashCode, Kind::RunTime, Kind::Hidden, Kind::Link, Kind::Block].into_iter().flat_map(known::facts)
+        {
             for class in fact.classes.iter().filter_map(|name| system.basic_class(name)) {
                 for field in fact.features.iter().flat_map(|name| fields_named(system, class, Name::new(name))) {
-                    let reason = Reason::Known(fact.kind, &fact.reason);
+                    let reason = Reason::Known(fact);
                     this.fields.entry(field).or_default().push((system.field(field).owner.unwrap_or(class), reason));
                 }
             }

@@ -47,25 +47,35 @@ impl<'a> Policy<'a> {
     pub(super) fn is_concealed(&self, field: FieldId) -> bool {
         let secret = self.program.secrets.of(field);
         self.declared.fields.contains_key(&field)
+            || self.program.secrets.is_scratch_in_heir(field)
             || secret.is_some_and(|own| own.is_scratch || own.is_emptied || !own.scratch_fields.is_empty())
     }
 
+    /// The fact that has a routine trusted, be it a query or not. It holds of no redefinition.
+    pub(super) fn fact_to_trust(&self, routine: FeatureId) -> Option<&'static Fact> {
+        let class = self.program.system.class(self.program.system.feature(routine).class).name;
+        let mut facts =
+            [Kind::Console, Kind::Mover, Kind::Restorer].into_iter().filter_map(|kind| self.fact_about(routine, kind));
+        facts.find(|fact| fact.classes.iter().any(|own| class == own.as_str()))
+    }
+
+    fn fact_about(&self, routine: FeatureId, kind: Kind) -> Option<&'static Fact> {
+        let (system, origin) = (self.program.system, self.program.system.feature(routine));
+        system.known_fact(kind, origin.class, system.member(origin.member))
+    }
+
     fn find_standing(&self, feature: FeatureId) -> Standing {
-        let (system, origin) = (self.program.system, self.program.system.feature(feature));
-        let is_known = |kind| system.is_declared(kind, origin.class, system.member(origin.member));
+        let system = self.program.system;
         match system.role_of(feature) {
-            _ if is_known(Kind::Walker) => Standing::Walks,
+            _ if self.fact_about(feature, Kind::Walker).is_some() => Standing::Walks,
             Role::Reported if system.is_query(feature) && system.is_routine(feature) => {
                 let is_free = self.creates_formal(feature) || self.program.secrets.is_step(feature);
                 if is_free { Standing::Plain } else { Standing::Answers }
             }
             Role::Reported => Standing::Plain,
-            _ if self.is_trusting
-                && (system.is_query(feature) || is_known(Kind::Console))
-                && !owns_up(system, feature) =>
-            {
-                Standing::Trusted
-            }
+            _ if !self.is_trusting => Standing::Plain,
+            _ if self.fact_to_trust(feature).is_some() => Standing::Trusted,
+            _ if system.is_query(feature) && !owns_up(system, feature) => Standing::Trusted,
             _ => Standing::Plain,
         }
     }
@@ -96,7 +106,7 @@ impl<'a> Policy<'a> {
         secrets.is_exported(query)
             && matches!(write.root, Root::Current | Root::Onces)
             && write.first_field().is_some_and(is_own)
-            && !write.steps.iter().flat_map(Step::fields).any(|&field| system.holds_item(field))
+            && !passes_item(system, write)
     }
 }
 
@@ -126,13 +136,31 @@ impl Marking for Policy<'_> {
                 && !(location.is_vague()
                     && own.location.fields().any(|field| self.declared.fields.contains_key(&field)))
         };
+        let is_known = match self.fact_to_trust(query).map(|fact| fact.kind) {
+            Some(Kind::Mover) => !location.steps.is_empty(),
+            Some(Kind::Restorer) => matches!(location.root, Root::Argument(_)),
+            _ => false,
+        };
         match evident {
             _ if is_reported(location.field) => false,
+            _ if is_known => true,
             // The two engines may name the results of open calls differently.
             Some(evident) if !matches!(location.root, Root::Open(_)) => !evident.iter().any(is_shown),
             _ => write.outcome != Outcome::Changed || self.is_secret_state(query, location),
         }
     }
+}
+
+/// Whether the way to a location leads through what its root holds as a formal generic parameter.
+fn passes_item(system: &System, write: &Location) -> bool {
+    let owner = |field| system.field(field).owner;
+    let mut ty = write.first_field().and_then(owner).map_or(Type::Any, |class| system.own_type(class));
+    write.steps.iter().any(|step| {
+        let &Step::Field(field) = step else { return step.fields().iter().any(|&own| system.holds_item(own)) };
+        let holder = owner(field).and_then(|class| system.seen_as(&ty, class)).unwrap_or_else(|| ty.clone());
+        ty = system.field_type(&holder, field).unwrap_or(Type::Any);
+        system.holds_item(field) && !matches!(ty, Type::Class(..))
+    })
 }
 
 /// Whether a function has a clause, or promises a change with `old`.

@@ -10,13 +10,13 @@ use super::{Dialect, Frames, Location, Scope, View};
 use crate::base::cached;
 use crate::effects::{Access, Mark, Root, Step};
 use crate::project::Role;
-use crate::project::known::Kind;
+use crate::project::known::{Fact, Kind};
 use crate::system::{ClassId, FeatureId, FieldId, System, Type};
 
 pub(crate) use declared::{Flaw, Misdeclared};
 pub(super) use marking::Policy;
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug)]
 pub(crate) enum Reason {
     Same,
     Memo,
@@ -24,7 +24,7 @@ pub(crate) enum Reason {
     /// It lies below an attribute, in a procedure that starts from default values.
     Creation,
     Declared,
-    Known(Kind, &'static str),
+    Known(&'static Fact),
     Trusted(FeatureId),
 }
 
@@ -36,7 +36,7 @@ impl Reason {
             Self::Scratch => "it is scratch, which each use sets before it reads it".into(),
             Self::Creation => "the procedure only creates, so that no attribute holds an old object".into(),
             Self::Declared => "it is declared hidden".into(),
-            Self::Known(_, reason) => reason.into(),
+            Self::Known(fact) => fact.reason.clone(),
             Self::Trusted(query) => format!("the library's query {} is trusted with it", system.qualified_name(query)),
         }
     }
@@ -66,7 +66,7 @@ impl Frames<'_> {
     /// Whether a field is a cache of a kernel string, which no client can observe.
     pub(super) fn is_hash_code(&self, field: FieldId) -> bool {
         let mut reasons = self.policy.declared.fields.get(&field).into_iter().flatten();
-        reasons.any(|own| matches!(own.1, Reason::Known(Kind::HashCode, _)))
+        reasons.any(|own| matches!(own.1, Reason::Known(Fact { kind: Kind::HashCode, .. })))
     }
 
     /// AutoProof asks for a frame for each attribute, whoever can see it.
@@ -79,7 +79,9 @@ impl Frames<'_> {
         match write.mark {
             Mark::Same => Some(Reason::Same),
             Mark::Memo => (self.has_secrets(scope) || !is_by_hand()).then_some(Reason::Memo),
-            Mark::Trusted(query) => Some(Reason::Trusted(query)),
+            Mark::Trusted(routine) => {
+                Some(self.policy.fact_to_trust(routine).map_or(Reason::Trusted(routine), Reason::Known))
+            }
             Mark::Query { .. } | Mark::Plain => None,
         }
     }
@@ -100,14 +102,28 @@ impl Frames<'_> {
             let applies = |&&(class, reason): &&(ClassId, Reason)| {
                 let is_of_class = system.field(field).owner.is_none_or(|owner| system.inherits(owner, class))
                     || holder.is_some_and(|holder| system.inherits(holder, class));
-                is_of_class
-                    && (rest.is_empty()
-                        || (!matches!(reason, Reason::Known(Kind::Link, _)) && self.is_state(&ty, rest)))
+                is_of_class && self.extends_to(reason, &ty, rest)
             };
             let declared = self.policy.declared.fields.get(&field).into_iter().flatten().find(applies);
-            let is_scratch = || self.has_secrets(scope) && self.is_scratch(field, &ty, rest);
+            let is_scratch = || self.has_secrets(scope) && self.is_scratch(holder, field, &ty, rest);
             declared.map(|own| own.1).or_else(|| is_scratch().then_some(Reason::Scratch))
         })
+    }
+
+    /// Whether what is declared of an attribute of this type holds of the end of `path`, which starts at its object.
+    fn extends_to(&self, reason: Reason, ty: &Type, path: &[Step]) -> bool {
+        let fields = || path.iter().flat_map(Step::fields).copied();
+        match (reason, path.last()) {
+            (Reason::Known(fact @ Fact { kind: Kind::Block, .. }), last) => {
+                let is_part = |field| fact.parts.iter().any(|part| self.system.field(field).name == part.as_str());
+                matches!(last, Some(&Step::Field(field)) if is_part(field))
+                    && !path.iter().any(Step::is_unbounded)
+                    && fields().filter(|&own| self.system.holds_item(own)).count() == 1
+            }
+            (_, None) => true,
+            (Reason::Known(Fact { kind: Kind::Link, .. }), _) => false,
+            _ => self.is_state(ty, path),
+        }
     }
 
     /// Whether a path from an object passes through none of its items.
@@ -118,9 +134,11 @@ impl Frames<'_> {
     }
 
     /// Whether an attribute is scratch, or else what `rest` leads to from its object.
-    fn is_scratch(&self, field: FieldId, ty: &Type, rest: &[Step]) -> bool {
+    fn is_scratch(&self, holder: Option<ClassId>, field: FieldId, ty: &Type, rest: &[Step]) -> bool {
         let (system, secrets) = (self.system, &self.program.secrets);
-        let Some(secret) = secrets.of(field) else { return false };
+        let Some(secret) = secrets.of(field) else {
+            return rest.is_empty() && holder.is_some_and(|class| secrets.is_scratch_in(field, class));
+        };
         // Emptying leaves a container's settings, and what the user's heir adds.
         let is_contents = |own: &FieldId| {
             let is_added = |owner| system.class(owner).role == Role::Reported;
