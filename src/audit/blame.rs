@@ -20,9 +20,13 @@ pub(super) fn settle(frames: &Frames, findings: &mut Vec<Finding>) -> Vec<Findin
             .flat_map(|query| finding.causes.iter().map(move |cause| (query, cause.location.field)))
             .collect()
     };
+    // A step's note takes the blame for other steps, and not for a query that a client can ask.
+    let is_note = |finding: &Finding| finding.severity == Severity::Note;
     let known: Set<Impurity> = findings.iter().flat_map(impurities).collect();
+    let warned: Set<Impurity> = findings.iter().filter(|own| !is_note(own)).flat_map(impurities).collect();
     let (mut dependants, mut origins): (Map<Impurity, Vec<usize>>, Vec<usize>) = Default::default();
     for (at, finding) in findings.iter().enumerate().filter(|(_, finding)| finding.rule == Rule::ImpureQuery) {
+        let known = if is_note(finding) { &known } else { &warned };
         match callees(finding).filter(|callees| callees.iter().all(|callee| known.contains(callee))) {
             Some(callees) => callees.into_iter().for_each(|callee| dependants.entry(callee).or_default().push(at)),
             None => origins.push(at),
@@ -68,7 +72,7 @@ pub(super) fn settle(frames: &Frames, findings: &mut Vec<Finding>) -> Vec<Findin
 /// Those between may have no finding, if their models do not show it.
 fn doubters(frames: &Frames, findings: &[Finding], origins: &[usize]) -> Map<usize, Vec<usize>> {
     let mut reported: Map<FieldId, usize> = Map::default();
-    for &origin in origins.iter().rev() {
+    for &origin in origins.iter().rev().filter(|&&own| findings[own].severity > Severity::Note) {
         reported.extend(
             findings[origin]
                 .causes

@@ -94,10 +94,16 @@ impl<'a> Auditor<'a> {
         if self.view != View::Full {
             audit.blamed = blame::settle(self.frames, &mut audit.findings);
             let blamed: Set<FeatureId> = audit.blamed.iter().filter_map(|finding| Some(finding.routine?.1)).collect();
-            let impure = audit.outcomes.iter_mut().filter(|outcome| blamed.contains(&outcome.feature));
+            let impure = audit
+                .outcomes
+                .iter_mut()
+                .filter(|own| blamed.contains(&own.feature) && own.status != Status::Unspecified);
             impure.for_each(|outcome| outcome.status = Status::Faulty);
             let blamed: Set<_> = audit.blamed.iter().filter_map(|own| Some((own.routine?.0, own.feature))).collect();
-            let impure = audit.rows.iter_mut().filter(|row| blamed.contains(&(row.class, row.name)));
+            let impure = audit
+                .rows
+                .iter_mut()
+                .filter(|row| blamed.contains(&(row.class, row.name)) && row.status != Status::Unspecified);
             impure.for_each(|row| row.status = Status::Faulty);
         }
         audit

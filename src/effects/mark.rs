@@ -37,9 +37,7 @@ impl Mark {
     pub(super) fn answered_by(self, query: FeatureId) -> Self {
         match self {
             Self::Plain => Self::Query { through: Reverse(None), query },
-            Self::Query { query: callee, .. } if callee != query => {
-                Self::Query { through: Reverse(Some(callee)), query }
-            }
+            Self::Query { query: callee, .. } => Self::Query { through: Reverse(Some(callee)), query },
             other => other,
         }
     }

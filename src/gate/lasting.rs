@@ -1,9 +1,11 @@
 //! What an entry of a baseline still says of a routine's writes, where no finding has its very subject.
 
 use super::Key;
-use crate::audit::{Finding, Rule};
+use crate::audit::{Cause, Finding, Rule};
+use crate::base::Set;
+use crate::effects::Outcome;
 use crate::frames::{Frames, Location, Overlay, Verdict};
-use crate::system::ClassId;
+use crate::system::{ClassId, FieldId};
 
 fn is_about_writes(rule: Rule) -> bool {
     matches!(
@@ -30,8 +32,7 @@ pub(super) fn is_still_written(frames: &Frames, class: ClassId, key: &Key) -> bo
     let mut users = [(class, member)].into_iter().chain(heirs.filter(|(_, own)| own.feature == member.feature));
     users.any(|(class, member)| {
         let may = frames.answers_of_text(class, member).may;
-        let mut writes =
-            may.accesses.iter().filter(|own| own.outcome != crate::effects::Outcome::Restored).map(|own| &own.location);
+        let mut writes = may.accesses.iter().filter(|own| own.outcome != Outcome::Restored).map(|own| &own.location);
         writes.any(|write| is_meant(write) && frames.judge(&declared, write) != Verdict::Allowed)
     })
 }
@@ -45,4 +46,22 @@ pub(super) fn covers(frames: &Frames, key: &Key, finding: &Finding) -> bool {
     let member = frames.system.member_named(class, finding.feature).filter(|_| finding.rule.is_fault());
     let declared = member.and_then(|member| frames.declared(class, member, &Overlay::default()));
     declared.is_some_and(|own| finding.causes.iter().all(|cause| frames.includes(&own, &key.subject, &cause.location)))
+}
+
+/// The fields that baselined steps of commands change. As any baselined query does, a step answers for its callers.
+pub(super) struct Steps(Set<FieldId>);
+
+impl Steps {
+    pub(super) fn new<'f>(notes: impl Iterator<Item = &'f Finding>) -> Self {
+        let steps = notes.filter(|own| own.rule == Rule::ImpureQuery);
+        Self(steps.flat_map(|own| &own.causes).map(|cause| cause.location.field).collect())
+    }
+
+    pub(super) fn excuses(&self, frames: &Frames, finding: &Finding) -> bool {
+        let is_by_step = |cause: &Cause| {
+            self.0.contains(&cause.location.field)
+                && cause.blamed.is_some_and(|own| frames.program.secrets.is_step(own))
+        };
+        finding.rule == Rule::ImpureQuery && !finding.causes.is_empty() && finding.causes.iter().all(is_by_step)
+    }
 }

@@ -14,7 +14,7 @@ mod silence;
 mod unspecified;
 mod whole;
 
-use crate::audit::{Finding, Outcome};
+use crate::audit::{Finding, Outcome, Severity};
 use crate::base::Set;
 use crate::frames::{Frames, Selection};
 
@@ -81,7 +81,11 @@ impl Gate<'_> {
             self.baseline
                 .stale(|key| scope.has(key) && is_judged(key) && !live.contains(key) && !scope.is_still_written(key))
         });
-        findings.retain(|finding| excuses.of(finding).is_empty() && !whole.excuses(finding));
+        let is_excused = |finding: &Finding| !excuses.of(finding).is_empty() || whole.excuses(finding);
+        let steps =
+            lasting::Steps::new(findings.iter().filter(|own| own.severity == Severity::Note && is_excused(own)));
+        findings
+            .retain(|finding| !is_excused(finding) && !audited.is_some_and(|own| steps.excuses(own.frames, finding)));
         let baselined = unsilenced - findings.len();
         findings.extend(stale.into_iter().filter_map(|finding| self.policy.graded(finding)));
         Gated { findings: crate::audit::gather(findings), silenced: found - unsilenced, baselined, renewed }

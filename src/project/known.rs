@@ -14,7 +14,7 @@ pub(crate) enum Kind {
     Block,
     Console,
     Mover,
-    Restorer,
+
     Outward,
     Reader,
     Maker,

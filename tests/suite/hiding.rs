@@ -102,3 +102,12 @@ fn one_edit_reads_as_one_finding_and_the_gravest_comes_first() {
     }
     assert_eq!(tree.run("check a.e --format json").findings().len(), 9);
 }
+
+#[test]
+fn a_step_answers_for_a_query_only_once_it_is_baselined() {
+    let class = MEMO.replace("\ttries: INTEGER", "\ttries: INTEGER\n\tasked: INTEGER do run end");
+    let entry = "{ class = \"LABEL\", feature = \"attempt\", rule = \"impure-query\", subject = \"tries\" }";
+    let tree = Tree::of(&[("a.e", &class), ("b.toml", &format!("version = 2\nfindings = [{entry}]\n"))]);
+    assert!(tree.run("check a.e --format concise").out.contains("warning[impure-query]: LABEL.asked"));
+    assert_eq!(tree.run("check a.e --baseline b.toml --fail-on note").code, 0);
+}

@@ -54,8 +54,7 @@ impl<'a> Policy<'a> {
     /// The fact that has a routine trusted, be it a query or not. It holds of no redefinition.
     pub(super) fn fact_to_trust(&self, routine: FeatureId) -> Option<&'static Fact> {
         let class = self.program.system.class(self.program.system.feature(routine).class).name;
-        let mut facts =
-            [Kind::Console, Kind::Mover, Kind::Restorer].into_iter().filter_map(|kind| self.fact_about(routine, kind));
+        let mut facts = [Kind::Console, Kind::Mover].into_iter().filter_map(|kind| self.fact_about(routine, kind));
         facts.find(|fact| fact.classes.iter().any(|own| class == own.as_str()))
     }
 
@@ -69,8 +68,7 @@ impl<'a> Policy<'a> {
         match system.role_of(feature) {
             _ if self.fact_about(feature, Kind::Walker).is_some() => Standing::Walks,
             Role::Reported if system.is_query(feature) && system.is_routine(feature) => {
-                let is_free = self.creates_formal(feature) || self.program.secrets.is_step(feature);
-                if is_free { Standing::Plain } else { Standing::Answers }
+                if self.creates_formal(feature) { Standing::Plain } else { Standing::Answers }
             }
             Role::Reported => Standing::Plain,
             _ if !self.is_trusting => Standing::Plain,
@@ -102,9 +100,8 @@ impl<'a> Policy<'a> {
             };
             holder.is_some_and(|own| !own.is_public) && (write.steps.is_empty() || !secrets.is_given(first))
         };
-        // A secret function's callers are the library's own, and answer for what it does.
-        secrets.is_exported(query)
-            && matches!(write.root, Root::Current | Root::Onces)
+        // A secret function may be a step of a command, and change its object's real state.
+        (write.root == Root::Onces || (write.root == Root::Current && secrets.is_exported(query)))
             && write.first_field().is_some_and(is_own)
             && !passes_item(system, write)
     }
@@ -136,11 +133,8 @@ impl Marking for Policy<'_> {
                 && !(location.is_vague()
                     && own.location.fields().any(|field| self.declared.fields.contains_key(&field)))
         };
-        let is_known = match self.fact_to_trust(query).map(|fact| fact.kind) {
-            Some(Kind::Mover) => !location.steps.is_empty(),
-            Some(Kind::Restorer) => matches!(location.root, Root::Argument(_)),
-            _ => false,
-        };
+        let is_known =
+            !location.steps.is_empty() && self.fact_to_trust(query).is_some_and(|fact| fact.kind == Kind::Mover);
         match evident {
             _ if is_reported(location.field) => false,
             _ if is_known => true,

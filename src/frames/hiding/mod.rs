@@ -120,7 +120,7 @@ impl Frames<'_> {
                     && !path.iter().any(Step::is_unbounded)
                     && fields().filter(|&own| self.system.holds_item(own)).count() == 1
             }
-            (_, None) => true,
+            (_, None) | (Reason::Known(Fact { kind: Kind::RunTime, .. }), _) => true,
             (Reason::Known(Fact { kind: Kind::Link, .. }), _) => false,
             _ => self.is_state(ty, path),
         }
