@@ -6,13 +6,20 @@ use super::summary::{Effect, Summary, Targets};
 use crate::base::Set;
 use crate::system::{FeatureId, FieldId, System};
 
+/// How much of an object is meant.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) enum Depth {
+    Object,
+    /// With all that it reaches, but for its items.
+    State,
+}
+
 impl Engine<'_> {
-    /// Whether `routine` lets out nothing of the state that `holder` holds, and makes no outside object part of it.
-    /// Items are no part of a container's state.
-    pub(crate) fn encloses(&self, routine: FeatureId, holder: FieldId) -> bool {
+    /// Whether `routine` lets out nothing of what `holder` holds, and makes no outside object part of that.
+    pub(crate) fn encloses(&self, routine: FeatureId, holder: FieldId, depth: Depth) -> bool {
         let (system, origin) = (self.binder.system, self.binder.system.feature(routine));
         let summary = self.demand(self.binder.member(origin.class, system.member(origin.member)));
-        summary.is_some_and(|summary| Enclosure::new(system, &summary, holder).is_tight())
+        summary.is_some_and(|summary| Enclosure::new(system, &summary, holder, depth).is_tight())
     }
 }
 
@@ -20,17 +27,18 @@ struct Enclosure<'s> {
     system: &'s System,
     summary: &'s Summary,
     holder: FieldId,
+    depth: Depth,
     inner: Set<NodeId>,
 }
 
 impl<'s> Enclosure<'s> {
-    fn new(system: &'s System, summary: &'s Summary, holder: FieldId) -> Self {
-        let mut this = Self { system, summary, holder, inner: Set::default() };
+    fn new(system: &'s System, summary: &'s Summary, holder: FieldId, depth: Depth) -> Self {
+        let mut this = Self { system, summary, holder, depth, inner: Set::default() };
         for (at, shape) in summary.nodes.iter().enumerate() {
             let Shape::Step(parent, step) = shape else { continue };
-            let is_state = |&field: &FieldId| !system.holds_item(field) && !system.field(field).is_scalar;
+
             let is_inner = match this.inner.contains(parent) {
-                true => step.is_unbounded() || step.fields().iter().any(is_state),
+                true => !matches!(step, Step::Field(field) if !this.leads_within(*field)),
                 false => step.fields().contains(&holder) || (*step == Step::Deep && this.is_root(*parent)),
             };
             this.inner.extend(is_inner.then_some(NodeId::new(at)));
@@ -47,14 +55,17 @@ impl<'s> Enclosure<'s> {
         &self.summary.nodes[node.index()]
     }
 
+    fn leads_within(&self, field: FieldId) -> bool {
+        self.depth == Depth::State && !self.system.holds_item(field) && !self.system.field(field).is_scalar
+    }
+
     fn is_root(&self, node: NodeId) -> bool {
         matches!(self.shape(node), Shape::Root(Root::Current | Root::Onces))
     }
 
     /// Whether what it stores becomes part of the state.
     fn is_inward(&self, Effect { node, field, .. }: &Effect<Targets>) -> bool {
-        let is_state = || !self.system.holds_item(*field) && !self.system.field(*field).is_scalar;
-        *field == self.holder || (self.inner.contains(node) && is_state())
+        *field == self.holder || (self.inner.contains(node) && self.leads_within(*field))
     }
 
     fn is_tight(&self) -> bool {

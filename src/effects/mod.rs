@@ -42,6 +42,7 @@ use unit::Binder;
 pub(crate) use analysis::{Path, Premise};
 pub(crate) use answer::{Access, Evident, Location, May, Outcome};
 pub(crate) use diagram::{Root, Step};
+pub(crate) use enclosure::Depth;
 pub(crate) use mark::{Mark, Marking, Standing};
 pub(crate) use memory::Memory;
 pub(crate) use returned::Returned;

@@ -22,7 +22,7 @@ mod witness;
 use std::sync::{Arc, OnceLock};
 
 use crate::base::{Map, Place, Set, Shared};
-use crate::effects::{Detail, Engine, May, Memory};
+use crate::effects::{Depth, Detail, Engine, May, Memory};
 use crate::ir::Program;
 use crate::project::Project;
 use crate::system::{ClassId, FeatureId, FieldId, Seed, System};
@@ -65,7 +65,7 @@ pub(crate) struct Frames<'a> {
     pub settings: Settings,
     policy: Arc<hiding::Policy<'a>>,
     /// Whether the object of a secret attribute never escapes.
-    enclosed: Shared<FieldId, bool>,
+    enclosed: Shared<(FieldId, Depth), bool>,
     containers: short::Containers<'a>,
     walks: short::Walks,
     dialects: OnceLock<dialect::Choices>,

@@ -3,8 +3,9 @@
 use rayon::prelude::*;
 use smallvec::SmallVec;
 
+use super::names::{Variables, named, passes_current};
 use crate::base::{Map, Name, Set};
-use crate::syntax::ast::{self, AgentCallee, Expr, ExprKind, InstructionKind};
+use crate::syntax::ast::{self, AgentCallee, Expr, ExprKind, Instruction, InstructionKind};
 use crate::syntax::{Node, note_values};
 use crate::system::{ClassId, FeatureId, FieldId, Member, Seed, System};
 
@@ -14,8 +15,12 @@ pub(super) enum How {
     Calls,
     /// It calls a command on its result.
     Commands,
+    /// It passes its result to a procedure.
+    Lends,
+    /// It gives it a new object that is made from basic values alone.
+    Creates,
     Assigns,
-    /// It assigns it an argument.
+    /// It assigns it what an argument is, or leads to.
     Gives,
     /// It redefines it, and calls `Precursor`.
     Extends,
@@ -30,7 +35,7 @@ pub(super) struct Use {
 
 impl Use {
     pub(super) fn assigns(&self) -> bool {
-        matches!(self.how, How::Assigns | How::Gives)
+        matches!(self.how, How::Creates | How::Assigns | How::Gives)
     }
 }
 
@@ -48,6 +53,8 @@ pub(super) struct Index {
     pub escaped: Set<Seed>,
     pub asserted: Set<Seed>,
     pub creators: Set<Seed>,
+    /// The routines whose own bodies may let other code call Current back.
+    pub calling_out: Vec<FeatureId>,
     /// For each name, the classes that call it on a target.
     pub clients: Map<Name, Vec<ClassId>>,
 }
@@ -63,6 +70,7 @@ impl Index {
             index.escaped.extend(text.escaped);
             index.asserted.extend(text.asserted);
             index.creators.extend(text.creators);
+            index.calling_out.extend(text.calling_out);
         }
         system.members().iter().for_each(|member| index.add(system, member));
         index
@@ -85,13 +93,6 @@ impl Index {
     }
 }
 
-/// The feature of Current that a name denotes in the body of a routine.
-pub(super) fn named(system: &System, routine: FeatureId, name: Name) -> Option<&Member> {
-    let locals = system.routine(routine).into_iter().flat_map(|own| &own.locals);
-    let is_entity = system.declaration(routine).arguments.iter().chain(locals).any(|own| own.name.name == name);
-    system.member_named(system.feature(routine).class, name).filter(|_| !is_entity)
-}
-
 /// What the text of one class names.
 struct Text<'a> {
     system: &'a System,
@@ -101,12 +102,14 @@ struct Text<'a> {
     escaped: Vec<Seed>,
     asserted: Vec<Seed>,
     creators: Vec<Seed>,
+    calling_out: Vec<FeatureId>,
 }
 
 impl<'a> Text<'a> {
     fn of(system: &'a System, class: ClassId) -> Self {
-        let (own, (uses, qualified, escaped, asserted, creators)) = (system.class(class), Default::default());
-        let mut text = Self { system, class, uses, qualified, escaped, asserted, creators };
+        let (own, (uses, qualified, escaped, asserted, creators, calling_out)) =
+            (system.class(class), Default::default());
+        let mut text = Self { system, class, uses, qualified, escaped, asserted, creators, calling_out };
         let seed = |name| system.member_named(class, name).map(Member::seed);
         text.creators.extend(own.text.creators.iter().flatten().filter_map(|creator| seed(creator.name)));
         text.escaped.extend(note_values(&own.text.notes, &["model"]).filter_map(|own| seed(Name::lower(&own.text))));
@@ -138,56 +141,83 @@ impl<'a> Text<'a> {
     }
 
     fn body(&mut self, feature: FeatureId, routine: &ast::Routine) {
-        let (system, mut assigned) = (self.system, None);
-        let seed = |name| named(system, feature, name).map(Member::seed);
-        let is_argument = |name| system.declaration(feature).arguments.iter().any(|own| own.name.name == name);
+        let (system, variables, mut assigned) = (self.system, Variables::of(self.system, feature), None);
+        let (seed, mut calls_out) = (|name| named(system, feature, name).map(Member::seed), false);
         routine.walk(&mut |node| {
-            let (seed, how) = match node {
-                Node::Instruction(instruction) => match &instruction.kind {
-                    InstructionKind::Assign { target, source } | InstructionKind::Attempt { target, source } => {
+            match node {
+                Node::Instruction(Instruction { kind, .. }) => {
+                    if let InstructionKind::Assign { target, .. }
+                    | InstructionKind::Attempt { target, .. }
+                    | InstructionKind::Create { target, .. } = kind
+                    {
                         assigned = target.plain_name().map(|_| target.span);
-                        let how = if source.plain_name().is_some_and(is_argument) { How::Gives } else { How::Assigns };
-                        match &target.kind {
-                            ExprKind::Call { target: Some(holder), .. } | ExprKind::Bracket { target: holder, .. } => {
-                                (holder.plain_name().and_then(seed), How::Commands)
-                            }
-                            _ => (target.plain_name().and_then(seed), how),
+                    }
+                    calls_out |=
+                        matches!(kind, InstructionKind::Create { creation, .. } if passes_current(&creation.arguments));
+                    self.instruction(feature, kind, &variables);
+                }
+                Node::Expr(expr) => {
+                    calls_out = calls_out || variables.calls_out(expr);
+                    match &expr.kind {
+                        ExprKind::Call { target: None, .. } if assigned == Some(expr.span) => {}
+                        ExprKind::Call { target: None, name, .. } => self.add(feature, seed(name.name), How::Calls),
+                        ExprKind::Precursor { .. } => {
+                            self.add(feature, [system.member(system.feature(feature).member).seed()], How::Extends)
                         }
+                        kind => self.outward(kind, seed),
                     }
-                    InstructionKind::Create { target, .. } => {
-                        assigned = Some(target.span);
-                        (target.plain_name().and_then(seed), How::Assigns)
-                    }
-                    InstructionKind::Call(Expr { kind: ExprKind::Call { target: Some(holder), .. }, .. }) => {
-                        (holder.plain_name().and_then(seed), How::Commands)
-                    }
-                    InstructionKind::Check { assertions, then: None } => return self.only_assertions(assertions),
-                    InstructionKind::Loop(own) => return self.only_assertions(&own.invariant),
-                    _ => return true,
-                },
-                Node::Expr(expr) => match &expr.kind {
-                    ExprKind::Call { target: None, name, .. } if assigned != Some(expr.span) => {
-                        (seed(name.name), How::Calls)
-                    }
-                    ExprKind::Precursor { .. } => {
-                        (Some(system.member(system.feature(feature).member).seed()), How::Extends)
-                    }
-                    kind => return self.outward(kind, seed),
-                },
-            };
-            self.uses.extend(seed.map(|seed| (seed, Use { routine: feature, how })));
+                }
+            }
             true
         });
+        self.calling_out.extend(calls_out.then_some(feature));
     }
 
-    /// Notes them, and has the walk go on.
-    fn only_assertions(&mut self, assertions: &[ast::Assertion]) -> bool {
-        self.assertions(assertions);
-        true
+    fn add(&mut self, routine: FeatureId, seeds: impl IntoIterator<Item = Seed>, how: How) {
+        self.uses.extend(seeds.into_iter().map(|seed| (seed, Use { routine, how })));
     }
 
-    /// Notes a use that is no call on Current, and has the walk go on.
-    fn outward(&mut self, kind: &ExprKind, seed: impl Fn(Name) -> Option<Seed>) -> bool {
+    fn instruction(&mut self, routine: FeatureId, kind: &InstructionKind, variables: &Variables) {
+        let system = self.system;
+        let own = |target: &Expr| named(system, routine, target.plain_name()?).map(Member::seed);
+        let held = |expr: &Expr| {
+            expr.plain_name()
+                .into_iter()
+                .flat_map(|name| variables.features(name))
+                .map(Member::seed)
+                .collect::<Vec<_>>()
+        };
+        match kind {
+            InstructionKind::Assign { target, source } | InstructionKind::Attempt { target, source } => match &target
+                .kind
+            {
+                ExprKind::Call { target: Some(holder), .. } | ExprKind::Bracket { target: holder, .. } => {
+                    self.add(routine, held(holder), How::Commands)
+                }
+                _ => {
+                    if let Some(seed) = own(target) {
+                        self.add(routine, [seed], if variables.is_given(source) { How::Gives } else { How::Assigns });
+                    }
+                }
+            },
+            InstructionKind::Create { target, creation } => {
+                let is_plain = own(target).is_some() && creation.arguments.iter().all(|own| variables.is_plain(own));
+                self.add(routine, own(target), if is_plain { How::Creates } else { How::Assigns });
+            }
+            InstructionKind::Call(Expr { kind: ExprKind::Call { target: Some(holder), .. }, .. }) => {
+                self.add(routine, held(holder), How::Commands)
+            }
+            InstructionKind::Call(Expr { kind: ExprKind::Call { arguments, .. }, .. }) => {
+                self.add(routine, arguments.iter().flat_map(held), How::Lends)
+            }
+            InstructionKind::Check { assertions, then: None } => self.assertions(assertions),
+            InstructionKind::Loop(own) => self.assertions(&own.invariant),
+            _ => {}
+        }
+    }
+
+    /// Notes a use that is no call on Current.
+    fn outward(&mut self, kind: &ExprKind, seed: impl Fn(Name) -> Option<Seed>) {
         match kind {
             ExprKind::Call { target: Some(_), name, .. } | ExprKind::Static { name, .. } => {
                 self.qualified.insert(name.name);
@@ -206,6 +236,5 @@ impl<'a> Text<'a> {
             },
             _ => {}
         }
-        true
     }
 }

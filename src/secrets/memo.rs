@@ -1,181 +1,68 @@
-//! Whether a secret attribute is a memo: only its getter reads it, and fills it under a test that shows nowhere else.
-//!
-//! The getter has a *guard*: an `if` on the attribute, or on a flag that is filled with it. One branch fills it without
-//! reading it, and the other only copies. Afterwards each variable holds the same attribute, whichever branch ran.
+//! Whether a secret attribute is a memo: nothing reads it but after its [`Guard`], and it does not go stale.
 
-use super::index::named;
-use super::scratch::{Flow, Subject};
+use super::guard::Guard;
+use super::names::{assigned_in, named, names_in, names_of};
+use super::scratch::Flow;
 use super::{How, Secrets};
-use crate::base::{Map, Name, Set};
+use crate::base::{Name, Set};
 use crate::syntax::Node;
-use crate::syntax::ast::{Body, Expr, ExprKind, Instruction, InstructionKind};
-use crate::system::{FeatureId, FieldId, Member};
+use crate::syntax::ast::{Expr, ExprKind, Instruction, InstructionKind, LoopBody};
+use crate::system::{FeatureId, FieldId};
 
 /// A filling that runs through more routines than this is not followed.
 const MAX_ROUTINES: usize = 64;
 
 /// The routines that fill a field as a memo, if it is one.
 pub(super) fn fillers(secrets: &Secrets, field: FieldId) -> Vec<FeatureId> {
-    let system = secrets.system;
-    let is_getter = |&own: &FeatureId| system.is_query(own);
-    let mut getters =
-        secrets.uses_of(field).iter().filter(|own| !own.assigns()).map(|own| own.routine).filter(is_getter);
-    getters.find_map(|getter| Guard::find(secrets, getter, field)?.fillers()).unwrap_or_default()
+    let is_getter =
+        |&own: &FeatureId| secrets.system.is_query(own) || !(secrets.is_exposed(own) || secrets.is_creator(own));
+    let mut users = Vec::from_iter(secrets.users(field).filter(is_getter));
+    users.dedup();
+    users.into_iter().find_map(|getter| Guard::find(secrets, getter, field)?.fillers()).unwrap_or_default()
 }
 
-struct Guard<'g> {
-    secrets: &'g Secrets<'g>,
-    getter: FeatureId,
-    field: FieldId,
-    /// The routines that may assign the field.
-    setters: Set<FeatureId>,
-    before: &'g [Instruction],
-    condition: &'g Expr,
-    fills_if_true: bool,
-    filling: &'g [Instruction],
-    keeping: &'g [Instruction],
-    after: &'g [Instruction],
-}
-
-/// Two names with equal values are attached to one object.
-#[derive(Clone, Copy, PartialEq)]
-enum Value {
-    OnEntry(Name),
-    /// What the instruction at this offset gave a name.
-    Made(u32, Name),
-}
-
-#[derive(Clone, Default)]
-struct Values(Map<Name, Value>);
-
-impl Values {
-    fn of(&self, name: Name) -> Value {
-        self.0.get(&name).copied().unwrap_or(Value::OnEntry(name))
-    }
-}
-
-fn variable(expr: &Expr) -> Option<Name> {
-    if matches!(expr.kind, ExprKind::Result) { Some(Name::new("result")) } else { expr.plain_name() }
-}
-
-/// Adds the unqualified name that a node has, be it read, called or assigned.
-fn add_name(names: &mut Vec<Name>, node: Node) -> bool {
-    match node {
-        Node::Expr(Expr { kind: ExprKind::Call { target: None, name, .. }, .. }) => names.push(name.name),
-        Node::Expr(expr) => names.extend(variable(expr)),
-        Node::Instruction(_) => {}
-    }
-    true
-}
-
-fn names_in(block: &[Instruction]) -> Vec<Name> {
-    let mut names = Vec::new();
-    block.iter().for_each(|instruction| instruction.walk(&mut |node| add_name(&mut names, node)));
-    names
-}
-
-fn names_of(expr: &Expr) -> Vec<Name> {
-    let mut names = Vec::new();
-    expr.walk(&mut |node| add_name(&mut names, node));
-    names
-}
-
-fn assigned_in(block: &[Instruction]) -> Vec<Name> {
-    let mut names = Vec::new();
-    let mut visit = |node: Node| {
-        if let Node::Instruction(Instruction { kind, .. }) = node
-            && let InstructionKind::Assign { target, .. }
-            | InstructionKind::Attempt { target, .. }
-            | InstructionKind::Create { target, .. } = kind
-        {
-            names.extend(variable(target));
-        }
-        true
-    };
-    block.iter().for_each(|instruction| instruction.walk(&mut visit));
-    names
-}
-
-impl<'g> Guard<'g> {
-    fn find(secrets: &'g Secrets<'g>, getter: FeatureId, field: FieldId) -> Option<Self> {
-        let routine = secrets.system.routine(getter).filter(|own| own.rescue.is_none())?;
-        let Body::Do(body) = &routine.body else { return None };
-        let assigners = secrets.uses_of(field).iter().filter(|own| own.assigns()).map(|own| own.routine);
-        let setters = secrets.callers(assigners, |own| own != getter);
-        let guard = |(at, instruction): (usize, &'g Instruction)| {
-            let InstructionKind::If { branches, otherwise } = &instruction.kind else { return None };
-            let [(condition, then)] = &branches[..] else { return None };
-            let (filling, keeping, setters) = (&**then, otherwise.as_deref().unwrap_or_default(), setters.clone());
-            let (before, after) = (&body[..at], &body[at + 1..]);
-            let own = Self {
-                secrets,
-                getter,
-                field,
-                setters,
-                before,
-                condition,
-                fills_if_true: true,
-                filling,
-                keeping,
-                after,
-            };
-            let own = if own.sets(filling) {
-                own
-            } else {
-                Self { fills_if_true: false, filling: keeping, keeping: filling, ..own }
-            };
-            (own.sets(own.filling) && ![before, own.keeping, after].iter().any(|block| own.sets(block))).then_some(own)
-        };
-        body.iter().enumerate().find_map(guard)
-    }
-
-    fn member(&self, name: Name) -> Option<&'g Member> {
-        named(self.secrets.system, self.getter, name)
-    }
-
-    fn flow(&self, field: FieldId) -> Flow<'g> {
-        Flow::new(self.secrets, field, Subject::Attribute)
-    }
-
-    fn field_named(&self, name: Name) -> Option<FieldId> {
-        self.member(name)?.field
-    }
-
-    /// The routines that these names of a routine's text may call.
-    fn called(&self, routine: FeatureId, names: Vec<Name>) -> impl Iterator<Item = FeatureId> {
-        let (secrets, system) = (self.secrets, self.secrets.system);
-        let (class, own) = (system.feature(routine).class, system.feature(self.getter).class);
-        let members = names.into_iter().filter_map(move |name| named(system, routine, name));
-        members
-            .flat_map(move |member| secrets.versions(member.seed(), class, own))
-            .filter(|&own| system.routine(own).is_some())
-    }
-
-    fn sets(&self, block: &[Instruction]) -> bool {
-        assigned_in(block).into_iter().any(|name| self.field_named(name) == Some(self.field))
-            || self.called(self.getter, names_in(block)).any(|own| own != self.getter && self.setters.contains(&own))
-    }
-
+impl Guard<'_> {
     fn fillers(&self) -> Option<Vec<FeatureId>> {
-        let uses = self.secrets.uses_of(self.field);
-        let (reached, tested) = (self.reached()?, self.tested()?);
-        let filling = self.flow(self.field).of_block(self.getter, self.filling);
-        let helpers = self.helpers(&reached);
-        let is_own = |routine: &FeatureId| *routine == self.getter || helpers.contains(routine);
-        let holds = uses.iter().all(|own| own.assigns() || is_own(&own.routine))
-            && !filling.reads_first
-            && (filling.sets || tested == self.field)
+        let (tested, reached) = (self.tested()?, self.reached()?);
+        let (helpers, filling) = (self.helpers(&reached), self.flow(self.field).of_block(self.getter, self.filling));
+        let own = || helpers.iter().copied().chain([self.getter]);
+        let holds = !filling.reads_first
+            && (tested == self.field || (filling.sets && self.has_sound_flag()))
+            && self.flow(self.field).set_by(own()).is_set_first(None)
             && !self.shows_in_scratch(&reached)
             && !self.is_stale(&reached, &helpers, tested);
-        let mut fillers: Vec<FeatureId> = uses.iter().map(|own| own.routine).filter(is_own).collect();
-        fillers.dedup();
-        holds.then_some(fillers)
+        holds.then(|| own().filter(|&routine| self.secrets.users(self.field).any(|user| user == routine)).collect())
+    }
+
+    /// Whether its flag is a memo too, which others assign only to ask for a filling.
+    fn has_sound_flag(&self) -> bool {
+        let (secrets, system) = (self.secrets, self.secrets.system);
+        let is_secret =
+            |&(flag, _): &(FieldId, bool)| !secrets.holders(flag).into_iter().any(|own| secrets.is_exposed(own));
+        let Some((flag, asking)) = self.flag().filter(is_secret) else { return false };
+        let guard = Guard::find(secrets, self.getter, flag).filter(|own| std::ptr::eq(own.filling, self.filling));
+        let Some(fillers) = guard.and_then(|own| own.fillers()) else { return false };
+        let mut is_sound = true;
+        for routine in secrets.users(flag).filter(|own| !fillers.contains(own)) {
+            let mut visit = |node: Node| {
+                if let Node::Instruction(Instruction { kind: InstructionKind::Assign { target, source }, .. }) = node
+                    && target.plain_name().and_then(|own| named(system, routine, own)?.field) == Some(flag)
+                {
+                    is_sound &= matches!(source.kind, ExprKind::Boolean(value) if value == asking);
+                }
+                true
+            };
+            system.routine(routine).into_iter().for_each(|text| text.walk(&mut visit));
+        }
+        is_sound
     }
 
     /// Whether the filling leaves a value for the rest of the getter in an attribute that is hidden as scratch.
     fn shows_in_scratch(&self, reached: &[FeatureId]) -> bool {
-        let is_read =
-            |flow: &Flow| [self.keeping, self.after].iter().any(|block| flow.of_block(self.getter, block).reads_first);
+        let is_read = |flow: &Flow| {
+            !self.secrets.system.is_query(self.getter)
+                || [self.keeping, self.after].iter().any(|block| flow.of_block(self.getter, block).reads_first)
+        };
         let mut flows = self.named_by_filling(reached).into_iter().map(|own| self.flow(own));
         flows.any(|flow| is_read(&flow) && flow.is_scratch(None))
     }
@@ -196,7 +83,13 @@ impl<'g> Guard<'g> {
         let (mut found, mut next) = (vec![self.getter], 0);
         while let Some(&routine) = found.get(next).filter(|_| found.len() <= MAX_ROUTINES) {
             let block = if next == 0 { Some(self.filling) } else { self.secrets.system.routine(routine)?.block() };
-            for callee in self.called(routine, names_in(block.unwrap_or_default())) {
+            let mut precursors = self
+                .secrets
+                .system
+                .declarations(self.secrets.system.member(self.secrets.system.feature(routine).member));
+            precursors
+                .retain(|&own| self.secrets.uses(own).any(|call| (call.routine, call.how) == (routine, How::Extends)));
+            for callee in self.called(routine, names_in(block.unwrap_or_default())).chain(precursors) {
                 found.extend((!found.contains(&callee)).then_some(callee));
             }
             next += 1;
@@ -221,147 +114,90 @@ impl<'g> Guard<'g> {
         helpers
     }
 
-    /// The memo that the guard tests, unless it lets out which way the test went.
-    fn tested(&self) -> Option<FieldId> {
-        let arguments = &self.secrets.system.declaration(self.getter).arguments;
-        let names = [names_in(self.before), names_of(self.condition), names_in(self.filling)].concat();
-        if arguments.iter().any(|own| names.contains(&own.name.name)) {
-            return None;
-        }
-        let mut values = Values::default();
-        self.run(self.before, &mut values)?;
-        self.condition.walk(&mut |node| {
-            if let Node::Expr(Expr { kind: ExprKind::ObjectTest { subject, local: Some(local), .. }, .. }) = node {
-                values.0.extend(variable(subject).map(|own| (local.name, values.of(own))));
-            }
-            true
-        });
-        let is_copy = |own: &Instruction| {
-            self.copied(own).is_some() || matches!(own.kind, InstructionKind::Check { then: None, .. })
-        };
-        let (mut kept, mut filled) = (values.clone(), values.clone());
-        self.run(self.keeping, &mut kept).filter(|()| self.keeping.iter().all(is_copy))?;
-        self.run(self.filling, &mut filled)?;
-
-        let later = [names_in(self.after), vec![Name::new("result")]].concat();
-        let is_settled = |name: Name| match (kept.of(name), filled.of(name)) {
-            (Value::OnEntry(attribute), now) if self.field_named(attribute).is_some() => now == filled.of(attribute),
-            (kept, now) => kept == now,
-        };
-        let keeps_attributes = assigned_in(self.keeping).into_iter().all(|name| self.member(name).is_none());
-        if !keeps_attributes || !later.into_iter().filter(|&name| self.member(name).is_none()).all(is_settled) {
-            return None;
-        }
-        let field = |name| if let Value::OnEntry(own) = values.of(name) { self.field_named(own) } else { None };
-        if names_of(self.condition).into_iter().filter_map(field).any(|own| own == self.field) {
-            Some(self.field)
-        } else {
-            self.flag()
-        }
-    }
-
-    /// The attribute that is all of the guard's test, if it is a memo too, and others assign it only to ask for a filling.
-    fn flag(&self) -> Option<FieldId> {
-        let (secrets, system) = (self.secrets, self.secrets.system);
-        let (name, is_negated) = match &self.condition.kind {
-            ExprKind::Unary { operator, operand } if operator.name == "not" => (operand.plain_name()?, true),
-            _ => (self.condition.plain_name()?, false),
-        };
-        let flag = self
-            .field_named(name)
-            .filter(|&own| !secrets.holders(own).into_iter().any(|own| secrets.is_exposed(own)))?;
-        let guard = Guard::find(secrets, self.getter, flag).filter(|own| std::ptr::eq(own.filling, self.filling))?;
-        let (fillers, mut is_asking) = (guard.fillers()?, true);
-        for routine in secrets.uses_of(flag).iter().map(|own| own.routine).filter(|own| !fillers.contains(own)) {
-            system.routine(routine)?.walk(&mut |node| {
-                if let Node::Instruction(Instruction { kind: InstructionKind::Assign { target, source }, .. }) = node
-                    && target.plain_name().and_then(|own| named(system, routine, own)?.field) == Some(flag)
-                {
-                    is_asking &=
-                        matches!(source.kind, ExprKind::Boolean(value) if (value != is_negated) == self.fills_if_true);
-                }
-                true
-            });
-        }
-        is_asking.then_some(flag)
-    }
-
-    /// The target and the source of an assignment that only copies a variable or an attribute.
-    fn copied(&self, instruction: &Instruction) -> Option<(Name, Name)> {
-        let InstructionKind::Assign { target, source } = &instruction.kind else { return None };
-        let is_stored = |&name: &Name| self.member(name).is_none_or(|member| member.field.is_some());
-        variable(target).zip(variable(source).filter(is_stored))
-    }
-
-    /// `None` if the block does more with the field's entry value than copy it to a variable.
-    fn run(&self, block: &[Instruction], values: &mut Values) -> Option<()> {
-        let is_entry = |value| matches!(value, Value::OnEntry(own) if self.field_named(own) == Some(self.field));
-        for instruction in block {
-            let (whole, made) =
-                (std::slice::from_ref(instruction), |name| (name, Value::Made(instruction.span.start, name)));
-            if let Some((to, from)) = self.copied(instruction) {
-                (self.member(to).is_none() || !is_entry(values.of(from))).then_some(())?;
-                values.0.insert(to, values.of(from));
-                continue;
-            }
-            let read = match &instruction.kind {
-                InstructionKind::Assign { target, source } if variable(target).is_some() => names_of(source),
-                InstructionKind::Create { creation, .. } => creation.arguments.iter().flat_map(names_of).collect(),
-                InstructionKind::If { branches, .. } => branches.iter().flat_map(|own| names_of(&own.0)).collect(),
-                _ => names_in(whole),
-            };
-            (!read.into_iter().any(|name| is_entry(values.of(name)))).then_some(())?;
-            let class = self.secrets.system.feature(self.getter).class;
-            let own = self.secrets.system.name_in(class, self.field)?;
-            let InstructionKind::If { branches, otherwise } = &instruction.kind else {
-                values.0.extend(assigned_in(whole).into_iter().chain(self.sets(whole).then_some(own)).map(made));
-                continue;
-            };
-            let mut ends = Vec::new();
-            for block in branches.iter().map(|own| &*own.1).chain([otherwise.as_deref().unwrap_or_default()]) {
-                let mut end = values.clone();
-                self.run(block, &mut end)?;
-                ends.push(end);
-            }
-            for name in ends.iter().flat_map(|end| end.0.keys().copied()).collect::<Vec<_>>() {
-                let is_as = |other: &dyn Fn(&Values) -> Value| ends.iter().all(|end| end.of(name) == other(end));
-                let joined =
-                    if ends.iter().all(|end| end.of(own) == ends[0].of(own)) { ends[0].of(own) } else { made(own).1 };
-                let value = match () {
-                    _ if is_as(&|_| ends[0].of(name)) => ends[0].of(name),
-                    _ if is_as(&|end| end.of(own)) => joined,
-                    _ if ends.iter().any(|end| is_entry(end.of(name))) => return None,
-                    _ => made(name).1,
-                };
-                values.0.insert(name, value);
-            }
-        }
-        Some(())
-    }
-
     /// Whether some call from outside changes an attribute that the filling reads, and may leave `tested` as it is.
     /// Then the getter's answer tells when it was first asked.
     fn is_stale(&self, reached: &[FeatureId], helpers: &[FeatureId], tested: FieldId) -> bool {
-        let (secrets, system, resets) = (self.secrets, self.secrets.system, self.flow(tested));
+        let (secrets, resets) = (self.secrets, self.flow(tested));
         let is_input = |&own: &FieldId| self.flow(own).of_block(self.getter, self.filling).reads_first;
         let tests = self.fields(self.getter, [names_in(self.before), names_of(self.condition)].concat());
         let inputs: Set<FieldId> =
             self.named_by_filling(reached).into_iter().filter(is_input).chain(tests).chain([self.field]).collect();
         inputs.into_iter().filter(|&own| own != tested).any(|input| {
-            let is_harmless = |own: FeatureId| {
-                // What another memo's filling reads, this one's does too.
-                let is_memo = || {
-                    reached.contains(&own) && Guard::find(secrets, own, input).is_some_and(|own| own.tested().is_some())
-                };
-                let is_own = own == self.getter || helpers.contains(&own);
-                (is_own && input == self.field)
-                    || secrets.is_creator(own)
-                    || (!is_own && resets.effect(own).sets && !system.is_query(own))
-                    || is_memo()
+            let changers = || {
+                secrets
+                    .uses_of(input)
+                    .iter()
+                    .filter(|own| own.assigns() || own.how == How::Commands)
+                    .map(|own| own.routine)
             };
-            let changes = secrets.uses_of(input).iter().filter(|own| own.assigns() || own.how == How::Commands);
-            let callers = secrets.callers(changes.map(|own| own.routine), |own| !is_harmless(own));
-            callers.into_iter().any(|own| !is_harmless(own) && secrets.is_exposed(own))
+            let change = Change { guard: self, input, resets: &resets, makers: secrets.callers(changers(), |_| true) };
+            let is_harmless = |own: FeatureId| match own == self.getter || helpers.contains(&own) {
+                true => input == self.field,
+                // What another memo's filling reads, this one's does too.
+                false
+                    if reached.contains(&own)
+                        && Guard::find(secrets, own, input).is_some_and(|own| own.tested().is_some()) =>
+                {
+                    true
+                }
+                false => !secrets.system.is_query(own) && change.is_reset_in(own),
+            };
+            let callers = secrets.callers(changers(), |own| !is_harmless(own));
+            callers.into_iter().any(|own| secrets.is_called_on_old_objects(own) && !is_harmless(own))
         })
+    }
+}
+
+/// A change to what a filling reads.
+struct Change<'c> {
+    guard: &'c Guard<'c>,
+    input: FieldId,
+    resets: &'c Flow<'c>,
+    /// The routines that may make it.
+    makers: Set<FeatureId>,
+}
+
+impl Change<'_> {
+    fn is_reset_in(&self, routine: FeatureId) -> bool {
+        let text = self.guard.secrets.system.routine(routine);
+        text.is_some_and(|own| {
+            own.block().into_iter().chain(own.rescue.as_deref()).all(|block| self.is_reset(routine, block))
+        })
+    }
+
+    /// Whether each instruction that may make it lies in a block that surely resets the memo.
+    fn is_reset(&self, routine: FeatureId, block: &[Instruction]) -> bool {
+        let guard = self.guard;
+        let is_commanded =
+            guard.secrets.uses_of(self.input).iter().any(|own| own.routine == routine && own.how == How::Commands);
+        let calls_maker = |names: Vec<Name>| guard.called(routine, names).any(|own| self.makers.contains(&own));
+        let is_quiet = |test: &Expr| !calls_maker(names_of(test));
+        let is_sound = |instruction: &Instruction| match &instruction.kind {
+            InstructionKind::If { branches, otherwise } => {
+                branches.iter().all(|own| is_quiet(&own.0))
+                    && branches.iter().map(|own| &own.1).chain(otherwise).all(|own| self.is_reset(routine, own))
+            }
+            InstructionKind::Loop(own) if own.iteration.is_none() && own.until.iter().all(is_quiet) => {
+                self.is_reset(routine, &own.from)
+                    && matches!(&own.body, LoopBody::Block(body) if self.is_reset(routine, body))
+            }
+            _ => {
+                let (whole, mut is_unfollowed) = (std::slice::from_ref(instruction), false);
+                instruction.walk(&mut |node| {
+                    is_unfollowed |= match node {
+                        Node::Expr(Expr {
+                            kind: ExprKind::Call { target: Some(_), .. } | ExprKind::Bracket { .. },
+                            ..
+                        }) => is_commanded,
+                        other => matches!(other, Node::Expr(Expr { kind: ExprKind::Precursor { .. }, .. })),
+                    };
+                    true
+                });
+                !is_unfollowed
+                    && !calls_maker(names_in(whole))
+                    && guard.fields(routine, assigned_in(whole)).all(|own| own != self.input)
+            }
+        };
+        self.resets.of_block(routine, block).sets || block.iter().all(is_sound)
     }
 }

@@ -3,15 +3,17 @@
 //!
 //! Imports `system`. Knows names and the order of instructions, and nothing of the heap.
 
+mod guard;
 mod index;
 mod memo;
+mod names;
 mod reach;
 mod scratch;
 
 use std::collections::BTreeSet;
 use std::sync::OnceLock;
 
-use crate::base::{Shared, cached};
+use crate::base::{Set, Shared, cached};
 use crate::system::{ClassId, FeatureId, FieldId, FieldKind, System};
 use index::{How, Index, Use};
 use scratch::{Flow, Subject};
@@ -40,6 +42,7 @@ pub(crate) struct Secrets<'a> {
     uses: Vec<OnceLock<Box<[Use]>>>,
     exposed: Vec<OnceLock<bool>>,
     real_state: Shared<FieldId, bool>,
+    calling_out: OnceLock<Set<FeatureId>>,
     scratch_in: Shared<(FieldId, ClassId), bool>,
     scratch_in_heir: Vec<OnceLock<bool>>,
 }
@@ -58,6 +61,7 @@ impl<'a> Secrets<'a> {
             uses,
             exposed,
             real_state: Shared::default(),
+            calling_out: OnceLock::new(),
             scratch_in: Shared::default(),
             scratch_in_heir: unknown(count),
         }
@@ -101,13 +105,21 @@ impl<'a> Secrets<'a> {
         self.system.field_ids().filter_map(|field| Some((field, self.fields[field.index()].get()?.as_deref().cloned())))
     }
 
-    /// Whether some routine assigns a field one of its arguments.
+    /// Whether some routine assigns a field what an argument is, or leads to.
     pub(crate) fn is_given(&self, field: FieldId) -> bool {
         self.uses_of(field).iter().any(|own| own.how == How::Gives)
     }
 
-    /// The routines whose texts name a field.
-    pub(crate) fn users(&self, field: FieldId) -> impl Iterator<Item = FeatureId> {
+    pub(crate) fn is_assigned(&self, field: FieldId) -> bool {
+        self.uses_of(field).iter().any(Use::assigns)
+    }
+
+    /// The routines that do more with a field than give it a new object of their own making.
+    pub(crate) fn handlers(&self, field: FieldId) -> impl Iterator<Item = FeatureId> {
+        self.uses_of(field).iter().filter(|own| own.how != How::Creates).map(|own| own.routine)
+    }
+
+    fn users(&self, field: FieldId) -> impl Iterator<Item = FeatureId> {
         self.uses_of(field).iter().map(|own| own.routine)
     }
 
@@ -120,7 +132,7 @@ impl<'a> Secrets<'a> {
         let is_scratch = |subject| Flow::new(self, field, subject).is_scratch(None);
         let is_scratch_field = |class, inner: FieldId| {
             let flow = Flow::new(self, inner, Subject::Part);
-            flow.is_assigned() && Flow::new(self, field, Subject::Field(class, &flow)).is_scratch(None)
+            self.is_assigned(inner) && Flow::new(self, field, Subject::Field(class, &flow)).is_scratch(None)
         };
         // An object whose holder is passed on or returned at once has nothing to hide, whatever its class does.
         let objects = class.filter(|_| !system.is_constant(field) && is_scratch(Subject::Object));

@@ -96,6 +96,19 @@ impl Secrets<'_> {
         self.is_creator(feature) && !self.is_exposed(feature) && self.uses(feature).next().is_none()
     }
 
+    /// Whether a routine, or one that it calls on Current, may let other code call Current back.
+    pub(super) fn calls_out(&self, routine: FeatureId) -> bool {
+        self.calling_out
+            .get_or_init(|| self.callers(self.index.calling_out.iter().copied(), |_| true))
+            .contains(&routine)
+    }
+
+    /// Whether a client uses it but to create: it is no creation procedure, or some text calls its name on an object.
+    pub(super) fn is_called_on_old_objects(&self, routine: FeatureId) -> bool {
+        let is_named = || self.index.clients.contains_key(&self.system.feature(routine).name.name);
+        self.is_exposed(routine) && (!self.is_creator(routine) || is_named())
+    }
+
     /// These routines and those that call them, as far as `goes_on` says.
     pub(super) fn callers(
         &self,
@@ -136,7 +149,7 @@ impl Secrets<'_> {
         let is_command = |own| !system.is_query(own) && !self.is_creator(own);
         cached(&self.real_state, field, || {
             self.is_given(field)
-                || (callers(|own| own.assigns() || own.how == How::Commands).any(is_command)
+                || (callers(|own| own.assigns() || matches!(own.how, How::Commands | How::Lends)).any(is_command)
                     && callers(|own| own.how == How::Calls).any(|own| system.is_query(own)))
         })
     }

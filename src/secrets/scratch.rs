@@ -1,12 +1,16 @@
 //! Whether some state is always set before it is read, within one call from outside.
 
+use std::cell::{Cell, OnceCell, RefCell};
+use std::collections::BTreeSet;
+
 use super::Secrets;
-use super::index::named;
+use super::names::{Variables, named, on_current, passes_current};
 use crate::base::{Map, Name, Set};
+use crate::project::Role;
 use crate::project::known::Kind;
 use crate::syntax::Node;
 use crate::syntax::ast::{self, Expr, ExprKind, Instruction, InstructionKind, LoopBody};
-use crate::system::{ClassId, FeatureId, FieldId, Member, Seed};
+use crate::system::{ClassId, FeatureId, FieldId, FieldKind, Member, Seed};
 
 /// The state in question, by how it stands to a field.
 #[derive(Clone, Copy)]
@@ -29,30 +33,43 @@ pub(super) struct Effect {
     pub reads_first: bool,
     /// It surely sets it.
     pub sets: bool,
+    /// Others may come in, and set it anew.
+    loses: bool,
 }
 
 pub(super) struct Flow<'s> {
     secrets: &'s Secrets<'s>,
     field: FieldId,
+    /// Those by which texts name the field.
+    seeds: Vec<Seed>,
     subject: Subject<'s>,
     /// The routines that name the field, and all that call them. No other needs a look.
-    concerned: std::cell::OnceCell<Set<FeatureId>>,
-    effects: std::cell::RefCell<Map<FeatureId, Effect>>,
-    is_read: std::cell::Cell<bool>,
+    concerned: OnceCell<Set<FeatureId>>,
+    effects: RefCell<Map<FeatureId, Effect>>,
+    is_read: Cell<bool>,
 }
 
 impl<'s> Flow<'s> {
     pub(super) fn new(secrets: &'s Secrets<'s>, field: FieldId, subject: Subject<'s>) -> Self {
         let (concerned, effects, is_read) = Default::default();
-        Self { secrets, field, subject, concerned, effects, is_read }
+        let seeds = BTreeSet::from_iter(secrets.holders(field).into_iter().flat_map(|own| secrets.seeds(own)).copied());
+        Self { secrets, field, seeds: Vec::from_iter(seeds), subject, concerned, effects, is_read }
     }
 
-    pub(super) fn is_assigned(&self) -> bool {
-        self.secrets.uses_of(self.field).iter().any(super::Use::assigns)
+    /// With these routines taken to set the state, and not to read it.
+    pub(super) fn set_by(self, routines: impl IntoIterator<Item = FeatureId>) -> Self {
+        self.effects
+            .borrow_mut()
+            .extend(routines.into_iter().map(|own| (own, Effect { sets: true, ..Effect::default() })));
+        self
     }
 
     /// In the instances of some classes, or else of all.
     pub(super) fn is_scratch(&self, family: Option<&[ClassId]>) -> bool {
+        self.is_set_first(family) && self.is_read.get()
+    }
+
+    pub(super) fn is_set_first(&self, family: Option<&[ClassId]>) -> bool {
         let (secrets, system) = (self.secrets, self.secrets.system);
         let is_had = |own: &FeatureId| {
             family.is_none_or(|all| all.iter().any(|&class| system.inherits(class, system.feature(*own).class)))
@@ -70,7 +87,7 @@ impl<'s> Flow<'s> {
                 pending.extend(callers.into_iter().filter(|&own| seen.insert(own)));
             }
         }
-        self.is_read.get()
+        true
     }
 
     /// That of a block of a routine.
@@ -86,9 +103,14 @@ impl<'s> Flow<'s> {
         }
         let Some(routine) = self.secrets.system.routine(feature) else { return Effect::default() };
         // A recursive call is taken to do the worst.
-        self.effects.borrow_mut().insert(feature, Effect { reads_first: true, sets: false });
+        self.effects.borrow_mut().insert(feature, Effect { reads_first: true, ..Effect::default() });
         let mut walk = Walk::new(self, feature);
+        walk.stops_at_read = true;
         walk.block(routine.block().unwrap_or_default());
+        // A caller that has not set the state then needs to know no more, and one that has, only who may come in.
+        if walk.effect.reads_first {
+            walk.effect = Effect { reads_first: true, sets: false, loses: self.secrets.calls_out(feature) };
+        }
         let sets = std::mem::take(&mut walk.effect.sets) && matches!(routine.body, ast::Body::Do(_));
         walk.block(routine.rescue.as_deref().unwrap_or_default());
         let effect = Effect { sets, ..walk.effect };
@@ -97,35 +119,55 @@ impl<'s> Flow<'s> {
     }
 
     fn is_field(&self, member: &Member) -> bool {
+        self.seeds.binary_search(&member.seed()).is_ok()
+    }
+
+    fn may_call_out(&self, seed: Seed) -> bool {
+        self.secrets.index.versions.get(&seed).is_some_and(|all| all.iter().any(|&own| self.secrets.calls_out(own)))
+    }
+
+    fn concerned(&self) -> &Set<FeatureId> {
+        self.concerned.get_or_init(|| self.secrets.callers(self.secrets.users(self.field), |_| true))
+    }
+
+    /// Whether a call by this name on another object may use the state, since all objects share it.
+    fn is_shared_with(&self, name: Name) -> bool {
         let system = self.secrets.system;
-        let is_it = |&own: &FeatureId| {
-            let origin = system.feature(own);
-            system.member(origin.member).field.or(origin.memo) == Some(self.field)
-        };
-        member.field == Some(self.field)
-            || self.secrets.index.versions.get(&member.seed()).is_some_and(|all| all.iter().any(is_it))
+        matches!(system.field(self.field).kind, FieldKind::Once(_))
+            && self.concerned().iter().any(|&own| system.feature(own).name.name == name)
     }
 
     /// That of a call by a seed, on an instance of `class`.
     fn of_call(&self, seed: Seed, class: ClassId, but: Option<FeatureId>) -> Effect {
-        let secrets = self.secrets;
-        let concerned = self.concerned.get_or_init(|| secrets.callers(secrets.users(self.field), |_| true));
+        let (secrets, concerned) = (self.secrets, self.concerned());
+        if !secrets
+            .index
+            .versions
+            .get(&seed)
+            .is_some_and(|all| all.iter().any(|&own| concerned.contains(&own) || secrets.calls_out(own)))
+        {
+            return Effect::default();
+        }
         let is_concerned =
-            |own| concerned.contains(&own) || (matches!(self.subject, Subject::Part) && self.lets_out(own));
-        let effect = |own| if is_concerned(own) { self.effect(own) } else { Effect::default() };
-        let both =
-            |a: Effect, b: Effect| Effect { reads_first: a.reads_first || b.reads_first, sets: a.sets && b.sets };
+            |own| concerned.contains(&own) || (matches!(self.subject, Subject::Part) && secrets.calls_out(own));
+        let effect = |own| {
+            if is_concerned(own) {
+                self.effect(own)
+            } else {
+                Effect { loses: secrets.calls_out(own), ..Effect::default() }
+            }
+        };
+        let both = |a: Effect, b: Effect| Effect {
+            reads_first: a.reads_first || b.reads_first,
+            sets: a.sets && b.sets,
+            loses: a.loses || b.loses,
+        };
         let system = secrets.system;
         let versions: Vec<FeatureId> = match but {
             Some(own) => system.declarations(system.member(system.feature(own).member)),
             None => secrets.versions(seed, class, secrets.owner(self.field).unwrap_or(class)).collect(),
         };
         versions.into_iter().filter(|&own| Some(own) != but).map(effect).reduce(both).unwrap_or_default()
-    }
-
-    /// Whether a routine has a body, in which it may hand Current to one who reads the field.
-    fn lets_out(&self, routine: FeatureId) -> bool {
-        self.secrets.system.routine(routine).is_some_and(|own| own.block().is_some())
     }
 }
 
@@ -135,34 +177,21 @@ struct Walk<'w> {
     routine: FeatureId,
     /// The locals that only ever hold the field's object.
     aliases: Vec<Name>,
+    variables: Variables<'w>,
+    stops_at_read: bool,
     effect: Effect,
 }
 
 impl<'w> Walk<'w> {
     fn new(flow: &'w Flow<'w>, routine: FeatureId) -> Self {
-        let mut walk = Self { flow, routine, aliases: Vec::new(), effect: Effect::default() };
-        let Some(text) = flow.secrets.system.routine(routine).filter(|_| walk.is_of_object()) else { return walk };
-        let (mut aliases, mut others) = (Vec::new(), Vec::new());
-        text.walk(&mut |node| {
-            let (name, source) = match node {
-                Node::Instruction(Instruction { kind: InstructionKind::Assign { target, source }, .. }) => {
-                    (target.plain_name(), Some(source))
-                }
-                Node::Instruction(Instruction {
-                    kind: InstructionKind::Attempt { target, .. } | InstructionKind::Create { target, .. },
-                    ..
-                }) => (target.plain_name(), None),
-                Node::Expr(Expr { kind: ExprKind::ObjectTest { subject, local, .. }, .. }) => {
-                    (local.map(|own| own.name), Some(&**subject))
-                }
-                _ => return true,
-            };
-            let list = if source.is_some_and(|own| walk.is_holder(own)) { &mut aliases } else { &mut others };
-            list.extend(name.filter(|&name| walk.member(name).is_none()));
-            true
-        });
-        aliases.retain(|name| !others.contains(name));
-        walk.aliases = aliases;
+        let variables = Variables::of(flow.secrets.system, routine);
+        let mut walk =
+            Self { flow, routine, aliases: Vec::new(), variables, stops_at_read: false, effect: Effect::default() };
+        let bindings = walk.variables.bindings.iter().filter(|_| walk.is_of_object());
+        let (aliases, others): (Vec<_>, Vec<_>) =
+            bindings.partition(|own| own.1.is_some_and(|own| walk.is_holder(own)));
+        let is_alias = |name: &Name| *name != "result" && others.iter().all(|own: &&(Name, _)| own.0 != *name);
+        walk.aliases = aliases.iter().map(|own| own.0).filter(is_alias).collect();
         walk
     }
 
@@ -179,14 +208,21 @@ impl<'w> Walk<'w> {
         expr.plain_name().is_some_and(|name| self.aliases.contains(&name) || is_field(name))
     }
 
-    fn apply(&mut self, Effect { reads_first, sets }: Effect) {
+    fn apply(&mut self, Effect { reads_first, sets, loses }: Effect) {
         self.effect.reads_first |= reads_first && !self.effect.sets;
+        self.lose_if(loses);
         self.effect.sets |= sets;
+    }
+
+    /// Whoever comes in may ask the very query that sets the state.
+    fn lose_if(&mut self, may_come_in: bool) {
+        self.effect.sets &= !may_come_in;
+        self.effect.loses |= may_come_in;
     }
 
     fn read(&mut self) {
         self.flow.is_read.set(true);
-        self.apply(Effect { reads_first: true, sets: false });
+        self.apply(Effect { reads_first: true, ..Effect::default() });
     }
 
     fn maybe(&mut self, work: impl FnOnce(&mut Self)) {
@@ -196,7 +232,12 @@ impl<'w> Walk<'w> {
     }
 
     fn block(&mut self, block: &[Instruction]) {
-        block.iter().for_each(|instruction| self.instruction(&instruction.kind));
+        for instruction in block {
+            if self.stops_at_read && self.effect.reads_first {
+                return;
+            }
+            self.instruction(&instruction.kind);
+        }
     }
 
     /// Runs one of the blocks, each after its own condition and those before it.
@@ -222,11 +263,12 @@ impl<'w> Walk<'w> {
                         self.effect.sets = !self.is_of_object() || matches!(source.kind, ExprKind::Create(_))
                     }
                     Some(_) => {}
-                    None => self.expr(target),
+                    None => self.assign_through(target),
                 }
             }
             InstructionKind::Create { target, creation } => {
                 creation.arguments.iter().for_each(|own| self.expr(own));
+                self.lose_if(passes_current(&creation.arguments));
                 self.effect.sets |= self.is_holder(target);
             }
             InstructionKind::Call(call) => self.expr(call),
@@ -252,6 +294,20 @@ impl<'w> Walk<'w> {
         }
     }
 
+    /// An assigner call.
+    fn assign_through(&mut self, query: &Expr) {
+        let system = self.flow.secrets.system;
+        let assigner = match (&query.kind, self.flow.subject) {
+            (ExprKind::Call { target: Some(holder), name, arguments }, Subject::Field(class, _))
+                if arguments.is_empty() && self.is_holder(holder) =>
+            {
+                system.member_named(class, name.name).and_then(|own| system.declaration(own.feature).assigner)
+            }
+            _ => None,
+        };
+        if let Some(assigner) = assigner { self.call_on_object(assigner.name) } else { self.expr(query) }
+    }
+
     fn repeat(&mut self, own: &ast::Loop) {
         own.iteration.iter().for_each(|iteration| self.expr(&iteration.over));
         self.block(&own.from);
@@ -272,16 +328,28 @@ impl<'w> Walk<'w> {
     }
 
     fn expr(&mut self, expr: &Expr) {
+        self.evaluate(expr);
+        let is_on_object = matches!(&expr.kind, ExprKind::Call { target: Some(own), .. } if self.is_of_object() && self.is_holder(own));
+        self.lose_if(!is_on_object && self.variables.calls_out(expr));
+    }
+
+    fn evaluate(&mut self, expr: &Expr) {
         let (flow, system) = (self.flow, self.flow.secrets.system);
         let class = system.feature(self.routine).class;
         match &expr.kind {
             _ if self.is_holder(expr) => self.read(),
             ExprKind::Current if matches!(flow.subject, Subject::Part) => self.read(),
-            ExprKind::Call { target: None, name, arguments } => {
+            ExprKind::Call { name, arguments, .. } if on_current(expr).is_some() => {
                 arguments.iter().for_each(|own| self.expr(own));
                 match self.member(name.name) {
+                    Some(member) if flow.is_field(member) => self.read(),
+                    Some(member)
+                        if member.field.is_some()
+                            && system.routine(member.feature).is_none()
+                            && !system.is_redeclared(member.seed()) => {}
+                    Some(member) if self.effect.sets && !flow.may_call_out(member.seed()) => {}
                     Some(member) => self.apply(flow.of_call(member.seed(), class, None)),
-                    None => self.effect.sets &= arguments.is_empty(),
+                    None => {}
                 }
             }
             ExprKind::Precursor { arguments, .. } => {
@@ -295,9 +363,7 @@ impl<'w> Walk<'w> {
                     return self.call_on_object(name.name);
                 }
                 self.expr(target);
-                // The callee may come back, and ask the very query that sets the state.
-                self.effect.sets &=
-                    !self.is_agent(target) && !arguments.iter().any(|own| matches!(own.kind, ExprKind::Current));
+                self.lose_if(flow.is_shared_with(name.name));
             }
             ExprKind::ObjectTest { subject, .. } if self.is_of_object() && self.is_holder(subject) => {}
             ExprKind::Binary { left, right, .. }
@@ -325,28 +391,21 @@ impl<'w> Walk<'w> {
             return self.effect.sets = true;
         };
         match (self.flow.subject, system.member_named(class, name)) {
-            (Subject::Contents(_), Some(member)) if system.is_declared(Kind::Emptier, class, member) => {
-                self.effect.sets = true
-            }
+            (Subject::Contents(_), Some(member)) if self.empties(class, member) => self.effect.sets = true,
             (Subject::Field(_, part), Some(member)) if !part.is_field(member) && member.field.is_none() => {
                 let effect = part.of_call(member.seed(), class, None);
                 self.flow.is_read.set(self.flow.is_read.get() || part.is_read.get());
-                self.apply(effect);
+                self.apply(Effect { loses: false, ..effect });
             }
             (Subject::Field(_, part), Some(member)) if !part.is_field(member) => {}
             _ => self.read(),
         }
     }
 
-    /// Whether it is an argument or a query of Current whose type is that of an agent.
-    fn is_agent(&self, target: &Expr) -> bool {
-        let (system, routine) = (self.flow.secrets.system, self.routine);
-        let Some((name, agents)) = target.plain_name().zip(system.known.routine) else { return false };
-        let position = system.declaration(routine).arguments.iter().position(|own| own.name.name == name);
-        let ty = match position {
-            Some(position) => system.signature(routine).arguments.get(position),
-            None => self.member(name).and_then(|member| system.signature(member.feature).result.as_ref()),
-        };
-        matches!(ty, Some(crate::system::Type::Class(class, _)) if system.inherits(*class, agents))
+    /// What is known of a command does not hold of the user's own version.
+    fn empties(&self, class: ClassId, member: &Member) -> bool {
+        let (secrets, system) = (self.flow.secrets, self.flow.secrets.system);
+        system.is_declared(Kind::Emptier, class, member)
+            && secrets.versions(member.seed(), class, class).all(|own| system.role_of(own) != Role::Reported)
     }
 }

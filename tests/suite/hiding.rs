@@ -14,7 +14,7 @@ feature
 	drained: INTEGER do source.grow end
 	grow do misses := misses + 1 end
 	step do size := bumped end
-	set_source (s: STORE) do source := s end
+	set_source (s: STORE) do if attached s as own then source := own end end
 feature {NONE}
 	key, misses: INTEGER
 	source: STORE

@@ -56,7 +56,7 @@ impl Analysis<'_> {
         }
     }
 
-    /// Records an access to report, with the first trace of the greatest mark.
+    /// Records an access to report, with the first trace of the greatest mark, or else the routine's own store.
     pub(super) fn touch(
         &mut self,
         node: NodeId,
@@ -65,7 +65,12 @@ impl Analysis<'_> {
         next: Option<&Arc<Trace>>,
         mark: Mark,
     ) {
-        let is_known = || self.accesses.touched.get(&(node, field)).is_some_and(|known| known.mark >= mark);
+        let is_known = || {
+            self.accesses
+                .touched
+                .get(&(node, field))
+                .is_some_and(|known| (known.mark, known.next.is_none()) >= (mark, next.is_none()))
+        };
         if !self.diagram[node].is_outside || is_known() {
             return;
         }

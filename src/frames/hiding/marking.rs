@@ -98,12 +98,18 @@ impl<'a> Policy<'a> {
                 }
                 _ => attribute,
             };
-            holder.is_some_and(|own| !own.is_public) && (write.steps.is_empty() || !secrets.is_given(first))
+            holder.is_some_and(|own| !own.is_public)
+        };
+        // The kernel's containers pass their own cells about.
+        let is_given = |(at, step): (usize, &Step)| {
+            let is_cell = |field| at > 0 && system.field(field).owner.is_none_or(|owner| system.is_of_kernel(owner));
+            matches!(step, &Step::Field(field) if !is_cell(field) && secrets.is_given(field))
         };
         // A secret function may be a step of a command, and change its object's real state.
         (write.root == Root::Onces || (write.root == Root::Current && secrets.is_exported(query)))
             && write.first_field().is_some_and(is_own)
             && !passes_item(system, write)
+            && !write.steps.iter().enumerate().any(is_given)
     }
 }
 

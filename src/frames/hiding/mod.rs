@@ -8,7 +8,7 @@ mod marking;
 
 use super::{Dialect, Frames, Location, Scope, View};
 use crate::base::cached;
-use crate::effects::{Access, Mark, Root, Step};
+use crate::effects::{Access, Depth, Mark, Root, Step};
 use crate::project::Role;
 use crate::project::known::{Fact, Kind};
 use crate::system::{ClassId, FeatureId, FieldId, System, Type};
@@ -144,13 +144,21 @@ impl Frames<'_> {
             let is_added = |owner| system.class(owner).role == Role::Reported;
             !self.policy.settings.contains(own) && !system.field(*own).owner.is_some_and(is_added)
         };
-        let is_set_first = match rest {
-            [] => return secret.is_scratch,
-            [Step::Field(inner)] if secret.scratch_fields.contains(inner) => true,
-            _ => secret.is_emptied && rest.iter().flat_map(Step::fields).all(is_contents) && self.is_state(ty, rest),
+        let is_enclosed = |depth| {
+            cached(&self.enclosed, (field, depth), || {
+                secrets.handlers(field).all(|own| self.engine.encloses(own, field, depth))
+            })
         };
-        is_set_first
-            && cached(&self.enclosed, field, || secrets.users(field).all(|own| self.engine.encloses(own, field)))
+        match rest {
+            [] => secret.is_scratch,
+            [Step::Field(inner)] if secret.scratch_fields.contains(inner) => is_enclosed(Depth::Object),
+            _ => {
+                secret.is_emptied
+                    && rest.iter().flat_map(Step::fields).all(is_contents)
+                    && self.is_state(ty, rest)
+                    && is_enclosed(Depth::State)
+            }
+        }
     }
 
     fn is_below_default(&self, scope: &Scope, write: &Location) -> bool {
@@ -160,6 +168,8 @@ impl Frames<'_> {
         };
         let is_reference =
             || system.expanded_fields(scope.class).all(|own| own.0 != first) && !system.is_ghost_field(first);
-        scope.feature.is_some_and(|own| self.program.secrets.only_creates(own)) && is_reference()
+        // An attribute that the system never fills is taken to be filled in some way that cannot be seen.
+        let secrets = &self.program.secrets;
+        scope.feature.is_some_and(|own| secrets.only_creates(own)) && secrets.is_assigned(first) && is_reference()
     }
 }

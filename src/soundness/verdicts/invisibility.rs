@@ -26,6 +26,7 @@ const BODIES: &[&str] = &[
     "if F then | Result := A | else | A := E | Result := A | F := True | end",
     "if attached S as s then | x := s | else | create x | x.set (E) | S := x | end | Result := x.value",
     "x := S | if x = Void then | create x | if input > 1 then | x.set (E) | end | S := x | end | Result := x.value",
+    "prepare_A | Result := A",
     "A := E | Result := A + 1",
     "split_A (n) | Result := A + B",
     "if n > 1 then | A := E | else | split_A (n) | end | Result := A",
@@ -42,6 +43,7 @@ const ORDERS: &[&str] = &[
     "F := False",
     "F := True",
     "input := n | if n > 1 then | A := 0 | end",
+    "if n > 1 then | input := n | A := 0 | end",
     "shown := Q",
     "tool.set (n)",
     "shown := n",
@@ -115,7 +117,8 @@ fn program(rng: &mut Rng) -> String {
         let value = ["2", "input + 1"][rng.usize(..2)];
         text += &format!(
             "\ta{at}, b{at}: INTEGER\n\tf{at}: BOOLEAN\n\ts{at}: BOX\n\tfill_a{at} do a{at} := {value} end\n\
-             \tsplit_a{at} (n: INTEGER) do a{at} := n; b{at} := n + 1 end\n"
+             \tsplit_a{at} (n: INTEGER) do a{at} := n; b{at} := n + 1 end\n\
+             \tprepare_a{at} do if a{at} = 0 then a{at} := {value} end end\n"
         );
     }
     text + "end\n"
