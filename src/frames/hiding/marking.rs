@@ -108,7 +108,7 @@ impl<'a> Policy<'a> {
         // A secret function may be a step of a command, and change its object's real state.
         (write.root == Root::Onces || (write.root == Root::Current && secrets.is_exported(query)))
             && write.first_field().is_some_and(is_own)
-            && !passes_item(system, write)
+            && !passes_item(system, &write.steps)
             && !write.steps.iter().enumerate().any(is_given)
     }
 }
@@ -151,11 +151,12 @@ impl Marking for Policy<'_> {
     }
 }
 
-/// Whether the way to a location leads through what its root holds as a formal generic parameter.
-fn passes_item(system: &System, write: &Location) -> bool {
+/// Whether a path leads through what the object at its start holds as a formal generic parameter.
+pub(super) fn passes_item(system: &System, path: &[Step]) -> bool {
     let owner = |field| system.field(field).owner;
-    let mut ty = write.first_field().and_then(owner).map_or(Type::Any, |class| system.own_type(class));
-    write.steps.iter().any(|step| {
+    let mut ty =
+        path.first().and_then(|step| owner(*step.fields().first()?)).map_or(Type::Any, |class| system.own_type(class));
+    path.iter().any(|step| {
         let &Step::Field(field) = step else { return step.fields().iter().any(|&own| system.holds_item(own)) };
         let holder = owner(field).and_then(|class| system.seen_as(&ty, class)).unwrap_or_else(|| ty.clone());
         ty = system.field_type(&holder, field).unwrap_or(Type::Any);

@@ -15,6 +15,7 @@ use crate::system::{ClassId, FeatureId, FieldId, System, Type};
 
 pub(crate) use declared::{Flaw, Misdeclared};
 pub(super) use marking::Policy;
+use marking::passes_item;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Reason {
@@ -102,7 +103,7 @@ impl Frames<'_> {
             let applies = |&&(class, reason): &&(ClassId, Reason)| {
                 let is_of_class = system.field(field).owner.is_none_or(|owner| system.inherits(owner, class))
                     || holder.is_some_and(|holder| system.inherits(holder, class));
-                is_of_class && self.extends_to(reason, &ty, rest)
+                is_of_class && self.extends_to(reason, &ty, &path[at..])
             };
             let declared = self.policy.declared.fields.get(&field).into_iter().flatten().find(applies);
             let is_scratch = || self.has_secrets(scope) && self.is_scratch(holder, field, &ty, rest);
@@ -110,19 +111,21 @@ impl Frames<'_> {
         })
     }
 
-    /// Whether what is declared of an attribute of this type holds of the end of `path`, which starts at its object.
+    /// Whether what is declared of the first attribute of a path, which has this type, holds of its last.
     fn extends_to(&self, reason: Reason, ty: &Type, path: &[Step]) -> bool {
-        let fields = || path.iter().flat_map(Step::fields).copied();
-        match (reason, path.last()) {
-            (Reason::Known(fact @ Fact { kind: Kind::Block, .. }), last) => {
-                let is_part = |field| fact.parts.iter().any(|part| self.system.field(field).name == part.as_str());
-                matches!(last, Some(&Step::Field(field)) if is_part(field))
-                    && !path.iter().any(Step::is_unbounded)
-                    && fields().filter(|&own| self.system.holds_item(own)).count() == 1
+        let (system, rest) = (self.system, &path[1..]);
+        let is_part = |fact: &Fact| match rest.last() {
+            Some(&Step::Field(last)) => fact.parts.iter().any(|part| system.field(last).name == part.as_str()),
+            _ => false,
+        };
+        match reason {
+            Reason::Known(fact @ Fact { kind: Kind::Block, .. }) if !fact.parts.is_empty() => {
+                is_part(fact) && !rest.iter().any(Step::is_unbounded) && !passes_item(system, &path[..path.len() - 1])
             }
-            (_, None) | (Reason::Known(Fact { kind: Kind::RunTime, .. }), _) => true,
-            (Reason::Known(Fact { kind: Kind::Link, .. }), _) => false,
-            _ => self.is_state(ty, path),
+            Reason::Known(Fact { kind: Kind::Block, .. }) => !rest.is_empty() && self.is_state(ty, rest),
+            Reason::Known(Fact { kind: Kind::RunTime, .. }) => true,
+            Reason::Known(Fact { kind: Kind::Link, .. }) => rest.is_empty(),
+            _ => rest.is_empty() || self.is_state(ty, rest),
         }
     }
 
