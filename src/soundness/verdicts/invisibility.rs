@@ -117,9 +117,12 @@ fn program(rng: &mut Rng) -> String {
         let value = ["2", "input + 1"][rng.usize(..2)];
         text += &format!(
             "\ta{at}, b{at}: INTEGER\n\tf{at}: BOOLEAN\n\ts{at}: BOX\n\tfill_a{at} do a{at} := {value} end\n\
-             \tsplit_a{at} (n: INTEGER) do a{at} := n; b{at} := n + 1 end\n\
-             \tprepare_a{at} do if a{at} = 0 then a{at} := {value} end end\n"
+             \tsplit_a{at} (n: INTEGER) do a{at} := n; b{at} := n + 1 end\n"
         );
+        // One that nothing calls would read the attribute for some heir.
+        if text.contains(&format!("prepare_a{at}")) {
+            text += &format!("\tprepare_a{at} do if a{at} = 0 then a{at} := {value} end end\n");
+        }
     }
     text + "end\n"
 }
