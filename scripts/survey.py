@@ -49,7 +49,7 @@ def inference() -> None:
             lengths[len(lengths) * 9 // 10],
             sum(not is_folded(short) for short in shorts),
             sum("**" in short for short in shorts),
-            sum(finding["rule"] == "impure-query" for finding in findings),
+            sum((finding["rule"], finding["severity"]) == ("impure-query", "warning") for finding in findings),
         )
 
 

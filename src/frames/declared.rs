@@ -188,6 +188,12 @@ impl Frames<'_> {
         self.granted(declared).functions.iter().any(may_read) || declared.items().any(may_name)
     }
 
+    /// Whether a function of the frame that starts at another root is too intricate to say if it reads a write.
+    pub(super) fn is_read_from_afar(&self, declared: &Declared, write: &Location) -> bool {
+        let mut functions = self.granted(declared).functions.iter().filter(|(holder, _)| holder.root != write.root);
+        functions.any(|(holder, seed)| self.contact(declared, (holder, *seed), write, |_| true) == Contact::Unknown)
+    }
+
     fn granted<'d>(&self, declared: &'d Declared) -> &'d Granted {
         declared.granted.get_or_init(|| {
             let mut granted = Granted::default();

@@ -29,7 +29,7 @@ impl Draft {
                 let is_spared = |node| is_short(diagram, node) && diagram.root_of(node) != Some(Root::Onces);
                 let (spared, mut others): (Nodes, Nodes) =
                     nodes.partition(|&node| !diagram[node].is_outside || is_spared(node));
-                diagram.thin_out(&mut others, size.paths.get() / 2);
+                diagram.thin_out(&mut others, size.paths.get().div_ceil(2));
                 kept.extend(spared.into_iter().chain(others).map(|node| (node, group[0].field)));
             }
         }

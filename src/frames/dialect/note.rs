@@ -153,7 +153,7 @@ pub(super) fn judge(frames: &Frames, declared: &Declared, write: &Location) -> V
         let shown = (!has_model(if write.root == Root::Onces { Root::Current } else { write.root }))
             .then(|| scope.holder_of(write));
         let others = operands.map(|root| scope.holder(root)).chain(shown);
-        match may_be_granted {
+        match may_be_granted && !frames.is_read_from_afar(declared, write) {
             true => frames.masked_queries(declared, write).is_empty(),
             false => frames.exposed_queries(declared, others.collect(), write).is_empty(),
         }

@@ -88,7 +88,9 @@ impl<'s, 'a> Observed<'s, 'a> {
             let spelt = |last: &str| operand.map_or(last.into(), |operand| format!("{operand}.{last}"));
             let item = spelt(query);
             // To name an operand's state is to name its queries.
-            let is_named = [query, "*", "**"].into_iter().any(|last| routine.clause.contains(&spelt(last)));
+            let is_named = [query, "*", "**", &format!("next*.{query}")]
+                .into_iter()
+                .any(|last| routine.clause.contains(&spelt(last)));
             let (old, new) = (!is_named).then(|| answer(&scene.heap, query).zip(answer(after, query)))??;
             let plain = |value: Value| (value.object(), value.integer());
             (plain(old) != plain(new)).then(|| format!("the query `{item}` goes from {old:?} to {new:?}"))
@@ -157,7 +159,9 @@ fn breaches(plan: &Plan, scenes: usize, tally: &Tally) -> Vec<Breach> {
             let mut report = |law: &str, what: String| {
                 breaches.push(Breach { law: law.into(), routine: name.clone(), report: format!("{what}\n{sample}") })
             };
-            if let Some(cell) = plan.evident_fault(routine) {
+            // A secret attribute may happen to be scratch. The test of invisibility answers for that.
+            let is_shown = |cell: &&str| *cell != "raw" || !sample::hidden(frames, &name).iter().any(|own| own == cell);
+            if let Some(cell) = plan.evident_fault(routine).filter(is_shown) {
                 count(&tally.evident, true);
                 if !verdict.is_some_and(|verdict| is_condemned(routine, verdict)) {
                     let status = verdict.map(|verdict| verdict.status);
