@@ -3,8 +3,8 @@
 use std::cell::{Cell, OnceCell, RefCell};
 use std::collections::BTreeSet;
 
-use super::Secrets;
 use super::names::{Variables, named, on_current, passes_current};
+use super::{How, Secrets};
 use crate::base::{Map, Name, Set};
 use crate::project::Role;
 use crate::project::known::Kind;
@@ -66,7 +66,9 @@ impl<'s> Flow<'s> {
 
     /// In the instances of some classes, or else of all.
     pub(super) fn is_scratch(&self, family: Option<&[ClassId]>) -> bool {
-        self.is_set_first(family) && self.is_read.get()
+        // A walk may stop before it comes to the read.
+        let is_named = || self.secrets.uses_of(self.field).iter().any(|own| own.how == How::Calls);
+        self.is_set_first(family) && (self.is_read.get() || (matches!(self.subject, Subject::Attribute) && is_named()))
     }
 
     pub(super) fn is_set_first(&self, family: Option<&[ClassId]>) -> bool {
