@@ -4,8 +4,13 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use rayon::prelude::*;
 
+use super::Job;
+use super::note::read;
+use super::own_groups::Wants;
+use crate::base::Set;
 use crate::effects::Assumptions;
 use crate::frames::{Audience, Dialect, Frames, Location, Overlay, Scope, View, WrittenItem};
+use crate::ir::AssumptionKind;
 use crate::system::{FeatureId, System};
 
 /// What one text's clause is to say.
@@ -19,6 +24,8 @@ pub(super) struct Draft {
     pub subjects: BTreeSet<String>,
     pub locations: BTreeSet<Location>,
     pub doubts: Assumptions,
+    /// All the assumptions of the versions that have a postcondition.
+    pub promised: Assumptions,
 }
 
 #[derive(Default)]
@@ -41,8 +48,15 @@ impl Drafts {
         self.get(system, feature).is_some_and(|draft| draft.is_ours)
     }
 
+    /// What a clause's comment lists. A command that promises an effect, and seems to have none, has it in external code.
     pub(super) fn doubts(&self, system: &System, feature: FeatureId) -> Assumptions {
-        self.get(system, feature).map(|draft| draft.doubts.clone()).unwrap_or_default()
+        let Some(Draft { doubts, promised, .. }) = self.get(system, feature) else { return Assumptions::default() };
+        let mut doubts = doubts.clone();
+        if self.overlay.get(&feature).is_some_and(Vec::is_empty) {
+            let externals = promised.sorted().into_iter().filter(|own| own.kind == AssumptionKind::External);
+            externals.for_each(|own| doubts.insert(own));
+        }
+        doubts
     }
 
     /// It starts as the clause that is there.
@@ -58,35 +72,42 @@ impl Drafts {
     }
 
     /// Makes these drafts the routines' clauses for the next audit.
-    pub(super) fn publish(&mut self, frames: &Frames, features: &BTreeSet<FeatureId>) {
-        let worded =
-            features.par_iter().filter_map(|&own| Some((own, self.get(frames.system, own)?.items(frames, own))));
+    pub(super) fn publish(&mut self, job: &Job, features: &BTreeSet<FeatureId>) {
+        let frames = job.frames;
+        let worded = features.par_iter().filter_map(|&own| Some((own, self.get(frames.system, own)?.items(job, own))));
         for (feature, items) in worded.collect::<Vec<_>>() {
             self.overlay.extend(frames.system.synonyms(feature).map(|synonym| (synonym, items.clone())));
         }
     }
 }
 
+/// Where an item goes among the new ones of a list: groups first, then bare names, then paths.
+pub(super) fn rank(item: &str) -> impl Ord + use<> {
+    (!item.contains('@'), item.starts_with('"'), item.contains("__"), item == "\"*\"")
+}
+
 impl Draft {
-    fn items(&self, frames: &Frames, feature: FeatureId) -> Vec<WrittenItem> {
-        let system = frames.system;
+    fn items(&self, job: &Job, feature: FeatureId) -> Vec<WrittenItem> {
+        let (frames, system) = (job.frames, job.frames.system);
         let scope = Scope::new(system, system.feature(feature).class, feature);
-        let locations: Vec<Location> = self.locations.iter().cloned().collect();
-        let named = match frames.settings.view {
-            View::Full => scope.list(locations.iter()),
-            View::Short | View::Unhidden => frames.fold(&scope, &locations, Audience::Clause),
+        let worded = |Wants { subjects, locations }: &Wants| -> Vec<String> {
+            let named = match frames.settings.view {
+                View::Full => scope.list(locations.iter()),
+                View::Short | View::Unhidden => frames.fold(&scope, locations, Audience::Clause),
+            };
+            subjects.iter().cloned().chain(named.into_iter().map(|item| item.text)).collect()
         };
-        let is_note = frames.dialect(scope.class) == Dialect::Note;
-        let subjects = self.subjects.iter().cloned().chain(named.into_iter().map(|item| item.text));
-        let mut added: Vec<String> =
-            subjects.map(|own| if is_note { frames.note_item(&scope, &own) } else { own }).collect();
-        added.sort_by_key(|item| (item.starts_with('"'), item.contains("__"), item == "\"*\""));
-        let mut items = self.kept.clone();
-        for text in added {
-            let (is_quoted, place) = (text.starts_with('"'), system.feature_place(feature));
-            let item = WrittenItem { is_quoted, text: text.trim_matches('"').into(), place };
-            items.extend(items.iter().all(|own| own.text != item.text).then_some(item));
+        let (subjects, locations) = (self.subjects.iter().cloned().collect(), self.locations.iter().cloned().collect());
+        let mut wants = Wants { subjects, locations };
+        let mut added = worded(&wants);
+        if frames.dialect(scope.class) == Dialect::Note {
+            let groups = job.own_groups.take(frames, &scope, &mut wants, &added);
+            added = if groups.is_empty() { added } else { [groups, worded(&wants)].concat() };
+            added.iter_mut().for_each(|item| *item = frames.note_item(&scope, item));
         }
-        items
+        added.sort_by_cached_key(|item| rank(item));
+        let mut seen: Set<&str> = self.kept.iter().map(|item| item.text.as_str()).collect();
+        let added = added.iter().filter(|text| seen.insert(text.trim_matches('"')));
+        self.kept.iter().cloned().chain(added.map(|text| read(text, system.feature_place(feature)))).collect()
     }
 }

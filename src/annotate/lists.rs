@@ -1,15 +1,15 @@
 //! Plans the clauses that are lists of items, `modify:` notes and `only`, by auditing them until no fault is left.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use rayon::prelude::*;
 
-use super::Job;
 use super::drafts::Drafts;
 use super::needs::{Addition, Needs};
 use super::note::MARK;
+use super::{Job, own_groups};
 use crate::audit::{Auditor, Finding, Rule};
-use crate::base::{Map, Name};
+use crate::base::{Map, Name, Set};
 use crate::frames::{Dialect, Frames, Overlay, WrittenItem};
 use crate::system::{ClassId, FeatureId, Member};
 
@@ -41,7 +41,7 @@ pub(super) fn plan(job: &Job, before: &[Finding]) -> Drafts {
     if job.options.rewrite {
         planner.forget_locations(&features);
     }
-    if job.options.renews_marks() {
+    if job.options.renews_marks() || !job.unknown_members.is_empty() {
         planner.revisit_marked(&features);
     }
     planner.specify_procedures(&features);
@@ -73,10 +73,10 @@ impl Planner<'_> {
                 changed.insert(feature);
             }
         }
-        self.drafts.publish(frames, &changed);
+        self.drafts.publish(self.job, &changed);
     }
 
-    /// Empties each note but for its models and functions, which say what no location does.
+    /// Empties each note but for its models, its functions and the groups that people wrote, which say what no location does.
     fn forget_locations(&mut self, features: &BTreeSet<FeatureId>) {
         let (frames, system) = (self.job.frames, self.job.frames.system);
         let mut noted = features.clone();
@@ -87,10 +87,13 @@ impl Planner<'_> {
                 system.member_named(class, Name::new(&item.text)).is_some_and(|query| query.field.is_none())
             };
             let draft = self.drafts.of(frames, feature);
-            draft.kept.retain(|item| !item.is_quoted && (frames.has_model(class) || is_function(item)));
+            draft.kept.retain(|item| match item.is_quoted {
+                true => own_groups::is_named_by(frames, feature, item),
+                false => frames.has_model(class) || is_function(item),
+            });
             draft.is_ours = !frames.has_model(class);
         }
-        self.drafts.publish(frames, &noted);
+        self.drafts.publish(self.job, &noted);
     }
 
     /// Drafts each note that an earlier run marked, so that its assumptions are found anew.
@@ -107,7 +110,7 @@ impl Planner<'_> {
         for &feature in &marked {
             self.drafts.of(frames, feature);
         }
-        self.drafts.publish(frames, &marked);
+        self.drafts.publish(self.job, &marked);
     }
 
     /// Gives an empty clause to each procedure that nothing specifies. The rounds fill it.
@@ -141,7 +144,7 @@ impl Planner<'_> {
         for &feature in &restated {
             self.drafts.of(frames, feature);
         }
-        self.drafts.publish(frames, &restated);
+        self.drafts.publish(self.job, &restated);
         restated
     }
 
@@ -179,12 +182,16 @@ impl Planner<'_> {
                     draft.doubts.add_all(&doubts);
                     false
                 }
+                Addition::Promised(assumptions) => {
+                    draft.promised.add_all(&assumptions);
+                    false
+                }
             };
             if is_new {
                 changed.extend(frames.system.synonyms(feature));
             }
         }
-        self.drafts.publish(frames, &changed);
+        self.drafts.publish(self.job, &changed);
         changed
     }
 
@@ -193,16 +200,16 @@ impl Planner<'_> {
         let frames = self.job.frames;
         let auditor = Auditor::new(frames, &self.job.bound, &self.drafts.overlay);
         let findings = auditor.clause_findings();
-        let is_needed = |widened: &&Finding| {
-            let is_same = |other: &Finding| (other.routine, &other.subject) == (widened.routine, &widened.subject);
-            !findings.iter().any(|other| other.rule == Rule::UnnecessaryModifies && is_same(other))
-        };
-        let addition = |finding: &Finding| {
-            let (parent, subject) = auditor.widened_parent(finding)?;
-            is_editable(self.job, parent).then_some((parent, Addition::Subject(subject)))
-        };
-        let widened = findings.iter().filter(|finding| finding.rule == Rule::WidenedFrame);
-        let additions = widened.filter(is_needed).filter_map(addition).collect();
+        let of_rule = |rule| findings.iter().filter(move |own| own.rule == rule);
+        let unnecessary: Set<_> = of_rule(Rule::UnnecessaryModifies).map(|own| (own.routine, &own.subject)).collect();
+        let mut widened: BTreeMap<FeatureId, Set<&str>> = BTreeMap::new();
+        for finding in of_rule(Rule::WidenedFrame).filter(|own| !unnecessary.contains(&(own.routine, &own.subject))) {
+            let Some((_, feature)) = finding.routine else { continue };
+            widened.entry(feature).or_default().insert(&finding.subject);
+        }
+        let parents = widened.par_iter().flat_map_iter(|(&heir, subjects)| auditor.widened_parents(heir, subjects));
+        let editable = parents.filter(|&(parent, _)| is_editable(self.job, parent));
+        let additions = editable.map(|(parent, subject)| (parent, Addition::Subject(subject))).collect();
         self.add(additions)
     }
 }

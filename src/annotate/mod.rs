@@ -4,26 +4,32 @@
 //! new texts as `check` would, and gives them. It writes no file.
 
 mod assertions;
+mod atoms;
 mod autoproof;
 mod commented;
 mod drafts;
+mod group_note;
+mod grouping;
+mod kept;
 mod layout;
 mod lists;
 mod needs;
 mod note;
 mod only;
+mod own_groups;
 mod patch;
 mod remarks;
+mod sharing;
 mod verify;
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use crate::audit::{Auditor, Finding, Rule};
-use crate::base::{FileId, Place, Set, Span};
+use crate::base::{FileId, Name, Place, Set, Span};
 use crate::effects::Progress;
 use crate::frames::{Dialect, Frames, Overlay, Selection};
 use crate::syntax::ast;
-use crate::system::FeatureId;
+use crate::system::{ClassId, FeatureId};
 pub(crate) use remarks::{hide, silence};
 
 /// Each attempt leaves out the clauses that the last got wrong. If the last is wrong too, nothing is written.
@@ -108,6 +114,11 @@ struct Job<'a> {
     options: Options,
     /// The routines whose text is to stay as it is.
     refused: BTreeSet<FeatureId>,
+    /// The files that are to stay as they are.
+    untouched: Set<FileId>,
+    own_groups: own_groups::OwnGroups<'a>,
+    /// The members of groups that name nothing, if items may be removed.
+    unknown_members: Vec<Place>,
 }
 
 /// New texts, and the routines that they differ in.
@@ -119,20 +130,25 @@ struct Attempt {
 
 pub(crate) fn annotate(frames: &Frames, selection: &Selection, options: Options, progress: Progress) -> Annotated {
     frames.remember_answers();
-    let mut job =
-        Job { frames, selection, bound: selection.with_heirs(frames.system), options, refused: BTreeSet::new() };
-    let before = Auditor::new(frames, &job.bound, &Overlay::default()).prepared_clause_findings(progress);
-    let malformed: Vec<&Finding> = before.iter().filter(|finding| finding.rule == Rule::SyntaxError).collect();
-    let is_malformed = |feature: &FeatureId| {
-        malformed.iter().any(|own| own.place.is_some_and(|own| own.file == frames.system.feature_place(*feature).file))
+    let (bound, overlay) = (selection.with_heirs(frames.system), Overlay::default());
+    let auditor = Auditor::new(frames, &bound, &overlay);
+    let mut before = auditor.prepared_clause_findings(progress);
+    let malformed: Vec<Finding> = before.iter().filter(|finding| finding.rule == Rule::SyntaxError).cloned().collect();
+    before.extend(auditor.misgrouped());
+    let files = before.iter().filter(|own| own.rule == Rule::SyntaxError).filter_map(|own| Some(own.place?.file));
+    let read_only = frames.project.inputs.iter().filter(|input| input.marks.is_read_only).map(|input| input.file);
+    let unknown = before.iter().filter(|own| own.routine.is_none() && options.drops(own));
+    let mut job = Job {
+        frames,
+        selection,
+        bound,
+        options,
+        refused: BTreeSet::new(),
+        untouched: files.chain(read_only).collect(),
+        own_groups: own_groups::OwnGroups::new(frames),
+        unknown_members: unknown.filter_map(|own| own.place).collect(),
     };
-    job.refused
-        .extend(selection.routines(frames.system, false).iter().map(|(_, own)| own.feature).filter(is_malformed));
-    let read_only = frames.project.inputs.iter().filter(|input| input.marks.is_read_only);
-    let read_only: Set<FileId> = read_only.map(|input| input.file).collect();
-    let routines = selection.routines(frames.system, false).into_iter().map(|(_, own)| own.feature);
-    job.refused.extend(routines.filter(|&feature| read_only.contains(&frames.system.feature_place(feature).file)));
-    let mut notices: Vec<Notice> = malformed.into_iter().cloned().map(Notice::Malformed).collect();
+    let mut notices: Vec<Notice> = malformed.into_iter().map(Notice::Malformed).collect();
     for _ in 0..MAX_ATTEMPTS {
         let attempt = job.attempt(&before);
         let verdict = verify::verify(&job, &attempt, &before);
@@ -154,7 +170,10 @@ impl Job<'_> {
         let (frames, system) = (self.frames, self.frames.system);
         let plan = lists::plan(self, before);
         let mut edits = autoproof::plan(self, before);
-        for (&feature, items) in &plan.overlay {
+        let grouped = grouping::plan(self, &plan);
+        let planned =
+            plan.overlay.iter().filter(|own| !system.synonyms(*own.0).any(|own| grouped.clauses.contains_key(&own)));
+        for (&feature, items) in planned.chain(&grouped.clauses) {
             let mark = note::Mark::of(&plan.doubts(system, feature));
             let own = match frames.dialect(system.feature(feature).class) {
                 Dialect::Only => only::edits(frames, feature, items, &mark),
@@ -167,10 +186,21 @@ impl Job<'_> {
             by_file.entry(system.feature_place(feature).file).or_default().push(edit);
             edited.extend(system.synonyms(feature));
         }
+        for (class, edit) in grouped.edits {
+            by_file.entry(system.class(class).file).or_default().push(edit);
+        }
+        edited.extend(grouped.affected.into_iter().flat_map(|own| system.synonyms(own)));
         let files = by_file
             .into_iter()
             .map(|(file, edits)| AnnotatedFile { file, text: apply(&frames.project.source(file).text, edits) });
         Attempt { files: files.filter(|own| own.text != frames.project.source(own.file).text).collect(), edited }
+    }
+
+    fn may_edit_class(&self, class: ClassId) -> bool {
+        let (system, selection) = (self.frames.system, self.selection);
+        let is_selected = selection.has(class, Name::default())
+            || system.features_of(class).any(|own| selection.has(class, system.feature(own).name.name));
+        is_selected && !self.untouched.contains(&system.class(class).file)
     }
 
     /// The clause of an external or unimplemented routine is the user's word on it, and frames rest on that.
@@ -182,6 +212,7 @@ impl Job<'_> {
             && system.is_routine(feature)
             && self.selection.has(origin.class, origin.name.name)
             && !self.refused.contains(&feature)
+            && !self.untouched.contains(&system.feature_place(feature).file)
             && system.is_implemented(feature)
     }
 }

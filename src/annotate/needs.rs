@@ -22,6 +22,8 @@ pub(super) enum Addition {
     Subject(String),
     Location(Location),
     Doubts(Assumptions),
+    /// All the assumptions of a command with a postcondition.
+    Promised(Assumptions),
 }
 
 pub(super) struct Needs<'n> {
@@ -39,6 +41,8 @@ impl Needs<'_> {
         let Some(declared) = declared else { return Vec::new() };
         let answers = frames.answers_of_text(class, member);
         let mut declarations = system.declarations(member);
+        let has_postcondition = |&own: &FeatureId| system.routine(own).is_some_and(|own| !own.postcondition.is_empty());
+        let promises = !system.is_query(member.feature) && declarations.iter().any(has_postcondition);
         declarations.retain(|&feature| lists::is_editable(self.job, feature));
         let mut additions = self.for_binding_clauses(member, &declared, &answers, &declarations);
         for feature in declarations {
@@ -47,6 +51,7 @@ impl Needs<'_> {
             }
             if self.drafts.get(system, feature).is_some() {
                 additions.push((feature, Addition::Doubts(answers.may.doubts.clone())));
+                additions.extend(promises.then(|| (feature, Addition::Promised(answers.may.assumptions.clone()))));
             }
         }
         additions

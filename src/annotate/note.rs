@@ -2,7 +2,7 @@
 
 use super::layout::{Layout, revision, width};
 use super::{Edit, Options, commented};
-use crate::base::Span;
+use crate::base::{Map, Place, Set, Span};
 use crate::effects::Assumptions;
 use crate::frames::{Frames, WrittenItem};
 use crate::syntax::ast;
@@ -11,7 +11,7 @@ use crate::system::FeatureId;
 
 /// Opens the comment on a frame that rests on trust.
 pub(super) const MARK: &str = "-- eiframe assumes:";
-const MAX_COLUMNS: usize = 100;
+pub(super) const MAX_COLUMNS: usize = 100;
 
 /// The assumptions that a clause's comment lists.
 #[derive(Default)]
@@ -48,15 +48,15 @@ impl Mark {
 }
 
 /// Text that goes on to a new line where it would pass the last column.
-struct Lines {
-    text: String,
+pub(super) struct Lines {
+    pub text: String,
     column: usize,
     /// A line end and the indentation after it.
     line_break: String,
 }
 
 impl Lines {
-    fn new(column: usize, newline: &str, indent: &str) -> Self {
+    pub(super) fn new(column: usize, newline: &str, indent: &str) -> Self {
         Self { text: String::new(), column, line_break: format!("{newline}{indent}") }
     }
 
@@ -65,7 +65,7 @@ impl Lines {
     }
 
     /// The first item needs no space before it, and each needs room for its comma.
-    fn list(mut self, items: &[String]) -> Self {
+    pub(super) fn list(mut self, items: &[String]) -> Self {
         for (index, item) in items.iter().enumerate() {
             let (separator, length) = (if index == 0 { "" } else { ", " }, item.chars().count());
             if self.column + separator.len() + length + 1 > MAX_COLUMNS
@@ -92,6 +92,27 @@ impl Lines {
     }
 }
 
+/// An item as Eiffel text.
+pub(super) fn spelt(item: &WrittenItem) -> String {
+    if !item.is_quoted {
+        return item.text.clone();
+    }
+    let escaped = |c: char| match c {
+        '%' | '"' => format!("%{c}"),
+        c if c.is_control() => format!("%/{}/", u32::from(c)),
+        c => c.into(),
+    };
+    match item.text.contains(|c: char| c == '%' || c == '"' || c.is_control()) {
+        true => format!("\"{}\"", item.text.chars().map(escaped).collect::<String>()),
+        false => format!("\"{}\"", item.text),
+    }
+}
+
+/// The item that a new text is, which has quotes if it needs them and no escapes.
+pub(super) fn read(text: &str, place: Place) -> WrittenItem {
+    WrittenItem { is_quoted: text.starts_with('"'), text: text.trim_matches('"').into(), place }
+}
+
 pub(super) fn edits(
     frames: &Frames,
     feature: FeatureId,
@@ -105,11 +126,12 @@ pub(super) fn edits(
     let entries: Vec<&ast::Note> =
         routine.notes.iter().filter(|note| MODIFY_TAGS.contains(&note.tag.name.as_str())).collect();
     let values = || entries.iter().flat_map(|entry| &entry.values);
-    let in_text = |item: &WrittenItem| values().find(|own| (&*own.text, own.is_string) == (&item.text, item.is_quoted));
+    let old: Map<_, &ast::NoteValue> = values().rev().map(|own| ((&*own.text, own.is_string), own)).collect();
+    let new: Set<_> = items.iter().map(|item| (item.text.as_str(), item.is_quoted)).collect();
+    let in_text = |item: &WrittenItem| old.get(&(item.text.as_str(), item.is_quoted)).map(|own| own.span);
     let spelling = |item: &WrittenItem| match in_text(item) {
-        Some(value) => layout.source.slice(value.span).to_owned(),
-        None if item.is_quoted => format!("\"{}\"", item.text.replace('%', "%%").replace('"', "%\"")),
-        None => item.text.clone(),
+        Some(span) => layout.source.slice(span).to_owned(),
+        None => spelt(item),
     };
     let all: Vec<String> = if items.is_empty() { vec![NOTHING.into()] } else { items.iter().map(spelling).collect() };
     let Some(last) = entries.last() else {
@@ -118,8 +140,7 @@ pub(super) fn edits(
 
     let added: Vec<String> = items.iter().filter(|item| in_text(item).is_none()).map(spelling).collect();
     let is_kept = |value: &ast::NoteValue| {
-        items.iter().any(|item| *item.text == *value.text && item.is_quoted == value.is_string)
-            || (added.is_empty() && &*value.text == NOTHING)
+        new.contains(&(&*value.text, value.is_string)) || (added.is_empty() && &*value.text == NOTHING)
     };
     let is_long = |value: &ast::NoteValue| layout.column(value.span.end) > MAX_COLUMNS;
     let is_restated = options.rewrite && entries.len() == 1 && !layout.source.slice(last.span).contains("--");
@@ -134,7 +155,8 @@ pub(super) fn edits(
     let lines = |column| Lines::new(column, layout.newline(end), &indent);
     let mut edits = Vec::new();
     let spans = |entry: &ast::Note| entry.values.iter().map(|value| value.span).collect::<Vec<_>>();
-    let is_kept_at = |span| values().any(|own| own.span == span && is_kept(own));
+    let kept: Set<u32> = values().filter(|own| is_kept(own)).map(|own| own.span.start).collect();
+    let is_kept_at = |span: Span| kept.contains(&span.start);
     let revise = |entry: &ast::Note, added: &str| revision(&spans(entry), is_kept_at, added, NOTHING);
     for entry in entries[..entries.len() - 1].iter().filter(|entry| !entry.values.iter().all(is_kept)) {
         let commented = commented::revision(&layout, &spans(entry), is_kept_at, &[], None);

@@ -28,22 +28,23 @@ fn remark(frames: &Frames, class: ClassId, feature: Option<FeatureId>, tag: &str
         (None, Some((feature, routine))) => {
             note::insertion(&layout, feature, routine, &format!("{tag}:"), &[value], &Mark::default())
         }
-        (None, None) => in_class(&layout, &class.text, &format!("{tag}: {value}")),
+        (None, None) => in_class(&layout, &class.text, |_| format!("{tag}: {value}")),
     };
     AnnotatedFile { file: class.file, text: apply(&layout.source.text, vec![edit]) }
 }
 
-/// A new entry, at the end of the class's opening note.
-fn in_class(layout: &Layout, class: &ast::Class, entry: &str) -> Edit {
+/// A new entry, at the end of the class's opening note. `entry` gives its text for an indentation.
+pub(super) fn in_class(layout: &Layout, class: &ast::Class, entry: impl Fn(&str) -> String) -> Edit {
     let (header, keyword) = (class.opening.end, layout.note_keyword());
     let (newline, has_note) = (layout.newline(header), class.opening.start < header);
     let last = class.notes.iter().rfind(|note| note.span.end <= header).map(|note| note.span);
     match last.filter(|last| layout.starts_line(last.start) && layout.ends_line(last.end)) {
         Some(last) => {
-            Edit::at(layout.rest_of_line(last.end).end, format!("{newline}{}{entry}", layout.indent(last.start)))
+            let indent = layout.indent(last.start);
+            Edit::at(layout.rest_of_line(last.end).end, format!("{newline}{indent}{}", entry(indent)))
         }
-        None if !layout.starts_line(header) && has_note => Edit::at(header, format!("{entry} ")),
-        None if has_note => Edit::at(header, format!("\t{entry}{newline}")),
-        None => Edit::at(header, format!("{keyword}{newline}\t{entry}{newline}{newline}")),
+        None if !layout.starts_line(header) && has_note => Edit::at(header, format!("{} ", entry("\t"))),
+        None if has_note => Edit::at(header, format!("\t{}{newline}", entry("\t"))),
+        None => Edit::at(header, format!("{keyword}{newline}\t{}{newline}{newline}", entry("\t"))),
     }
 }

@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 
 use super::{Attempt, Job, Notice};
 use crate::audit::{Auditor, Finding, Rule};
-use crate::base::{FileId, Map, Problem, Set};
-use crate::frames::{Frames, Overlay, Scope, Settings};
+use crate::base::{FileId, Map, Place, Problem, Set};
+use crate::frames::{Dialect, Frames, Overlay, Scope, Settings};
 use crate::ir::Program;
 use crate::system::{self, FeatureId, Trees};
 
@@ -44,14 +44,22 @@ pub(super) fn verify(job: &Job, attempt: &Attempt, before: &[Finding]) -> Verdic
     }
     // Only clauses differ, so classes and features have the ids that they had.
     let system = system::build(&project, &trees, &mut Vec::new());
-    let (program, settings) = (Program::new(&system), Settings { memory: None, ..job.frames.settings.clone() });
-    judge(job, &Frames::new(&project, &program, settings), attempt, before)
+    let program = Program::new(&system);
+    // AutoProof's clauses are part of a body. No other clause that is edited has a bearing on what a routine writes.
+    let after = match job.bound.classes().any(|class| job.frames.dialect(class) == Dialect::AutoProof) {
+        true => Frames::new(&project, &program, Settings { memory: None, ..job.frames.settings.clone() }),
+        false => job.frames.with_other_notes(&project, &program),
+    };
+    judge(job, &after, attempt, before)
 }
 
 fn unparsable(job: &Job, attempt: &Attempt, problems: &[Problem]) -> Verdict {
+    let edited: Set<FileId> = attempt.edited.iter().map(|&own| job.frames.system.feature_place(own).file).collect();
     let reason = |&feature: &FeatureId| {
         let file = job.frames.system.feature_place(feature).file;
-        let problem = problems.iter().find(|problem| problem.place.is_some_and(|place| place.file == file))?;
+        // A group's note may be all that is new in a file.
+        let is_to_blame = |place: Place| place.file == file || !edited.contains(&place.file);
+        let problem = problems.iter().find(|problem| problem.place.is_some_and(is_to_blame))?;
         Some((feature, left_out(job, feature, Finding::of_problem(problem))))
     };
     Verdict { wrong: attempt.edited.iter().filter_map(reason).collect(), notices: Vec::new() }
@@ -64,7 +72,14 @@ fn judge(job: &Job, after: &Frames, attempt: &Attempt, before: &[Finding]) -> Ve
         job.frames.clause(&Scope::new(system, system.feature(feature).class, feature), feature, &overlay).is_some()
     };
     let mut verdict = Verdict::default();
-    for mut finding in Auditor::new(after, &job.bound, &overlay).run(&|_, _| ()).findings {
+    let auditor = Auditor::new(after, &job.bound, &overlay);
+    for flaw in auditor.misgrouped().iter().filter(|own| !known.contains(&(own.rule, None, &own.subject))) {
+        for &feature in attempt.edited.iter().filter(|&&own| system.class(system.feature(own).class).name == flaw.class)
+        {
+            verdict.wrong.entry(feature).or_insert_with(|| left_out(job, feature, flaw.clone()));
+        }
+    }
+    for mut finding in auditor.run(&|_, _| ()).findings {
         let Some((class, feature)) = finding.routine else { continue };
         let declarations = || system.declarations(system.member(system.feature(feature).member)).into_iter();
         let culprit = match finding.rule {

@@ -5,7 +5,7 @@ use crate::base::Name;
 use crate::frames::{Flaw, Misdeclared};
 
 impl Auditor<'_> {
-    /// With `is_narrowed`, a class that the configuration names may lie outside the paths.
+    /// Those about groups come last. With `is_narrowed`, a class that the configuration names may lie outside the paths.
     pub(crate) fn misdeclared(&self, is_narrowed: bool) -> Vec<Finding> {
         let system = self.frames.system;
         let finding = |Misdeclared { class, place, text, flaw }: &Misdeclared| {
@@ -31,6 +31,6 @@ impl Auditor<'_> {
             let is_selected = class.is_none_or(|class| self.selection.has(class, Name::default()));
             is_selected.then(|| Finding { class: name.unwrap_or_default(), ..finding })
         };
-        self.frames.misdeclared().iter().filter_map(finding).collect()
+        self.frames.misdeclared().iter().filter_map(finding).chain(self.misgrouped()).collect()
     }
 }

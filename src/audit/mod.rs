@@ -8,6 +8,7 @@ mod case;
 mod finding;
 mod gather;
 mod group;
+mod groups;
 mod hidden;
 mod pointers;
 mod rows;
@@ -91,6 +92,7 @@ impl<'a> Auditor<'a> {
             let feature = system.feature(outcome.feature);
             audit.outcomes.extend(self.selection.has(feature.class, feature.name.name).then_some(outcome));
         }
+        audit.findings.extend(self.widened_groups());
         if self.view != View::Full {
             audit.blamed = blame::settle(self.frames, &mut audit.findings);
             let blamed: Set<FeatureId> = audit.blamed.iter().filter_map(|finding| Some(finding.routine?.1)).collect();

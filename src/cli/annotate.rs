@@ -1,5 +1,6 @@
 //! `eiframe annotate`.
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use super::arguments::Annotate;
@@ -33,7 +34,7 @@ pub(super) fn run(arguments: &Annotate, console: &mut Console) -> Result<Exit, F
         let changed = &annotated.files;
         let failures = match &arguments.out {
             Some(folder) => write_copy(project, changed, &arguments.paths, folder)?,
-            None if arguments.write => changed.iter().filter_map(|file| write_in_place(project, file).err()).collect(),
+            None if arguments.write => write_all(project, changed, &arguments.paths, console),
             None => {
                 print_diff(project, changed, &arguments.paths, console)?;
                 return Ok(exit.max(if arguments.check && !changed.is_empty() { Exit::Findings } else { Exit::Clean }));
@@ -115,6 +116,30 @@ fn print_diff(
 
 fn content(project: &Project, file: &AnnotatedFile) -> Result<Vec<u8>, String> {
     file.bytes(project).ok_or_else(|| "its encoding cannot hold the new text".into())
+}
+
+/// Edits the files and names them. Gives the failures.
+fn write_all(project: &Project, changed: &[AnnotatedFile], paths: &[PathBuf], console: &mut Console) -> Vec<String> {
+    let here = [PathBuf::from(".")];
+    let own: Vec<_> =
+        if paths.is_empty() { &here } else { paths }.iter().filter_map(|path| project::repository(path)).collect();
+    let mut others: BTreeMap<PathBuf, usize> = BTreeMap::new();
+    let tops = changed.iter().filter_map(|file| project::repository(&project.source(file.file).path));
+    tops.filter(|top| !own.contains(top)).for_each(|top| *others.entry(top).or_default() += 1);
+    for (top, count) in others {
+        let (files, top) = (counted(count, "file"), printable(&top.display().to_string()));
+        console.log(&format!(
+            "warning: editing {files} in another repository, `{top}`; to leave it alone, make its cluster `readonly` or use --exclude\n"
+        ));
+    }
+    let mut failures = Vec::new();
+    for file in changed {
+        match write_in_place(project, file) {
+            Ok(()) => console.log(&format!("edited {}\n", printable(&project.source(file.file).display_path()))),
+            Err(failure) => failures.push(failure),
+        }
+    }
+    failures
 }
 
 fn write_in_place(project: &Project, file: &AnnotatedFile) -> Result<(), String> {

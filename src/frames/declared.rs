@@ -1,9 +1,11 @@
 //! What a routine is allowed to change.
 
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use super::dialect::autoproof;
 use super::footprint::Contact;
+use super::grants::Grants;
+use super::groups::Group;
 use super::location::Symbol;
 use super::model::Holder;
 use super::pattern::{self, Atom, Pattern};
@@ -34,7 +36,8 @@ pub(crate) enum Meaning {
     /// All that a query of an object reads.
     Query(Holder, Seed),
     /// Those that it surely allows, which may be an empty pattern, and those that it does if a function returns them.
-    Locations(Pattern<Symbol>, Vec<Pattern<Symbol>>),
+    Locations(Arc<Pattern<Symbol>>, Vec<Pattern<Symbol>>),
+    Group(Arc<Group>),
     Fields(autoproof::Grant),
     Unknown {
         name: Name,
@@ -71,12 +74,10 @@ pub(crate) struct Declared<'a> {
     granted: OnceLock<Granted>,
 }
 
-/// The items of a frame, sorted out once, since it may have hundreds and so may the writes.
-#[derive(Default)]
+/// The items of a frame, sorted out once.
 struct Granted {
-    /// Those of its attributes and quoted items.
-    patterns: Vec<Pattern<Symbol>>,
-    functions: Vec<(Holder, Seed)>,
+    own: Grants,
+    groups: Vec<Arc<Group>>,
     /// What the functions surely read.
     reads: Vec<Pattern<Symbol>>,
 }
@@ -89,6 +90,22 @@ pub(crate) struct Subject {
     pub text: String,
     /// Whether it is the very attribute that is written, and not a query that reads it.
     pub is_sure: bool,
+}
+
+impl Item {
+    /// A group's members, or else the item itself.
+    pub(crate) fn members(&self) -> &[Item] {
+        if let Meaning::Group(group) = &self.meaning { &group.members } else { std::slice::from_ref(self) }
+    }
+}
+
+impl Meaning {
+    /// The same locations, of which none is surely allowed.
+    pub(super) fn in_doubt(self) -> Self {
+        let Self::Locations(sure, mut perhaps) = self else { return self };
+        perhaps.extend((!sure.is_empty()).then(|| sure.to_vec()));
+        Self::Locations(Arc::default(), perhaps)
+    }
 }
 
 impl Clause {
@@ -115,8 +132,14 @@ impl<'a> Declared<'a> {
         Self::new(self.scope.clone(), self.dialect, Basis::Clause, clauses)
     }
 
-    pub(crate) fn items(&self) -> impl Iterator<Item = &Item> {
+    /// As they are written.
+    pub(crate) fn written(&self) -> impl Iterator<Item = &Item> {
         self.clauses.iter().flat_map(|clause| &clause.items)
+    }
+
+    /// With its members in place of each group.
+    pub(crate) fn items(&self) -> impl Iterator<Item = &Item> {
+        self.written().flat_map(Item::members)
     }
 }
 
@@ -125,7 +148,8 @@ impl Frames<'_> {
     pub(crate) fn concerns(&self, declared: &Declared, item: &Item, write: &Location) -> bool {
         match &item.meaning {
             Meaning::Query(holder, seed) => self.contact(declared, (holder, *seed), write, |_| true) > Contact::Aliased,
-            Meaning::Locations(sure, perhaps) => self.overlaps(declared, perhaps.iter().chain([sure]), write),
+            Meaning::Locations(sure, perhaps) => self.overlaps(declared, perhaps.iter().chain([&**sure]), write),
+            Meaning::Group(group) => group.members.iter().any(|member| self.concerns(declared, member, write)),
             Meaning::Fields(grant) => autoproof::concerns(self, declared, grant, write),
             Meaning::Unknown { .. } | Meaning::Malformed(_) => false,
         }
@@ -146,7 +170,7 @@ impl Frames<'_> {
     /// Whether a finding's subject, as an item, would allow `write`.
     pub(crate) fn includes(&self, declared: &Declared, subject: &str, write: &Location) -> bool {
         let meaning = self.subject_item(declared, subject).map(|item| item.meaning);
-        matches!(&meaning, Some(Meaning::Locations(sure, _)) if self.is_included(declared, write, [sure].into_iter()))
+        matches!(&meaning, Some(Meaning::Locations(sure, _)) if pattern::is_included(&write.pattern(), [&**sure], &Reading::of(self, declared)))
     }
 
     fn overlaps<'p>(
@@ -159,24 +183,20 @@ impl Frames<'_> {
     }
 
     /// Whether the items of a frame cover a write. A function covers what it surely reads.
-    pub(super) fn is_granted(&self, declared: &Declared, write: &Location) -> bool {
-        let Granted { patterns, reads, .. } = self.granted(declared);
-        self.is_included(declared, write, patterns.iter().chain(reads))
+    pub(crate) fn is_granted(&self, declared: &Declared, write: &Location) -> bool {
+        self.is_included(declared, write, &self.granted(declared).reads)
     }
 
     /// Whether its attributes and quoted items do.
     pub(super) fn is_granted_by_name(&self, declared: &Declared, write: &Location) -> bool {
-        self.is_included(declared, write, self.granted(declared).patterns.iter())
+        self.is_included(declared, write, &[])
     }
 
-    fn is_included<'p>(
-        &self,
-        declared: &Declared,
-        write: &Location,
-        union: impl Iterator<Item = &'p Pattern<Symbol>>,
-    ) -> bool {
-        let union: Vec<_> = union.collect();
-        !union.is_empty() && pattern::is_included(&write.pattern(), union, &Reading::of(self, declared))
+    fn is_included(&self, declared: &Declared, write: &Location, reads: &[Pattern<Symbol>]) -> bool {
+        let write = write.pattern();
+        let union: Vec<_> = self.grants(declared).flat_map(|own| own.patterns.meeting(&write)).chain(reads).collect();
+        (!union.is_empty() || self.grants(declared).any(|own| own.patterns.iter().next().is_some()))
+            && pattern::is_included(&write, union, &Reading::of(self, declared))
     }
 
     /// Whether an item may cover a write: it goes through a function, or is one that reads the members of a structure.
@@ -184,41 +204,39 @@ impl Frames<'_> {
         let may_read = |(holder, seed): &(Holder, Seed)| {
             self.contact(declared, (holder, *seed), write, Location::is_in_structure) > Contact::Aliased
         };
-        let may_name = |item: &Item| matches!(&item.meaning, Meaning::Locations(_, perhaps) if self.overlaps(declared, perhaps.iter(), write));
-        self.granted(declared).functions.iter().any(may_read) || declared.items().any(may_name)
+        self.functions(declared).any(may_read)
+            || self.overlaps(declared, self.grants(declared).flat_map(|own| &own.perhaps), write)
     }
 
     /// Whether a function of the frame that starts at another root is too intricate to say if it reads a write.
     pub(super) fn is_read_from_afar(&self, declared: &Declared, write: &Location) -> bool {
-        let mut functions = self.granted(declared).functions.iter().filter(|(holder, _)| holder.root != write.root);
+        let mut functions = self.functions(declared).filter(|(holder, _)| holder.root != write.root);
         functions.any(|(holder, seed)| self.contact(declared, (holder, *seed), write, |_| true) == Contact::Unknown)
     }
 
     fn granted<'d>(&self, declared: &'d Declared) -> &'d Granted {
         declared.granted.get_or_init(|| {
-            let mut granted = Granted::default();
-            for item in declared.items() {
-                match &item.meaning {
-                    Meaning::Locations(sure, _) => granted.patterns.push(sure.clone()),
-                    Meaning::Query(holder @ Holder { root, steps, ty }, seed) => {
-                        match self.system.class_of(ty).and_then(|class| self.version(class, *seed)?.field) {
-                            Some(field) => {
-                                granted.patterns.push(Location { root: *root, steps: steps.clone(), field }.pattern())
-                            }
-                            None => granted.functions.push((holder.clone(), *seed)),
-                        }
-                    }
-                    Meaning::Fields(_) | Meaning::Unknown { .. } | Meaning::Malformed(_) => {}
-                }
-            }
-            for (holder, seed) in &granted.functions {
+            let group =
+                |item: &Item| if let Meaning::Group(group) = &item.meaning { Some(group.clone()) } else { None };
+            let (own, mut reads) = (Grants::new(self, declared.written()), Vec::new());
+            let groups: Vec<Arc<Group>> = declared.written().filter_map(group).collect();
+            for (holder, seed) in groups.iter().flat_map(|group| &group.grants(self).functions).chain(&own.functions) {
                 let footprint = self.footprint(declared, holder, *seed);
                 // Of the members of a structure it may read just one.
-                let reads = footprint.iter().flat_map(|own| own.sure.at(holder)).filter(|read| !read.is_in_structure());
-                granted.reads.extend(reads.map(|read| read.pattern()));
+                let sure = footprint.iter().flat_map(|own| own.sure.at(holder)).filter(|read| !read.is_in_structure());
+                reads.extend(sure.map(|read| read.pattern()));
             }
-            granted
+            Granted { own, groups, reads }
         })
+    }
+
+    fn grants<'d>(&'d self, declared: &'d Declared) -> impl Iterator<Item = &'d Grants> {
+        let Granted { own, groups, .. } = self.granted(declared);
+        groups.iter().map(|group| group.grants(self)).chain([own])
+    }
+
+    fn functions<'d>(&'d self, declared: &'d Declared) -> impl Iterator<Item = &'d (Holder, Seed)> {
+        self.grants(declared).flat_map(|own| &own.functions)
     }
 
     /// Whether `locations` start at an attribute or argument that the parent has, and go beyond its quoted items.
@@ -232,9 +250,11 @@ impl Frames<'_> {
             }
             other => !other.is_empty(),
         };
-        let Granted { patterns, functions, .. } = self.granted(parent);
+        let patterns = self.grants(parent).flat_map(|own| own.patterns.meeting(locations));
         // What a function reads cannot be compared with a pattern.
-        functions.is_empty() && is_visible && !pattern::is_included(locations, patterns, &Reading::of(self, parent))
+        self.functions(parent).next().is_none()
+            && is_visible
+            && !pattern::is_included(locations, patterns, &Reading::of(self, parent))
     }
 
     /// Whether a write that does not concern an item by its path may still be what the item is there for.

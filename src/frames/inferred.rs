@@ -94,7 +94,7 @@ impl Frames<'_> {
         let read = |text: &String| {
             let place = self.system.feature_place(scope.feature?);
             let item = self.read_item(scope, scope, WrittenItem { text: text.clone(), is_quoted: true, place });
-            if let Meaning::Locations(sure, _) = item.meaning { Some(sure) } else { None }
+            if let Meaning::Locations(sure, _) = item.meaning { Some(sure.to_vec()) } else { None }
         };
         let allowed = std::cell::LazyCell::new(|| others.iter().filter_map(read).collect::<Vec<_>>());
         let reading = Reading { frames: self, scope, is_exact: !self.system.is_deferred(scope.class) };

@@ -6,6 +6,8 @@ mod declared;
 mod dialect;
 mod expressions;
 mod footprint;
+mod grants;
+mod groups;
 mod hiding;
 mod inferred;
 mod location;
@@ -24,6 +26,7 @@ use std::sync::{Arc, OnceLock};
 use crate::base::{Map, Place, Set, Shared};
 use crate::effects::{Depth, Detail, Engine, May, Memory};
 use crate::ir::Program;
+use crate::notes::{Notes, Site};
 use crate::project::Project;
 use crate::system::{ClassId, FeatureId, FieldId, Seed, System};
 
@@ -32,6 +35,7 @@ pub(crate) use declared::{Basis, Clause, Declared, Item, Meaning, Subject};
 pub(crate) use dialect::autoproof::{Proposal, Proposed};
 pub(crate) use dialect::{Dialect, WrittenItem};
 pub(crate) use expressions::{EntryAliasing, Expression, Separation};
+pub(crate) use grants::Writes;
 pub(crate) use hiding::{Flaw, Misdeclared, Reason};
 pub(crate) use inferred::{Frame, Whole, Write};
 pub(crate) use naming::Scope;
@@ -42,6 +46,8 @@ pub(crate) use witness::TraceStep;
 
 /// Clauses that stand in for those in the text, so that planned annotations can be audited.
 pub(crate) type Overlay = Map<FeatureId, Vec<WrittenItem>>;
+
+type Remembered = Shared<(ClassId, Seed), Arc<May>>;
 
 /// What the user chose.
 #[derive(Clone, Default)]
@@ -59,9 +65,9 @@ pub(crate) struct Frames<'a> {
     pub project: &'a Project,
     pub system: &'a System,
     pub program: &'a Program<'a>,
-    pub engine: Engine<'a>,
+    pub engine: Arc<Engine<'a>>,
     /// The same, for what queries read.
-    reader: Engine<'a>,
+    reader: Arc<Engine<'a>>,
     pub settings: Settings,
     policy: Arc<hiding::Policy<'a>>,
     /// Whether the object of a secret attribute never escapes.
@@ -73,20 +79,39 @@ pub(crate) struct Frames<'a> {
     models: Vec<OnceLock<Option<model::Model>>>,
     invariants: Vec<OnceLock<dialect::autoproof::Invariant>>,
     footprints: Shared<(ClassId, Seed, bool), Option<Arc<footprint::Footprint>>>,
-    /// The quoted items of each routine, which all its heirs read alike.
-    items: Shared<(ClassId, FeatureId, String), Meaning>,
-    remembered: OnceLock<Shared<(ClassId, Seed), Arc<May>>>,
+    /// The quoted items, which all heirs read alike, and the groups as each class has them.
+    items: Shared<(Site, String), Meaning>,
+    remembered: Arc<OnceLock<Remembered>>,
 }
 
 impl<'a> Frames<'a> {
     pub(crate) fn new(project: &'a Project, program: &'a Program<'a>, settings: Settings) -> Self {
-        let (system, policy) = (program.system, Arc::new(hiding::Policy::new(program, &settings)));
+        let policy = Arc::new(hiding::Policy::new(program, &settings));
         let engine = Engine::new(program, Some(policy.clone()), settings.detail, settings.memory.clone());
+        let reader = engine.reader();
+        Self::with_engines(project, program, settings, policy, [engine, reader].map(Arc::new))
+    }
+
+    /// For the same program with other clauses and groups, which has the same answers. Their traces keep the old places.
+    pub(crate) fn with_other_notes(&self, project: &'a Project, program: &'a Program<'a>) -> Self {
+        let engines = [self.engine.clone(), self.reader.clone()];
+        let new = Self::with_engines(project, program, self.settings.clone(), self.policy.clone(), engines);
+        Self { remembered: self.remembered.clone(), ..new }
+    }
+
+    fn with_engines(
+        project: &'a Project,
+        program: &'a Program<'a>,
+        settings: Settings,
+        policy: Arc<hiding::Policy<'a>>,
+        [engine, reader]: [Arc<Engine<'a>>; 2],
+    ) -> Self {
+        let system = program.system;
         Self {
             project,
             system,
             program,
-            reader: engine.reader(),
+            reader,
             engine,
             policy,
             enclosed: Shared::default(),
@@ -99,7 +124,11 @@ impl<'a> Frames<'a> {
             invariants: system.class_ids().map(|_| OnceLock::new()).collect(),
             footprints: Default::default(),
             items: Shared::default(),
-            remembered: OnceLock::new(),
+            remembered: Arc::default(),
         }
+    }
+
+    pub(crate) fn notes(&self) -> &'a Notes<'a> {
+        &self.program.origins.notes
     }
 }

@@ -1,6 +1,7 @@
 //! Regular patterns of paths, with the two questions that frames ask of them: overlap and inclusion.
 
 use std::hash::Hash;
+use std::sync::Arc;
 
 use fixedbitset::FixedBitSet;
 
@@ -57,6 +58,54 @@ pub(crate) type Pattern<S> = Vec<Atom<S>>;
 /// Any sequence of symbols.
 pub(crate) fn anything<S>() -> Atom<S> {
     Atom::Star(vec![vec![Atom::Any]])
+}
+
+/// Many patterns, found by their first two symbols.
+#[derive(Debug)]
+pub(crate) struct Union<S> {
+    patterns: Vec<Arc<Pattern<S>>>,
+    /// Sorted.
+    heads: Vec<([S; 2], usize)>,
+    /// Those that start with a wildcard.
+    loose: Vec<usize>,
+}
+
+fn heads<S: Copy>(pattern: &Pattern<S>) -> Option<impl Iterator<Item = [S; 2]>> {
+    let [Atom::OneOf(first), Atom::OneOf(second), ..] = &pattern[..] else { return None };
+    Some(first.iter().flat_map(move |&first| second.iter().map(move |&second| [first, second])))
+}
+
+impl<S: Copy + Ord> Union<S> {
+    pub(crate) fn new(patterns: Vec<Arc<Pattern<S>>>) -> Self {
+        let (mut all, mut loose) = (Vec::with_capacity(patterns.len()), Vec::new());
+        for (at, pattern) in patterns.iter().enumerate() {
+            match heads(pattern) {
+                Some(heads) => all.extend(heads.map(|head| (head, at))),
+                None => loose.push(at),
+            }
+        }
+        all.sort_unstable();
+        Self { patterns, heads: all, loose }
+    }
+
+    pub(crate) fn iter(&self) -> impl Iterator<Item = &Pattern<S>> {
+        self.patterns.iter().map(|own| &**own)
+    }
+
+    /// The positions of those that may have a word in common with a pattern.
+    pub(crate) fn near(&self, pattern: &Pattern<S>) -> impl Iterator<Item = usize> {
+        let starting = |head: [S; 2]| {
+            let from = self.heads.partition_point(|own| own.0 < head);
+            self.heads[from..].iter().take_while(move |own| own.0 == head).map(|own| own.1)
+        };
+        let alike = heads(pattern).map(|heads| heads.flat_map(starting).chain(self.loose.iter().copied()));
+        let others = if alike.is_some() { 0 } else { self.patterns.len() };
+        alike.into_iter().flatten().chain(0..others)
+    }
+
+    pub(crate) fn meeting(&self, pattern: &Pattern<S>) -> impl Iterator<Item = &Pattern<S>> {
+        self.near(pattern).map(|at| &*self.patterns[at])
+    }
 }
 
 /// A label and the state that it leads to. `None` labels an empty move.

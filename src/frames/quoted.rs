@@ -68,7 +68,7 @@ impl Frames<'_> {
                 perhaps = vec![vec![Atom::Any, anything()]];
             }
         }
-        Meaning::Locations(sure.unwrap_or_default(), perhaps)
+        Meaning::Locations(sure.unwrap_or_default().into(), perhaps)
     }
 
     fn atoms(&self, class: ClassId, hop: &Hop) -> Pattern<Symbol> {

@@ -1,7 +1,9 @@
-//! The items of `modify:` notes and `only` clauses, each resolved once to a typed path.
+//! The items of `modify:` notes, groups and `only` clauses, each resolved once to a typed path.
 //!
 //! Imports `system`. Knows names and types, and nothing of what a body does: a function stays a step of the path.
 
+mod cycles;
+mod groups;
 mod resolve;
 
 use std::sync::{Arc, OnceLock};
@@ -10,6 +12,8 @@ use crate::base::{Map, Name, Set, Shared};
 use crate::syntax::notation::{MODIFY_TAGS, NOTHING};
 use crate::syntax::{ast, note_values};
 use crate::system::{ClassId, FeatureId, FieldId, Seed, System, Type};
+
+pub(crate) use groups::{GroupNote, Instance, MAX_MEMBERS, MAX_PATHS, Member, Owner, Reference};
 
 /// What a path starts at.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -44,12 +48,45 @@ pub(crate) enum Hop {
 
 #[derive(Debug)]
 pub(crate) enum Item {
-    /// A bare name. Each step has a query.
+    /// A bare name, and the path to its group if it is a member of one.
     Query(Start, Vec<Hop>),
     Locations(Start, Vec<Hop>),
     /// A name that denotes nothing, the type in which it was looked for, and where the path to that starts.
     Unknown(Name, Type, Start),
     Malformed(String),
+}
+
+impl Item {
+    /// It has no steps if it denotes nothing.
+    pub(crate) fn path(&self) -> (Start, &[Hop]) {
+        match self {
+            Self::Query(start, hops) | Self::Locations(start, hops) => (*start, hops),
+            Self::Unknown(.., start) => (*start, &[]),
+            Self::Malformed(_) => (Start::Current, &[]),
+        }
+    }
+}
+
+/// What one value of a note is.
+#[derive(Clone, Debug)]
+pub(crate) enum Entry {
+    Item(Arc<Item>),
+    Group(Arc<Reference>),
+    /// Like [`Item::Unknown`].
+    UnknownGroup(Name, Type, Start),
+}
+
+impl From<Item> for Entry {
+    fn from(item: Item) -> Self {
+        Self::Item(Arc::new(item))
+    }
+}
+
+/// Where a text stands: whose names it has, and whose arguments.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Site {
+    pub class: ClassId,
+    pub feature: Option<FeatureId>,
 }
 
 /// How an item is written.
@@ -65,37 +102,61 @@ impl Spelling {
     }
 }
 
-type Written = (ClassId, FeatureId, Spelling);
-
 pub(crate) struct Notes<'a> {
     system: &'a System,
-    items: Shared<(Written, Box<str>), Arc<Item>>,
+    entries: Shared<(Site, Spelling, Box<str>), Entry>,
+    groups: groups::Table<'a>,
     fields_by_name: OnceLock<Map<Name, Vec<FieldId>>>,
 }
 
 impl<'a> Notes<'a> {
     pub(crate) fn new(system: &'a System) -> Self {
-        Self { system, items: Shared::default(), fields_by_name: OnceLock::new() }
+        Self { system, entries: Shared::default(), groups: groups::Table::new(system), fields_by_name: OnceLock::new() }
     }
 
-    /// What a text means in a clause of `feature`, with the names that `class` has.
-    pub(crate) fn item(&self, class: ClassId, feature: FeatureId, text: &str, spelling: Spelling) -> Arc<Item> {
-        let key = ((class, feature, spelling), Box::from(text));
-        if let Some(known) = self.items.get(&key) {
+    /// A text that cannot start with an argument means the same in each routine of its class, and is resolved just once.
+    pub(crate) fn site(&self, class: ClassId, feature: Option<FeatureId>, text: &str) -> Site {
+        let (text, system) = (text.trim_start(), self.system);
+        let starts = |text: &str, name: &str| text.get(..name.len()).is_some_and(|own| own.eq_ignore_ascii_case(name));
+        let is_first =
+            |name: &str| starts(text, name) || text.strip_prefix("old_").is_some_and(|own| starts(own, name));
+        let has_argument =
+            |&own: &_| system.declaration(own).arguments.iter().any(|own| is_first(own.name.name.as_str()));
+        Site { class, feature: feature.filter(has_argument) }
+    }
+
+    pub(crate) fn entry(&self, site: Site, text: &str, spelling: Spelling) -> Entry {
+        let site = self.site(site.class, site.feature, text);
+        let key = (site, spelling, Box::from(text));
+        if let Some(known) = self.entries.get(&key) {
             return known.clone();
         }
-        let resolver = resolve::Resolver::new(self, class, feature);
-        let item = Arc::new(if spelling == Spelling::Quoted { resolver.quoted(text) } else { resolver.bare(text) });
-        self.items.insert(key, item.clone());
-        item
+        let resolver = resolve::Resolver::new(self, site);
+        let entry = if spelling == Spelling::Quoted { resolver.quoted(text) } else { resolver.bare(text).into() };
+        self.entries.insert(key, entry.clone());
+        entry
     }
 
-    /// The items of a routine's own note, each with its text.
+    /// What a text means in a clause of `feature`, with the names that `class` has: one item, or a group's members.
+    pub(crate) fn items(&self, class: ClassId, feature: FeatureId, text: &str, spelling: Spelling) -> Vec<Arc<Item>> {
+        match self.entry(Site { class, feature: Some(feature) }, text, spelling) {
+            Entry::Item(item) => vec![item],
+            Entry::Group(reference) => {
+                let members = self.members(&reference, Instance::OrOfHeir(class));
+                let rest = members.is_cut.then(|| Arc::new(Item::Malformed("the group is too large".into())));
+                members.list.into_iter().map(|member| member.item).chain(rest).collect()
+            }
+            Entry::UnknownGroup(name, holder, start) => vec![Arc::new(Item::Unknown(name, holder, start))],
+        }
+    }
+
+    /// The items of a routine's own note, each with its text. A group gives its members.
     pub(crate) fn of(&self, feature: FeatureId) -> impl Iterator<Item = (&'a ast::NoteValue, Arc<Item>)> {
         let (class, routine) = (self.system.feature(feature).class, self.system.routine(feature));
         let values = routine.into_iter().flat_map(|routine| note_values(&routine.notes, &MODIFY_TAGS));
-        let values = values.filter(|value| &*value.text != NOTHING);
-        values.map(move |value| (value, self.item(class, feature, &value.text, Spelling::of(value))))
+        values.filter(|value| &*value.text != NOTHING).flat_map(move |value| {
+            self.items(class, feature, &value.text, Spelling::of(value)).into_iter().map(move |item| (value, item))
+        })
     }
 
     /// The fields that the notes of external and unimplemented routines say they may assign.

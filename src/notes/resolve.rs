@@ -1,6 +1,9 @@
 //! From the text of an item to its typed path.
 
-use super::{Hop, Item, Notes, Start};
+use std::sync::Arc;
+
+use super::groups::Path;
+use super::{Entry, Hop, Item, Notes, Owner, Reference, Site, Start};
 use crate::base::Name;
 use crate::syntax::notation::{Part, parse_location};
 use crate::system::{ClassId, FeatureId, FieldId, FieldKind, Member, System, Type};
@@ -41,21 +44,21 @@ fn stored(fields: Vec<FieldId>) -> Hop {
     Hop::Name { fields, query: None }
 }
 
-pub(super) struct Resolver<'r> {
-    notes: &'r Notes<'r>,
+pub(super) struct Resolver<'r, 'a> {
+    notes: &'r Notes<'a>,
     system: &'r System,
     class: ClassId,
-    feature: FeatureId,
+    feature: Option<FeatureId>,
     current: Type,
 }
 
-impl<'r> Resolver<'r> {
-    pub(super) fn new(notes: &'r Notes<'r>, class: ClassId, feature: FeatureId) -> Self {
+impl<'r, 'a> Resolver<'r, 'a> {
+    pub(super) fn new(notes: &'r Notes<'a>, Site { class, feature }: Site) -> Self {
         Self { notes, system: notes.system, class, feature, current: notes.system.closed_type(class) }
     }
 
     fn argument(&self, name: Name) -> Option<(Start, Type)> {
-        let (system, feature) = (self.system, self.feature);
+        let (system, feature) = (self.system, self.feature?);
         let position = system.declaration(feature).arguments.iter().rposition(|own| own.name.name == name)?;
         let declared = system.signature(feature).arguments.get(position)?;
         Some((Start::Argument(position), system.view(declared, feature, &self.current, &self.current)))
@@ -104,25 +107,66 @@ impl<'r> Resolver<'r> {
         }
     }
 
-    pub(super) fn quoted(&self, text: &str) -> Item {
+    pub(super) fn quoted(&self, text: &str) -> Entry {
         let parts = match parse_location(text) {
             Ok(parts) => parts,
-            Err(reason) => return Item::Malformed(reason),
+            Err(reason) => return Item::Malformed(reason).into(),
         };
         let argument = if let [Part::Name(name), _, ..] = parts[..] { self.argument(name) } else { None };
         let (start, first, ty, rest) = match (&parts[..], argument) {
             (_, Some((start, ty))) => (start, None, ty, &parts[1..]),
-            ([Part::State], _) => return Item::Locations(Start::Current, vec![Hop::Heirs]),
-            ([Part::Class(_), Part::Deep], _) => return Item::Locations(Start::Onces, vec![Hop::Deep]),
+            ([Part::State], _) => return Item::Locations(Start::Current, vec![Hop::Heirs]).into(),
+            ([Part::Class(class), Part::Group(name)], _) => return self.group_of_class(*class, *name),
+            ([Part::Class(_), Part::Deep], _) => return Item::Locations(Start::Onces, vec![Hop::Deep]).into(),
             ([Part::Class(class), Part::Name(name), rest @ ..], _) => match self.onces_named(*class, *name) {
                 Ok(memos) => (Start::Onces, Some(stored(memos.clone())), self.field_type(&Type::Any, memos[0]), rest),
-                Err((name, holder)) => return Item::Unknown(name, holder, Start::Onces),
+                Err((name, holder)) => return Item::Unknown(name, holder, Start::Onces).into(),
             },
             _ => (Start::Current, None, self.current.clone(), &parts[..]),
         };
-        match self.path(rest, &mut Reached::of(ty), true) {
-            Ok(hops) => Item::Locations(start, first.into_iter().chain(hops).collect()),
-            Err((name, holder)) => Item::Unknown(name, holder, start),
+        let mut at = Reached::of(ty);
+        let mut hops: Vec<Hop> = match self.path(rest, &mut at, true) {
+            Ok(hops) => first.into_iter().chain(hops).collect(),
+            Err((name, holder)) => return Item::Unknown(name, holder, start).into(),
+        };
+        let Some(&Part::Group(name)) = rest.last() else { return Item::Locations(start, hops).into() };
+        hops.pop();
+        let text = text.rfind('@').map_or("", |at| &text[..at]).replace(char::is_whitespace, "");
+        let owner = if parts.len() == 1 { Owner::Current } else { Owner::Path(Path { start, hops, text }) };
+        self.reference(owner, &at.statics, name, start)
+    }
+
+    /// As with a once function, the clause's library may know the class by another name.
+    fn group_of_class(&self, class: Name, name: Name) -> Entry {
+        let (system, has) = (self.system, |&own: &ClassId| self.notes.group_of(own, name).next().is_some());
+        let seen = system.class_named(self.class, class);
+        let named = self.notes.groups_named(name).iter().map(|own| own.class);
+        let found = seen.filter(has).or_else(|| named.clone().find(|&own| system.class(own).name == class)).or(seen);
+        match found {
+            Some(class) => self.reference(Owner::Class, &[system.closed_type(class)], name, Start::Onces),
+            None => Entry::UnknownGroup(Name::new(&format!("{{{class}}}.@{name}")), Type::Any, Start::Onces),
+        }
+    }
+
+    fn reference(&self, owner: Owner, holders: &[Type], name: Name, start: Start) -> Entry {
+        let system = self.system;
+        let classes = holders.iter().filter_map(|ty| system.class_of(ty));
+        let classes: Vec<ClassId> = classes.filter(|&own| self.notes.group_of(own, name).next().is_some()).collect();
+        // A class that cannot be seen may have any group, whose members are then its own.
+        let is_unseen = |ty: &Type| {
+            matches!(ty, Type::Unknown(_))
+                || system.class_of(ty).is_some_and(|class| system.class(class).unknown_ancestor.is_some())
+        };
+        match () {
+            _ if !classes.is_empty() => Entry::Group(Arc::new(Reference { owner, classes, name })),
+            _ if holders.iter().any(is_unseen) => {
+                let way = if let Owner::Path(path) = owner { path.hops } else { Vec::new() };
+                Item::Locations(start, way.into_iter().chain([stored(Vec::new())]).collect()).into()
+            }
+            _ => {
+                let holder = holders.first().cloned().unwrap_or(Type::Any);
+                Entry::UnknownGroup(Name::new(&format!("@{name}")), holder, start)
+            }
         }
     }
 
@@ -148,16 +192,16 @@ impl<'r> Resolver<'r> {
     /// With `through_functions`, each name but the last may be that of a function.
     fn path(&self, parts: &[Part], at: &mut Reached, through_functions: bool) -> Result<Vec<Hop>, Unknown> {
         let hop = |(position, part): (usize, &Part)| match part {
-            Part::Deep | Part::Class(_) => Ok(Hop::Deep),
+            Part::Deep | Part::Class(_) | Part::Group(_) => Ok(Hop::Deep),
             Part::State => Ok(Hop::State(at.statics.iter().map(|ty| self.system.class_of(ty)).collect())),
-            Part::Star(choices) => self.group(choices, at),
+            Part::Star(choices) => self.cycle(choices, at),
             Part::Items => Ok(self.items(at)),
             Part::Name(name) => self.name(*name, at, through_functions && position + 1 < parts.len()),
         };
         parts.iter().enumerate().map(hop).collect()
     }
 
-    fn group(&self, choices: &[Vec<Part>], at: &mut Reached) -> Result<Hop, Unknown> {
+    fn cycle(&self, choices: &[Vec<Part>], at: &mut Reached) -> Result<Hop, Unknown> {
         let (start, mut paths) = (at.clone(), Vec::new());
         let classes = |reached: &Reached| reached.statics.iter().map(|ty| self.system.class_of(ty)).collect::<Vec<_>>();
         for choice in choices {

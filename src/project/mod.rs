@@ -24,7 +24,7 @@ pub(crate) use exclusion::Exclusion;
 pub(crate) use installed::installed_ecfs;
 pub(crate) use loader::load;
 pub(crate) use omission::{Cause, Omission, omitted_files};
-pub(crate) use paths::{has_extension, normalised, resolved, under};
+pub(crate) use paths::{has_extension, normalised, repository, resolved, under};
 pub(crate) use revision::{Revision, load_revision};
 pub(crate) use stamps::Stamps;
 pub(crate) use walk::files_under;

@@ -55,3 +55,9 @@ pub(crate) fn under(folder: &Path, path: &Path) -> Option<PathBuf> {
 pub(super) fn working_folder() -> PathBuf {
     resolved(&std::env::current_dir().unwrap_or_default())
 }
+
+/// The top of the innermost work tree of git, Mercurial or Subversion that holds a path.
+pub(crate) fn repository(path: &Path) -> Option<PathBuf> {
+    let is_top = |folder: &&Path| [".git", ".hg", ".svn"].iter().any(|name| folder.join(name).exists());
+    path.canonicalize().ok()?.ancestors().find(is_top).map(Path::to_owned)
+}

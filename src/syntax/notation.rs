@@ -5,6 +5,9 @@ use crate::base::Name;
 /// The tags of a frame note.
 pub(crate) const MODIFY_TAGS: [&str; 2] = ["modify", "modifies"];
 
+/// What the tag of a group's note starts with. The rest is the group's name.
+pub(crate) const GROUP_TAG: &str = "eiframe_group_";
+
 /// The item that stands for the empty frame.
 pub(crate) const NOTHING: &str = "nothing__";
 
@@ -23,6 +26,8 @@ pub(crate) enum Part {
     State,
     /// `(a|b.c)*`
     Star(Vec<Vec<Part>>),
+    /// `@name`
+    Group(Name),
 }
 
 /// Parses a location, or says what is wrong with it.
@@ -40,6 +45,9 @@ pub(crate) fn parse_location(text: &str) -> Result<Vec<Part>, String> {
     }
     if parts.iter().rev().skip(1).any(|part| *part == Part::State) {
         return Err("`.*` must come last".into());
+    }
+    if parts.iter().rev().skip(1).any(|part| matches!(part, Part::Group(_))) {
+        return Err("a group must come last".into());
     }
     if matches!(parts[..], [Part::Class(_), Part::State]) {
         return Err("expected a once function after the class".into());
@@ -77,6 +85,8 @@ impl<'a> Reader<'a> {
                 parts.push(Part::Deep);
             } else if depth == 0 && self.eat("*") {
                 parts.push(Part::State);
+            } else if depth == 0 && self.eat("@") {
+                parts.push(Part::Group(Name::lower(self.word()?)));
             } else if depth < MAX_GROUP_DEPTH && self.eat("(") {
                 let mut choices = vec![self.path(depth + 1)?];
                 while self.eat("|") {
@@ -110,6 +120,7 @@ mod tests {
         assert_eq!(parse_location("Root.(left|up.kids[])*.key"), Ok(vec![name("root"), group, name("key")]));
         assert_eq!(parse_location("orders[].*"), Ok(vec![name("orders"), Part::Items, Part::State]));
         assert_eq!(parse_location("*"), Ok(vec![Part::State]));
+        assert_eq!(parse_location("scanner.@Place"), Ok(vec![name("scanner"), Part::Group(Name::new("place"))]));
         assert_eq!(
             parse_location("{Store}.log.**"),
             Ok(vec![Part::Class(Name::new("STORE")), name("log"), Part::Deep])
@@ -119,6 +130,9 @@ mod tests {
     #[test]
     fn refuses_malformed_locations() {
         for text in ["", "a.", "a..b", "(a|b).c", "**.a", "a b", "{A}", "a.(b", "a.*.b", "a.*[]", "{A}.*", "(a.*)*"] {
+            assert!(parse_location(text).is_err(), "{text}");
+        }
+        for text in ["@", "@a.b", "a@b", "@a[]", "@a*", "(@a)*", "a.*.@b"] {
             assert!(parse_location(text).is_err(), "{text}");
         }
     }

@@ -17,7 +17,7 @@ pub(super) mod suggested_precondition;
 mod syntax_error;
 mod uninitialized;
 mod unknown_class;
-mod unknown_name;
+pub(super) mod unknown_name;
 mod unnecessary_modifies;
 mod unproved;
 mod unspecified;

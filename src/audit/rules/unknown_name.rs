@@ -1,7 +1,8 @@
-//! A clause names something that is no query or argument, or a note names no rule or attribute.
+//! A clause names something that is no query, argument or group, or a note names no rule or attribute.
 //!
-//! Such an item allows nothing, so the frame is narrower than it looks. The notes are `eiframe_ignore`
-//! and `eiframe_hidden`; the configuration's `hidden` is checked too.
+//! Such an item allows nothing, so the frame is narrower than it looks. The notes are `eiframe_ignore`,
+//! `eiframe_hidden` and those of groups; the configuration's `hidden` is checked too. A group that holds
+//! itself gets this finding as well, at the item that closes the cycle.
 //!
 //! ```eiffel
 //! class ACCOUNT feature
@@ -19,18 +20,20 @@
 
 use super::{Rule, about_item};
 use crate::audit::Fault;
+use crate::base::Name;
 use crate::frames::{Clause, Item, Meaning};
 
 pub(super) fn check(clause: &Clause) -> Vec<Fault> {
     let fault = |item: &Item| {
         let Meaning::Unknown { name, suggestion } = &item.meaning else { return None };
-        let hint = suggestion.map(|nearest| format!("; did you mean `{nearest}`?")).unwrap_or_default();
-        Some(about_item(
-            Rule::UnknownName,
-            item,
-            format!("names `{name}` in its frame, which is no query or argument{hint}"),
-            None,
-        ))
+        let reason = reason(*name, *suggestion, "query or argument");
+        Some(about_item(Rule::UnknownName, item, format!("names `{name}` in its frame, {reason}"), None))
     };
     clause.items.iter().filter_map(fault).collect()
+}
+
+/// `expected` is what a name that is not a group's could have been.
+pub(in crate::audit) fn reason(name: Name, suggestion: Option<Name>, expected: &str) -> String {
+    let hint = suggestion.map(|nearest| format!("; did you mean `{nearest}`?")).unwrap_or_default();
+    format!("which is no {}{hint}", if name.as_str().contains('@') { "group" } else { expected })
 }

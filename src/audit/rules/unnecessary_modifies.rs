@@ -2,7 +2,8 @@
 //!
 //! Clients must assume that the item changes, and so can prove less. Every redefinition in the
 //! system counts as an implementation. A routine that calls unseen code is given the benefit of
-//! the doubt. An item that names a hidden write is not unnecessary.
+//! the doubt. An item that names a hidden write is not unnecessary. A group is unnecessary only if
+//! none of its members can change.
 //!
 //! ```eiffel
 //! class ACCOUNT feature
@@ -19,49 +20,93 @@
 //! Remove the item, unless it leaves room for heirs that are not written yet.
 //! `eiframe annotate --prune` removes it for you.
 
+use std::borrow::Cow;
+
 use super::{Rule, about_item};
 use crate::audit::{Auditor, Fault};
+use crate::base::{Place, Set};
 use crate::effects::Outcome;
-use crate::frames::{Clause, Location};
+use crate::frames::{Clause, Item, Meaning, Scope, Writes};
 use crate::ir::AssumptionKind;
+use crate::system::FeatureId;
 
 pub(super) fn check(auditor: &Auditor, clause: &Clause) -> Vec<Fault> {
-    let (frames, system) = (auditor.frames, auditor.frames.system);
-    let origin = system.feature(clause.feature);
-    let seed = system.member(origin.member).seed();
+    let frames = auditor.frames;
     let mut unused: Vec<usize> =
         (0..clause.items.len()).filter(|&at| frames.can_be_unnecessary(&clause.items[at])).collect();
-    let speaks_for_heirs = auditor.speaks_for_heirs(clause.feature);
-    let mut effective = system.descend(origin.class, |_| !speaks_for_heirs).filter(|&class| !system.is_deferred(class));
-    let first = effective.next();
-    let has_own_body = system.is_deferred(origin.class) && !system.member(origin.member).is_deferred;
-    let classes = first.into_iter().chain(effective).chain((first.is_none() || has_own_body).then_some(origin.class));
-    let versions = classes.flat_map(|class| system.versions(class, seed).map(move |member| (class, member)));
-    for (class, member) in versions {
-        if unused.is_empty() {
-            break;
-        }
-        let Some(declared) = frames.declared(class, member, auditor.overlay) else { continue };
-        let Some(seen) = frames.clause(&declared.scope, clause.feature, auditor.overlay) else { return Vec::new() };
-        let may = frames.answers_of_text(class, member).may;
-        if may
-            .assumptions
-            .any(|assumption| !matches!(assumption.kind, AssumptionKind::Agent | AssumptionKind::OpenCall))
-        {
-            return Vec::new();
-        }
-        let changed = may
-            .accesses
-            .iter()
-            .filter(|own| own.outcome != Outcome::Restored || declared.dialect.counts_restored_writes());
-        let writes: Vec<&Location> = changed.map(|own| &own.location).collect();
-        let needs = |item, write| frames.concerns(&declared, item, write) || frames.may_justify(&declared, item, write);
-        unused.retain(|&at| seen.items.get(at).is_some_and(|item| !writes.iter().any(|write| needs(item, write))));
-    }
+    let is_known = unused.is_empty()
+        || auditor.each_implementation(clause.feature, |seen, is_needed| {
+            unused.retain(|&at| seen.items.get(at).is_some_and(|item| !item.members().iter().any(is_needed)));
+            !unused.is_empty()
+        });
     let fault = |at: usize| {
         let item = &clause.items[at];
-        let message = format!("declares `{}`, which no implementation can change", item.subject);
+        let which = if matches!(item.meaning, Meaning::Group(_)) { "none of whose members any" } else { "which no" };
+        let message = format!("declares `{}`, {which} implementation can change", item.subject);
         about_item(Rule::UnnecessaryModifies, item, message, Some("remove it from the clause".into()))
     };
-    unused.into_iter().map(fault).collect()
+    unused.into_iter().filter(|_| is_known).map(fault).collect()
+}
+
+impl Auditor<'_> {
+    /// The places of the members of a clause's groups that no implementation can change.
+    pub(crate) fn unnecessary_members(&self, feature: FeatureId) -> Set<Place> {
+        fn members(clause: &Clause) -> impl Iterator<Item = &Item> {
+            clause.items.iter().filter(|item| matches!(item.meaning, Meaning::Group(_))).flat_map(Item::members)
+        }
+        let (frames, system) = (self.frames, self.frames.system);
+        let clause = frames.clause(&Scope::new(system, system.feature(feature).class, feature), feature, self.overlay);
+        let candidates = clause.iter().flat_map(members).filter(|member| frames.can_be_unnecessary(member));
+        let mut unused: Set<Place> = candidates.map(|member| member.place).collect();
+        let is_known = unused.is_empty()
+            || self.each_implementation(feature, |seen, is_needed| {
+                for member in members(seen) {
+                    (unused.contains(&member.place) && is_needed(member)).then(|| unused.remove(&member.place));
+                }
+                !unused.is_empty()
+            });
+        if is_known { unused } else { Set::default() }
+    }
+
+    /// Shows `goes_on` a routine's clause as each class that it binds has it, with a test of whether that class's version
+    /// can change an item. Gives `false` if a version calls unseen code.
+    fn each_implementation(
+        &self,
+        feature: FeatureId,
+        mut goes_on: impl FnMut(&Clause, &dyn Fn(&Item) -> bool) -> bool,
+    ) -> bool {
+        let (frames, system) = (self.frames, self.frames.system);
+        let origin = system.feature(feature);
+        let seed = system.member(origin.member).seed();
+        let speaks_for_heirs = self.speaks_for_heirs(feature);
+        let mut effective =
+            system.descend(origin.class, |_| !speaks_for_heirs).filter(|&class| !system.is_deferred(class));
+        let first = effective.next();
+        let has_own_body = system.is_deferred(origin.class) && !system.member(origin.member).is_deferred;
+        let classes =
+            first.into_iter().chain(effective).chain((first.is_none() || has_own_body).then_some(origin.class));
+        for (class, member) in classes.flat_map(|class| system.versions(class, seed).map(move |own| (class, own))) {
+            let Some(declared) = frames.declared(class, member, self.overlay) else { continue };
+            let other = || frames.clause(&declared.scope, feature, self.overlay).map(Cow::Owned);
+            let Some(seen) =
+                declared.clauses.iter().find(|own| own.feature == feature).map(Cow::Borrowed).or_else(other)
+            else {
+                return false;
+            };
+            let may = frames.answers_of_text(class, member).may;
+            if may.assumptions.any(|own| !matches!(own.kind, AssumptionKind::Agent | AssumptionKind::OpenCall)) {
+                return false;
+            }
+            let counts_restored = declared.dialect.counts_restored_writes();
+            let changed = may.accesses.iter().filter(|own| own.outcome != Outcome::Restored || counts_restored);
+            let writes = Writes::new(changed.map(|own| &own.location).collect());
+            let needs = |item: &Item, write| {
+                frames.concerns(&declared, item, write) || frames.may_justify(&declared, item, write)
+            };
+            if !goes_on(&seen, &|item| writes.near(frames, item).any(|write| needs(item, write))) {
+                break;
+            }
+        }
+        true
+    }
 }

@@ -1,7 +1,8 @@
 //! A redefinition declares more of its parent's state than the inherited clause allows.
 //!
 //! A client that calls the routine through the parent's type relies on the parent's frame. State
-//! that the heir adds is no concern of that client, and may be declared freely.
+//! that the heir adds is no concern of that client, and may be declared freely. A group counts as its
+//! members. An heir that adds its parent's state to an inherited group gets this finding at that note.
 //!
 //! ```eiffel
 //! class TALLY feature
@@ -23,9 +24,9 @@
 //! Add the item to the parent's clause, or keep the heir within it.
 
 use super::{Rule, about_item};
-use crate::audit::{Auditor, Fault, Finding};
-use crate::base::Name;
-use crate::frames::{Clause, Declared, Scope};
+use crate::audit::{Auditor, Fault};
+use crate::base::{Name, Set};
+use crate::frames::{Clause, Declared, Frames, Item, Meaning, Scope};
 use crate::system::FeatureId;
 
 /// The frames of the clauses that the clause of `feature` replaces, each in its own class.
@@ -42,41 +43,55 @@ fn parents<'a>(auditor: &Auditor<'a>, feature: FeatureId) -> Vec<Declared<'a>> {
     parents.filter(|parent| !parent.clauses.is_empty()).collect()
 }
 
+/// The members of an item that a parent's frame does not allow.
+fn excess<'i>(frames: &Frames, parent: &Declared, item: &'i Item) -> impl Iterator<Item = &'i Item> {
+    // What an heir adds to a group that both name is judged at its note.
+    let is_same_group = matches!(item.meaning, Meaning::Group(_))
+        && parent.written().any(|own| matches!(own.meaning, Meaning::Group(_)) && own.subject == item.subject)
+        && item.subject.starts_with('@');
+    let members = if is_same_group { &[] } else { item.members() };
+    members.iter().filter(move |member| frames.widens(parent, member))
+}
+
 pub(super) fn check(auditor: &Auditor, clause: &Clause) -> Vec<Fault> {
     let (frames, system, parents) = (auditor.frames, auditor.frames.system, parents(auditor, clause.feature));
-    let fault = |item| {
-        let parent = parents.iter().find(|parent| frames.widens(parent, item))?;
+    let fault = |item: &Item| {
+        let (parent, member) = parents.iter().find_map(|own| Some((own, excess(frames, own, item).next()?)))?;
         let inherited = system.qualified_name(parent.clauses[0].feature);
-        let message = format!("declares `{}`, which the clause of {inherited} does not allow", item.subject);
-        Some(about_item(
-            Rule::WidenedFrame,
-            item,
-            message,
-            Some(format!("add it to the clause of {inherited}, or stop changing it")),
-        ))
+        let which = match item.meaning {
+            Meaning::Group(_) => format!("whose member `{}`", member.subject),
+            _ => "which".into(),
+        };
+        let message = format!("declares `{}`, {which} the clause of {inherited} does not allow", item.subject);
+        let help = format!("add it to the clause of {inherited}, or stop changing it");
+        Some(about_item(Rule::WidenedFrame, item, message, Some(help)))
     };
     clause.items.iter().filter_map(fault).collect()
 }
 
 impl Auditor<'_> {
-    /// For a finding of this rule: the routine whose clause is widened, and the item as it would name it.
-    pub(crate) fn widened_parent(&self, finding: &Finding) -> Option<(FeatureId, String)> {
-        let (frames, system, (class, feature)) = (self.frames, self.frames.system, finding.routine?);
+    /// For the subjects of a routine's findings of this rule: each routine whose clause is widened, with an item as it
+    /// would name it.
+    pub(crate) fn widened_parents(&self, feature: FeatureId, subjects: &Set<&str>) -> Vec<(FeatureId, String)> {
+        let (frames, system) = (self.frames, self.frames.system);
+        let (class, parents) = (system.feature(feature).class, parents(self, feature));
         let scope = Scope::new(system, class, feature);
-        let item = frames
-            .clause(&scope, feature, self.overlay)?
-            .items
-            .into_iter()
-            .find(|own| own.subject == finding.subject)?;
-        let parent = parents(self, feature).into_iter().find(|parent| frames.widens(parent, &item))?;
-        let rest = item.subject.trim_start_matches(|c: char| c.is_alphanumeric() || c == '_');
-        let first = Name::new(&item.subject[..item.subject.len() - rest.len()]);
-        let renamed = match scope.arguments.iter().position(|(name, _)| *name == first) {
-            Some(position) => parent.scope.arguments.get(position).map(|(name, _)| *name),
-            None => system.member_named(class, first).and_then(|query| {
-                query.seeds.iter().find_map(|&seed| system.version(parent.scope.class, seed)).map(|own| own.name)
-            }),
+        let renamed = |parent: &Declared, item: &Item| {
+            let rest = item.subject.trim_start_matches(|c: char| c.is_alphanumeric() || c == '_');
+            let first = Name::new(&item.subject[..item.subject.len() - rest.len()]);
+            let renamed = match scope.arguments.iter().position(|(name, _)| *name == first) {
+                Some(position) => parent.scope.arguments.get(position).map(|(name, _)| *name),
+                None => system.member_named(class, first).and_then(|query| {
+                    query.seeds.iter().find_map(|&seed| system.version(parent.scope.class, seed)).map(|own| own.name)
+                }),
+            };
+            (parent.clauses[0].feature, format!("{}{rest}", renamed.unwrap_or(first)))
         };
-        Some((parent.clauses[0].feature, format!("{}{rest}", renamed.unwrap_or(first))))
+        let (clause, mut additions) = (frames.clause(&scope, feature, self.overlay), Vec::new());
+        for item in clause.iter().flat_map(|own| &own.items).filter(|own| subjects.contains(own.subject.as_str())) {
+            let Some(parent) = parents.iter().find(|own| excess(frames, own, item).next().is_some()) else { continue };
+            additions.extend(excess(frames, parent, item).map(|member| renamed(parent, member)));
+        }
+        additions
     }
 }

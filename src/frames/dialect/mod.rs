@@ -10,6 +10,7 @@ mod postcondition;
 use super::pattern::Atom;
 use super::{Clause, Declared, Frames, Item, Location, Meaning, Overlay, Scope, Verdict};
 use crate::base::{Place, Set};
+use crate::syntax::ast;
 use crate::system::{ClassId, FeatureId, Member};
 
 pub(super) use choice::Choices;
@@ -50,6 +51,12 @@ pub(crate) struct WrittenItem {
     pub place: Place,
 }
 
+impl WrittenItem {
+    pub(crate) fn of(value: &ast::NoteValue, place: Place) -> Self {
+        Self { text: value.text.to_string(), is_quoted: value.is_string, place }
+    }
+}
+
 impl<'a> Frames<'a> {
     pub(crate) fn dialect(&self, class: ClassId) -> Dialect {
         self.settings.dialect.unwrap_or_else(|| self.dialects.get_or_init(|| Choices::new(self.system)).of(class))
@@ -86,7 +93,7 @@ impl<'a> Frames<'a> {
 
     /// Whether the frames of the routines that a class inherits depend on the class itself.
     pub(crate) fn has_own_specification(&self, class: ClassId) -> bool {
-        self.has_model(class) || self.dialect(class) != Dialect::Note
+        self.has_model(class) || self.dialect(class) != Dialect::Note || self.notes().extends_group(class)
     }
 
     /// Whether `has_own_specification` holds of a class or of one of its descendants.
@@ -116,6 +123,7 @@ impl<'a> Frames<'a> {
             Meaning::Locations(sure, _) => {
                 !sure.is_empty() && !matches!(sure.last(), Some(Atom::OneOf(fields)) if fields.is_empty())
             }
+            Meaning::Group(group) => group.members.iter().all(|member| self.can_be_unnecessary(member)),
             Meaning::Fields(grant) => autoproof::can_be_unnecessary(self, grant),
             Meaning::Unknown { .. } | Meaning::Malformed(_) => false,
         }

@@ -6,7 +6,7 @@ use crate::effects::Root;
 use crate::frames::model::Holder;
 use crate::frames::verdict::TOO_WIDE;
 use crate::frames::{Basis, Clause, Declared, Dialect, Frames, Item, Location, Meaning, Overlay, Scope, Verdict};
-use crate::notes::{self, Spelling};
+use crate::notes::{self, Entry, Site, Spelling};
 use crate::syntax::notation::{MODIFY_TAGS, NOTHING};
 use crate::syntax::note_values;
 use crate::system::{ClassId, FeatureId, Member, Seed};
@@ -28,16 +28,7 @@ impl Frames<'_> {
             return Some((entry.unwrap_or(system.feature_place(feature)), items.clone()));
         }
         let values = note_values(notes, &MODIFY_TAGS).filter(|value| &*value.text != NOTHING);
-        Some((
-            entry?,
-            values
-                .map(|value| WrittenItem {
-                    text: value.text.to_string(),
-                    is_quoted: value.is_string,
-                    place: place(value.span),
-                })
-                .collect(),
-        ))
+        Some((entry?, values.map(|value| WrittenItem::of(value, place(value.span))).collect()))
     }
 
     /// A finding's subject as an item of a note in `scope`: bare if that means the same, else quoted.
@@ -53,38 +44,47 @@ impl Frames<'_> {
                 .is_some_and(|class| is_modelled(class) || (holder.steps.is_empty() && is_attribute(class)));
             is_direct && self.inherited_query(scope, scope, &holder, seed).0 == subject
         };
-        let named = |feature| match &*self.program.origins.notes.item(scope.class, feature, &bare, Spelling::Bare) {
-            notes::Item::Query(start, hops) => self.named_query(scope, *start, hops),
-            _ => None,
+        let named = || {
+            let site = Site { class: scope.class, feature: Some(scope.feature?) };
+            let Entry::Item(item) = self.notes().entry(site, &bare, Spelling::Bare) else { return None };
+            let notes::Item::Query(start, hops) = &*item else { return None };
+            self.named_query(scope, *start, hops)
         };
-        if is_name && scope.feature.and_then(named).is_some_and(is_same) { bare } else { format!("\"{subject}\"") }
+        if is_name && named().is_some_and(is_same) { bare } else { format!("\"{subject}\"") }
     }
 
     /// An item of a clause of `own`, and its subject in the heir `scope`.
     pub(in crate::frames) fn read_item(&self, own: &Scope, scope: &Scope, written: WrittenItem) -> Item {
         let WrittenItem { text, is_quoted, place } = written;
-        let feature = own.feature.unwrap_or(FeatureId(0));
-        let key = (own.class, feature, text);
-        if let Some(known) = self.items.get(&key).filter(|_| is_quoted) {
-            return Item { meaning: known.clone(), subject: key.2, place };
+        let key = (self.notes().site(own.class, own.feature, &text), text);
+        if is_quoted
+            && !key.1.contains('@')
+            && let Some(known) = self.items.get(&key)
+        {
+            return Item { meaning: known.clone(), subject: key.1, place };
         }
         let spelling = if is_quoted { Spelling::Quoted } else { Spelling::Bare };
-        let meaning = match &*self.program.origins.notes.item(own.class, feature, &key.2, spelling) {
-            notes::Item::Query(start, hops) => match self.named_query(own, *start, hops) {
-                Some((holder, seed)) => {
-                    let (subject, meaning) = self.inherited_query(own, scope, &holder, seed);
-                    return Item { subject, place, meaning };
+        let meaning = match self.notes().entry(key.0, &key.1, spelling) {
+            Entry::Item(item) => match &*item {
+                notes::Item::Query(start, hops) => match self.named_query(own, *start, hops) {
+                    Some((holder, seed)) => {
+                        let (subject, meaning) = self.inherited_query(own, scope, &holder, seed);
+                        return Item { subject, place, meaning };
+                    }
+                    None => self.locations(own.class, *start, hops),
+                },
+                notes::Item::Locations(start, hops) => {
+                    let meaning = self.locations(own.class, *start, hops);
+                    is_quoted.then(|| self.items.insert(key.clone(), meaning.clone()));
+                    meaning
                 }
-                None => self.locations(own.class, *start, hops),
+                notes::Item::Unknown(name, holder, _) => self.unknown(own, *name, holder),
+                notes::Item::Malformed(reason) => Meaning::Malformed(reason.clone()),
             },
-            notes::Item::Locations(start, hops) => self.locations(own.class, *start, hops),
-            notes::Item::Unknown(name, holder, _) => self.unknown(own, *name, holder),
-            notes::Item::Malformed(reason) => Meaning::Malformed(reason.clone()),
+            Entry::Group(reference) => self.group(own, scope, &reference, &key.1),
+            Entry::UnknownGroup(name, holder, _) => self.unknown_group(name, &holder),
         };
-        if is_quoted {
-            self.items.insert(key.clone(), meaning.clone());
-        }
-        Item { subject: if is_quoted { key.2 } else { key.2.replace("__", ".") }, place, meaning }
+        Item { subject: if is_quoted { key.1 } else { key.1.replace("__", ".") }, place, meaning }
     }
 
     /// The features whose notes bind a member: its own, or else the nearest through each parent.
@@ -211,9 +211,10 @@ pub(super) fn widens(frames: &Frames, parent: &Declared, item: &Item) -> bool {
             let is_named = |item: &Item| matches!(&item.meaning, Meaning::Query(own, seed) if (own.root, &own.steps) == (holder.root, &holder.steps) && query.seeds.contains(seed));
             let is_read =
                 |field| frames.is_granted(parent, &Location { root: holder.root, steps: holder.steps.clone(), field });
-            is_state && !parent.items().any(is_named) && !query.field.is_some_and(is_read)
+            is_state && !query.field.is_some_and(is_read) && !parent.items().any(is_named)
         }
         Meaning::Locations(locations, _) => !frames.has_model(parent.scope.class) && frames.exceeds(parent, locations),
+        Meaning::Group(group) => group.members.iter().any(|member| widens(frames, parent, member)),
         Meaning::Fields(_) | Meaning::Unknown { .. } | Meaning::Malformed(_) => false,
     }
 }

@@ -90,10 +90,10 @@ fn mention(reader: &Reader, target: &Term, query: &Member) -> (String, Meaning) 
         // The target is a function's result, which may be any object below the path that it starts with.
         (None, Some(field)) => {
             let pattern = [path_pattern(target.stem.root, &target.stem.steps), vec![anything(), one(field)]].concat();
-            (query.name.to_string(), Meaning::Locations(Vec::new(), vec![pattern]))
+            (query.name.to_string(), Meaning::Locations(Default::default(), vec![pattern]))
         }
         (None, None) if reader.frames.system.is_basic(&target.ty) => {
-            (query.name.to_string(), Meaning::Locations(Vec::new(), Vec::new()))
+            (query.name.to_string(), Meaning::Locations(Default::default(), Vec::new()))
         }
         (None, None) => all_of(reader, target),
     }
@@ -101,12 +101,12 @@ fn mention(reader: &Reader, target: &Term, query: &Member) -> (String, Meaning) 
 
 fn all_of(reader: &Reader, term: &Term) -> (String, Meaning) {
     if reader.frames.system.is_basic(&term.ty) {
-        return (String::new(), Meaning::Locations(Vec::new(), Vec::new()));
+        return (String::new(), Meaning::Locations(Default::default(), Vec::new()));
     }
     let name = reader.scope.path_name(term.stem.root, &[&term.stem.steps[..], &[Step::Deep]].concat());
     let below = [path_pattern(term.stem.root, &term.stem.steps), vec![anything(), Atom::Any]].concat();
     match term.holder {
-        Some(_) => (name, Meaning::Locations(below, Vec::new())),
-        None => (name, Meaning::Locations(Vec::new(), vec![[below, vec![Atom::Any]].concat()])),
+        Some(_) => (name, Meaning::Locations(below.into(), Vec::new())),
+        None => (name, Meaning::Locations(Default::default(), vec![[below, vec![Atom::Any]].concat()])),
     }
 }

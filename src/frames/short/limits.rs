@@ -49,7 +49,7 @@ impl Folder<'_> {
                 changed = self.limit_roots(&entries);
             }
             if changed.is_empty() {
-                return limit_onces(entries);
+                return limit_onces(entries, self.audience);
             }
             let is_below = |words: &Vec<Word>| changed.iter().any(|prefix| words.starts_with(prefix));
             for (items, location) in folded.iter_mut().zip(locations).filter(|(items, _)| items.iter().any(is_below)) {
@@ -158,9 +158,11 @@ fn is_once(words: &[Word]) -> bool {
     matches!(words[0], Word::Name(name) if name.as_str().starts_with('{'))
 }
 
-fn limit_onces(mut entries: Vec<Entry>) -> Vec<Entry> {
+/// A clause names them all, since `{ANY}.**` would allow a write to any other.
+fn limit_onces(mut entries: Vec<Entry>, audience: Audience) -> Vec<Entry> {
     let roots: Set<&Word> = entries.iter().filter(|(words, _)| is_once(words)).map(|(words, _)| &words[0]).collect();
-    if roots.len() > MAX_ONCE_ROOTS || (roots.len() > 1 && roots.contains(&all_onces()[0])) {
+    let is_too_many = roots.len() > MAX_ONCE_ROOTS && audience != Audience::Clause;
+    if is_too_many || (roots.len() > 1 && roots.contains(&all_onces()[0])) {
         let sources = entries.extract_if(.., |(words, _)| is_once(words)).flat_map(|(_, sources)| sources).collect();
         entries.push((all_onces(), sources));
     }

@@ -1,0 +1,64 @@
+//! The items of a clause or a group, sorted out once, since there may be hundreds and so may the writes.
+
+use std::sync::Arc;
+
+use super::location::Symbol;
+use super::model::Holder;
+use super::pattern::{Pattern, Union};
+use super::{Frames, Item, Location, Meaning};
+use crate::system::Seed;
+
+#[derive(Debug)]
+pub(super) struct Grants {
+    /// Those of the attributes and quoted items.
+    pub patterns: Union<Symbol>,
+    /// Those that are allowed if a function returns their objects.
+    pub perhaps: Vec<Pattern<Symbol>>,
+    pub functions: Vec<(Holder, Seed)>,
+}
+
+impl Grants {
+    /// A group among the items is left to its own.
+    pub(super) fn new<'i>(frames: &Frames, items: impl Iterator<Item = &'i Item>) -> Self {
+        let (mut patterns, mut perhaps, mut functions) = (Vec::new(), Vec::new(), Vec::new());
+        for item in items {
+            match &item.meaning {
+                Meaning::Locations(sure, others) => {
+                    patterns.push(sure.clone());
+                    perhaps.extend_from_slice(others);
+                }
+                Meaning::Query(holder @ Holder { root, steps, ty }, seed) => {
+                    match frames.system.class_of(ty).and_then(|class| frames.version(class, *seed)?.field) {
+                        Some(field) => {
+                            patterns.push(Arc::new(Location { root: *root, steps: steps.clone(), field }.pattern()))
+                        }
+                        None => functions.push((holder.clone(), *seed)),
+                    }
+                }
+                Meaning::Group(_) | Meaning::Fields(_) | Meaning::Unknown { .. } | Meaning::Malformed(_) => {}
+            }
+        }
+        Self { patterns: Union::new(patterns), perhaps, functions }
+    }
+}
+
+/// The writes of a routine, so that an item finds those that start as it does.
+pub(crate) struct Writes<'w> {
+    locations: Vec<&'w Location>,
+    patterns: Union<Symbol>,
+}
+
+impl<'w> Writes<'w> {
+    pub(crate) fn new(locations: Vec<&'w Location>) -> Self {
+        Self { patterns: Union::new(locations.iter().map(|own| Arc::new(own.pattern())).collect()), locations }
+    }
+
+    /// All that may concern an item, the likeliest first.
+    pub(crate) fn near(&self, frames: &Frames, item: &Item) -> impl Iterator<Item = &'w Location> {
+        let Grants { patterns, .. } = Grants::new(frames, [item].into_iter());
+        let near: Vec<usize> = patterns.iter().flat_map(|own| self.patterns.near(own)).collect();
+        let is_all = matches!(&item.meaning, Meaning::Locations(_, perhaps) if perhaps.is_empty());
+        let others = if is_all { &[][..] } else { &self.locations[..] };
+        near.into_iter().map(|at| self.locations[at]).chain(others.iter().copied())
+    }
+}
