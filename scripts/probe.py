@@ -4,7 +4,8 @@
 In a copy of each library, `annotate` writes the clauses. Then, for each kind of write in turn, each class gets a new
 attribute, and its procedure with the widest frame makes that write to it. Only a procedure with a clause of its own is
 chosen, since an inherited one leaves an heir's attributes free. The probe is caught if `check` gives a
-`missing-modifies` for the attribute to that procedure, or to a redefinition that calls it as its precursor.
+`missing-modifies` for the attribute to that procedure, or to a redefinition that calls it as its precursor. For
+the kind `Once`, the class gets a once function instead, and the write is to its result.
 """
 
 import re
@@ -24,6 +25,7 @@ USUAL = (
 )
 PROCEDURE = re.compile(r"\t(?:frozen\s+)?+\w+\b\s*(?:\([^)]*\)\s*)?(?=[a-z])")
 BODY = re.compile(r"^\t\t(do|once|deferred|external|attribute)\b", re.MULTILINE)
+ROOT_NAME = re.compile(r"^(?:\{\w+\}\.)?(\w*)")
 PLAIN_CLASS = re.compile(r"^class\s+\w+\b(?!\s*\[)", re.MULTILINE)
 
 
@@ -43,6 +45,7 @@ KINDS = {
     "Helper": Kind("@: INTEGER; set_@ do @ := 1 end", "set_@"),
     "Item": Kind("@: ARRAYED_LIST [CELL [INTEGER]]", "@.first.put (1)"),
     "Loop": Kind("@: LINKED_LIST [CELL [INTEGER]]", "across @ is each_@ loop each_@.put (1) end"),
+    "Once": Kind("@: CELL [INTEGER] once create Result.put (0) end", "@.put (1)"),
     "Heir": Kind("@: INTEGER; set_@ do end", "set_@", heir="redefine set_@ end feature set_@ do @ := 1 end"),
 }
 
@@ -101,7 +104,7 @@ def missed(project: Path, procedures: list[Procedure], kind: Kind) -> list[Proce
     if run.code > 1:
         sys.exit(f"check failed on {project}: {run.err}")
     errors = [own for own in run.json()["findings"] if own["rule"] == "missing-modifies"]
-    caught = {(own["feature"], re.split(r"\W", own["subject"])[0]) for own in errors}
+    caught = {(own["feature"], ROOT_NAME.findall(own["subject"])[0]) for own in errors}
     return [own for own in procedures if (own.feature, own.attribute) not in caught]
 
 

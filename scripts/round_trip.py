@@ -11,7 +11,8 @@ from libraries import corpora, eiframe, others_than_sources, projects, row, scra
 
 ITEM = rb'(\w+|"[^"]*")'
 WRAPPED = ITEM + rb"(, " + ITEM + rb")*,?( -- eiframe assumes.*)?"
-CLAUSE = re.compile(rb"\s*(note|require|ensure( then)?|modif.*|-- eiframe assumes.*|" + WRAPPED + rb")\s*")
+OPENING = rb"note|require|ensure( then)?|modif.*|eiframe_group_.*|-- eiframe assumes.*"
+CLAUSE = re.compile(rb"\s*(" + OPENING + rb"|" + WRAPPED + rb")?\s*")
 BROKEN = ("missing-modifies", "unnecessary-modifies", "unknown-name", "widened-frame")
 
 

@@ -7,8 +7,9 @@ use rayon::prelude::*;
 use super::Job;
 use super::note::read;
 use super::own_groups::Wants;
+use super::sharing::Distance;
 use crate::base::Set;
-use crate::effects::Assumptions;
+use crate::effects::{Assumptions, May, Root};
 use crate::frames::{Audience, Dialect, Frames, Location, Overlay, Scope, View, WrittenItem};
 use crate::ir::AssumptionKind;
 use crate::system::{FeatureId, System};
@@ -23,9 +24,35 @@ pub(super) struct Draft {
     /// Queries, and items that an heir's clause has.
     pub subjects: BTreeSet<String>,
     pub locations: BTreeSet<Location>,
-    pub doubts: Assumptions,
-    /// All the assumptions of the versions that have a postcondition.
-    pub promised: Assumptions,
+    pub versions: Version,
+}
+
+/// What is known of a routine's version beside its writes, or of all those that a clause binds.
+#[derive(Clone, Default)]
+pub(super) struct Version {
+    doubts: Assumptions,
+    /// All its assumptions, if it is a command with a postcondition.
+    promised: Assumptions,
+    pub distance: Distance,
+}
+
+impl Version {
+    pub(super) fn of(may: &May, promises: bool) -> Self {
+        let mut distance = Distance::default();
+        for access in &may.accesses {
+            let own =
+                if access.location.root == Root::Onces { &mut distance.to_onces } else { &mut distance.to_others };
+            *own += usize::from(access.trace.len());
+        }
+        let promised = if promises { may.assumptions.clone() } else { Assumptions::default() };
+        Self { doubts: may.doubts.clone(), promised, distance }
+    }
+
+    pub(super) fn join(&mut self, other: &Self) {
+        self.doubts.add_all(&other.doubts);
+        self.promised.add_all(&other.promised);
+        self.distance = self.distance.max(other.distance);
+    }
 }
 
 #[derive(Default)]
@@ -50,7 +77,9 @@ impl Drafts {
 
     /// What a clause's comment lists. A command that promises an effect, and seems to have none, has it in external code.
     pub(super) fn doubts(&self, system: &System, feature: FeatureId) -> Assumptions {
-        let Some(Draft { doubts, promised, .. }) = self.get(system, feature) else { return Assumptions::default() };
+        let Some(Version { doubts, promised, .. }) = self.get(system, feature).map(|own| &own.versions) else {
+            return Assumptions::default();
+        };
         let mut doubts = doubts.clone();
         if self.overlay.get(&feature).is_some_and(Vec::is_empty) {
             let externals = promised.sorted().into_iter().filter(|own| own.kind == AssumptionKind::External);

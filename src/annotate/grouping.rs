@@ -9,7 +9,7 @@ use super::atoms::Atoms;
 use super::drafts::Drafts;
 use super::kept::{Kept, User};
 use super::note::{read, spelt};
-use super::sharing::{self, Group, List, MAX_LINES_ALONE, Part, atoms_of};
+use super::sharing::{self, Distance, Group, List, MAX_LINES_ALONE, Part, atoms_of};
 use super::{Edit, Job, group_note, lists};
 use crate::audit::Auditor;
 use crate::base::{Map, Name, Set};
@@ -37,6 +37,7 @@ struct Row {
     items: Vec<(WrittenItem, Option<Part>)>,
     /// How many of them, at the start, are in the text.
     old: usize,
+    distance: Distance,
 }
 
 struct Grouping<'a> {
@@ -95,7 +96,8 @@ impl Grouping<'_> {
                 (item, part)
             };
             let items = items.into_iter().map(&mut read).collect();
-            self.rows.push(Row { feature, class, items, old });
+            let distance = draft.map(|own| own.versions.distance).unwrap_or_default();
+            self.rows.push(Row { feature, class, items, old, distance });
         }
     }
 
@@ -148,7 +150,13 @@ impl Grouping<'_> {
             row.items.retain(|own| own.1.is_none());
         }
         let width = self.job.frames.system.feature(row.feature).name.name.as_str().len();
-        List { class: row.class, atoms: loose.into_iter().collect(), others: widths(row), width }
+        List {
+            class: row.class,
+            atoms: loose.into_iter().collect(),
+            others: widths(row),
+            width,
+            distance: row.distance,
+        }
     }
 
     /// `parts` are what `lists`, the loose items of the rows, have come to.

@@ -167,7 +167,9 @@ impl Planner<'_> {
     /// Adds what these routines need, and gives the routines whose clauses changed.
     fn round(&mut self, cases: &[(ClassId, &Member)]) -> BTreeSet<FeatureId> {
         let needs = Needs { job: self.job, drafts: &self.drafts };
-        let additions = cases.par_iter().flat_map_iter(|&(class, member)| needs.of(class, member)).collect();
+        let mut additions: Vec<_> =
+            cases.par_iter().flat_map_iter(|&(class, member)| needs.of(class, member)).collect();
+        additions.extend(needs.for_misworded(&additions));
         self.add(additions)
     }
 
@@ -178,12 +180,8 @@ impl Planner<'_> {
             let is_new = match addition {
                 Addition::Subject(subject) => draft.subjects.insert(subject),
                 Addition::Location(location) => draft.locations.insert(location),
-                Addition::Doubts(doubts) => {
-                    draft.doubts.add_all(&doubts);
-                    false
-                }
-                Addition::Promised(assumptions) => {
-                    draft.promised.add_all(&assumptions);
+                Addition::Version(version) => {
+                    draft.versions.join(&version);
                     false
                 }
             };

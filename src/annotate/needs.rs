@@ -1,12 +1,11 @@
 //! What one routine, in one class, needs of the clauses that bind it.
 
-use super::drafts::Drafts;
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::drafts::{Drafts, Version};
 use super::{Job, lists};
-use crate::effects::Access;
-use crate::effects::Assumptions;
-use crate::effects::Root;
-use crate::frames::Answers;
-use crate::frames::{Basis, Declared, Dialect, Location, Scope, Subject, Verdict};
+use crate::effects::{Access, Root, Step};
+use crate::frames::{Answers, Basis, Declared, Dialect, Location, Scope, Subject, Verdict};
 use crate::system::{ClassId, FeatureId, FieldId, Member};
 
 /// A write that a planned frame does not allow.
@@ -21,9 +20,8 @@ struct Need {
 pub(super) enum Addition {
     Subject(String),
     Location(Location),
-    Doubts(Assumptions),
-    /// All the assumptions of a command with a postcondition.
-    Promised(Assumptions),
+    /// Adds no item.
+    Version(Version),
 }
 
 pub(super) struct Needs<'n> {
@@ -43,6 +41,7 @@ impl Needs<'_> {
         let mut declarations = system.declarations(member);
         let has_postcondition = |&own: &FeatureId| system.routine(own).is_some_and(|own| !own.postcondition.is_empty());
         let promises = !system.is_query(member.feature) && declarations.iter().any(has_postcondition);
+        let version = Version::of(&answers.may, promises);
         declarations.retain(|&feature| lists::is_editable(self.job, feature));
         let mut additions = self.for_binding_clauses(member, &declared, &answers, &declarations);
         for feature in declarations {
@@ -50,11 +49,49 @@ impl Needs<'_> {
                 additions.extend(self.for_new_clause(feature, member, &declared, &answers));
             }
             if self.drafts.get(system, feature).is_some() {
-                additions.push((feature, Addition::Doubts(answers.may.doubts.clone())));
-                additions.extend(promises.then(|| (feature, Addition::Promised(answers.may.assumptions.clone()))));
+                additions.push((feature, Addition::Version(version.clone())));
             }
         }
         additions
+    }
+
+    /// A cycle through containers may fold to items that do not allow it. Where a draft is asked again for a location
+    /// that its wording has lost, it gets `**` in place of the cycle.
+    pub(super) fn for_misworded(&self, additions: &[(FeatureId, Addition)]) -> Vec<(FeatureId, Addition)> {
+        let (frames, system) = (self.job.frames, self.job.frames.system);
+        let mut again: BTreeMap<FeatureId, BTreeSet<&Location>> = BTreeMap::new();
+        for (feature, addition) in additions {
+            if let Addition::Location(write) = addition
+                && write.steps.iter().any(|step| matches!(step, Step::Star(_)))
+                && self.drafts.get(system, *feature).is_some_and(|draft| draft.locations.contains(write))
+            {
+                again.entry(*feature).or_default().insert(write);
+            }
+        }
+        let mut wider = Vec::new();
+        for (feature, writes) in again {
+            let (class, member) = (system.feature(feature).class, system.member(system.feature(feature).member));
+            let Some(mut declared) = frames.declared(class, member, &self.drafts.overlay) else { continue };
+            declared.is_exact &= !system.has_heirs(class);
+            for write in writes.into_iter().filter(|write| !frames.is_granted(&declared, write)) {
+                let way: Vec<Step> =
+                    write.steps.iter().take_while(|step| !matches!(step, Step::Star(_))).cloned().collect();
+                let ways = match way.is_empty() && write.root == Root::Current {
+                    true => {
+                        let own = write.steps[0].fields().iter().filter(|&&own| system.name_in(class, own).is_some());
+                        own.map(|&field| vec![Step::Field(field)]).collect()
+                    }
+                    false => vec![way],
+                };
+                let below = |way: Vec<Step>| Location {
+                    root: write.root,
+                    steps: [way, vec![Step::Deep]].concat(),
+                    field: FieldId::ANY,
+                };
+                wider.extend(ways.into_iter().map(|way| (feature, Addition::Location(below(way)))));
+            }
+        }
+        wider
     }
 
     /// A clause that this run answers for is to be proved. One of the user's need only be without fault.

@@ -56,6 +56,14 @@ pub(super) struct List {
     pub others: Vec<usize>,
     /// That of the routine's name.
     pub width: usize,
+    pub distance: Distance,
+}
+
+/// How many calls lie between a routine and its writes, in all. Of routines with one frame, the nearest gets the group.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Distance {
+    pub to_onces: usize,
+    pub to_others: usize,
 }
 
 pub(super) struct Group {
@@ -158,7 +166,10 @@ impl Sharing<'_> {
 
     fn shorten(&mut self, mut sets: Vec<(usize, Vec<usize>)>, kind: Kind) -> Vec<(usize, Vec<Part>)> {
         let (system, lists) = (self.system, self.lists);
-        sets.sort_by(|a, b| (a.1.len(), &a.1, a.0).cmp(&(b.1.len(), &b.1, b.0)));
+        // Parents come first where only heirs can name a group.
+        let depth = |at: usize| if kind == Kind::All { system.ancestors(lists[at].class).len() } else { 0 };
+        sets.sort_by_cached_key(|&(at, _)| (depth(at), lists[at].distance, at));
+        sets.sort_by(|a, b| (a.1.len(), &a.1).cmp(&(b.1.len(), &b.1)));
         let (mut pending, mut done): (FixedBitSet, _) = (sets.iter().map(|own| own.0).collect(), Vec::new());
         for alike in sets.chunk_by(|a, b| a.1 == b.1) {
             for (position, (at, atoms)) in alike.iter().enumerate() {

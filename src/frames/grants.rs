@@ -2,11 +2,13 @@
 
 use std::sync::Arc;
 
+use smallvec::{SmallVec, smallvec};
+
 use super::location::Symbol;
 use super::model::Holder;
 use super::pattern::{Pattern, Union};
 use super::{Frames, Item, Location, Meaning};
-use crate::system::Seed;
+use crate::system::{ClassId, FieldId, FieldKind, Member, Seed};
 
 #[derive(Debug)]
 pub(super) struct Grants {
@@ -28,18 +30,30 @@ impl Grants {
                     perhaps.extend_from_slice(others);
                 }
                 Meaning::Query(holder @ Holder { root, steps, ty }, seed) => {
-                    match frames.system.class_of(ty).and_then(|class| frames.version(class, *seed)?.field) {
-                        Some(field) => {
-                            patterns.push(Arc::new(Location { root: *root, steps: steps.clone(), field }.pattern()))
-                        }
-                        None => functions.push((holder.clone(), *seed)),
-                    }
+                    let fields =
+                        frames.system.class_of(ty).map(|class| fields_of(frames, class, *seed)).unwrap_or_default();
+                    functions.extend(fields.is_empty().then(|| (holder.clone(), *seed)));
+                    let pattern = |field| Arc::new(Location { root: *root, steps: steps.clone(), field }.pattern());
+                    patterns.extend(fields.into_iter().map(pattern));
                 }
                 Meaning::Group(_) | Meaning::Fields(_) | Meaning::Unknown { .. } | Meaning::Malformed(_) => {}
             }
         }
         Self { patterns: Union::new(patterns), perhaps, functions }
     }
+}
+
+/// The field of an attribute, and those of the attributes that a class has joined with it.
+fn fields_of(frames: &Frames, class: ClassId, seed: Seed) -> SmallVec<[FieldId; 2]> {
+    let system = frames.system;
+    let Some(Member { field: Some(field), seeds, .. }) = frames.version(class, seed) else { return SmallVec::new() };
+    let mut fields = smallvec![*field];
+    if seeds.len() > 1 && seeds.iter().any(|&own| system.is_irregular(own)) {
+        let is_joined =
+            |own: &FieldId| matches!(system.field(*own).kind, FieldKind::Attribute(seed) if seeds.contains(&seed));
+        fields.extend(system.storage_of(class).into_iter().filter(is_joined).filter(|own| own != field));
+    }
+    fields
 }
 
 /// The writes of a routine, so that an item finds those that start as it does.

@@ -279,7 +279,15 @@ pub(crate) fn is_included<'p, S: Copy + Ord + Hash + 'p>(
     alphabet: &dyn Alphabet<S>,
 ) -> bool {
     let union: Vec<&Pattern<S>> = union.into_iter().filter(|other| may_meet(pattern, other)).collect();
-    union.contains(&pattern) || !find_word(pattern, union, Question::Inclusion, alphabet)
+    union.iter().any(|&other| other == pattern || is_below(pattern, other))
+        || !find_word(pattern, union, Question::Inclusion, alphabet)
+}
+
+/// Whether `other` is a start of `pattern` and then `**`. That is common enough to be worth sparing the search.
+fn is_below<S: PartialEq>(pattern: &Pattern<S>, other: &Pattern<S>) -> bool {
+    let [start @ .., Atom::Star(choices), Atom::Any] = &other[..] else { return false };
+    matches!(&choices[..], [only] if only[..] == [Atom::Any])
+        && pattern.strip_prefix(start).is_some_and(|rest| matches!(rest.last(), Some(Atom::OneOf(_) | Atom::Any)))
 }
 
 #[cfg(test)]
