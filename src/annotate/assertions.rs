@@ -108,7 +108,7 @@ fn remove_from(
         .then(|| commented::revision(layout, &spans, is_kept, &[], None))
     {
         Some(Some(edit)) => edits.push(edit),
-        _ => edits.extend(super::layout::revision(&spans, is_kept, "", if_empty)),
+        _ => edits.extend(super::layout::revision(layout, &spans, is_kept, "", if_empty)),
     }
     for expr in list {
         if let ExprKind::Tuple(items) | ExprKind::Array(items) = &expr.kind {

@@ -1,10 +1,10 @@
 //! The class notes of the groups that `annotate` keeps.
 
-use super::Edit;
 use super::layout::{Layout, revision, width};
 use super::note::Lines;
 use super::remarks::in_class;
-use crate::base::Span;
+use super::{Edit, Options};
+use crate::base::{Set, Span};
 use crate::frames::Frames;
 use crate::notes::GroupNote;
 use crate::project::Role;
@@ -47,18 +47,20 @@ pub(super) fn insertion(frames: &Frames, class: ClassId, groups: &[(String, Vec<
     })
 }
 
-/// Gives a note these items. Those that it has stay where they are.
-pub(super) fn restatement(frames: &Frames, group: GroupNote, items: &[String]) -> Vec<Edit> {
+/// Gives a note these items. Those that it has stay where they are, unless `--rewrite` finds that any differs.
+pub(super) fn restatement(frames: &Frames, group: GroupNote, items: &[String], options: Options) -> Vec<Edit> {
     let (layout, ast::Note { values, span, .. }) = (layout(frames, group.class), group.note);
     let spans: Vec<Span> = values.iter().map(|value| value.span).collect();
-    let (old, new): (crate::base::Set<&str>, crate::base::Set<&str>) =
-        (spans.iter().map(|&own| layout.source.slice(own)).collect(), items.iter().map(String::as_str).collect());
-    let added: Vec<String> = items.iter().filter(|item| !old.contains(item.as_str())).cloned().collect();
-    let (Some(first), indent) = (spans.first(), layout.indent(span.end)) else { return Vec::new() };
-    let is_kept = |own| new.contains(layout.source.slice(own));
-    let column =
-        if spans.iter().copied().any(is_kept) { layout.column(span.end) + 2 } else { layout.column(first.start) };
-    revision(&spans, is_kept, &Lines::new(column, layout.newline(span.end), indent).list(&added).text, NOTHING)
+    let Some(first) = spans.first() else { return Vec::new() };
+    let old: Set<&str> = spans.iter().map(|&own| layout.source.slice(own)).collect();
+    let mut staying: Set<&str> = items.iter().map(String::as_str).filter(|item| old.contains(item)).collect();
+    if options.rewrite && (staying.len() < old.len() || staying.len() < items.len()) {
+        staying.clear();
+    }
+    let added: Vec<String> = items.iter().filter(|item| !staying.contains(item.as_str())).cloned().collect();
+    let column = if staying.is_empty() { layout.column(first.start) } else { layout.column(span.end) + ", ".len() };
+    let added = Lines::new(column, layout.newline(span.end), layout.indent(span.end)).list(&added).text;
+    revision(&layout, &spans, |own| staying.contains(layout.source.slice(own)), &added, NOTHING)
 }
 
 /// Takes a note out, with its lines if it has them to itself.

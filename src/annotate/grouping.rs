@@ -49,6 +49,15 @@ struct Grouping<'a> {
 
 pub(super) fn plan(job: &Job, drafts: &Drafts) -> Grouped {
     let mut atoms = Atoms::new(job.frames);
+    if job.options.rewrite {
+        // Ties go by the atoms' numbers, which must not depend on the groups that are to be made anew.
+        for (&feature, items) in drafts.overlay.iter().collect::<BTreeMap<_, _>>() {
+            let site = Site { class: job.frames.system.feature(feature).class, feature: Some(feature) };
+            for item in items {
+                atoms.of(site, item);
+            }
+        }
+    }
     let kept = Kept::new(job, &mut atoms);
     let mut this = Grouping { job, atoms, kept, rows: Vec::new() };
     this.read_rows(drafts);
@@ -198,7 +207,7 @@ impl Grouping<'_> {
             match if at < old { Some(at) } else { gone.remove(&(*class, names[at])) } {
                 Some(note) if at < old && !self.kept.changed.contains(note) => {}
                 Some(note) => {
-                    let edits = group_note::restatement(frames, self.kept.notes[note], &items);
+                    let edits = group_note::restatement(frames, self.kept.notes[note], &items, self.job.options);
                     grouped.edits.extend(edits.into_iter().map(|edit| (*class, edit)));
                 }
                 None => new.entry(*class).or_default().push((names[at].to_string(), items)),

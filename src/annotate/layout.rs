@@ -92,7 +92,13 @@ pub(super) fn width(text: &str) -> usize {
 }
 
 /// Drops the elements of a list that are not kept, and appends new ones. What stands between kept ones stays.
-pub(super) fn revision(list: &[Span], is_kept: impl Fn(Span) -> bool, added: &str, if_empty: &str) -> Vec<Edit> {
+pub(super) fn revision(
+    layout: &Layout,
+    list: &[Span],
+    is_kept: impl Fn(Span) -> bool,
+    added: &str,
+    if_empty: &str,
+) -> Vec<Edit> {
     let (Some(&first), Some(&last)) = (list.first(), list.last()) else { return Vec::new() };
     let Some(first_kept) = list.iter().position(|&span| is_kept(span)) else {
         return vec![Edit {
@@ -103,9 +109,15 @@ pub(super) fn revision(list: &[Span], is_kept: impl Fn(Span) -> bool, added: &st
     let removal = |start, end| Edit { span: Span { start, end }, text: String::new() };
     let mut edits: Vec<Edit> =
         (first_kept > 0).then(|| removal(first.start, list[first_kept].start)).into_iter().collect();
-    edits.extend(
-        list[first_kept..].windows(2).filter(|pair| !is_kept(pair[1])).map(|pair| removal(pair[0].end, pair[1].end)),
-    );
+    for run in list[first_kept..].chunk_by(|_, &next| !is_kept(next)).filter(|run| run.len() > 1) {
+        let (kept, end) = (run[0], run[run.len() - 1].end);
+        // A line break among them stays, or the lines on both sides would become one long one.
+        let next = list.get(list.partition_point(|own| own.start < end)).filter(|own| !layout.starts_line(own.start));
+        match next.zip(run[1..].iter().rposition(|own| layout.starts_line(own.start))) {
+            Some((next, at)) => edits.extend([removal(kept.end, run[at].end), removal(run[at + 1].start, next.start)]),
+            None => edits.push(removal(kept.end, end)),
+        }
+    }
     let space = if added.starts_with(['\r', '\n']) { "" } else { " " };
     edits.extend((!added.is_empty()).then(|| Edit::at(last.end, format!(",{space}{added}"))));
     edits

@@ -157,7 +157,7 @@ pub(super) fn edits(
     let spans = |entry: &ast::Note| entry.values.iter().map(|value| value.span).collect::<Vec<_>>();
     let kept: Set<u32> = values().filter(|own| is_kept(own)).map(|own| own.span.start).collect();
     let is_kept_at = |span: Span| kept.contains(&span.start);
-    let revise = |entry: &ast::Note, added: &str| revision(&spans(entry), is_kept_at, added, NOTHING);
+    let revise = |entry: &ast::Note, added: &str| revision(&layout, &spans(entry), is_kept_at, added, NOTHING);
     for entry in entries[..entries.len() - 1].iter().filter(|entry| !entry.values.iter().all(is_kept)) {
         let commented = commented::revision(&layout, &spans(entry), is_kept_at, &[], None);
         edits.extend(commented.map_or_else(|| revise(entry, ""), |edit| vec![edit]));

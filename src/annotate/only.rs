@@ -22,7 +22,7 @@ pub(super) fn edits(frames: &Frames, feature: FeatureId, items: &[WrittenItem], 
         Some(only) if spans.is_empty() => vec![Edit::at(only.span.end, list)],
         Some(_) if added.is_empty() && spans.iter().copied().all(is_kept) => Vec::new(),
         Some(_) => commented::revision(&layout, &spans, is_kept, &added, None)
-            .map_or_else(|| revision(&spans, is_kept, &added.join(", "), ""), |edit| vec![edit]),
+            .map_or_else(|| revision(&layout, &spans, is_kept, &added.join(", "), ""), |edit| vec![edit]),
         None => {
             let part =
                 Part::Ensure { is_redeclared: !system.member(system.feature(feature).member).inherited.is_empty() };

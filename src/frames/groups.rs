@@ -126,7 +126,7 @@ impl<'a> Frames<'a> {
         parents.filter(|&parent| notes.group_of(parent, group.name).next().is_some()).find_map(|parent| {
             let theirs = self.frame_of_item(Scope::of_class(system, parent), &format!("@{}", group.name));
             let item = self.group_item(group, value);
-            let is_theirs = |item: &notes::Item| notes.is_state_of(parent, item.path().0, item.path().1);
+            let is_theirs = |item: &notes::Item| notes.is_state_of(parent, item.path().1);
             let added: Vec<Item> = match notes.in_group(group.class, value) {
                 Entry::Item(own) => is_theirs(&own).then_some(item).into_iter().collect(),
                 Entry::Group(reference) => {

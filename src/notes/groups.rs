@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::{Entry, Hop, Item, Notes, Site, Spelling, Start};
-use crate::base::{Map, Name, Set};
+use crate::base::{Map, Name, Place, Set};
 use crate::syntax::ast;
 use crate::syntax::notation::{GROUP_TAG, NOTHING};
 use crate::system::{ClassId, FieldKind, System};
@@ -118,7 +118,7 @@ struct Way {
     is_onces_only: bool,
     is_added: bool,
     /// The items that it came by, so that it follows a cycle just once.
-    items: Vec<*const ast::NoteValue>,
+    items: Vec<Place>,
 }
 
 /// The first of the two ways to the once results of a class, which are the same from wherever it is named.
@@ -167,7 +167,7 @@ impl<'a> Notes<'a> {
         let (Instance::Direct(class) | Instance::OrOfHeir(class)) = current;
         let with_heirs = matches!(current, Instance::OrOfHeir(_));
         let root = Visit { way: 0, class, name: reference.name, with_heirs, beyond: None };
-        let mut pending = visits(&mut ways, root, reference, std::ptr::null());
+        let mut pending = visits(&mut ways, root, reference, None);
         let (mut members, mut seen, mut steps) = (Members::default(), Set::default(), 0);
         while let Some(visit) = pending.pop() {
             if !seen.insert(visit) {
@@ -187,22 +187,22 @@ impl<'a> Notes<'a> {
                     if steps > MAX_MEMBERS || ways[visit.way].items.len() > MAX_PATHS {
                         return Members { is_cut: true, ..members };
                     }
-                    let is_counted = |start, hops| beyond.is_none_or(|class| !self.is_state_of(class, start, hops));
+                    let is_counted = |hops| beyond.is_none_or(|class| !self.is_state_of(class, hops));
                     let way = &ways[visit.way];
                     match &self.in_group(note.class, value) {
                         Entry::Item(item) => {
                             let (start, hops) = item.path();
-                            if is_counted(start, hops) && (start == Start::Onces || !way.is_onces_only) {
+                            if is_counted(hops) && (start == Start::Onces || !way.is_onces_only) {
                                 let (item, prefix) = way.leading_to(item);
                                 let is_added = way.is_added || beyond.is_some();
                                 members.list.push(Member { item, prefix, value, class: note.class, is_added });
                             }
                         }
                         Entry::Group(inner) => {
-                            let is_barred =
-                                matches!(&inner.owner, Owner::Path(own) if !is_counted(own.start, &own.hops));
-                            if !is_barred && !way.items.contains(&std::ptr::from_ref(value)) {
-                                pending.extend(visits(&mut ways, Visit { class, beyond, ..visit }, inner, value));
+                            let place = self.system.place(note.class, value.span);
+                            let is_barred = matches!(&inner.owner, Owner::Path(own) if !is_counted(&own.hops));
+                            if !is_barred && !way.items.contains(&place) {
+                                pending.extend(visits(&mut ways, Visit { class, beyond, ..visit }, inner, Some(place)));
                             }
                         }
                         Entry::UnknownGroup(..) => {}
@@ -214,7 +214,7 @@ impl<'a> Notes<'a> {
     }
 
     /// Whether a path starts at something that a class has: an attribute, a query or a once function.
-    pub(crate) fn is_state_of(&self, class: ClassId, start: Start, hops: &[Hop]) -> bool {
+    pub(crate) fn is_state_of(&self, class: ClassId, hops: &[Hop]) -> bool {
         let system = self.system;
         let has = |&field: &_| match system.field(field).kind {
             FieldKind::Once(once) => system.inherits(class, system.feature(once).class),
@@ -227,7 +227,7 @@ impl<'a> Notes<'a> {
                     || seeds.flat_map(|own| &own.seeds).any(|&seed| system.version(class, seed).is_some())
             }
             Some(Hop::Star(choices)) => {
-                choices.iter().map(Vec::as_slice).chain([&hops[1..]]).any(|own| self.is_state_of(class, start, own))
+                choices.iter().map(Vec::as_slice).chain([&hops[1..]]).any(|own| self.is_state_of(class, own))
             }
             Some(Hop::Heirs) => false,
             _ => true,
@@ -251,7 +251,7 @@ impl Way {
 }
 
 /// Where an `item` of the group `from` leads, which names another group.
-fn visits(ways: &mut Vec<Way>, from: Visit, reference: &Reference, item: *const ast::NoteValue) -> Vec<Visit> {
+fn visits(ways: &mut Vec<Way>, from: Visit, reference: &Reference, item: Option<Place>) -> Vec<Visit> {
     let (way, name) = (&ways[from.way], reference.name);
     let is_added = way.is_added || from.beyond.is_some();
     let each = |way, with_heirs| {
@@ -267,7 +267,7 @@ fn visits(ways: &mut Vec<Way>, from: Visit, reference: &Reference, item: *const 
         (Owner::Path(own), _) => own.clone(),
     };
     let (text, is_onces_only) = (path.text.as_str().into(), way.is_onces_only && path.start != Start::Onces);
-    let items = way.items.iter().copied().chain([item]).collect();
+    let items = way.items.iter().copied().chain(item).collect();
     ways.push(Way { path: Some(path), text, is_onces_only, is_added, items });
     each(ways.len() - 1, true)
 }

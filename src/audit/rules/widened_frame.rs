@@ -71,7 +71,7 @@ pub(super) fn check(auditor: &Auditor, clause: &Clause) -> Vec<Fault> {
 
 impl Auditor<'_> {
     /// For the subjects of a routine's findings of this rule: each routine whose clause is widened, with an item as it
-    /// would name it.
+    /// would name it. Members that the routine has no need of are left out.
     pub(crate) fn widened_parents(&self, feature: FeatureId, subjects: &Set<&str>) -> Vec<(FeatureId, String)> {
         let (frames, system) = (self.frames, self.frames.system);
         let (class, parents) = (system.feature(feature).class, parents(self, feature));
@@ -88,9 +88,11 @@ impl Auditor<'_> {
             (parent.clauses[0].feature, format!("{}{rest}", renamed.unwrap_or(first)))
         };
         let (clause, mut additions) = (frames.clause(&scope, feature, self.overlay), Vec::new());
+        let unnecessary = self.unnecessary_members(feature);
         for item in clause.iter().flat_map(|own| &own.items).filter(|own| subjects.contains(own.subject.as_str())) {
             let Some(parent) = parents.iter().find(|own| excess(frames, own, item).next().is_some()) else { continue };
-            additions.extend(excess(frames, parent, item).map(|member| renamed(parent, member)));
+            let needed = excess(frames, parent, item).filter(|member| !unnecessary.contains(&member.place));
+            additions.extend(needed.map(|member| renamed(parent, member)));
         }
         additions
     }
