@@ -5,7 +5,8 @@ In a copy of each library, `annotate` writes the clauses. Then, for each kind of
 attribute, and its procedure with the widest frame makes that write to it. Only a procedure with a clause of its own is
 chosen, since an inherited one leaves an heir's attributes free. The probe is caught if `check` gives a
 `missing-modifies` for the attribute to that procedure, or to a redefinition that calls it as its precursor. For
-the kind `Once`, the class gets a once function instead, and the write is to its result.
+the kind `Once`, the class gets a once function instead, and the write is to its result. That function is exported, since
+a secret one that nothing reads is rightly hidden.
 """
 
 import re
@@ -25,6 +26,7 @@ USUAL = (
 )
 PROCEDURE = re.compile(r"\t(?:frozen\s+)?+\w+\b\s*(?:\([^)]*\)\s*)?(?=[a-z])")
 BODY = re.compile(r"^\t\t(do|once|deferred|external|attribute)\b", re.MULTILINE)
+FEATURE_CLAUSE = re.compile(r"^feature\b", re.MULTILINE)
 ROOT_NAME = re.compile(r"^(?:\{\w+\}\.)?(\w*)")
 PLAIN_CLASS = re.compile(r"^class\s+\w+\b(?!\s*\[)", re.MULTILINE)
 
@@ -36,6 +38,7 @@ class Kind:
     features: str
     instruction: str
     heir: str = ""
+    exported: str = ""
 
 
 KINDS = {
@@ -45,7 +48,7 @@ KINDS = {
     "Helper": Kind("@: INTEGER; set_@ do @ := 1 end", "set_@"),
     "Item": Kind("@: ARRAYED_LIST [CELL [INTEGER]]", "@.first.put (1)"),
     "Loop": Kind("@: LINKED_LIST [CELL [INTEGER]]", "across @ is each_@ loop each_@.put (1) end"),
-    "Once": Kind("@: CELL [INTEGER] once create Result.put (0) end", "@.put (1)"),
+    "Once": Kind("", "@.put (1)", exported="@: CELL [INTEGER] once create Result.put (0) end"),
     "Heir": Kind("@: INTEGER; set_@ do end", "set_@", heir="redefine set_@ end feature set_@ do @ := 1 end"),
 }
 
@@ -67,8 +70,10 @@ class Procedure:
 
     def planted(self, kind: Kind) -> dict[Path, str]:
         """The files to write. There are none if the kind needs an heir that the class cannot simply have."""
-        features, instruction, heir = (own.replace("@", self.attribute) for own in vars(kind).values())
+        features, instruction, heir, exported = (own.replace("@", self.attribute) for own in vars(kind).values())
         head, signature, rest = self.text[: self.start], self.text[self.start : self.body], self.text[self.body :]
+        if exported and (first := FEATURE_CLAUSE.search(without_comments(head))):
+            head = f"{head[: first.start()]}feature {exported}\n{head[first.start() :]}"
         files = {self.file: f"{head}\t{features}\n{signature} {instruction};{rest}"}
         if not heir:
             return files
@@ -92,19 +97,27 @@ def widest_procedures(project: Path) -> Iterator[Procedure]:
             yield Procedure(routine["class"], routine["feature"], file, text, start, body.end())
 
 
+def errors(project: Path, *options: str) -> set[tuple[str, str]]:
+    """The routine and the first name of each `missing-modifies`. That is empty for `{ANY}.**`."""
+    run = eiframe("check", "--format", "json", *options, project)
+    if run.code > 1:
+        sys.exit(f"check failed on {project}: {run.err}")
+    findings = [own for own in run.json()["findings"] if own["rule"] == "missing-modifies"]
+    return {(own["feature"], ROOT_NAME.findall(own["subject"])[0]) for own in findings}
+
+
 def missed(project: Path, procedures: list[Procedure], kind: Kind) -> list[Procedure]:
     """Plants them all at once, and then puts the files back."""
     files = {file: text for procedure in procedures for file, text in procedure.planted(kind).items()}
     originals = {file: file.read_bytes() for file in files if file.exists()}
     for file, text in files.items():
         file.write_bytes(text.encode("latin-1"))
-    run = eiframe("check", "--format", "json", project)
+    caught = errors(project)
+    # A routine that reaches many of the planted once results has one error for them all. `--full` tells them apart.
+    if kind.exported and (folded := {feature for feature, name in caught if not name}):
+        caught |= {own for own in errors(project, "--full") if own[0] in folded}
     for file in files:
         file.write_bytes(originals[file]) if file in originals else file.unlink()
-    if run.code > 1:
-        sys.exit(f"check failed on {project}: {run.err}")
-    errors = [own for own in run.json()["findings"] if own["rule"] == "missing-modifies"]
-    caught = {(own["feature"], ROOT_NAME.findall(own["subject"])[0]) for own in errors}
     return [own for own in procedures if (own.feature, own.attribute) not in caught]
 
 
