@@ -25,6 +25,8 @@ pub(super) struct Grouped {
     /// The clauses in place of the planned ones, by the first of their synonyms.
     pub clauses: Overlay,
     pub edits: Vec<(ClassId, Edit)>,
+    /// The routines that are given a kept group.
+    pub users: Vec<FeatureId>,
     /// The routines that name a group which changes.
     pub affected: Vec<FeatureId>,
 }
@@ -197,6 +199,7 @@ impl Grouping<'_> {
             items.extend(spell(row.class, parts).iter().map(|text| read(text, place)));
             let first_new = items.iter().take_while(|item| item.place != place).count();
             items[first_new..].sort_by_cached_key(|item| (super::drafts::rank(&spelt(item)), item.text.clone()));
+            grouped.users.extend(parts.iter().any(|part| part.group().is_some()).then_some(row.feature));
             grouped.clauses.insert(row.feature, items);
         }
         let mut new: BTreeMap<ClassId, Vec<(String, Vec<String>)>> = BTreeMap::new();

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use super::drafts::Drafts;
 use super::needs::{Addition, Needs};
 use super::note::MARK;
-use super::{Job, own_groups};
+use super::{Job, group_note, own_groups};
 use crate::audit::{Auditor, Finding, Rule};
 use crate::base::{Map, Name, Set};
 use crate::frames::{Dialect, Frames, Overlay, WrittenItem};
@@ -30,8 +30,8 @@ pub(super) fn is_editable(job: &Job, feature: FeatureId) -> bool {
     job.is_editable(feature) && writes(job.frames, job.frames.dialect(job.frames.system.feature(feature).class))
 }
 
-/// `before` are the findings about the clauses that are there.
-pub(super) fn plan(job: &Job, before: &[Finding]) -> Drafts {
+/// `before` are the findings about the clauses that are there. The `adopted` ones are going to name a kept group.
+pub(super) fn plan(job: &Job, before: &[Finding], adopted: &BTreeSet<FeatureId>) -> Drafts {
     let (frames, system) = (job.frames, job.frames.system);
     let routines = job.selection.routines(system, false).into_iter().map(|(_, member)| member.feature);
     // Features are numbered parents first.
@@ -44,6 +44,7 @@ pub(super) fn plan(job: &Job, before: &[Finding]) -> Drafts {
     if job.options.renews_marks() || !job.unknown_members.is_empty() {
         planner.revisit_marked(&features);
     }
+    planner.adopt(&features, adopted);
     planner.specify_procedures(&features);
     let cases = Auditor::new(frames, &job.bound, &planner.drafts.overlay).cases(&|_, _| ());
     let cases = cases.iter().flat_map(|(_, cases)| cases).map(|case| (case.class(), case.member.seed()));
@@ -88,12 +89,32 @@ impl Planner<'_> {
             };
             let draft = self.drafts.of(frames, feature);
             draft.kept.retain(|item| match item.is_quoted {
-                true => own_groups::is_named_by(frames, feature, item),
+                true => {
+                    own_groups::named_by(frames, feature, item).into_iter().any(|own| !group_note::is_kept(frames, own))
+                }
                 false => frames.has_model(class) || is_function(item),
             });
             draft.is_ours = !frames.has_model(class);
         }
         self.drafts.publish(self.job, &noted);
+    }
+
+    /// Answers for the clauses that name a kept group. They all get a write that they may make, and not just those in
+    /// which it is evident, so the group can take it.
+    fn adopt(&mut self, features: &BTreeSet<FeatureId>, adopted: &BTreeSet<FeatureId>) {
+        let (frames, overlay) = (self.job.frames, &self.drafts.overlay);
+        let names_kept = |feature: FeatureId| {
+            let items = frames.written_note(feature, overlay).into_iter().flat_map(|(_, items)| items);
+            items
+                .flat_map(|item| own_groups::named_by(frames, feature, &item))
+                .any(|own| group_note::is_kept(frames, own))
+        };
+        let ours: BTreeSet<FeatureId> =
+            features.iter().copied().filter(|&own| adopted.contains(&own) || names_kept(own)).collect();
+        for &feature in &ours {
+            self.drafts.of(frames, feature).is_ours = true;
+        }
+        self.drafts.publish(self.job, &ours);
     }
 
     /// Drafts each note that an earlier run marked, so that its assumptions are found anew.

@@ -168,9 +168,8 @@ impl Job<'_> {
     /// `before` are the findings about the clauses that are there.
     fn attempt(&self, before: &[Finding]) -> Attempt {
         let (frames, system) = (self.frames, self.frames.system);
-        let plan = lists::plan(self, before);
+        let (plan, grouped) = self.lists(before);
         let mut edits = autoproof::plan(self, before);
-        let grouped = grouping::plan(self, &plan);
         let planned =
             plan.overlay.iter().filter(|own| !system.synonyms(*own.0).any(|own| grouped.clauses.contains_key(&own)));
         for (&feature, items) in planned.chain(&grouped.clauses) {
@@ -194,6 +193,19 @@ impl Job<'_> {
             .into_iter()
             .map(|(file, edits)| AnnotatedFile { file, text: apply(&frames.project.source(file).text, edits) });
         Attempt { files: files.filter(|own| own.text != frames.project.source(own.file).text).collect(), edited }
+    }
+
+    /// A later run answers for each clause that names a kept group. So this one does for those that it gives one.
+    fn lists(&self, before: &[Finding]) -> (drafts::Drafts, grouping::Grouped) {
+        let mut adopted = BTreeSet::new();
+        loop {
+            let plan = lists::plan(self, before, &adopted);
+            let (grouped, count) = (grouping::plan(self, &plan), adopted.len());
+            adopted.extend(grouped.users.iter().filter(|&&own| !plan.is_ours(self.frames.system, own)));
+            if adopted.len() == count {
+                return (plan, grouped);
+            }
+        }
     }
 
     fn may_edit_class(&self, class: ClassId) -> bool {

@@ -16,12 +16,12 @@ pub(super) struct Wants {
     pub locations: Vec<Location>,
 }
 
-/// Whether an item of a routine's clause names such a group.
-pub(super) fn is_named_by(frames: &Frames, feature: FeatureId, item: &WrittenItem) -> bool {
+/// The notes of the group that an item of a routine's clause names, whoever wrote them.
+pub(super) fn named_by<'a>(frames: &Frames<'a>, feature: FeatureId, item: &WrittenItem) -> Vec<GroupNote<'a>> {
     let (notes, site) = (frames.notes(), Site { class: frames.system.feature(feature).class, feature: Some(feature) });
-    let Entry::Group(reference) = notes.entry(site, &item.text, Spelling::Quoted) else { return false };
-    let mut groups = reference.classes.iter().flat_map(|&class| notes.group_of(class, reference.name));
-    groups.any(|own| !group_note::is_kept(frames, own))
+    let entry = item.text.contains('@').then(|| notes.entry(site, &item.text, Spelling::Quoted));
+    let Some(Entry::Group(reference)) = entry else { return Vec::new() };
+    reference.classes.iter().flat_map(|&class| notes.group_of(class, reference.name)).collect()
 }
 
 impl<'a> OwnGroups<'a> {
