@@ -33,6 +33,7 @@ def corpora() -> Path:
     root = Path(folder).resolve()
     os.environ.setdefault("ISE_LIBRARY", str(root / "ise/Src"))
     os.environ.setdefault("GOBO", str(root / "gobo"))
+    os.environ.setdefault("EIFFEL_LOOP", str(root / "eiffel-loop"))
     return root
 
 

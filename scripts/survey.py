@@ -7,6 +7,14 @@ from collections import Counter
 from libraries import corpora, eiframe, projects, row, table
 
 FOLDERS = ["ise/Src/library", "ise/Src/contrib", "gobo/library"]
+LARGE = {
+    "Vision2": "ise/Src/library/vision2/vision2.ecf",
+    "Gobo tools": "gobo/library/tools/library.ecf",
+    "Gobo XSLT": "gobo/library/xslt/library.ecf",
+    "Gobo XML": "gobo/library/xml/library.ecf",
+    "Preferences": "ise/Src/library/preferences/preferences.ecf",
+    "Eiffel-Loop text": "eiffel-loop/library/text-process.ecf",
+}
 NAME = re.compile(r"\{\w+\}(?:\.\w+)?|\w+")
 
 
@@ -29,7 +37,7 @@ def is_folded(short: list[str]) -> bool:
     names = [NAME.findall(item) for item in short]
     roots = Counter(own[0] for own in names if own)
     onces = sum(root.startswith("{") for root in roots)
-    return all(len(own) <= 4 for own in names) and all(count <= 3 for count in roots.values()) and onces <= 3
+    return all(len(own) <= 4 for own in names) and all(count <= 3 for count in roots.values()) and onces <= 12
 
 
 def inference() -> None:
@@ -53,6 +61,16 @@ def inference() -> None:
         )
 
 
+def wide_frames() -> None:
+    table("Library", "Routines", "With `**`", "The first cause")
+    for name, path in ((name, path) for name, path in LARGE.items() if (corpora() / path).exists()):
+        report = eiframe("infer", "--causes", "--format", "json", corpora() / path).json()
+        summary, causes = report["summary"], report["causes"]
+        first = f"`{causes[0]['subject']}`, {causes[0]['kind']}" if causes else ""
+        row(name, summary["routines"], f"{summary['wide'] / summary['routines']:.1%}", first)
+
+
 if __name__ == "__main__":
     parsing()
     inference()
+    wide_frames()

@@ -44,9 +44,11 @@ pub(super) fn verify(job: &Job, attempt: &Attempt, before: &[Finding]) -> Verdic
     }
     // Only clauses differ, so classes and features have the ids that they had.
     let system = system::build(&project, &trees, &mut Vec::new());
-    let program = Program::new(&system);
-    // AutoProof's clauses are part of a body. No other clause that is edited has a bearing on what a routine writes.
-    let after = match job.bound.classes().any(|class| job.frames.dialect(class) == Dialect::AutoProof) {
+    let program = Program::trusting(&system, &job.frames.program.trust.entries);
+    // AutoProof's clauses are part of a body, and a trusted one stands for it. No other clause that is edited has a bearing on what a routine writes.
+    let after = match !program.trust.is_empty()
+        || job.bound.classes().any(|class| job.frames.dialect(class) == Dialect::AutoProof)
+    {
         true => Frames::new(&project, &program, Settings { memory: None, ..job.frames.settings.clone() }),
         false => job.frames.with_other_notes(&project, &program),
     };

@@ -13,6 +13,7 @@ mod hidden;
 mod pointers;
 mod rows;
 mod rules;
+mod trusted;
 
 use rayon::prelude::*;
 
@@ -138,7 +139,7 @@ impl<'a> Auditor<'a> {
         // A sketched query is seldom proved pure, and its evidence is dear, so all threads share that work.
         let queries = cases.iter().flat_map(|(_, cases)| cases).filter(|case| case.declared.basis == Basis::Purity);
         let mut doubtful: Vec<_> = queries.map(|case| (case.class(), case.member)).collect();
-        doubtful.retain(|&(class, member)| engine.is_over_budget(engine.unit(class, member)));
+        doubtful.retain(|&(class, member)| engine.is_sketched(engine.unit(class, member)));
         engine.investigator().prepare_unless(self.stop, &doubtful);
         cases
             .into_par_iter()

@@ -140,7 +140,10 @@ pub(super) struct Input {
     #[arg(long, conflicts_with = "config")]
     pub no_config: bool,
     #[arg(skip)]
-    pub hidden: Option<Configured>,
+    pub configured: Option<Configured>,
+    /// Whether `only` may name a library's class.
+    #[arg(skip)]
+    pub selects_libraries: bool,
     /// Whether the flags leave out part of the configured project.
     #[arg(skip)]
     pub is_narrowed: bool,
@@ -364,6 +367,9 @@ pub(super) struct Infer {
     /// Also list the expressions that may change through aliasing on entry
     #[arg(long)]
     pub expressions: bool,
+    /// Rank the places that make frames wide, in place of the frames
+    #[arg(long, conflicts_with = "expressions")]
+    pub causes: bool,
     #[arg(long, default_value = "text")]
     pub format: Format,
     #[command(flatten)]

@@ -12,11 +12,11 @@ use super::arguments::{Gating, Input};
 use crate::base::{Source, Span};
 use crate::gate::{self, Level, Malformed, Node};
 use crate::project::{self, Exclusion};
-use crate::workspace::Configured;
+use crate::workspace::{Configured, Trusted};
 
 pub(super) const FILE_NAME: &str = "eiframe.toml";
 const VERSION: u64 = 1;
-const KEYS: &str = "version, paths, libraries, exclude, target, variables, dialect, hidden, fail-on, require-clauses, baseline, severities";
+const KEYS: &str = "version, paths, libraries, exclude, target, variables, dialect, hidden, trusted, fail-on, require-clauses, baseline, severities";
 
 /// The flags of one command that the file can supply.
 pub(super) struct Settings<'a> {
@@ -54,6 +54,7 @@ impl Settings<'_> {
             text => Ok(folder.join(text)),
         };
         let paths = |value: &Node| value.items()?.iter().map(path).collect::<Result<Vec<_>, _>>();
+        let blank = || Configured { source: source.clone(), hidden: Vec::new(), trusted: Vec::new() };
         for entry in document.entries()? {
             let value = &entry.value;
             match entry.key.as_str() {
@@ -72,7 +73,8 @@ impl Settings<'_> {
                 "target" => fill(&mut input.target, value.string()?.to_owned()),
                 "variables" => prepend(&mut input.variable, variables(value)?),
                 "dialect" => fill(&mut input.dialect, choice(value)?),
-                "hidden" => input.hidden = Some(Configured { source: source.clone(), values: attributes(value)? }),
+                "hidden" => input.configured.get_or_insert_with(blank).hidden = attributes(value)?,
+                "trusted" => input.configured.get_or_insert_with(blank).trusted = trusted(value)?,
                 "fail-on" => fill(&mut gating.fail_on, choice(value)?),
                 "require-clauses" => fill(&mut gating.require_clauses, value.boolean()?),
                 "baseline" => fill(&mut gating.baseline, path(value)?),
@@ -130,6 +132,17 @@ fn attributes(list: &Node) -> Result<Vec<(String, Span)>, Malformed> {
         _ => Err(item.bad("expected CLASS.attribute".into())),
     };
     list.items()?.iter().map(attribute).collect()
+}
+
+fn trusted(table: &Node) -> Result<Vec<Trusted>, Malformed> {
+    let item = |item: &Node| Ok((item.string()?.to_owned(), item.span()));
+    let frame = |entry: &gate::Entry| match entry.key.split('.').collect::<Vec<_>>()[..] {
+        [class, name] if !class.is_empty() && !name.is_empty() => {
+            Ok(((entry.key.clone(), entry.key_span), entry.value.items()?.iter().map(item).collect::<Result<_, _>>()?))
+        }
+        _ => Err(entry.bad_key("expected \"CLASS.routine\", in quotes".into())),
+    };
+    table.entries()?.iter().map(frame).collect()
 }
 
 fn variables(table: &Node) -> Result<Vec<(String, String)>, Malformed> {

@@ -21,7 +21,7 @@ pub(super) fn run(explain: &Explain, console: &mut Console) -> Result<Exit, Fail
         })?;
         return console.print(report::rule_page(rule, explain.format == Format::Json)).map(|()| Exit::Clean);
     }
-    let input = Input { detail: Detail::Complete, ..explain.input.about(subject)? };
+    let input = Input { detail: Detail::Complete, selects_libraries: true, ..explain.input.about(subject)? };
     pipeline::analyse(pipeline::open(&explain.paths, &input, console)?, console, |analysed, console| {
         let routines = infer::frames_of(&analysed, false, console, |routine| routine);
         console.log_fatal(analysed.frames.project, &analysed.findings);

@@ -12,6 +12,9 @@ use crate::report::{self, Inferred, Summary};
 use crate::workspace::Analysed;
 
 pub(super) fn run(infer: &Infer, console: &mut Console) -> Result<Exit, Failure> {
+    if infer.causes {
+        return causes(infer, console);
+    }
     let input = Input { detail: Detail::Untraced, ..infer.input.clone() };
     pipeline::analyse(pipeline::open(&infer.paths, &input, console)?, console, |analysed, console| {
         let Analysed { frames, selection, findings, .. } = &analysed;
@@ -47,6 +50,27 @@ pub(super) fn run(infer: &Infer, console: &mut Console) -> Result<Exit, Failure>
                 let lines = routines.into_iter().map(|(_, line)| line).collect();
                 console.log_fatal(frames.project, findings);
                 console.print(report::json_frames(frames.project, lines, findings, &summary))?;
+            }
+        }
+        Ok(pipeline::completeness(findings))
+    })
+}
+
+fn causes(infer: &Infer, console: &mut Console) -> Result<Exit, Failure> {
+    pipeline::analyse(pipeline::open(&infer.paths, &infer.input, console)?, console, |analysed, console| {
+        let Analysed { frames, selection, findings, .. } = &analysed;
+        let routines = frames_of(&analysed, infer.flat, console, |Inferred { frame, .. }| {
+            frame.short.iter().flat_map(|item| frames.spoilings(&frame, item)).collect()
+        });
+        let ranking = report::Ranking::new(frames, &routines);
+        match infer.format {
+            Format::Text => {
+                console.log_findings(frames.project, findings);
+                console.print(ranking.text(frames))?;
+            }
+            Format::Json => {
+                console.log_fatal(frames.project, findings);
+                console.print(ranking.json(frames, findings, &Summary::new(frames, selection, findings)))?;
             }
         }
         Ok(pipeline::completeness(findings))

@@ -30,8 +30,8 @@ pub(super) fn options(input: &Input) -> Options {
         DialectChoice::Only => Some(Dialect::Only),
         DialectChoice::Postcondition => Some(Dialect::Postcondition),
     });
-    let Input { only, detail, hidden, is_narrowed, .. } = input.clone();
-    Options { only, dialect, view: input.view(), detail, hidden, is_narrowed }
+    let Input { only, detail, configured, selects_libraries, is_narrowed, .. } = input.clone();
+    Options { only, dialect, view: input.view(), detail, configured, selects_libraries, is_narrowed }
 }
 
 pub(super) fn open(paths: &[PathBuf], input: &Input, console: &mut Console) -> Result<Workspace, Failure> {

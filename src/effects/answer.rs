@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Assumptions, Mark, Root, Step, Trace};
+use super::{Assumptions, Causes, Mark, Root, Step, Trace};
 use crate::system::{FeatureId, FieldId};
 
 /// A field of the objects that a path denoted on entry.
@@ -33,11 +33,13 @@ pub(crate) struct Access {
     pub mark: Mark,
     /// For people to read. No verdict rests on it.
     pub trace: Arc<Trace>,
+    /// A better one, to an evident write among those that it stands for.
+    pub evidence: Option<Arc<Trace>>,
 }
 
 impl Access {
     pub(crate) fn new(location: Location, outcome: Outcome, trace: Arc<Trace>) -> Self {
-        Self { location, outcome, mark: trace.mark, trace }
+        Self { location, outcome, mark: trace.mark, trace, evidence: None }
     }
 
     /// A query that the analysed one calls, if it makes the access only through such.
@@ -46,15 +48,11 @@ impl Access {
     }
 
     /// One access for each once function of a group, which the notation has no name for.
-    pub(super) fn for_each_once(self) -> Vec<Self> {
-        let Location { root: Root::Onces, steps, .. } = &self.location else { return vec![self] };
-        let Some(Step::Star(group)) = steps.first() else { return vec![self] };
-        let through = |&field| {
-            let mut access = self.clone();
-            access.location.steps[0] = Step::Field(field);
-            access
-        };
-        group.fields.iter().map(through).collect()
+    pub(crate) fn for_each_once(self) -> Vec<Self> {
+        if self.location.root != Root::Onces {
+            return vec![self];
+        }
+        self.location.for_each_once().into_iter().map(|location| Self { location, ..self.clone() }).collect()
     }
 }
 
@@ -65,7 +63,9 @@ pub(crate) struct May {
     pub assumptions: Assumptions,
     /// The assumptions that are a cause for `unproved`.
     pub doubts: Assumptions,
-    /// Whether the routine is over budget.
+    /// Where budgets made it wide.
+    pub causes: Causes,
+    /// Whether the routine is over budget, or calls one that is.
     pub is_sketched: bool,
 }
 
@@ -76,6 +76,14 @@ pub(crate) struct Evident {
 }
 
 impl Location {
+    /// Itself, or else one for each once function of its group.
+    pub(crate) fn for_each_once(&self) -> Vec<Self> {
+        let (Root::Onces, [Step::Star(group), rest @ ..]) = (self.root, &self.steps[..]) else {
+            return vec![self.clone()];
+        };
+        group.fields.iter().map(|&once| Self { steps: [&[Step::Field(once)], rest].concat(), ..*self }).collect()
+    }
+
     /// Whether it is written `prefix.**`.
     pub(crate) fn is_unbounded(&self) -> bool {
         [FieldId::ANY, FieldId::HEIRS].contains(&self.field)

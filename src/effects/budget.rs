@@ -59,6 +59,8 @@ impl Effort {
     /// For a body that has run out of steps. If it does again, it is sketched.
     pub(super) const COARSE: Self =
         Self { steps: Limit(50_000), sites: Limit(0), set: Limit(8), folding: Folding::Eager };
+    /// The one attempt at a body that calls something vast.
+    pub(super) const BESIDE_VAST: Self = Self { steps: Limit(3_000), ..Self::DETAILED };
     /// For closing a summary, whose size is bounded already.
     pub(super) const CLOSING: Self = Self { steps: Limit(1 << 40), ..Self::DETAILED };
 
@@ -100,12 +102,35 @@ pub(super) const ONCES: Limit = Limit(24);
 pub(super) const BASE_EFFECTS: Limit = Limit(128);
 /// More trusted fields than this count as all fields.
 pub(super) const TRUSTED_FIELDS: Limit = Limit(128);
-/// So do more than this that a sketch assigns or follows, since each caller copies the list.
-pub(super) const SKETCHED_FIELDS: Limit = Limit(1024);
 /// A sum of more entry values than this is forgotten.
 pub(super) const TERMS: usize = 3;
 /// Longer chains of calls keep their ends, and skip calls near the top.
 pub(super) const TRACE_LENGTH: u8 = 48;
+
+// Sketches, and coarse writes.
+
+/// In a large or vast sketch, an object with more fields assigned than this gets all that the component assigns.
+pub(super) const OWN_FIELDS: Limit = Limit(48);
+/// A result that was read through more fields than this is not told apart from other such results.
+pub(super) const RESULT_FIELDS: Limit = Limit(24);
+/// A sketch's summary spells out this many locations, and is coarse about the rest.
+pub(super) const SPELT_OUT: Limit = Limit(64);
+/// More once results than this share one coarse write.
+pub(super) const COARSE_ONCES: Limit = Limit(32);
+/// A sketch that follows more fields than this is *vast*, and trades detail for speed.
+pub(super) const VAST_WAYS: Limit = Limit(160);
+/// The callers of a vast sketch are sketched at once if it has more deep paths than this. They would run out anyway.
+pub(super) const VAST_PATHS: Limit = Limit(1);
+/// A vast sketch that writes below more attributes of Current than this has one coarse write for all of Current.
+pub(super) const VAST_ATTRIBUTES: Limit = Limit(6);
+/// Types narrow a coarse write only while it follows at most this many fields.
+pub(super) const NARROWED_WAYS: usize = 128;
+/// In a vast sketch, where few types will do, this many.
+pub(super) const NARROWED_VAST_WAYS: usize = 16;
+/// It is then told as plain paths if there are at most this many, and else as a cycle.
+pub(super) const NARROWED_PATHS: usize = 24;
+/// One that types do not narrow names its fields if there are at most this many.
+pub(super) const NAMED_FIELDS: usize = 8;
 
 // Evidence.
 
@@ -119,6 +144,8 @@ pub(super) const EVIDENT_PATHS: usize = 24;
 pub(super) const OWN_SPILLED: Limit = Limit(8);
 /// It takes those of its callees until it has this many.
 pub(super) const HANDED_UP: Limit = Limit(2);
+/// It takes those of this many once results. A compiler reaches a thousand from every routine.
+pub(super) const EVIDENT_ONCES: usize = 48;
 /// A longer path is dropped, since a recursion would make them without end.
 pub(super) const EVIDENT_DEPTH: usize = 12;
 

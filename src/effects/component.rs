@@ -11,7 +11,7 @@ use super::diagram::Folding;
 use super::graph::{Component, Threads};
 use super::summary::{self, Notes, Summary};
 use super::unit::{Plan, Unit};
-use super::{Bias, Engine, Layer, Mode, Standing, memory, sketch};
+use super::{Bias, Engine, Layer, Limit, Mode, Standing, memory, sketch};
 use crate::base::Map;
 
 /// The summaries of a recursive component so far.
@@ -31,7 +31,7 @@ impl Recursion {
     }
 }
 
-/// Gives each member a summary or else a sketch. The callees have theirs, unless one is over budget.
+/// Gives each member its summary, which is made from a sketch if the component is over budget. The callees have theirs.
 pub(super) fn solve(engine: &Engine, component: &Component, threads: Threads) {
     match &engine.binder.memory {
         Some(memory) => memory::solve(engine, memory, component, || solve_anew(engine, component, threads)),
@@ -43,18 +43,30 @@ fn solve_anew(engine: &Engine, component: &Component, threads: Threads) {
     if engine.bias == Bias::Evident {
         return super::evidence::solve(engine, component, threads);
     }
-    let summaries = match &component.members[..] {
-        _ if is_huge(component) || component.callees().any(|callee| engine.is_over_budget(callee)) => None,
+    let is_beyond = is_huge(component) || component.callees().any(|callee| engine.has_no_summary(callee));
+    let callees = || component.callees().filter_map(|callee| engine.solved(callee));
+    let is_overwhelmed = callees().any(|own| own.is_overwhelming() || (own.is_vast() && component.is_recursive()));
+    let exact = match &component.members[..] {
+        _ if is_beyond || is_overwhelmed => None,
         [(unit, plan)] if !component.is_recursive() => summarize(engine, *unit, plan).map(|summary| vec![summary]),
         members => Fixpoint::new(engine, members).solve(threads),
     };
-    let summaries = summaries.filter(|all| all.iter().all(|summary| is_worth_keeping(engine, summary)));
-    if summaries.is_none() && (engine.layer, engine.mode) == (Layer::Main, Mode::Writes) {
-        sketch::solve(engine, component);
-    }
+    // A callee's coarse write is no reason to give up what is exact beside it.
+    let is_inherited = || engine.layer == Layer::Main && callees().any(|own| own.is_loose());
+    let exact = exact.filter(|all| all.iter().all(|summary| is_worth_keeping(engine, summary)) || is_inherited());
+    // Reads have no sketch, and the base layer leaves huge recursions to the main one.
+    let may_sketch = engine.mode == Mode::Writes && !(is_beyond && engine.layer == Layer::Base);
+    let limit = if exact.is_some() { Limit::Paths } else { Limit::Steps };
+    let summaries = exact.or_else(|| may_sketch.then(|| sketch::solve(engine, component, threads)));
+    let cause = std::cell::LazyCell::new(|| engine.cause(component, limit));
     let mut summaries = summaries.into_iter().flatten();
     for (unit, _) in &component.members {
-        engine.summaries.insert(*unit, summaries.next().map(|summary| engine.binder.summaries.intern(summary)));
+        let mut summary = summaries.next();
+        let is_origin = |own: &&mut Arc<Summary>| own.has_deep_path() && (own.notes.causes.is_empty() || is_beyond);
+        if let Some((summary, cause)) = summary.as_mut().filter(is_origin).and_then(|own| Some((own, (*cause)?))) {
+            Arc::make_mut(summary).notes.causes.insert(cause);
+        }
+        engine.summaries.insert(*unit, summary.map(|summary| engine.binder.summaries.intern(summary)));
     }
 }
 
@@ -76,7 +88,12 @@ fn summarize(engine: &Engine, unit: Unit, plan: &Plan) -> Option<Arc<Summary>> {
             let targets = plan.callees.iter().map(|&target| engine.solved(target)).collect::<Option<_>>()?;
             Some(summary::join(engine.binder.system, targets, Size::FULL))
         }
-        _ => analysis::summarize(engine, unit, plan, Setting::PLAIN).map(|outcome| Arc::new(outcome.summary)),
+        _ => {
+            let is_vast = plan.callees.iter().any(|&callee| engine.solved(callee).is_some_and(|own| own.is_vast()));
+            let grain = if is_vast { Grain::Brief } else { Grain::Detailed };
+            analysis::summarize(engine, unit, plan, Setting { grain, ..Setting::PLAIN })
+                .map(|run| Arc::new(run.summary))
+        }
     }
 }
 

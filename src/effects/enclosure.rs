@@ -18,8 +18,10 @@ impl Engine<'_> {
     /// Whether `routine` lets out nothing of what `holder` holds, and makes no outside object part of that.
     pub(crate) fn encloses(&self, routine: FeatureId, holder: FieldId, depth: Depth) -> bool {
         let (system, origin) = (self.binder.system, self.binder.system.feature(routine));
-        let summary = self.demand(self.binder.member(origin.class, system.member(origin.member)));
-        summary.is_some_and(|summary| Enclosure::new(system, &summary, holder, depth).is_tight())
+        let summary = self.demand(self.binder.text(origin.class, system.member(origin.member)));
+        summary.is_some_and(|summary| {
+            !summary.notes.is_sketched && Enclosure::new(system, &summary, holder, depth).is_tight()
+        })
     }
 }
 

@@ -15,7 +15,7 @@ pub(crate) struct Likeness {
     classes: Vec<ClassId>,
     /// The attributes of Current that paths start with, if their types and those of the arguments matter.
     attributes: Option<Vec<FieldId>>,
-    /// Whether each class may get its own answer: from a sketch, or from an open call on Current itself.
+    /// Whether each class may get its own answer: from a coarse write, or from an open call on Current itself.
     is_by_class: bool,
 }
 
@@ -26,7 +26,8 @@ impl Engine<'_> {
     /// `None` if every class that shares the unit of `class.member` gets the same answer.
     pub(crate) fn likeness(&self, class: ClassId, member: &Member) -> Option<Likeness> {
         let system = self.binder.system;
-        let Some(summary) = self.demand(self.binder.entry(class, member)) else {
+        let summary = self.demand(self.binder.entry(class, member));
+        let Some(summary) = summary.filter(|own| !own.notes.is_sketched && !own.has_deep_path()) else {
             return Some(Likeness {
                 feature: member.feature,
                 classes: Vec::new(),

@@ -3,9 +3,12 @@
 use std::cmp::Reverse;
 use std::sync::Arc;
 
+use super::coarse::Assigned;
+use super::sets::FieldSet;
 use super::summary::Summary;
 use super::{Access, Engine, Outcome, Unit};
 use crate::ir::BodyId;
+use crate::project::Role;
 use crate::system::{FeatureId, FieldId};
 
 /// What holds of *all* the stores behind a write. The join of two is the greater.
@@ -73,12 +76,12 @@ impl Engine<'_> {
         self.marking.as_ref().zip(routine).map_or(Mark::Plain, |(marking, routine)| marking.of_store(routine, field))
     }
 
-    /// A unit's routine and its standing, unless that is plain. Without a summary, nothing is trusted.
+    /// A unit's routine and its standing, unless that is plain. Nothing vast is trusted, since its evidence is dear.
     pub(super) fn standing(&self, unit: Unit, summary: Option<&Summary>) -> Option<(FeatureId, Standing)> {
         let Unit::Body { body: BodyId { feature, part: 0 }, .. } = unit else { return None };
         match self.marking.as_ref()?.standing(feature) {
             Standing::Plain => None,
-            Standing::Trusted if summary.is_none_or(Summary::may_return_current) => None,
+            Standing::Trusted if summary.is_none_or(|own| own.may_return_current() || own.is_vast()) => None,
             standing => Some((feature, standing)),
         }
     }
@@ -102,12 +105,30 @@ impl Engine<'_> {
     /// Gives the writes of a unit's new summary the marks that its callers are to see.
     pub(super) fn review(&self, unit: Unit, summary: &mut Summary) {
         let Some(standing @ (routine, kind)) = self.standing(unit, Some(summary)) else { return };
+        let system = self.binder.system;
         let writes: Vec<Option<Access>> = summary.effects.iter().map(|effect| summary.access(effect)).collect();
         let needs_evidence = kind == Standing::Trusted && writes.iter().flatten().any(|own| own.mark == Mark::Plain);
         let evident = self.evidence.as_ref().filter(|_| needs_evidence).map(|evidence| evidence.writes_of(unit));
         for (effect, write) in summary.effects.iter_mut().zip(writes) {
             let marked = write.map(|own| own.trace.marked(self.mark_on_return(standing, &own, evident.as_deref())));
-            effect.witness.0 = marked.or(effect.witness.0.take());
+            let Some(trace) = marked else { continue };
+            // A library is trusted with none of the user's own attributes.
+            let is_reported = |field: &FieldId| {
+                system.field(*field).owner.is_some_and(|owner| system.class(owner).role == Role::Reported)
+            };
+            let is_newly_trusted = kind == Standing::Trusted && trace.mark != effect.witness.mark();
+            let shown: FieldSet = effect
+                .fields
+                .iter()
+                .filter(|_| is_newly_trusted)
+                .flat_map(|own| own.shown.iter())
+                .filter(is_reported)
+                .collect();
+            if shown.is_empty() {
+                effect.witness.0 = Some(trace);
+            } else {
+                effect.fields = Some(Arc::new(Assigned { shown, ..effect.assigned().under(trace.mark) }));
+            }
         }
         for write in &mut summary.spilled {
             write.trace = write.trace.marked(self.mark_on_return(standing, &write.access(), None));
@@ -126,6 +147,7 @@ impl Engine<'_> {
         let summary = self.demand(unit).unwrap_or_default();
         let spilled: Arc<[_]> = self.spills.get(&unit).map(|own| own.clone()).unwrap_or_default();
         let kept = summary.effects.iter().filter_map(|effect| summary.access(effect));
-        kept.chain(spilled.iter().map(super::evidence::Spilled::access)).collect()
+        let lost = super::evidence::lost_onces(&spilled);
+        kept.chain(spilled.iter().chain(&lost).map(super::evidence::Spilled::access)).collect()
     }
 }

@@ -11,7 +11,7 @@ use rayon::prelude::*;
 
 use super::evidence::Spilled;
 use super::graph::{Component, Threads};
-use super::sketch::Sketch;
+
 use super::summary::Summary;
 use super::unit::{Binder, Plan, Unit};
 use super::{Engine, Layer};
@@ -37,7 +37,7 @@ struct Solution {
     members: Vec<Solved>,
 }
 
-type Solved = (Option<Arc<Summary>>, Option<Arc<Sketch>>, Option<Arc<[Spilled]>>);
+type Solved = (Option<Arc<Summary>>, Option<Arc<[Spilled]>>);
 
 impl Memory {
     /// Call before a program is analysed.
@@ -103,9 +103,9 @@ pub(super) fn solve(engine: &Engine, memory: &Memory, component: &Component, sol
     let key = (engine.slot(), *first);
     let known = memory.components.get(&key).map(|known| known.clone());
     let solution = if let Some(known) = known.filter(holds) {
-        for (unit, (summary, sketch, spilled)) in units().zip(&known.members) {
+        for (unit, (summary, spilled)) in units().zip(&known.members) {
             spilled.iter().for_each(|spilled| drop(engine.spills.insert(unit, spilled.clone())));
-            sketch.iter().for_each(|sketch| drop(engine.sketches.insert(unit, sketch.clone())));
+
             engine.summaries.insert(unit, summary.clone());
         }
         known
@@ -115,13 +115,7 @@ pub(super) fn solve(engine: &Engine, memory: &Memory, component: &Component, sol
             units().filter_map(|unit| engine.resolved.remove(&unit)).flat_map(|own| own.1).collect();
         resolved.sort();
         resolved.dedup();
-        let found = |unit| {
-            (
-                engine.solved(unit),
-                engine.sketches.get(&unit).map(|own| own.clone()),
-                engine.spills.get(&unit).map(|own| own.clone()),
-            )
-        };
+        let found = |unit| (engine.solved(unit), engine.spills.get(&unit).map(|own| own.clone()));
         let resolved = resolved.into_iter().map(|unit| (unit, digest_now(unit))).collect();
         let solution = Arc::new(Solution { digest: own, resolved, members: units().map(found).collect() });
         memory.components.insert(key, solution.clone());

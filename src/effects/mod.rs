@@ -12,6 +12,8 @@ mod analysis;
 mod answer;
 
 pub(crate) mod budget;
+mod cause;
+mod coarse;
 mod component;
 mod diagram;
 mod dump;
@@ -21,9 +23,11 @@ mod graph;
 mod heirs;
 mod mark;
 mod memory;
+mod narrowing;
 mod returned;
 
 mod schedule;
+mod sets;
 mod sketch;
 mod summary;
 mod trace;
@@ -41,6 +45,7 @@ use unit::Binder;
 
 pub(crate) use analysis::{Path, Premise};
 pub(crate) use answer::{Access, Evident, Location, May, Outcome};
+pub(crate) use cause::{Causes, Limit};
 pub(crate) use diagram::{Root, Step};
 pub(crate) use enclosure::Depth;
 pub(crate) use mark::{Mark, Marking, Standing};
@@ -108,8 +113,9 @@ pub(crate) struct Engine<'a> {
     bias: Bias,
     marking: Option<Arc<dyn Marking + 'a>>,
     layer: Layer,
-    /// `None` for a unit that is over budget.
+    /// `None` where reads are over budget, and in the base layer above a huge recursion.
     summaries: Shared<Unit, Option<Arc<Summary>>>,
+    /// Those of the callees of what is sketched.
     sketches: Shared<Unit, Arc<Sketch>>,
     /// For evidence: the writes that a unit's summary has no room for.
     spills: Shared<Unit, Arc<[evidence::Spilled]>>,
@@ -202,7 +208,7 @@ impl<'a> Engine<'a> {
     /// What a routine's own body does on any instance of the unit's class. `None` for another kind of unit.
     pub(crate) fn effects_of_unit(&self, unit: Unit) -> Option<May> {
         let Unit::Body { body: crate::ir::BodyId { feature, part: 0 }, class, .. } = unit else { return None };
-        Some(self.answer(unit, self.demand(unit), &Entry { heirs: Heirs::Included, ..self.entry(class, feature) }))
+        Some(self.answer(self.demand(unit), &Entry { heirs: Heirs::Included, ..self.entry(class, feature) }))
     }
 
     /// Whether a member surely behaves in every heir as it does in `class`.
@@ -225,21 +231,20 @@ impl<'a> Engine<'a> {
     pub(crate) fn may(&self, code: Code) -> May {
         let entry = self.entry_of(code);
         let (class, feature, body) = match self.unit_of(code) {
-            Ok(unit) => return self.answer(unit, self.demand(unit), &entry),
+            Ok(unit) => return self.answer(self.demand(unit), &entry),
             Err(fragment) => fragment,
         };
         let plan = self.plan_fragment(class, feature, body);
         let run = analysis::summarize_fragment(self, body, &plan, class, feature);
-        run.and_then(|(summary, _)| Some(analysis::close(self, &summary, &entry)?.0)).unwrap_or_else(|| {
-            sketch::answer(self, &sketch::of_body(self, body, &plan, self.binder.traced_file(feature)), &entry)
-        })
+        let sketched = || (self.mode == Mode::Writes).then(|| sketch::of_body(self, body, &plan, feature, &entry));
+        self.answer(run.map(|(summary, _)| summary).or_else(sketched).map(Arc::new), &entry)
     }
 
     /// Like [`Self::may`] for a member, from the entry states that satisfy a premise.
     pub(crate) fn may_if(&self, class: ClassId, member: &Member, premise: &Premise) -> May {
         let unit = self.binder.entry(class, member);
         self.demand(unit);
-        self.answer(unit, analysis::summarize_if(self, unit, premise, 0), &self.entry(class, member.feature))
+        self.answer(analysis::summarize_if(self, unit, premise, 0), &self.entry(class, member.feature))
     }
 
     /// Whether types let two paths of `feature` denote one object, which has `field`.
@@ -251,7 +256,7 @@ impl<'a> Engine<'a> {
         match code {
             Code::Member(class, member) => Ok(self.binder.entry(class, member)),
             Code::Versions(class, member) => Ok(self.binder.dispatch(Dynamic::new(class, member.seed()))),
-            Code::Body(class, member) => Ok(self.binder.member(class, member)),
+            Code::Body(class, member) => Ok(self.binder.text(class, member)),
             Code::Fragment(class, feature, body) => Err((class, feature, body)),
         }
     }
@@ -280,17 +285,13 @@ impl<'a> Engine<'a> {
         Entry::new(system, class, feature, heirs, system.signature(feature).arguments.iter())
     }
 
-    /// The diagrams' answer, unless they have none or it is a bare `**`.
-    fn answer(&self, unit: Unit, summary: Option<Arc<Summary>>, entry: &Entry) -> May {
-        let is_bare = |Access { location, mark, .. }: &Access| {
-            location.root == Root::Current && location.steps == [Step::Deep] && !mark.is_hidden()
-        };
-        match summary.and_then(|summary| analysis::close(self, &summary, entry)) {
-            Some((may, _)) if self.mode == Mode::Reads || !may.accesses.iter().any(is_bare) => may,
-            // Reads have no sketch: such a query may read anything.
-            _ if self.mode == Mode::Reads => May { is_sketched: true, ..May::default() },
-            _ => sketch::answer(self, &sketch::of(self, unit), entry),
-        }
+    /// An open call that turns out vast is left to a sketch. Reads have none: such a query may read anything.
+    fn answer(&self, summary: Option<Arc<Summary>>, entry: &Entry) -> May {
+        let close = |summary: &Summary| analysis::close(self, summary, entry);
+        let sketched =
+            |summary| (self.mode == Mode::Writes).then(|| close(&sketch::of_summary(self, summary, entry)))?;
+        let closed = summary.as_deref().and_then(|summary| close(summary).or_else(|| sketched(summary)));
+        closed.map_or_else(|| May { is_sketched: true, ..May::default() }, |(may, _)| may)
     }
 
     /// The join of the versions that a solved call can run on a target of a narrower type, if there are any,
@@ -304,16 +305,21 @@ impl<'a> Engine<'a> {
         })
     }
 
-    /// `None` if the unit is over budget, or not solved yet.
+    /// `None` if the unit has no summary, or is not solved yet.
     fn solved(&self, unit: Unit) -> Option<Arc<Summary>> {
         self.summaries.get(&unit)?.clone()
     }
 
-    pub(crate) fn is_over_budget(&self, unit: Unit) -> bool {
+    fn has_no_summary(&self, unit: Unit) -> bool {
         self.summaries.get(&unit).is_some_and(|summary| summary.is_none())
     }
 
-    /// Solves a unit if need be. `None` if it is over budget.
+    /// Whether a solved unit is over budget, or calls one that is.
+    pub(crate) fn is_sketched(&self, unit: Unit) -> bool {
+        self.solved(unit).is_some_and(|summary| summary.notes.is_sketched)
+    }
+
+    /// Solves a unit if need be.
     fn demand(&self, unit: Unit) -> Option<Arc<Summary>> {
         schedule::on_demand(self, unit);
         self.solved(unit)

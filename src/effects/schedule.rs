@@ -20,10 +20,10 @@ pub(super) fn on_demand(engine: &Engine, root: Unit) {
     let visit = |own| (own, Component::callees(own).peekable());
     let mut path: Vec<_> = graph.component(root).map(|(_, root)| visit(root)).into_iter().collect();
     while let Some((own, callees)) = path.last_mut() {
-        // The base layer needs no sketches, and so no more callees of what is sure to be over budget.
+        // The base layer gives up at a huge recursion, and needs no more callees of what leads to one.
         let is_hopeless = |callee| {
             (engine.layer == Layer::Base && engine.bias == Bias::May)
-                && (component::is_huge(own) || engine.is_over_budget(callee))
+                && (component::is_huge(own) || engine.has_no_summary(callee))
         };
         match callees.peek().copied().and_then(|callee| Some((callee, graph.component(callee)?.1))) {
             Some((callee, _)) if is_hopeless(callee) => {}

@@ -6,7 +6,7 @@ use super::naming::Named;
 use super::pattern::is_included;
 use super::short::Reading;
 use super::{Audience, Frames, Location, Meaning, Reason, Scope, View, WrittenItem};
-use crate::effects::{Access, Assumptions, Code, Mark, May, Outcome, Trace};
+use crate::effects::{Access, Assumptions, Causes, Code, Detail, Mark, May, Outcome, Trace};
 use crate::ir::{Assumption, AssumptionKind};
 use crate::system::{ClassId, Member};
 
@@ -30,6 +30,8 @@ pub(crate) struct Frame {
     pub assumptions: Assumptions,
     /// The assumptions that are a cause for `unproved`.
     pub doubts: Assumptions,
+    /// Where budgets made it wide.
+    pub causes: Causes,
 }
 
 /// The names of every location of a frame.
@@ -40,8 +42,19 @@ pub(crate) struct Whole {
 
 impl Frames<'_> {
     pub(crate) fn frame(&self, class: ClassId, member: &Member) -> Frame {
-        let May { accesses, assumptions, doubts, .. } = self.engine.may(Code::Member(class, member));
-        let mut frame = Frame { assumptions, doubts, ..Frame::default() };
+        let May { mut accesses, assumptions, doubts, causes, is_sketched } =
+            self.engine.may(Code::Member(class, member));
+        if is_sketched && self.settings.detail == Detail::Complete {
+            // A sketch has one trace for many writes. An evident write has its own.
+            let evident = self.engine.investigator().evident(Code::Member(class, member)).accesses;
+            for write in &mut accesses {
+                let alike = evident.iter().filter(|own| {
+                    own.mark.is_hidden() == write.mark.is_hidden() && own.location.overlaps(&write.location)
+                });
+                write.evidence = alike.map(|own| own.trace.clone()).min_by_key(|trace| trace.len());
+            }
+        }
+        let mut frame = Frame { assumptions, doubts, causes, ..Frame::default() };
         if accesses.is_empty() {
             return frame;
         }
@@ -146,11 +159,16 @@ fn witnessed(items: Vec<Named>, accesses: &[&Access], locations: &[Location]) ->
     let write = |Named { text, sources }| {
         let rank = |&source: &usize| {
             let own @ Access { trace, mark, .. } = accesses[source];
-            let is_elsewhere = (mark.is_hidden(), own.blamed().is_some());
+            let is_elsewhere = (mark.is_hidden(), own.blamed().is_some(), own.evidence.is_none());
             (locations[source].is_unbounded() != text.ends_with("**"), is_elsewhere, trace.len(), source)
         };
         let source = sources.iter().copied().min_by_key(rank)?;
-        Some(Write { text, location: locations[source].clone(), trace: accesses[source].trace.clone(), sources })
+        Some(Write {
+            text,
+            location: locations[source].clone(),
+            trace: accesses[source].evidence.as_ref().unwrap_or(&accesses[source].trace).clone(),
+            sources,
+        })
     };
     items.into_iter().filter_map(write).collect()
 }

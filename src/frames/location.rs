@@ -26,7 +26,13 @@ pub(super) fn path_pattern(root: Root, steps: &[Step]) -> Pattern<Symbol> {
         }
         Step::Deep | Step::Inside => anything(),
     };
-    std::iter::once(Atom::OneOf(vec![Symbol::Root(root)])).chain(steps.iter().map(atom)).collect()
+    let mut pattern: Pattern<Symbol> =
+        std::iter::once(Atom::OneOf(vec![Symbol::Root(root)])).chain(steps.iter().map(atom)).collect();
+    // A group of once results is one step.
+    if let (Root::Onces, Some(Step::Star(group))) = (root, steps.first()) {
+        pattern[1] = Atom::OneOf(group.fields.iter().map(|&once| Symbol::Field(once)).collect());
+    }
+    pattern
 }
 
 impl Location {

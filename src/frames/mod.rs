@@ -2,6 +2,7 @@
 //!
 //! Imports `effects` and the stages before it. Knows the dialects, and no rule or severity.
 
+mod causes;
 mod declared;
 mod dialect;
 mod expressions;
@@ -31,6 +32,7 @@ use crate::project::Project;
 use crate::system::{ClassId, FeatureId, FieldId, Seed, System};
 
 pub(crate) use crate::effects::Location;
+pub(crate) use causes::{Spoiler, Spoiling};
 pub(crate) use declared::{Basis, Clause, Declared, Item, Meaning, Subject};
 pub(crate) use dialect::autoproof::{Proposal, Proposed};
 pub(crate) use dialect::{Dialect, WrittenItem};
@@ -39,6 +41,7 @@ pub(crate) use grants::Writes;
 pub(crate) use hiding::{Flaw, Misdeclared, Reason};
 pub(crate) use inferred::{Frame, Whole, Write};
 pub(crate) use naming::Scope;
+pub(crate) use place::nearest;
 pub(crate) use selection::Selection;
 pub(crate) use short::{Audience, View};
 pub(crate) use verdict::{Answers, Verdict};

@@ -9,6 +9,9 @@ use crate::base::{Map, Name};
 use crate::effects::{Root, Step};
 use crate::system::{ClassId, FeatureId, FieldId, FieldKind, System, Type};
 
+/// A cycle of more fields than this is named `**`, which says as much to a reader.
+const MAX_GROUP: usize = 32;
+
 /// A routine in a class: what the roots of its locations are.
 #[derive(Clone)]
 pub(crate) struct Scope<'a> {
@@ -151,6 +154,10 @@ impl<'a> Scope<'a> {
             match step {
                 // The notation has no group of once functions.
                 Step::Star(_) if root == Root::Onces && words.len() == 1 && matches!(steps[0], Step::Star(_)) => {
+                    words.push(Word::Deep);
+                    break;
+                }
+                Step::Star(star) if star.fields.len() > MAX_GROUP => {
                     words.push(Word::Deep);
                     break;
                 }

@@ -84,7 +84,7 @@ impl<'a> Frames<'a> {
     }
 }
 
-pub(super) fn nearest(name: Name, candidates: impl Iterator<Item = Name>) -> Option<Name> {
+pub(crate) fn nearest(name: Name, candidates: impl Iterator<Item = Name>) -> Option<Name> {
     let distances = candidates.map(|other| (strsim::damerau_levenshtein(other.as_str(), name.as_str()), other));
     distances
         .min()

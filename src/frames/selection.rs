@@ -16,9 +16,15 @@ pub(crate) struct Selection {
 impl Selection {
     /// Reads `CLASS` and `CLASS.feature`. With none, selects every reported class.
     pub(crate) fn new(system: &System, only: &[String]) -> Result<Self, String> {
-        let reported = system.class_ids().filter(|&class| system.class(class).role == Role::Reported);
+        Self::among(system, only, |role| role == Role::Reported)
+    }
+
+    /// The same, among the classes of some roles.
+    pub(crate) fn among(system: &System, only: &[String], is_wanted: impl Fn(Role) -> bool) -> Result<Self, String> {
+        let among = if is_wanted(Role::Library) { "" } else { " among the reported ones" };
+        let reported = system.class_ids().filter(|&class| is_wanted(system.class(class).role));
         let mut reported: Vec<ClassId> = reported.collect();
-        reported.sort_by_key(|&class| (system.class(class).name, class));
+        reported.sort_by_key(|&class| (system.class(class).name, system.class(class).role != Role::Reported, class));
         let mut wanted: Vec<(ClassId, Option<Name>)> = Vec::new();
         for text in only {
             let (class, feature) =
@@ -26,8 +32,7 @@ impl Selection {
             let name = Name::upper(class.trim());
             let names = reported.iter().map(|&class| system.class(class).name);
             let found = reported.iter().find(|&&class| system.class(class).name == name);
-            let &class = found
-                .ok_or_else(|| format!("there is no class {name} among the reported ones{}", nearest(name, names)))?;
+            let &class = found.ok_or_else(|| format!("there is no class {name}{among}{}", nearest(name, names)))?;
             let feature = feature.map(|feature| Name::lower(feature.trim()));
             if let Some(feature) = feature
                 .filter(|&feature| !system.member_named(class, feature).is_some_and(|m| system.is_routine(m.feature)))

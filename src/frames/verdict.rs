@@ -4,7 +4,7 @@ use std::sync::{Arc, OnceLock};
 
 use super::{Declared, Frames, Location, Subject, View};
 use crate::base::cached;
-use crate::effects::{Access, Code, Evident, Mark, May, Outcome};
+use crate::effects::{Access, Code, Evident, May, Outcome};
 use crate::system::{ClassId, Member};
 
 pub(super) const TOO_WIDE: &str = "is too wide to compare with the frame";
@@ -76,11 +76,8 @@ impl Frames<'_> {
         let counts = |write: &&Access| self.needs_permission(view, declared, write);
         let is_lasting = |write: &Access| write.outcome == Outcome::Changed || counts_restored;
         let evident = || &answers.evident.get_or_init(|| self.engine.investigator().evident(answers.code)).accesses;
-        // A sketch does not tell what is restored from what is hidden.
-        let may_count =
-            |write: &&Access| counts(write) || (may.is_sketched && counts_restored && write.mark == Mark::Same);
         let (mut rulings, mut wide) = (Vec::new(), Vec::<&Location>::new());
-        for write in may.accesses.iter().filter(may_count) {
+        for write in may.accesses.iter().filter(counts) {
             let verdict = self.judge(declared, &write.location);
             if !verdict.is_fault() {
                 wide.extend((verdict != Verdict::Allowed && write.location.is_vague()).then_some(&write.location));

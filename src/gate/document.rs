@@ -14,7 +14,7 @@ pub(crate) struct Node<'a>(Spanned<DeValue<'a>>);
 
 pub(crate) struct Entry<'a> {
     pub key: String,
-    key_span: Span,
+    pub key_span: Span,
     pub value: Node<'a>,
 }
 

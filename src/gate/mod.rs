@@ -19,7 +19,7 @@ use crate::base::Set;
 use crate::frames::{Frames, Selection};
 
 pub(crate) use baseline::Baseline;
-pub(crate) use document::{Malformed, Node};
+pub(crate) use document::{Entry, Malformed, Node};
 use excuse::Excuses;
 pub(crate) use key::Key;
 pub(crate) use policy::{Level, Policy, rule_named};

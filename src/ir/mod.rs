@@ -9,6 +9,7 @@ mod hooks;
 mod kept;
 mod lower;
 mod origins;
+mod trust;
 
 use std::sync::OnceLock;
 
@@ -19,6 +20,7 @@ use crate::system::{Actuals, ClassId, FeatureId, FieldId, Seed, System, Type};
 pub(crate) use kept::Kept;
 pub(crate) use lower::{getter, initializer, observed, setter};
 pub(crate) use origins::{Classes, Origins};
+pub(crate) use trust::{Distrust, Trust, TrustedFrame, spelling};
 
 id_type!(
     /// A local slot. Every variable starts as Void.
@@ -305,6 +307,8 @@ pub(crate) enum Versions {
     Early,
     /// Those of reported classes.
     Late,
+    /// All, even of a feature whose calls stay open.
+    Every,
 }
 
 impl Dynamic {
@@ -356,6 +360,8 @@ pub(crate) enum AssumptionKind {
     Postcondition,
     /// That what a library's query hides, no client can see.
     LibraryQuery,
+    /// That a routine keeps to its trusted clause.
+    Trusted,
     /// Only an editor goes on with a file that has one.
     SyntaxError,
 }
@@ -371,6 +377,7 @@ impl AssumptionKind {
             Self::OpenCall => "open-call",
             Self::Postcondition => "postcondition",
             Self::LibraryQuery => "library-query",
+            Self::Trusted => "trusted",
             Self::SyntaxError => "syntax-error",
         }
     }
@@ -379,6 +386,7 @@ impl AssumptionKind {
     pub(crate) fn meaning(self) -> &'static str {
         match self {
             Self::External => "it writes only the fields whose address it is given, and what its note says",
+            Self::Trusted => "it keeps to its clause, and stores only new objects, its operands and their attributes",
             Self::Postcondition => "what its postcondition says is `old` is as it was",
             Self::LibraryQuery => "no client can see its secret state, what it puts back, or what it only may write",
             Self::Deferred | Self::SyntaxError => {
@@ -447,6 +455,19 @@ pub(crate) struct BodyId {
     pub part: u32,
 }
 
+impl BodyId {
+    const CLAUSE: u32 = u32::MAX;
+
+    /// The trusted clause that stands in for a routine.
+    pub(crate) fn clause(feature: FeatureId) -> Self {
+        Self { feature, part: Self::CLAUSE }
+    }
+
+    pub(crate) fn is_clause(self) -> bool {
+        self.part == Self::CLAUSE
+    }
+}
+
 impl From<FeatureId> for BodyId {
     fn from(feature: FeatureId) -> Self {
         Self { feature, part: 0 }
@@ -479,13 +500,19 @@ pub(crate) struct Program<'a> {
     pub system: &'a System,
     pub origins: Origins<'a>,
     pub secrets: Secrets<'a>,
+    pub trust: Trust,
     lowered: Vec<OnceLock<Box<Lowered>>>,
 }
 
 impl<'a> Program<'a> {
     pub(crate) fn new(system: &'a System) -> Self {
+        Self::trusting(system, &[])
+    }
+
+    pub(crate) fn trusting(system: &'a System, configured: &[TrustedFrame]) -> Self {
         Self {
             system,
+            trust: Trust::new(system, configured),
             origins: Origins::new(system),
             secrets: Secrets::new(system),
             lowered: (0..system.feature_count()).map(|_| OnceLock::new()).collect(),
@@ -494,7 +521,8 @@ impl<'a> Program<'a> {
 
     /// With reservations, wait conditions and new processors in its bodies.
     pub(crate) fn with_processors(system: &'a System) -> Self {
-        let mut program = Self::new(system);
+        // A clause says nothing of waiting.
+        let mut program = Self { trust: Trust::default(), ..Self::new(system) };
         program.origins.has_processors = true;
         program
     }
@@ -509,6 +537,22 @@ impl<'a> Program<'a> {
     }
 
     pub(crate) fn body(&self, id: BodyId) -> &Body {
-        &self.lowered(id.feature).parts[id.part as usize]
+        let Some(clause) = id.is_clause().then(|| self.trust.clauses.get(&id.feature)).flatten() else {
+            return &self.lowered(id.feature).parts[id.part as usize];
+        };
+        clause.body.get_or_init(|| {
+            let (notes, origin) = (&self.origins.notes, self.system.feature(id.feature));
+            let resolved = |(text, _): &(String, _)| {
+                let text =
+                    if spelling(text) == crate::notes::Spelling::Bare { text.to_lowercase() } else { text.clone() };
+                let is_empty = text == crate::syntax::notation::NOTHING;
+                if is_empty { Vec::new() } else { notes.items(origin.class, id.feature, &text, spelling(&text)) }
+            };
+            let items: Vec<_> = match &clause.configured {
+                Some(items) => items.iter().flat_map(resolved).map(|item| (origin.name.span, item)).collect(),
+                None => notes.of(id.feature).map(|(value, item)| (value.span, item)).collect(),
+            };
+            lower::clause::body(&self.origins, id.feature, &items)
+        })
     }
 }

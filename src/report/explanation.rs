@@ -13,6 +13,9 @@ const MAX_EXCERPT: usize = 100;
 /// A short item names this many of the locations that it stands for.
 const MAX_LOCATIONS: usize = 4;
 
+/// And this many causes of its `**`.
+const MAX_CAUSES: usize = 3;
+
 fn trace(frames: &Frames, inferred: &Inferred, write: &Write) -> Vec<TraceStep> {
     frames.explain(&inferred.scope(frames), &write.location, &write.trace)
 }
@@ -36,7 +39,12 @@ pub(crate) fn text_explanation(frames: &Frames, routines: &[Inferred]) -> String
             let remark =
                 declared.as_ref().map(|declared| remark(frames, declared, &verdicts[at], write)).unwrap_or_default();
             lines.extend([String::new(), format!("modifies {}{remark}", write.text)]);
-            lines.extend(parts(frames, inferred, write).into_iter().chain(steps(frames, inferred, write)));
+            lines.extend(
+                parts(frames, inferred, write)
+                    .into_iter()
+                    .chain(causes(frames, inferred, write))
+                    .chain(steps(frames, inferred, write)),
+            );
         }
         let restores = shown.restores.iter().map(|write| (write, format!("restores {}", write.text)));
         let hides = shown
@@ -53,6 +61,18 @@ pub(crate) fn text_explanation(frames: &Frames, routines: &[Inferred]) -> String
         lines.extend(assumptions.iter().map(|own| format!("assumes {own}: {}", own.kind.meaning())));
     }
     lines.iter().map(|line| printable(line) + "\n").collect()
+}
+
+/// Why an item is `**`.
+fn causes(frames: &Frames, inferred: &Inferred, item: &Write) -> Vec<String> {
+    let spoilers: Vec<_> = frames.spoilings(&inferred.frame, item).into_iter().map(|own| frames.spoiler(own)).collect();
+    let line = |own: &crate::frames::Spoiler| {
+        let at = own.place.map(|place| format!(", at {}", Position::of(frames.project, place))).unwrap_or_default();
+        format!("  is wide because {}{at}", own.text)
+    };
+    let more = spoilers.len().checked_sub(MAX_CAUSES).filter(|&more| more > 0);
+    let more = more.map(|more| format!("  and for {more} more, which `infer --causes` ranks"));
+    spoilers.iter().take(MAX_CAUSES).map(line).chain(more).collect()
 }
 
 /// Why the writes of an item are hidden.

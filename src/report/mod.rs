@@ -4,6 +4,7 @@
 //! Each format escapes the user's text for itself.
 
 mod alias;
+mod causes;
 mod changes;
 mod concise;
 mod deadlock;
@@ -33,6 +34,7 @@ use crate::project::{Project, Role};
 use crate::system::{ClassId, Member};
 
 pub(crate) use alias::{json_aliases, text_aliases};
+pub(crate) use causes::Ranking;
 pub(crate) use changes::DiffReport;
 pub(crate) use concise::concise;
 pub(crate) use deadlock::DeadlockSummary;

@@ -17,8 +17,9 @@ fn bare(text: &str) -> String {
     let item = r#"(\w+|"[^"]*")"#;
     let note = format!(r"note\s+modify: {item}(,\s+{item})*");
     let clause = r"(ensure( then)?\s+)?(modify\w* \([^)]*\);?|\bonly\b( (?<next>end|rescue)\b| \w+(,\s+\w+)*)?)";
-    let pattern = Regex::new(&format!(r"{note}|{clause}")).unwrap();
-    let uncommented = Regex::new(r"-- eiframe assumes:[^\r\n]*").unwrap().replace_all(text, "");
+    let group = format!(r"(note\s+)?eiframe_group_\w+:\s+{item}(,\s+{item})*");
+    let pattern = Regex::new(&format!(r"{note}|{group}|{clause}")).unwrap();
+    let uncommented = Regex::new(r"-- (eiframe assumes:|kept by eiframe)[^\r\n]*").unwrap().replace_all(text, "");
     pattern.replace_all(&uncommented, "$next").split_whitespace().collect()
 }
 

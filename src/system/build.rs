@@ -63,6 +63,7 @@ pub(crate) fn build(project: &Project, parsed: &[Trees], problems: &mut Vec<Prob
         kinship: Default::default(),
         item_holders: Default::default(),
         introduced: Default::default(),
+        open_fields: Default::default(),
         rescuers: Default::default(),
         names_in_heirs: Default::default(),
         has_expanded_attributes: false,

@@ -79,6 +79,8 @@ pub(crate) struct System {
     item_holders: OnceLock<FixedBitSet>,
     /// The fields that each class introduces.
     introduced: OnceLock<Map<ClassId, Vec<FieldId>>>,
+    /// The fields that an object of any class may have.
+    open_fields: OnceLock<Vec<FieldId>>,
     /// The classes that have a `default_rescue` of their own.
     rescuers: OnceLock<Vec<ClassId>>,
     names_in_heirs: Shared<(ClassId, FieldId), Option<Name>>,
@@ -254,6 +256,10 @@ impl System {
 
     pub(crate) fn field(&self, id: FieldId) -> &Field {
         &self.fields[id.index()]
+    }
+
+    pub(crate) fn field_count(&self) -> usize {
+        self.fields.len()
     }
 
     pub(crate) fn field_ids(&self) -> impl Iterator<Item = FieldId> + use<> {

@@ -48,6 +48,35 @@ impl System {
         })
     }
 
+    /// The fields that an instance of a class may have, or else any object. Unlike [`Self::may_have`], it gives the slots
+    /// that no class declares only to those that can have them.
+    pub(crate) fn possible_fields(&self, class: Option<ClassId>) -> impl Iterator<Item = FieldId> {
+        let known = class.filter(|&own| self.class(own).unknown_ancestor.is_none());
+        let family = known.map_or(&[][..], |own| self.descendants(own, true));
+        let may_be = move |other: Option<ClassId>| class.zip(other).is_none_or(|(own, other)| self.overlap(own, other));
+        let holds = |&own: &ClassId| self.has_field(own, FieldId::ITEMS) || self.class(own).unknown_ancestor.is_some();
+        let holds_items = known.is_none() || family.iter().any(holds);
+        // Going through all fields for each class would take quadratic time.
+        let is_open = |field: &FieldId| match self.field(*field) {
+            Field { kind: FieldKind::Once(_), .. } => false,
+            Field { owner, .. } => owner.is_none_or(|owner| self.class(owner).unknown_ancestor.is_some()),
+        };
+        let mut fields = self.open_fields.get_or_init(|| self.field_ids().filter(is_open).collect()).clone();
+        match known.filter(|_| family.len() * family.len() < self.classes.len()) {
+            Some(own) => fields.extend(family.iter().chain([&own]).flat_map(|&heir| self.storage_of(heir))),
+            None => fields.extend(self.field_ids()),
+        }
+        fields.sort_unstable();
+        fields.dedup();
+        fields.into_iter().filter(move |&field| match self.field(field).kind {
+            FieldKind::Any | FieldKind::Once(_) => false,
+            FieldKind::Items | FieldKind::Size => holds_items,
+            FieldKind::TupleItem => may_be(self.known.tuple),
+            FieldKind::Operand => may_be(self.known.routine),
+            _ => may_be(self.field(field).owner),
+        })
+    }
+
     /// Whether one object may be of both types, their actual generic parameters considered.
     pub(crate) fn may_be_both(&self, a: &Type, b: &Type) -> bool {
         let bound = |ty| self.class_of(ty).filter(|&class| Some(class) != self.known.any);

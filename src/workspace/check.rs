@@ -18,13 +18,13 @@ pub(crate) struct Watch<'a> {
 impl Analysed<'_> {
     /// `others` are further findings to put through the gate. The audit's own have moved to what that gives.
     pub(crate) fn check(&self, gate: &Gate, others: &[Finding], watch: Watch) -> (Audit, Gated) {
-        let audit = self.auditor(&self.selection, &Overlay::default(), watch).run(watch.progress);
+        let audit = self.auditor(&self.selection, &self.frames.configured_clauses(), watch).run(watch.progress);
         self.gated(&self.selection, audit, gate, others, watch)
     }
 
     /// The findings that stand in some files. Only their counts of other queries may differ from a whole check's.
     pub(crate) fn check_files(&self, files: &[FileId], gate: &Gate, watch: Watch) -> Vec<Finding> {
-        let (system, overlay) = (self.frames.system, Overlay::default());
+        let (system, overlay) = (self.frames.system, self.frames.configured_clauses());
         let classes: Vec<ClassId> =
             self.selection.classes().filter(|&own| files.contains(&system.class(own).file)).collect();
         let is_here = |finding: &Finding| finding.place.is_some_and(|place| files.contains(&place.file));
@@ -54,7 +54,7 @@ impl Analysed<'_> {
         others: &[Finding],
         watch: Watch,
     ) -> (Audit, Gated) {
-        let (overlay, mut findings) = (Overlay::default(), self.findings.clone());
+        let (overlay, mut findings) = (self.frames.configured_clauses(), self.findings.clone());
         let auditor = self.auditor(selection, &overlay, watch);
         if gate.policy.runs(Rule::SuggestedPrecondition) && !(watch.stop)() {
             findings.extend(auditor.suggested_preconditions(watch.progress));

@@ -19,7 +19,7 @@ use crate::base::{FileId, Place, Source, Span};
 use crate::effects::Detail;
 use crate::frames::{Dialect, Frames, Overlay, Selection, Settings, View};
 use crate::gate::Baseline;
-use crate::ir::Program;
+use crate::ir::{Program, TrustedFrame};
 use crate::project::{self, Project, Role};
 use crate::system::{self, Shadowed, Trees};
 
@@ -34,7 +34,9 @@ pub(crate) struct Options {
     pub dialect: Option<Dialect>,
     pub view: View,
     pub detail: Detail,
-    pub hidden: Option<Configured>,
+    pub configured: Option<Configured>,
+    /// Whether `only` may name a library's class.
+    pub selects_libraries: bool,
     /// Whether the paths leave out part of the project, so that an absent class may still exist.
     pub is_narrowed: bool,
 }
@@ -43,8 +45,12 @@ pub(crate) struct Options {
 #[derive(Clone)]
 pub(crate) struct Configured {
     pub source: Arc<Source>,
-    pub values: Vec<(String, Span)>,
+    pub hidden: Vec<(String, Span)>,
+    pub trusted: Vec<Trusted>,
 }
+
+/// A routine, and the items of its trusted frame.
+pub(crate) type Trusted = ((String, Span), Vec<(String, Span)>);
 
 pub(crate) struct Workspace {
     pub project: Project,
@@ -53,6 +59,8 @@ pub(crate) struct Workspace {
     /// Whether having no class is no error, as in a revision from before the first was written.
     pub may_be_empty: bool,
     only: Vec<String>,
+    selects_libraries: bool,
+    trusted: Vec<TrustedFrame>,
     is_narrowed: bool,
     settings: Settings,
     /// What an editor's workspace keeps between analyses.
@@ -89,13 +97,28 @@ impl Workspace {
     }
 
     fn of_trees(mut project: Project, trees: Vec<Trees>, options: Options) -> Self {
-        let Options { only, dialect, view, detail, hidden, is_narrowed } = options;
-        let hidden = hidden.map_or(Vec::new(), |Configured { source, values }| {
+        let Options { only, dialect, view, detail, configured, selects_libraries, is_narrowed } = options;
+        let (hidden, trusted) = configured.map_or_else(Default::default, |Configured { source, hidden, trusted }| {
             let file = project.add_source(Source::new(source.path.clone(), source.text.clone(), source.encoding));
-            values.into_iter().map(|(text, span)| (text, Place { file, span })).collect()
+            let placed = |texts: Vec<(String, Span)>| {
+                texts.into_iter().map(|(text, span)| (text, Place { file, span })).collect::<Vec<_>>()
+            };
+            let frame =
+                |((routine, span), items)| TrustedFrame { routine, place: Place { file, span }, items: placed(items) };
+            (placed(hidden), trusted.into_iter().map(frame).collect::<Vec<_>>())
         });
         let settings = Settings { dialect, view, detail, hidden, memory: None };
-        Self { project, trees, may_be_empty: false, only, is_narrowed, settings, kept: None }
+        Self {
+            project,
+            trees,
+            may_be_empty: false,
+            only,
+            selects_libraries,
+            trusted,
+            is_narrowed,
+            settings,
+            kept: None,
+        }
     }
 
     /// Reads a file that is no Eiffel, so that findings can point into it. `what` it is opens a message on failure.
@@ -145,14 +168,17 @@ impl Workspace {
         let (project, mut findings, mut problems) = (&self.project, self.findings(), Vec::new());
         let system = system::build(project, &self.trees, &mut problems);
         findings.extend(problems.iter().map(Finding::of_problem));
-        let selection = match Selection::new(&system, &self.only) {
-            Ok(selection) => selection,
-            Err(message) => return Err(Unselected { message, findings }),
-        };
-        let program = Program::new(&system);
+        let selection =
+            match Selection::among(&system, &self.only, |role| role == Role::Reported || self.selects_libraries) {
+                Ok(selection) => selection,
+                Err(message) => return Err(Unselected { message, findings }),
+            };
+        let program = Program::trusting(&system, &self.trusted);
         let memory = self.kept.as_ref().map(|kept| kept.memory_for(&program));
         let frames = Frames::new(project, &program, Settings { memory: memory.clone(), ..self.settings.clone() });
-        findings.extend(Auditor::new(&frames, &selection, &Overlay::default()).misdeclared(self.is_narrowed));
+        let overlay = Overlay::default();
+        let auditor = Auditor::new(&frames, &selection, &overlay);
+        findings.extend(auditor.misdeclared(self.is_narrowed).into_iter().chain(auditor.distrusted(self.is_narrowed)));
         let answer = ask(Analysed { frames: &frames, selection, findings, is_narrowed: self.is_narrowed });
         memory.inspect(|memory| memory.close(&program));
         if afterwards == Afterwards::Abandon {

@@ -43,6 +43,11 @@ fn hiding() {
     check_folder("fixtures/hiding");
 }
 
+#[test]
+fn large() {
+    check_folder("fixtures/large");
+}
+
 fn check_folder(folder: &str) {
     let entries = std::fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join(folder)).unwrap();
     let faults: Vec<String> = entries.flat_map(|entry| faults(&entry.unwrap().path())).collect();

@@ -125,6 +125,10 @@ impl Analysis<'_> {
                 map[index] = match (map[parent.index()], step) {
                     (from, _) if !from.has_objects() => from,
                     (from, Step::Field(field)) => self.load(state, from, *field),
+                    (from, Step::Deep) => {
+                        self.diagram.ways.absorb(&summary.ways);
+                        self.reach_by(state, from, step, Some(&summary.ways.fields))
+                    }
                     (from, _) => self.reach(state, from, step),
                 };
             }

@@ -18,6 +18,8 @@ use crate::system::Type;
 pub(in crate::effects) enum Grain {
     Detailed,
     Coarse,
+    /// Detailed, with few steps and no second attempt.
+    Brief,
 }
 
 /// Where and how a unit is analysed.
@@ -59,6 +61,7 @@ pub(in crate::effects) fn summarize(engine: &Engine, unit: Unit, plan: &Plan, se
         (Unit::Getter(_) | Unit::Setter(_) | Unit::Open { .. }, _) => Effort::CLOSING,
         (_, Grain::Detailed) => Effort::DETAILED,
         (_, Grain::Coarse) => Effort::COARSE,
+        (_, Grain::Brief) => Effort::BESIDE_VAST,
     };
     let (mut exit, mut analysis) = attempt(first, Entering::Needless);
     let mut wasted = 0;

@@ -3,9 +3,10 @@
 use super::Analysis;
 use super::apply::Application;
 use crate::effects::budget::{Effort, Size};
-use crate::effects::diagram::Values;
+use crate::effects::diagram::Step;
 use crate::effects::evidence::Site;
-use crate::effects::summary::{Effect, Notes, Summary};
+use crate::effects::narrowing::Coarse;
+use crate::effects::summary::{Notes, Summary};
 use crate::effects::unit::Plan;
 use crate::effects::{Access, Engine, Entry, May, Mode, Outcome};
 use crate::ir::{Body, Var};
@@ -26,13 +27,14 @@ pub(in crate::effects) fn summarize_fragment(
     Some((analysis.summary(exit, size)?, analysis.sites))
 }
 
-/// A summary as a final answer, with its open calls resolved or assumed. `None` if one is over budget.
+/// A summary as a final answer, with its open calls resolved or assumed. `None` if one turns out vast.
 pub(in crate::effects) fn close(engine: &Engine, summary: &Summary, entry: &Entry) -> Option<(May, Vec<Site>)> {
     let may = |accesses, notes: &Notes| May {
         accesses,
         assumptions: notes.assumptions.clone(),
         doubts: notes.doubts(),
-        is_sketched: false,
+        causes: notes.causes.clone(),
+        is_sketched: notes.is_sketched,
     };
     if summary.opens.is_empty() && summary.effects.iter().all(|effect| effect.witness.0.is_none()) {
         return Some((may(Vec::new(), &summary.notes), Vec::new()));
@@ -50,10 +52,20 @@ pub(in crate::effects) fn close(engine: &Engine, summary: &Summary, entry: &Entr
         return None;
     }
     let draft = analysis.draft(exit);
-    let access = |effect: Effect<Values>| {
+    let (diagram, mut accesses) = (&analysis.diagram, Vec::new());
+    for effect in &draft.effects {
         let outcome = if effect.on_return && engine.mode != Mode::Reads { effect.outcome } else { Outcome::Changed };
-        Some(Access::new(analysis.diagram.location(effect.node, effect.field)?, outcome, effect.witness.0?))
-    };
-    let accesses = draft.effects.into_iter().filter_map(access).flat_map(Access::for_each_once).collect();
+        let Some((location, trace)) = diagram.location(effect.node, effect.field).zip(effect.witness.0.clone()) else {
+            continue;
+        };
+        let access = Access::new(location, outcome, trace);
+        match diagram.parent(effect.node) {
+            Some((start, Step::Deep)) if engine.mode == Mode::Writes && !diagram.is_evident => {
+                let write = Coarse { access, start: diagram[start].ty, ways: &diagram.ways, fields: effect.assigned() };
+                write.spell_out(engine, entry, &mut accesses);
+            }
+            _ => accesses.extend(access.for_each_once()),
+        }
+    }
     Some((may(accesses, &draft.notes), analysis.sites))
 }

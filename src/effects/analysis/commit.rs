@@ -59,6 +59,17 @@ impl Analysis<'_> {
                 true => self.diagram.union(*values, Values::VOID),
                 false => *values,
             };
+            if effect.field == FieldId::ANY {
+                let is_cut_short = interfered || self.rescue.is_active();
+                let fields = if is_cut_short { effect.assigned().unrestored() } else { effect.assigned() };
+                for target in targets {
+                    match effect.on_return {
+                        true => self.put_coarse(state, target, &fields, values),
+                        false => self.coarse.add(target, &fields),
+                    }
+                }
+                continue;
+            }
             // The callee's stores may have come in any order, so all of them clear before any adds.
             if let ([only], true) = (&targets[..], effect.on_return && is_strong && !effect.is_last) {
                 self.clear(state, *only, effect.field, values);

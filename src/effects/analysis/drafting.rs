@@ -1,5 +1,7 @@
 //! What a finished run has found, as the draft of a summary.
 
+use std::sync::Arc;
+
 use super::Analysis;
 use super::state::{self, State};
 use crate::base::Map;
@@ -19,6 +21,10 @@ impl Analysis<'_> {
         let own = self.diagram[node].class.filter(|&class| is_current && Some(class) != system.known.ghost);
         let guard = self.accesses.guards.get(&(node, field))?.or(own)?;
         system.field(field).owner.is_some_and(|owner| !system.inherits(owner, guard)).then_some(guard)
+    }
+
+    fn fields_of(&self, node: NodeId, field: FieldId) -> Option<Arc<crate::effects::coarse::Assigned>> {
+        (field == FieldId::ANY).then(|| self.coarse.of(node).cloned().map(Arc::new)).flatten()
     }
 
     pub(super) fn draft(&mut self, exit: Option<State>) -> Draft {
@@ -51,6 +57,7 @@ impl Analysis<'_> {
                 on_return: true,
                 guard: self.guard(node, field),
                 witness,
+                fields: self.fields_of(node, field),
             });
         }
         for ((node, field), trace) in std::mem::take(&mut self.accesses.touched) {
@@ -65,6 +72,16 @@ impl Analysis<'_> {
                 on_return: false,
                 guard: self.guard(node, field),
                 witness,
+                fields: self.fields_of(node, field),
+            });
+        }
+        // A transient has no room for its fields.
+        for ((node, field), values) in
+            self.open.transients.extract_if(|key, _| key.1 == FieldId::ANY).collect::<Vec<_>>()
+        {
+            effects.push(Effect {
+                fields: self.fields_of(node, field),
+                ..Effect::weak(node, field, values, Witness(None))
             });
         }
         effects.sort_by_key(|effect| (effect.field, effect.node));

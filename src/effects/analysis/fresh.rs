@@ -3,10 +3,10 @@
 use fixedbitset::FixedBitSet;
 
 use super::Analysis;
-use super::state::{State, Strength};
+use super::state::State;
 use crate::base::Set;
+use crate::effects::coarse::Assigned;
 use crate::effects::diagram::{Diagram, NodeId, Nodes, Ordinal, Shape, Site, Tag, Values};
-use crate::system::FieldId;
 
 /// The shape of a fresh node.
 #[derive(Clone, Copy)]
@@ -78,7 +78,8 @@ impl Analysis<'_> {
         let lost: Set<NodeId> =
             stores.iter().flat_map(|(holders, _)| self.diagram.nodes(**holders)).filter(is_known).collect();
         let unknown = self.fresh.unknown;
-        let held = state.cells.iter().filter(|cell| lost.contains(&cell.node)).map(|cell| cell.values).collect();
+        let cells = state.cells.iter().filter(|cell| lost.contains(&cell.node));
+        let (fields, held) = cells.map(|cell| (cell.field, cell.values)).unzip();
         let mut held = self.diagram.union_all(held);
         for values in stores.iter_mut().flat_map(|(holders, values)| [&mut **holders, &mut **values]).chain([&mut held])
         {
@@ -89,7 +90,7 @@ impl Analysis<'_> {
                 self.diagram.filter(**holders, |diagram, node| diagram.tag(node).is_none_or(|tag| tag.agent.is_none()));
         }
         if held.has_objects() {
-            self.put(state, unknown, FieldId::ANY, held, Strength::Weak);
+            self.put_coarse(state, unknown, &Assigned::silent(fields), held);
         }
         self.fresh.scrambled.extend(lost);
     }

@@ -5,7 +5,9 @@ use fixedbitset::FixedBitSet;
 use super::Analysis;
 use super::state::{Cell, History, State, Strength};
 use crate::base::Map;
+use crate::effects::coarse::Assigned;
 use crate::effects::diagram::{NodeId, Nodes, Root, Step, TypeId, Values};
+use crate::effects::sets::FieldSet;
 use crate::effects::trace::Action;
 use crate::effects::{Mark, Mode, Outcome, budget};
 use crate::system::{ClassId, FieldId};
@@ -61,7 +63,7 @@ impl Analysis<'_> {
             if is_outside {
                 self.load_outside(state, holder, field, own, &mut found)
             } else {
-                self.load_fresh(state, holder, own, &mut found)
+                self.load_fresh(state, holder, field, own, &mut found)
             }
         }
         let values = self.diagram.union_all(found);
@@ -72,15 +74,15 @@ impl Analysis<'_> {
         }
     }
 
-    fn load_fresh(&mut self, state: &State, holder: NodeId, own: Option<Cell>, found: &mut Found) {
+    fn load_fresh(&mut self, state: &State, holder: NodeId, field: FieldId, own: Option<Cell>, found: &mut Found) {
         if own.is_none_or(|cell| cell.may_keep) {
             found.push(Values::VOID);
         }
         if self.diagram[holder].class.is_none() {
             found.push(Values::one(holder));
         }
-        if let Ok(at) = state.position(holder, FieldId::ANY) {
-            found.extend([Values::VOID, state.cells[at].values]);
+        if let Some(cell) = state.cell(holder, FieldId::ANY).filter(|cell| self.coarse.concerns(cell, field)) {
+            found.extend([Values::VOID, cell.values]);
         }
     }
 
@@ -105,7 +107,7 @@ impl Analysis<'_> {
         if own.is_none_or(|cell| !cell.is_last) {
             for cell in state.cells[state.range(FieldId::ANY)].iter().chain(&state.cells[state.range(field)]) {
                 self.diagram.work += 1;
-                if self.is_seen_from(state, cell, holder) {
+                if self.coarse.concerns(cell, field) && self.is_seen_from(state, cell, holder) {
                     may_keep |= cell.may_keep;
                     found.push(if is_scalar && cell.values != Values::EMPTY {
                         Values::VOID
@@ -154,10 +156,22 @@ impl Analysis<'_> {
 
     /// Everything that `step`, which is no single field, may lead to from `from`.
     pub(super) fn reach(&mut self, state: &State, from: Values, step: &Step) -> Values {
+        self.reach_by(state, from, step, None)
+    }
+
+    /// The same, where a deep step follows only these `ways`.
+    pub(super) fn reach_by(&mut self, state: &State, from: Values, step: &Step, ways: Option<&FieldSet>) -> Values {
         let follows = |cell: &&Cell| {
-            cell.values.has_objects()
-                && !self.diagram.system.field(cell.field).is_scalar
-                && !matches!(step, Step::Star(star) if cell.field != FieldId::ANY && !star.fields.contains(&cell.field))
+            let is_on_way = || match step {
+                Step::Star(star) => star.fields.iter().any(|&field| self.coarse.concerns(cell, field)),
+                Step::Deep => {
+                    cell.field == FieldId::ANY
+                        || ways.is_none_or(|ways| ways.has(cell.field))
+                        || self.diagram.is_onces(cell.node)
+                }
+                _ => true,
+            };
+            cell.values.has_objects() && !self.diagram.system.field(cell.field).is_scalar && is_on_way()
         };
         let (mut edges, mut inner): (Vec<Cell>, Vec<Cell>) =
             state.cells.iter().filter(follows).partition(|cell| self.diagram[cell.node].is_outside);
@@ -239,7 +253,10 @@ impl Analysis<'_> {
         self.doubt_holders(holders, mark);
         let (targets, strength) = self.targets(state, holders, field);
         for target in targets {
-            self.put(state, target, field, values, strength);
+            match field {
+                FieldId::ANY => self.put_coarse(state, target, &Assigned::written(field, mark), values),
+                _ => self.put(state, target, field, values, strength),
+            }
             self.note_guard(target, field, None);
             if self.engine.mode != Mode::Reads {
                 self.touch(target, field, action, None, mark);

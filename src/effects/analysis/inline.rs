@@ -45,6 +45,7 @@ impl Analysis<'_> {
         // A built-in agent call is resolved only through its summary.
         let is_plain = || {
             !self.rescue.is_active()
+                && !summary.notes.is_sketched
                 && !self.diagram.is_evident
                 && self.supposed.is_none()
                 && self.running.memo.is_none()

@@ -111,6 +111,7 @@ impl Analysis<'_> {
         if is_blind && !self.diagram.is_evident {
             let mut sources = applied.operands.clone();
             sources.extend(summaries().any(|summary| summary.notes.reads_onces).then(|| state[Var::ONCES]));
+            self.diagram.ways.absorb(&crate::effects::coarse::Ways::all());
             let anything = self.anything_from(state, &sources, &Step::Deep);
             self.store(state, anything, FieldId::ANY, anything, Action::Widened);
             result = result.map(|_| anything);

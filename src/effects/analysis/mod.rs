@@ -7,6 +7,7 @@ mod apply;
 mod attempts;
 mod call;
 mod closing;
+mod coarse;
 mod commit;
 mod drafting;
 mod fresh;
@@ -49,6 +50,7 @@ struct Analysis<'a> {
     entering: inline::Entering,
     fresh: fresh::Freshness,
     accesses: accesses::Accesses,
+    coarse: coarse::CoarseStores,
     /// In a run for evidence: the calls that hand up spilled writes.
     sites: Vec<super::evidence::Site>,
     saved: Map<super::diagram::NodeId, positions::Saved>,
@@ -102,7 +104,7 @@ impl<'a> Running<'a> {
 
 struct Fuel {
     steps: usize,
-    /// Whether an open call has turned out to be over budget, so that no other attempt would do better.
+    /// Whether something that it calls has no summary, or an open call a vast one, so that no other attempt would do better.
     is_lost: bool,
 }
 
@@ -130,6 +132,7 @@ impl<'a> Analysis<'a> {
             recursive: Recursive { within: None, folding: Folding::None, read: Vec::new() },
             entering: inline::Entering::Needless,
             accesses: Default::default(),
+            coarse: Default::default(),
             sites: Vec::new(),
             saved: Map::default(),
             open: Default::default(),

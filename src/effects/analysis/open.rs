@@ -6,9 +6,10 @@ use std::sync::Arc;
 use super::Analysis;
 use super::apply::Application;
 use super::resolution::Remaining;
-use super::state::{State, Strength};
+use super::state::State;
 use crate::base::{Map, Name, Set};
 use crate::effects::Mark;
+use crate::effects::coarse::Assigned;
 use crate::effects::diagram::{Anchor, Callee, Diagram, NodeId, OpenKey, Root, Shape, Step, Values};
 use crate::effects::summary::OpenCall;
 use crate::effects::trace::{Action, Trace, Witness};
@@ -115,7 +116,7 @@ impl Analysis<'_> {
             {
                 let trace = trace.clone().unwrap_or_else(|| Trace::new(self.place(), Action::Unseen, None));
                 self.accesses.record(node, FieldId::ANY, trace.marked(mark));
-                self.put(state, node, FieldId::ANY, Values::VOID, Strength::Weak);
+                self.put_coarse(state, node, &Assigned::written(FieldId::ANY, mark), Values::VOID);
             }
         }
     }
@@ -128,9 +129,14 @@ impl Analysis<'_> {
         self.open_result(state, callee, operands, Fate::LeftToCaller)
     }
 
-    /// Whether no caller could say more of a target than that it is one of all that something reaches.
+    /// Whether a target comes from unseen code, so that no caller could say more of it.
     pub(super) fn is_vague(&self, target: NodeId) -> bool {
-        target == self.fresh.unknown || self.diagram.last_step(target).is_some_and(Step::is_unbounded)
+        target == self.fresh.unknown || self.diagram.last_step(target) == Some(&Step::Inside)
+    }
+
+    /// Whether a budget has lost a target's class.
+    pub(super) fn is_blurred(&self, target: NodeId) -> bool {
+        (target == self.fresh.unknown && self.notes.is_sketched) || self.diagram.last_step(target) == Some(&Step::Deep)
     }
 
     fn record_open(&mut self, callee: Callee, operands: &[Values], trace: Option<Arc<Trace>>) {

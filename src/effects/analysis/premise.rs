@@ -45,7 +45,8 @@ pub(in crate::effects) fn summarize_if(
     depth: usize,
 ) -> Option<Arc<Summary>> {
     let general = engine.solved(unit);
-    if depth > budget::PREMISE_DEPTH.get() || general.as_ref().is_none_or(|own| own.is_pure()) {
+    if depth > budget::PREMISE_DEPTH.get() || general.as_ref().is_none_or(|own| own.is_pure() || own.notes.is_sketched)
+    {
         return general;
     }
     let key = (unit, premise.clone(), depth);

@@ -63,7 +63,7 @@ impl Analysis<'_> {
         for Mapped { effect, holders, values } in mapped {
             let values = self.diagram.union(*values, Values::VOID);
             for target in self.targets(state, *holders, effect.field).0 {
-                self.put(&mut failed, target, effect.field, values, Strength::Weak);
+                self.put_midway(&mut failed, target, effect, values);
             }
         }
         transients

@@ -119,20 +119,21 @@ impl Resolution<'_> {
     }
 
     fn store_weakly(&mut self, analysis: &mut Analysis, summary: &Summary, map: &[Values], index: usize) {
-        let mut stores = Vec::new();
-        for mapped in analysis.map_effects(summary, map).iter().filter(|mapped| mapped.values.has_objects()) {
+        let mapped = analysis.map_effects(summary, map);
+        let transients: Vec<_> = summary
+            .transients
+            .iter()
+            .map(|(node, field, values)| (map[node.index()], *field, analysis.map_targets(values, map)))
+            .collect();
+        for mapped in mapped.iter().filter(|mapped| mapped.values.has_objects()) {
             if !analysis.diagram.system.field(mapped.effect.field).is_scalar {
                 self.stores_references |= index > 0 && analysis.changes_old_objects(mapped);
-                stores.push((mapped.holders, mapped.effect.field, mapped.values));
+                for target in analysis.targets(&self.during, mapped.holders, mapped.effect.field).0 {
+                    analysis.put_midway(&mut self.during, target, mapped.effect, mapped.values);
+                }
             }
         }
-        stores.extend(
-            summary
-                .transients
-                .iter()
-                .map(|(node, field, values)| (map[node.index()], *field, analysis.map_targets(values, map))),
-        );
-        for (holders, field, values) in stores {
+        for (holders, field, values) in transients {
             for target in analysis.targets(&self.during, holders, field).0 {
                 analysis.put(&mut self.during, target, field, values, Strength::Weak);
             }
@@ -148,9 +149,12 @@ impl Resolution<'_> {
     ) -> (Values, bool) {
         let callee = open.key.callee;
         let (mut result, mut has_grown) = (Values::VOID, false);
+        let is_sketch = self.applied.summary.is_sketch && self.applied.name.is_none();
         let (mut unresolved, mut hopeless) = (Nodes::new(), Nodes::new());
         for node in analysis.diagram.nodes(operands[0]) {
+            let has_run = is_sketch && analysis.diagram.tag(node).is_some_and(|tag| tag.agent.is_some());
             let unit = match analysis.resolve(callee, node) {
+                _ if has_run => continue,
                 Target::Nothing => continue,
                 Target::Open => {
                     if analysis.is_closing || analysis.is_vague(node) {
@@ -174,7 +178,8 @@ impl Resolution<'_> {
                     if let Some(own) = analysis.remembered.filter(|_| !analysis.fuel.is_lost) {
                         analysis.engine.resolved.entry(own).or_default().push(unit);
                     }
-                    let Some(summary) = (!analysis.fuel.is_lost).then(|| base.demand(unit)).flatten() else {
+                    let summary = (!analysis.fuel.is_lost).then(|| base.demand(unit)).flatten();
+                    let Some(summary) = summary.filter(|own| !own.is_vast()) else {
                         analysis.fuel.is_lost = true;
                         continue;
                     };
@@ -245,6 +250,10 @@ impl Analysis<'_> {
                     }),
                 })
             }
+            // What a sketch or a budget has left of no known class may still be of any.
+            (Callee::Feature { class, seed, .. }, None) if self.is_blurred(target) => {
+                Some(Unit::every_version(class, seed, false))
+            }
             (Callee::Feature { .. }, None) => None,
         };
         unit.filter(|unit| !matches!(unit, Unit::Open { .. })).map_or(Target::Open, Target::Unit)
@@ -266,7 +275,9 @@ impl Analysis<'_> {
         match own {
             Some(class) if node.is_exact => binder.version(call, class).map_or(Target::Nothing, Target::Unit),
             _ if !binder.has_targets(call) => Target::Nothing,
-            _ if is_known || (self.is_closing && !self.is_vague(target)) => Target::Unit(binder.dispatch(call)),
+            _ if is_known || self.is_blurred(target) || (self.is_closing && !self.is_vague(target)) => {
+                Target::Unit(binder.dispatch(call))
+            }
             _ => Target::Open,
         }
     }

@@ -68,6 +68,8 @@ pub(super) struct State {
     pub cuts: Vec<(NodeId, NodeId)>,
     /// Whether an open call may have run.
     pub is_opened: bool,
+    /// How often, by then, a coarse store had come to stand for more fields. A fixpoint waits for that too.
+    pub coarsenings: u32,
 }
 
 impl std::ops::Index<Var> for State {
@@ -136,7 +138,8 @@ impl State {
 
     /// Makes this state cover `other` too. Says whether it changed.
     pub(super) fn join(&mut self, other: &State, diagram: &mut Diagram) -> bool {
-        let mut has_changed = other.is_opened && !self.is_opened;
+        let mut has_changed = (other.is_opened && !self.is_opened) || other.coarsenings > self.coarsenings;
+        self.coarsenings = self.coarsenings.max(other.coarsenings);
         self.is_opened |= other.is_opened;
         if self.cells != other.cells {
             let cells = self.joined_cells(other, diagram);

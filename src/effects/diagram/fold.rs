@@ -31,9 +31,18 @@ impl Diagram<'_> {
     /// The node for what `step` led to, on entry, from the outside node `from`.
     pub(in crate::effects) fn extend(&mut self, from: NodeId, step: &Step) -> NodeId {
         match (self.parent(from), step) {
-            (Some((parent, Step::Inside)), Step::Deep) => return self.extend(parent, step),
-            (Some((_, last)), _) if last.is_unbounded() => return from,
-            (Some((parent, Step::Star(_))), Step::Deep | Step::Inside) => return self.extend(parent, step),
+            (Some((_, Step::Deep)), _) => {
+                self.allow_step(from, step);
+                return from;
+            }
+            // A group of once results is one step, and is worth keeping.
+            (Some((parent, Step::Star(_))), Step::Deep) if self.is_onces(parent) => {}
+            (Some((parent, last @ (Step::Inside | Step::Star(_)))), Step::Deep) => {
+                self.allow_step(parent, &last.clone());
+                return self.extend(parent, step);
+            }
+            (Some((_, Step::Inside)), _) => return from,
+            (Some((parent, Step::Star(_))), Step::Inside) => return self.extend(parent, step),
             (Some((_, Step::Star(last))), _) if step.fields().iter().all(|field| last.fields.contains(field)) => {
                 return from;
             }
@@ -117,7 +126,11 @@ impl Diagram<'_> {
             _ if fields.is_empty() => return start,
             _ => Step::Star(Star { fields: fields.into(), is_coarse }),
         };
-        self.node(Shape::Step(start, step))
+        let pattern = self.node(Shape::Step(start, step));
+        for &member in members {
+            self.takes_in(pattern, member);
+        }
+        pattern
     }
 
     /// Like `pattern`, but keeps a last field that all members share, since it tells their class.
@@ -202,7 +215,7 @@ impl Diagram<'_> {
                     continue;
                 }
                 let merged = self.merged(start, &members);
-                nodes.retain(|node| !self.covers(merged, *node) && !members.contains(node));
+                nodes.retain(|node| !self.takes_in(merged, *node) && !members.contains(node));
                 nodes.push(merged);
             }
         }

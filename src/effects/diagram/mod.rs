@@ -13,6 +13,7 @@ use std::sync::Arc;
 
 use super::Location;
 use super::budget::Effort;
+use super::coarse::Ways;
 use super::unit::Agent;
 use crate::base::{Map, id_type};
 use crate::system::{ClassId, FieldId, Seed, System, Type};
@@ -99,9 +100,9 @@ pub(crate) struct Star {
 pub(crate) enum Step {
     Field(FieldId),
     Star(Star),
-    /// Any number of steps through any fields.
+    /// Any number of steps: through the [`Ways`] of a summary, and in an answer through any fields.
     Deep,
-    /// Like `Deep`, but for unseen code, which is assumed to reach no object by way of an alias.
+    /// Any steps at all, by unseen code, which is assumed to reach no object by way of an alias.
     Inside,
 }
 
@@ -264,6 +265,8 @@ pub(super) struct Diagram<'a> {
     pub work: usize,
     /// In a run for evidence, a set holds some of what it may: the vague and the surplus are dropped.
     pub is_evident: bool,
+    /// It grows with each path that a deep node takes in.
+    pub ways: Ways,
 }
 
 impl std::ops::Index<NodeId> for Diagram<'_> {
@@ -288,6 +291,7 @@ impl<'a> Diagram<'a> {
             max_set: Effort::DETAILED.set.get(),
             work: 0,
             is_evident: false,
+            ways: Ways::default(),
         };
         diagram.node(Shape::Void);
         diagram.node(Shape::Assumed);
@@ -425,6 +429,28 @@ impl<'a> Diagram<'a> {
                 && outer.root == inner.root
                 && inner.passes & !outer.passes == 0
                 && self.matches(wide, narrow))
+    }
+
+    /// Like [`Self::covers`], where `wide` is from now on to stand for `narrow` too.
+    pub(super) fn takes_in(&mut self, wide: NodeId, narrow: NodeId) -> bool {
+        let is_covered = self.covers(wide, narrow);
+        if let Some((start, Step::Deep)) = self.parent(wide).filter(|_| is_covered) {
+            let mut node = narrow;
+            while let Some((parent, step)) = self.parent(node).filter(|_| !self.covers(start, node)) {
+                self.allow_step(parent, &step.clone());
+                node = parent;
+            }
+        }
+        is_covered
+    }
+
+    /// Lets deep nodes take a step that starts at `from`.
+    fn allow_step(&mut self, from: NodeId, step: &Step) {
+        self.ways.fields.extend(step.fields().iter().copied());
+        if *step == Step::Inside {
+            self.ways.fields.insert(FieldId::ANY);
+            self.ways.has_all_onces |= self.is_onces(from);
+        }
     }
 
     fn matches(&self, wide: NodeId, narrow: NodeId) -> bool {

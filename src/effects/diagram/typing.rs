@@ -18,7 +18,7 @@ pub(in crate::effects) struct TypeId {
 }
 
 impl TypeId {
-    pub(super) const ANY: Self = Self { number: 0, class: None, is_basic: false, actuals: [None; 2] };
+    pub(in crate::effects) const ANY: Self = Self { number: 0, class: None, is_basic: false, actuals: [None; 2] };
 }
 
 /// The types that nodes have had, shared by all diagrams.
@@ -29,13 +29,14 @@ pub(in crate::effects) struct Types<'a> {
     types: Shared<u32, Type>,
     count: AtomicU32,
     fields: Shared<(u32, FieldId), TypeId>,
+    inherited: Shared<(u32, FieldId), TypeId>,
     stars: Shared<(u32, Star), TypeId>,
     overlaps: Shared<(u32, u32), bool>,
 }
 
 impl<'a> Types<'a> {
     pub(in crate::effects) fn new(program: &'a Program<'a>) -> Self {
-        let (ids, types, fields, stars, overlaps) = Default::default();
+        let (ids, types, fields, inherited, stars, overlaps) = Default::default();
         Self {
             system: program.system,
             origins: &program.origins,
@@ -43,6 +44,7 @@ impl<'a> Types<'a> {
             types,
             count: AtomicU32::new(1),
             fields,
+            inherited,
             stars,
             overlaps,
         }
@@ -52,7 +54,7 @@ impl<'a> Types<'a> {
         self.system.class_of(ty).filter(|&class| Some(class) != self.system.known.any)
     }
 
-    pub(super) fn id(&self, ty: Type) -> TypeId {
+    pub(in crate::effects) fn id(&self, ty: Type) -> TypeId {
         let Some(class) = self.class_bound(&ty) else { return TypeId::ANY };
         if let Some(known) = self.ids.get(&ty) {
             return *known;
@@ -71,7 +73,7 @@ impl<'a> Types<'a> {
     }
 
     /// The type of what `step` leads to.
-    pub(super) fn after(&self, from: TypeId, step: &Step) -> TypeId {
+    pub(in crate::effects) fn after(&self, from: TypeId, step: &Step) -> TypeId {
         match step {
             Step::Field(field) => {
                 cached(&self.fields, (from.number, *field), || self.id(self.field_type(&self.get(from), *field)))
@@ -84,6 +86,20 @@ impl<'a> Types<'a> {
             },
             Step::Deep | Step::Inside => TypeId::ANY,
         }
+    }
+
+    /// Like [`Self::after`], and with the actual generic parameters also where only an heir has the field.
+    pub(in crate::effects) fn held(&self, from: TypeId, field: FieldId) -> TypeId {
+        let system = self.system;
+        let heir = system
+            .field(field)
+            .owner
+            .zip(from.class)
+            .filter(|&(owner, own)| owner != own && system.inherits(owner, own));
+        let Some((heir, _)) = heir else { return self.after(from, &Step::Field(field)) };
+        cached(&self.inherited, (from.number, field), || {
+            self.id(self.field_type(&system.seen_as(&self.get(from), heir).unwrap_or(Type::Any), field))
+        })
     }
 
     /// The type of one or several once results.

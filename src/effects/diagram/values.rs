@@ -90,13 +90,13 @@ impl Diagram<'_> {
         values
     }
 
-    /// Leaves the `limit` shortest paths, and one below each attribute of Current and each other root.
+    /// Leaves the `limit` shortest paths, and one below each attribute of Current, each once result and each other root.
     pub(in crate::effects) fn thin_out(&self, nodes: &mut Nodes, limit: usize) {
         if nodes.len() > limit {
             nodes.sort_by_key(|&node| (self[node].is_basic, self[node].depth));
             let (mut roots, mut rank) = (Set::default(), 0);
             nodes.retain(|&mut node| {
-                let is_own = self.root_of(node) == Some(Root::Current);
+                let is_own = matches!(self.root_of(node), Some(Root::Current | Root::Onces));
                 let root =
                     self.prefix_at(node, u8::from(is_own)).filter(|_| self[node].is_outside && !self[node].is_basic);
                 rank += 1;
@@ -117,9 +117,9 @@ impl Diagram<'_> {
     }
 
     /// Whether `wide` makes `narrow` redundant. Of two nodes for the same paths, the lesser by shape stays.
-    fn subsumes(&self, wide: NodeId, narrow: NodeId) -> bool {
+    fn subsumes(&mut self, wide: NodeId, narrow: NodeId) -> bool {
         wide != narrow
-            && self.covers(wide, narrow)
+            && self.takes_in(wide, narrow)
             && !(self.covers(narrow, wide) && self.path(narrow) < self.path(wide))
     }
 

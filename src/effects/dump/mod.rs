@@ -12,35 +12,20 @@ use crate::system::{ClassId, FieldId, FieldKind, Member, Seed, System};
 impl Engine<'_> {
     /// The core language of a member, with its links bound for `class`.
     pub(crate) fn dump_ir(&self, class: ClassId, member: &Member) -> Vec<String> {
-        let (names, unit) = (Names(self.binder.system), self.binder.member(class, member));
+        let (names, unit) = (Names(self.binder.system), self.binder.text(class, member));
         let plan = self.binder.plan(unit);
         let own = if let Unit::Body { body, .. } = unit { Some(self.binder.program.body(body)) } else { None };
         let lines = own.or(plan.synthetic.as_deref()).map(|own| body::lines(names, own, &plan));
         [names.unit(unit)].into_iter().chain(lines.into_iter().flatten()).collect()
     }
 
-    /// The summary of a member, or its sketch if it is over budget.
+    /// The summary of a member.
     pub(crate) fn dump_summary(&self, class: ClassId, member: &Member) -> Vec<String> {
         let (names, unit) = (Names(self.binder.system), self.binder.entry(class, member));
         let arguments = &self.binder.system.declaration(member.feature).arguments;
         let dumper = summary::Dumper { names, arguments: arguments.iter().map(|own| own.name.name).collect() };
-        let lines = match self.demand(unit) {
-            Some(own) => dumper.summary(&own),
-            None => dumper.sketch(&super::sketch::of(self, unit), self.cause_of_sketch(unit)),
-        };
+        let lines = dumper.summary(&self.demand(unit).unwrap_or_default());
         [names.unit(unit)].into_iter().chain(lines.into_iter().map(|line| format!("  {line}"))).collect()
-    }
-
-    /// The unit that ran out of budget first, on some way down from one that is over budget.
-    fn cause_of_sketch(&self, mut unit: Unit) -> (Unit, usize) {
-        while let Some((number, component)) = self.binder.graph.component(unit) {
-            let is_below = |callee| self.binder.graph.component(callee).is_some_and(|(own, _)| own != number);
-            match component.callees().find(|&callee| self.is_over_budget(callee) && is_below(callee)) {
-                Some(callee) => unit = callee,
-                None => return (unit, component.members.len()),
-            }
-        }
-        (unit, 1)
     }
 }
 
@@ -50,6 +35,7 @@ struct Names<'a>(&'a System);
 impl Names<'_> {
     fn unit(self, unit: Unit) -> String {
         match unit {
+            Unit::Body { body, .. } if body.is_clause() => format!("clause of {}", self.0.qualified_name(body.feature)),
             Unit::Body { body: BodyId { feature, part }, class, given, .. } => {
                 let agent = if part > 0 { format!("agent {part} of ") } else { String::new() };
                 let guest = given.guest.map(|own| format!(", visited by {}", self.0.class(own.class).name));

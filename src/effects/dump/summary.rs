@@ -1,12 +1,12 @@
-//! Summaries and sketches as text.
+//! Summaries as text.
 
 use super::Names;
 use crate::base::Name;
 use crate::effects::Mark;
 use crate::effects::diagram::{Callee, NodeId, Ordinal, Root, Shape, Step};
-use crate::effects::sketch::{Fact, FieldSet, Origin, Sketch, Source};
+
 use crate::effects::summary::{Effect, Notes, Summary, Targets};
-use crate::effects::unit::Unit;
+
 use crate::system::FieldId;
 
 pub(super) struct Dumper<'a> {
@@ -18,7 +18,7 @@ impl Dumper<'_> {
     pub(super) fn summary(&self, summary: &Summary) -> Vec<String> {
         let nodes = |targets: &Targets| list(targets.iter().map(|&node| self.node(summary, node)), " | ");
         let slot = |node, field| format!("{}.{}", self.node(summary, node), self.names.field(field));
-        let mut lines = Vec::new();
+        let mut lines = Vec::from_iter(summary.notes.is_sketched.then(|| "rests on a sketch".to_owned()));
         for effect in &summary.effects {
             let values = match (effect.values.is_empty(), effect.on_return) {
                 (false, _) => format!(":= {}", nodes(&effect.values)),
@@ -26,6 +26,14 @@ impl Dumper<'_> {
                 (true, false) => "is written only before a failure".into(),
             };
             lines.push(format!("{} {values}{}", slot(effect.node, effect.field), self.remarks(effect)));
+            let sets = effect
+                .fields
+                .iter()
+                .flat_map(|own| ["shown", "hidden", "restored", "silent"].into_iter().zip(own.sets()));
+            lines.extend(
+                sets.filter(|(_, set)| !set.is_empty())
+                    .map(|(kind, set)| format!("  {kind} {}", self.fields(&Vec::from_iter(set.iter())))),
+            );
         }
         for (node, field, values) in &summary.transients {
             lines.push(format!("transient {} := {}", slot(*node, *field), nodes(values)));
@@ -38,37 +46,10 @@ impl Dumper<'_> {
             ));
         }
         lines.extend((!summary.trusted.is_empty()).then(|| format!("trusted {}", self.fields(&summary.trusted))));
+        let ways = Vec::from_iter(summary.ways.fields.iter());
+        lines.extend((!ways.is_empty()).then(|| format!("<deep> follows {}", self.fields(&ways))));
         lines.push(summary.result.as_ref().map_or("never returns".into(), |own| format!("returns {}", nodes(own))));
         lines.extend(assumptions(&summary.notes));
-        lines
-    }
-
-    /// `cause` is where the budget ran out, with the size of its component.
-    pub(super) fn sketch(&self, sketch: &Sketch, (cause, members): (Unit, usize)) -> Vec<String> {
-        let recursion = if members > 1 { format!(", in a recursion of {members} units") } else { String::new() };
-        let mut lines = vec![format!("sketched: the budget ran out at {}{recursion}", self.names.unit(cause))];
-        for (fact, trace) in &sketch.facts {
-            let remarks = remarks(hidden(trace.mark).into_iter());
-            lines.push(match *fact {
-                Fact::Assigns(field) => format!("assigns {}{remarks}", self.names.field(field)),
-                Fact::Reaches(Origin::Current) => format!("keeps Current{remarks}"),
-                Fact::Reaches(origin) => format!("reaches {}{remarks}", self.origin(origin)),
-            });
-        }
-        let fields = |set: &FieldSet| if let FieldSet::Only(own) = set { self.fields(own) } else { "all".into() };
-        if sketch.facts.contains_key(&Fact::Reaches(Origin::Current)) {
-            lines.push(format!("fields assigned: {}", fields(&sketch.fields.assigned)));
-            lines.push(format!("fields followed: {}", fields(&sketch.fields.followed)));
-        }
-        let source = |source: &Source| match *source {
-            Source::At(origin) => self.origin(origin),
-            Source::Below(origin) => format!("an object below {}", self.origin(origin)),
-            Source::New => "a new or kept object".into(),
-        };
-        lines.extend(
-            (!sketch.result.is_empty()).then(|| format!("returns {}", list(sketch.result.iter().map(source), " | "))),
-        );
-        lines.extend(assumptions(&sketch.notes));
         lines
     }
 
@@ -115,16 +96,6 @@ impl Dumper<'_> {
             Root::Argument(position) => self.arguments.get(position).copied().unwrap_or_default().to_string(),
             Root::Onces => "Onces".into(),
             Root::Open(key) => format!("<result of {}>", self.callee(key.callee)),
-        }
-    }
-
-    fn origin(&self, origin: Origin) -> String {
-        match origin {
-            Origin::Current => self.root(Root::Current),
-            Origin::Attribute(field) => self.names.field(field),
-            Origin::Argument(position) => self.root(Root::Argument(position as usize)),
-            Origin::Onces => self.root(Root::Onces),
-            Origin::Assumed => "<assumed>".into(),
         }
     }
 

@@ -39,6 +39,15 @@ impl Spilled {
     }
 }
 
+/// A write to all the once results, if so many have spilled that others may have been dropped.
+pub(super) fn lost_onces(spilled: &[Spilled]) -> Option<Spilled> {
+    let onces = spilled.iter().filter(|own| own.location.root == Root::Onces && !own.trace.mark.is_hidden());
+    let location = Location { root: Root::Onces, steps: vec![Step::Deep], field: FieldId::ANY };
+    let count = onces.map(|own| own.location.first_field()).collect::<Set<_>>().len();
+    (count >= budget::EVIDENT_ONCES)
+        .then(|| Spilled { location: location.into(), trace: Trace::new(None, super::Action::Widened, None) })
+}
+
 /// Gives each member its summary, and its spilled writes if it has any. The callees have theirs.
 pub(super) fn solve(engine: &Engine, component: &Component, threads: Threads) {
     let members = &component.members;

@@ -11,11 +11,16 @@ use crate::effects::{Action, Engine, Location, Mark, Root, Standing, Trace, budg
 use crate::system::{FeatureId, FieldId};
 
 /// A root, its attribute, whether the write is to that itself, and whether it may be hidden. So a write is never lost
-/// for one of another kind. The once results are one root: a large program reaches a thousand from every routine.
+/// for one of another kind.
 type Slot = (Root, Option<FieldId>, bool, bool);
 
 fn slot(root: Root, first: Option<FieldId>, is_direct: bool, is_lesser: bool) -> Slot {
-    (root, first.filter(|_| is_direct || root == Root::Current), is_direct, is_lesser)
+    (
+        root,
+        first.filter(|_| is_direct || root == Root::Current || (root == Root::Onces && !is_lesser)),
+        is_direct,
+        is_lesser,
+    )
 }
 
 pub(super) struct Table<'e> {
@@ -26,6 +31,8 @@ pub(super) struct Table<'e> {
     /// How many of the first are in the unit's summary too.
     seeded: usize,
     slots: Map<Slot, SmallVec<[u32; 2]>>,
+    /// How many once results have a slot.
+    onces: usize,
 }
 
 impl<'e> Table<'e> {
@@ -35,7 +42,7 @@ impl<'e> Table<'e> {
         seeds: Vec<Spilled>,
         spilled: &[Spilled],
     ) -> Self {
-        let mut table = Self { engine, standing, writes: Vec::new(), seeded: 0, slots: Map::default() };
+        let mut table = Self { engine, standing, writes: Vec::new(), seeded: 0, slots: Map::default(), onces: 0 };
         seeds.into_iter().for_each(|write| table.add(write, usize::MAX));
         table.seeded = table.writes.len();
         spilled.iter().for_each(|write| table.add(write.clone(), budget::OWN_SPILLED.get()));
@@ -56,6 +63,7 @@ impl<'e> Table<'e> {
         let is_lesser = self.is_lesser(location, trace.mark);
         let taken = self.slots.entry(slot(location.root, location.first_field(), location.steps.is_empty(), is_lesser));
         let taken = taken.or_default();
+        self.onces += usize::from(taken.is_empty() && location.root == Root::Onces && !is_lesser);
         if taken.len() < limit && taken.iter().all(|&at| self.writes[at as usize].location != *location) {
             taken.push(self.writes.len() as u32);
             self.writes.push(write);
@@ -65,8 +73,9 @@ impl<'e> Table<'e> {
     fn take(&mut self, site: &Site, write: &Spilled) {
         let (is_lesser, limit) = (self.is_lesser(&write.location, write.trace.mark), budget::HANDED_UP.get());
         let has_room = |root, first, is_direct| {
-            let limit = if is_direct || is_lesser { 1 } else { limit };
-            self.slots.get(&slot(root, first, is_direct, is_lesser)).is_none_or(|taken| taken.len() < limit)
+            let limit = if is_direct || is_lesser || root == Root::Onces { 1 } else { limit };
+            (root != Root::Onces || is_lesser || self.onces < budget::EVIDENT_ONCES)
+                && self.slots.get(&slot(root, first, is_direct, is_lesser)).is_none_or(|taken| taken.len() < limit)
         };
         for location in site.rename(&write.location, has_room) {
             let trace = match site.step {

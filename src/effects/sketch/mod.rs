@@ -1,223 +1,309 @@
-//! The cheap answer beneath the diagrams, for a unit that is over budget.
+//! The cheap analysis beneath the diagrams, for a component that is over budget. It ends in ordinary, coarse summaries.
 //!
-//! A *sketch* has no heap, and so cannot run out. It says which attributes of Current the unit assigns, and below
-//! which attributes and arguments it may write. A reference that is stored anywhere counts as written through,
-//! since it may be read back anywhere. So each old object that a variable holds was, on entry, reachable from one
-//! of the variable's [`Source`]s, or from an origin that the sketch has as [`Fact::Reaches`].
-//!
-//! Once Current itself is stored or passed on, any code may reach it. What can then happen to it is bounded by the
-//! [`Fields`] that the unit's component and all its callees assign and follow.
+//! A *sketch* has no heap, and so cannot run out. It follows only where each variable's object came from: an operand,
+//! an attribute of Current, a once result, or a field of whatever object. For each such source it records a [`Use`]:
+//! the fields that are assigned at or below it, and those in which it is kept. Storing is not writing: a kept object is
+//! written to only as far as what is read from those fields is.
 
-mod absorb;
-mod answer;
 mod project;
+mod solve;
+mod summarize;
 mod walk;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use smallvec::SmallVec;
 
-use super::graph::Component;
+use super::coarse::Assigned;
+use super::diagram::{Callee, Tag};
+use super::sets::FieldSet;
 use super::summary::Notes;
-use super::unit::{Plan, Unit};
-use super::{Engine, Trace, budget};
-use crate::base::{FileId, Map};
-use crate::ir::Body;
+use super::{Engine, Trace, Unit, budget};
+use crate::base::cached;
 use crate::system::{FieldId, System};
 
-pub(super) use answer::answer;
+pub(super) use solve::{of_body, of_summary, solve};
 
 /// Where an old object was on entry.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Origin {
-    /// Current itself, and nothing below it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+enum Origin {
     Current,
     Attribute(FieldId),
     Argument(u32),
+    /// The holder of all once results. Below it are just [`Common::onces`].
     Onces,
     /// What unseen code gave.
     Assumed,
+    Once(FieldId),
 }
 
 /// One kind of thing that a variable may hold.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Source {
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+enum Source {
     /// Just what the origin held.
     At(Origin),
-    /// An object that it reached, or a new one that holds such objects.
+    /// That, or an object that it reached.
     Below(Origin),
-    /// A new object, or one that was read from a new object.
     New,
+    /// What was stored in this field of any object since the entry, or an object that it reaches.
+    Via(FieldId),
 }
 
 /// Sorted. Empty for Void, and for a basic value.
-pub(super) type Sources = SmallVec<[Source; 3]>;
+type Sources = SmallVec<[Source; 4]>;
+
+/// Fields that no object has, through which a sketch passes what it cannot follow.
+#[derive(Clone, Copy)]
+enum Slot {
+    /// Any of [`Common::blurred`].
+    Blurred,
+    /// The agents that are made.
+    Agents,
+    Target(Callee),
+    Operands(Callee),
+    Result(Callee),
+}
+
+impl Slot {
+    fn field(self, system: &System) -> FieldId {
+        let first = |callee| match callee {
+            Callee::Agent { .. } => 2,
+            Callee::Feature { is_query: true, .. } => 5,
+            Callee::Feature { is_query: false, .. } => 8,
+        };
+        let offset = match self {
+            Self::Blurred => 0,
+            Self::Agents => 1,
+            Self::Target(callee) => first(callee),
+            Self::Operands(callee) => first(callee) + 1,
+            Self::Result(callee) => first(callee) + 2,
+        };
+        FieldId::new(system.field_count() + offset)
+    }
+}
+
+/// What is done with some objects, and with all that they reach.
+#[derive(Clone, Default)]
+struct Use {
+    assigned: Assigned,
+    /// Whether it stands for all that its component assigns.
+    is_common: bool,
+    /// To a write with the greatest mark.
+    write: Option<Arc<Trace>>,
+    kept_in: FieldSet,
+    keeping: Option<Arc<Trace>>,
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Fact {
+enum Fact {
     /// This field of Current is assigned.
     Assigns(FieldId),
-    /// Anything that the origin reaches may be written. For Current, that it is stored or passed on.
-    Reaches(Origin),
+    /// For no once result, since those are the same in every caller.
+    Uses(Origin),
 }
 
+/// What one unit does with its operands.
 #[derive(Clone, Default)]
-pub(super) struct Sketch {
-    pub facts: BTreeMap<Fact, Arc<Trace>>,
-    pub result: Sources,
-    /// Shared by a component.
-    pub fields: Arc<Fields>,
-    pub notes: Notes,
+struct Own {
+    facts: BTreeMap<Fact, Use>,
+    /// All the facts about Current together.
+    target: Use,
+    /// Whether it stores an object that it did not make.
+    keeps: bool,
+    result: Sources,
 }
 
-/// The fields of whatever objects that some code uses.
-#[derive(Clone, Default, PartialEq)]
-pub(super) struct Fields {
-    pub assigned: FieldSet,
-    /// Those that it reads on the way to something that it may write.
-    pub followed: FieldSet,
-}
-
-#[derive(Clone, PartialEq)]
-pub(super) enum FieldSet {
-    /// Sorted.
-    Only(Vec<FieldId>),
-    All,
-}
-
-impl Default for FieldSet {
-    fn default() -> Self {
-        Self::Only(Vec::new())
-    }
-}
-
-impl FieldSet {
-    fn insert(&mut self, field: FieldId) {
-        let Self::Only(fields) = self else { return };
-        match fields.binary_search(&field) {
-            Ok(_) => {}
-            Err(at) if field != FieldId::ANY && fields.len() < budget::SKETCHED_FIELDS.get() => {
-                fields.insert(at, field)
-            }
-            Err(_) => *self = Self::All,
-        }
-    }
-
-    fn absorb(&mut self, other: &Self) {
-        match other {
-            Self::Only(fields) if matches!(self, Self::Only(_)) => fields.iter().for_each(|&field| self.insert(field)),
-            _ => *self = Self::All,
-        }
-    }
-}
-
-impl Fields {
-    fn absorb(&mut self, other: &Self) {
-        self.assigned.absorb(&other.assigned);
-        self.followed.absorb(&other.followed);
-    }
-}
-
-/// The sketch of a solved unit.
-pub(super) fn of(engine: &Engine, unit: Unit) -> Arc<Sketch> {
-    if let Some(known) = engine.sketches.get(&unit) {
-        return known.clone();
-    }
-    let sketch = Arc::new(engine.solved(unit).map(|summary| project::summary(engine, &summary)).unwrap_or_default());
-    engine.sketches.entry(unit).or_insert(sketch).clone()
-}
-
-/// The sketch of a body that is no unit. Its callees are solved.
-pub(super) fn of_body(engine: &Engine, body: &Body, plan: &Plan, file: Option<FileId>) -> Sketch {
-    let (mut sketch, mut shared) = (Sketch::default(), Shared::default());
-    let mut callee = |unit| of(engine, unit);
-    let events = walk::body(engine, body, plan, file, &mut callee, &mut shared);
-    absorb::Absorber::new(engine, None, &events, &shared.fields).add_to(&mut sketch, &mut callee);
-    plan.callees.iter().for_each(|&unit| shared.absorb(&callee(unit)));
-    Sketch { fields: Arc::new(shared.fields), notes: shared.notes, ..sketch }
-}
-
-/// What all the members of a component have in common.
-#[derive(Default)]
-struct Shared {
-    fields: Fields,
+/// What holds alike of all the members of a component, whoever calls them.
+#[derive(Clone, Default)]
+struct Common {
+    /// The use of what is read from each field, once result or [`Slot`]. [`FieldId::ANY`] is any field.
+    uses: BTreeMap<FieldId, Use>,
+    blurred: FieldSet,
+    /// The once results that are not told apart. [`FieldId::ANY`] is all that there are.
+    onces: FieldSet,
+    assigned: Assigned,
+    /// The fields that are given a reference, in old or new objects.
+    stored: FieldSet,
+    /// The once results that may come to hold an object that their routines did not make.
+    memoized: FieldSet,
+    agents: BTreeSet<Tag>,
+    /// Whether they may be called, so that their writes are among the uses.
+    has_run_agents: bool,
+    opens: BTreeMap<Callee, Arc<Trace>>,
+    /// The fields that some summary read as if no open call could change them.
+    trusted: FieldSet,
+    /// Whether a rescue clause may go on from a failure, after which nothing is restored.
+    is_rescued: bool,
     notes: Notes,
 }
 
-impl Shared {
-    fn absorb(&mut self, callee: &Sketch) {
-        self.fields.absorb(&callee.fields);
-        self.notes.absorb(&callee.notes);
+#[derive(Default)]
+pub(super) struct Sketch {
+    own: Own,
+    common: Common,
+}
+
+/// The sketch of a callee, or of what an open call runs.
+fn of(engine: &Engine, unit: Unit) -> Arc<Sketch> {
+    cached(&engine.sketches, unit, || {
+        Arc::new(
+            engine.demand(unit).map_or_else(|| project::anything(engine, unit), |own| project::summary(engine, &own)),
+        )
+    })
+}
+
+impl Use {
+    fn writing(assigned: Assigned, write: Option<Arc<Trace>>) -> Self {
+        Self { assigned, write, ..Self::default() }
+    }
+
+    fn keeping(field: FieldId, keeping: Arc<Trace>) -> Self {
+        Self { kept_in: FieldSet::of(field), keeping: Some(keeping), ..Self::default() }
+    }
+
+    fn is_writing(&self) -> bool {
+        self.is_common || !self.assigned.is_empty()
+    }
+
+    /// Says whether it grew. `lead` gives the way to one of the other's traces. Sets beyond `limit` give way to all fields.
+    fn absorb(&mut self, other: &Self, lead: &impl Fn(&Arc<Trace>) -> Arc<Trace>, limit: Option<usize>) -> bool {
+        let mut has_grown = other.is_common && !self.is_common;
+        self.is_common |= other.is_common;
+        if !self.is_common && self.assigned.absorb(&other.assigned) {
+            self.is_common = limit.is_some_and(|limit| self.assigned.sets().iter().any(|set| set.len() > limit));
+            has_grown = true;
+        }
+        if !self.kept_in.is_all() && self.kept_in.add_all(&other.kept_in) {
+            self.kept_in.extend(limit.filter(|&limit| self.kept_in.len() > limit).map(|_| FieldId::ANY));
+            has_grown = true;
+        }
+        let known = self.write.as_ref().map(|own| own.mark);
+        if let Some(write) = other.write.as_ref().filter(|write| known < Some(write.mark)) {
+            has_grown |= known.is_none_or(|known| !known.is_like(write.mark));
+            self.write = Some(lead(write));
+        }
+        if self.keeping.is_none() {
+            self.keeping = other.keeping.as_ref().map(lead);
+        }
+        has_grown
     }
 }
 
-/// Sketches a component that is over budget. Its callees are solved.
-pub(super) fn solve(engine: &Engine, component: &Component) {
-    let members = &component.members;
-    let positions: Map<Unit, usize> = members.iter().enumerate().map(|(at, (unit, _))| (*unit, at)).collect();
-    let (mut readers, mut outside, mut shared) = (vec![Vec::new(); members.len()], Map::default(), Shared::default());
-    for (reader, (_, plan)) in members.iter().enumerate() {
-        for &callee in &plan.callees {
-            match positions.get(&callee) {
-                Some(&at) => readers[at].push(reader),
-                None => drop(outside.entry(callee).or_insert_with(|| {
-                    let sketch = of(engine, callee);
-                    shared.absorb(&sketch);
-                    sketch
-                })),
-            }
+impl Own {
+    /// Says whether it grew.
+    fn add(&mut self, fact: Fact, done: &Use, lead: &impl Fn(&Arc<Trace>) -> Arc<Trace>, limit: Option<usize>) -> bool {
+        let has_grown = self.facts.entry(fact).or_default().absorb(done, lead, limit);
+        if has_grown && fact < Fact::Uses(Origin::Argument(0)) {
+            self.target.absorb(done, lead, limit);
         }
+        has_grown
     }
-    let mut sketches: Vec<Arc<Sketch>> = members.iter().map(|_| Arc::default()).collect();
-    let mut is_stale = vec![true; members.len()];
-    while is_stale.contains(&true) {
-        for (at, (unit, plan)) in members.iter().enumerate() {
-            if !std::mem::take(&mut is_stale[at]) {
-                continue;
-            }
-            let mut own =
-                if plan.callees.contains(unit) { sketches[at].clone() } else { std::mem::take(&mut sketches[at]) };
-            let mut callee = |unit| match positions.get(&unit) {
-                Some(&at) => sketches[at].clone(),
-                None => outside.get(&unit).cloned().unwrap_or_default(),
-            };
-            let events = walk::unit(engine, *unit, plan, &mut callee, &mut shared);
-            if absorb::Absorber::new(engine, Some(*unit), &events, &shared.fields)
-                .add_to(Arc::make_mut(&mut own), &mut callee)
-            {
-                readers[at].iter().for_each(|&reader| is_stale[reader] = true);
-            }
-            sketches[at] = own;
-        }
-    }
-    let Shared { fields, notes } = shared;
-    let same = outside.values().map(|callee| &callee.fields).find(|&known| **known == fields);
-    let fields = same.cloned().unwrap_or_else(|| Arc::new(fields));
+}
 
-    for ((unit, _), mut sketch) in members.iter().zip(sketches) {
-        let own = Arc::make_mut(&mut sketch);
-        (own.fields, own.notes) = (fields.clone(), notes.clone());
-        engine.sketches.insert(*unit, sketch);
+impl Common {
+    fn absorb(&mut self, other: &Self, lead: &impl Fn(&Arc<Trace>) -> Arc<Trace>, limit: Option<usize>) {
+        for (&field, done) in &other.uses {
+            self.uses.entry(field).or_default().absorb(done, lead, limit);
+        }
+        self.blurred.add_all(&other.blurred);
+        self.onces.add_all(&other.onces);
+        self.assigned.absorb(&other.assigned);
+        self.stored.add_all(&other.stored);
+        self.memoized.add_all(&other.memoized);
+        self.agents.extend(&other.agents);
+        self.trusted.add_all(&other.trusted);
+        self.is_rescued |= other.is_rescued;
+        for (&callee, trace) in &other.opens {
+            self.opens.entry(callee).and_modify(|known| *known = known.merged(trace)).or_insert_with(|| lead(trace));
+        }
+        self.notes.absorb(&other.notes);
+    }
+
+    /// Lets one source stand for all the real fields among these, and one for the once results if they are many.
+    fn blur(&mut self, system: &System, sources: &mut Sources) {
+        let blurred = Slot::Blurred.field(system);
+        let is_once = |source: &&Source| matches!(source, Source::At(Origin::Once(_)) | Source::Below(Origin::Once(_)));
+        let has_many = sources.contains(&Source::Below(Origin::Onces))
+            || sources.iter().filter(is_once).count() > budget::RESULT_FIELDS.get();
+        for source in sources.iter_mut() {
+            if let Source::At(Origin::Once(once)) | Source::Below(Origin::Once(once)) = *source
+                && has_many
+            {
+                self.onces.insert(once);
+                *source = Source::Below(Origin::Onces);
+            }
+            if let Source::Via(field) = source
+                && *field != FieldId::ANY
+                && *field < blurred
+            {
+                self.blurred.insert(std::mem::replace(field, blurred));
+            }
+        }
+        sources.sort_unstable();
+        sources.dedup();
+    }
+
+    /// The entries of `uses` that tell what becomes of an object which is kept in one of these fields.
+    fn readers<'c>(&'c self, system: &System, kept_in: &'c FieldSet) -> Vec<FieldId> {
+        if kept_in.is_all() {
+            return self.uses.keys().copied().collect();
+        }
+        let blurred = Slot::Blurred.field(system);
+        let any = kept_in.iter().next().filter(|&first| first < blurred).map(|_| FieldId::ANY);
+        let mut readers: Vec<FieldId> =
+            kept_in.iter().chain(any).chain(kept_in.meets(&self.blurred).then_some(blurred)).collect();
+        readers.retain(|field| self.uses.contains_key(field));
+        readers
+    }
+
+    /// Whether what is read from one slot may come to be kept in another.
+    fn flows(&self, system: &System, from: Slot, to: Slot) -> bool {
+        let (mut pending, mut seen) = (vec![from.field(system)], FieldSet::default());
+        while let Some(field) = pending.pop() {
+            let Some(done) = self.uses.get(&field).filter(|_| !seen.names(field)) else { continue };
+            if done.kept_in.has(to.field(system)) {
+                return true;
+            }
+            seen.insert(field);
+            pending.extend(self.readers(system, &done.kept_in));
+        }
+        false
     }
 }
 
 impl Source {
-    fn origin(self) -> Option<Origin> {
+    /// What a field of this held on entry.
+    fn field(self, field: FieldId) -> Self {
         match self {
-            Self::At(origin) | Self::Below(origin) => Some(origin),
-            Self::New => None,
+            Self::At(Origin::Current) => Self::At(Origin::Attribute(field)),
+            Self::At(Origin::Onces) => Self::At(Origin::Once(field)),
+            other => other.below(),
         }
     }
 
-    /// What a field of this holds, unless that is a basic value.
-    fn field(self, system: &System, field: FieldId) -> Option<Self> {
-        (!system.field(field).is_scalar).then_some(match self {
-            Self::At(Origin::Current) => Self::At(Origin::Attribute(field)),
-            Self::At(origin) => Self::Below(origin),
-            other => other,
-        })
+    fn below(self) -> Self {
+        if let Self::At(origin) = self { Self::Below(origin) } else { self }
     }
+
+    /// The fact that a use of it makes, or else its place among the common uses.
+    fn place(self) -> Option<Result<Fact, FieldId>> {
+        match self {
+            Self::At(Origin::Once(field)) | Self::Below(Origin::Once(field)) | Self::Via(field) => Some(Err(field)),
+            Self::At(origin) | Self::Below(origin) => Some(Ok(Fact::Uses(origin))),
+            Self::New => None,
+        }
+    }
+}
+
+/// What a field of these holds.
+fn load(system: &System, holders: &[Source], field: FieldId) -> Sources {
+    let mut loaded = Sources::new();
+    if !system.field(field).is_scalar && !holders.is_empty() {
+        let via = (holders != [Source::At(Origin::Onces)]).then_some(Source::Via(field));
+        unite(&mut loaded, holders.iter().map(|holder| holder.field(field)).chain(via));
+    }
+    loaded
 }
 
 /// Says whether `into` grew.

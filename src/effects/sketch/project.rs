@@ -1,169 +1,178 @@
-//! The sketch of a unit that has a summary, for a caller that has none.
+//! The sketch of a unit that has a summary, for a caller that is over budget.
 
-use std::collections::btree_map::Entry;
 use std::sync::Arc;
 
-use super::{Fact, FieldSet, Fields, Origin, Sketch, Source, unite};
-use crate::effects::diagram::{NodeId, Root, Shape, Step};
+use super::{Fact, Origin, Sketch, Slot, Source, Sources, Use, load, unite};
+use crate::effects::coarse::Assigned;
+use crate::effects::diagram::{NodeId, Ordinal, Root, Shape, Step, Tag};
+use crate::effects::sets::FieldSet;
 use crate::effects::summary::{Effect, Summary, Targets};
-use crate::effects::trace::{Action, Trace};
-use crate::effects::{Engine, Mark};
-use crate::system::{FieldId, System};
+use crate::effects::{Action, Engine, Mark, Trace, Unit, budget};
+use crate::system::{FieldId, FieldKind, System};
 
 pub(super) fn summary(engine: &Engine, summary: &Summary) -> Sketch {
-    let system = engine.binder.system;
     let mut projection = Projection {
-        system,
+        system: engine.binder.system,
         summary,
-        sources: sources(system, summary),
-        sketch: Sketch { notes: summary.notes.clone(), ..Sketch::default() },
-        fields: Fields::default(),
+        sources: Vec::new(),
+        has_onces: false,
+        sketch: Sketch::default(),
     };
+    let common = &mut projection.sketch.common;
+    (common.notes, common.trusted, common.is_rescued) =
+        (summary.notes.clone(), summary.trusted.iter().copied().collect(), summary.rescues_opens);
     for shape in &summary.nodes {
-        match shape {
-            Shape::Step(_, step) if step.is_unbounded() => projection.fields.followed = FieldSet::All,
-            Shape::Step(_, step) => step.fields().iter().for_each(|&field| projection.fields.followed.insert(field)),
-            _ => {}
+        let sources = projection.sources_of(shape);
+        projection.sources.push(sources);
+    }
+    summary.effects.iter().for_each(|effect| projection.effect(effect));
+    for (_, field, values) in &summary.transients {
+        projection.keep(values, FieldSet::of(*field), None);
+    }
+    for open in &summary.opens {
+        let (callee, trace) = (open.key.callee, open.witness.0.as_ref());
+        let opens = &mut projection.sketch.common.opens;
+        opens.entry(callee).or_insert_with(|| trace.cloned().unwrap_or_else(|| Trace::new(None, Action::Unseen, None)));
+        for (at, operand) in open.operands.iter().enumerate() {
+            let slot = if at == 0 { Slot::Target(callee) } else { Slot::Operands(callee) };
+            projection.keep(operand, FieldSet::of(slot.field(projection.system)), trace);
         }
     }
-    summary.effects.iter().for_each(|effect| projection.write(effect));
-    projection.keep_stored();
-    projection.give_result();
-    Sketch { fields: Arc::new(projection.fields), ..projection.sketch }
+    let Projection { system, sources, mut sketch, .. } = projection;
+    unite(&mut sketch.own.result, summary.result.iter().flatten().flat_map(|node| &sources[node.index()]).copied());
+    if sketch.own.result.len() > budget::RESULT_FIELDS.get() {
+        sketch.common.blur(system, &mut sketch.own.result);
+    }
+    sketch
 }
 
-/// For each node, what it may be.
-fn sources(system: &System, summary: &Summary) -> Vec<super::Sources> {
-    let mut all: Vec<super::Sources> = Vec::with_capacity(summary.nodes.len());
-    for shape in &summary.nodes {
-        let own: Vec<Source> = match shape {
-            Shape::Void | Shape::Sum(_) => Vec::new(),
-            Shape::Assumed => vec![Source::At(Origin::Assumed)],
-            Shape::Root(Root::Current) => vec![Source::At(Origin::Current)],
-            Shape::Root(Root::Argument(position)) => vec![Source::At(Origin::Argument(*position as u32))],
-            Shape::Root(Root::Onces) => vec![Source::At(Origin::Onces)],
-            // What an open call returns is new, or comes from its operands, which are kept.
-            Shape::Root(Root::Open(_)) | Shape::Fresh { .. } => vec![Source::New],
-            Shape::Step(parent, Step::Field(field)) => {
-                all[parent.index()].iter().filter_map(|own| own.field(system, *field)).collect()
-            }
-            Shape::Step(parent, step) => {
-                let further = |&source: &Source| match source {
-                    Source::At(Origin::Current) if step.is_unbounded() => vec![Source::Below(Origin::Current)],
-                    Source::At(Origin::Current) => {
-                        let below = step.fields().iter().map(|&field| Source::Below(Origin::Attribute(field)));
-                        below.chain([source]).collect()
-                    }
-                    Source::At(origin) => vec![Source::Below(origin)],
-                    other => vec![other],
-                };
-                all[parent.index()].iter().flat_map(further).collect()
-            }
-        };
-        all.push(own.into());
+/// The sketch of a unit of which nothing is known: it may write to all that it reaches, and keep that anywhere.
+pub(super) fn anything(engine: &Engine, unit: Unit) -> Sketch {
+    let (mut sketch, all, trace) =
+        (Sketch::default(), FieldSet::of(FieldId::ANY), Trace::new(None, Action::Widened, None));
+    let assigned = Assigned::written(FieldId::ANY, Mark::Plain);
+    let done = Use { assigned: assigned.clone(), write: Some(trace.clone()), ..Use::keeping(FieldId::ANY, trace) };
+    let arity = if let Unit::Body { body, .. } = unit {
+        engine.binder.program.body(body).arguments.len()
+    } else {
+        engine.binder.arity(unit)
+    };
+    for origin in [Origin::Current, Origin::Onces].into_iter().chain((0..arity as u32).map(Origin::Argument)) {
+        sketch.own.add(Fact::Uses(origin), &done, &Arc::clone, None);
     }
-    all
+    (sketch.own.keeps, sketch.own.result) = (true, Sources::from_slice(&[Source::New, Source::Via(FieldId::ANY)]));
+    let common = &mut sketch.common;
+    (common.assigned, common.onces, common.stored) = (assigned, all.clone(), all);
+    common.uses.insert(FieldId::ANY, done);
+    engine.cause_of_gap(unit).into_iter().for_each(|cause| common.notes.causes.insert(cause));
+    sketch
 }
 
 struct Projection<'p> {
     system: &'p System,
     summary: &'p Summary,
-    sources: Vec<super::Sources>,
+    /// For each node, what it may be.
+    sources: Vec<Sources>,
     sketch: Sketch,
-    fields: Fields,
+    /// Whether the once results among its ways have been noted.
+    has_onces: bool,
 }
 
 impl Projection<'_> {
-    fn add(&mut self, fact: Fact, trace: &Arc<Trace>) {
-        match self.sketch.facts.entry(fact) {
-            Entry::Vacant(entry) => drop(entry.insert(trace.clone())),
-            Entry::Occupied(mut known) => drop(known.insert(known.get().merged(trace))),
+    fn sources_of(&mut self, shape: &Shape) -> Sources {
+        let (system, one) = (self.system, |source| Sources::from_slice(&[source]));
+        match shape {
+            Shape::Void | Shape::Sum(_) => Sources::new(),
+            Shape::Assumed => one(Source::At(Origin::Assumed)),
+            Shape::Root(Root::Current) => one(Source::At(Origin::Current)),
+            Shape::Root(Root::Argument(position)) => one(Source::At(Origin::Argument(*position as u32))),
+            Shape::Root(Root::Onces) => one(Source::At(Origin::Onces)),
+            Shape::Root(Root::Open(key)) => one(Source::Via(Slot::Result(key.callee).field(system))),
+            Shape::Fresh { tag, .. } if tag.agent.is_some() || (tag.ordinal == Ordinal::Overflow && tag.is_exact) => {
+                let ordinal = if tag.agent.is_some() { Ordinal::Own } else { Ordinal::Overflow };
+                self.sketch.common.agents.insert(Tag { ordinal, ..*tag });
+                Sources::from_slice(&[Source::New, Source::Via(Slot::Agents.field(system))])
+            }
+            Shape::Fresh { .. } => one(Source::New),
+            Shape::Step(parent, Step::Field(field)) => load(system, &self.sources[parent.index()], *field),
+            Shape::Step(parent, step) => self.further(*parent, step),
         }
     }
 
-    fn write(&mut self, effect: &Effect<Targets>) {
-        let sources = self.sources[effect.node.index()].clone();
-        let Some(trace) = &effect.witness.0 else { return };
-        self.fields.assigned.insert(effect.field);
-        // It is restored, or made only on the way to a failure. A caller's rescue clause shows it again.
-        let trace = if effect.values.is_empty() { trace.marked(Mark::Same) } else { trace.clone() };
-        for source in sources {
-            match source {
-                Source::At(Origin::Current) if effect.field != FieldId::ANY => {
-                    self.add(Fact::Assigns(effect.field), &trace)
+    /// Where any number of steps lead.
+    fn further(&mut self, parent: NodeId, step: &Step) -> Sources {
+        let (system, ways, mut found) = (self.system, &self.summary.ways, Sources::new());
+        let above = &self.sources[parent.index()];
+        let common = &mut self.sketch.common;
+        match (step, &above[..]) {
+            (Step::Star(group), [Source::At(Origin::Onces)]) => {
+                return group.fields.iter().map(|&once| Source::At(Origin::Once(once))).collect();
+            }
+            (_, [Source::At(Origin::Onces)]) => {
+                let is_once = |field: &FieldId| matches!(system.field(*field).kind, FieldKind::Once(_));
+                if !std::mem::replace(&mut self.has_onces, true) {
+                    common.onces.extend(ways.fields.iter().filter(is_once));
                 }
-                Source::At(origin) | Source::Below(origin) => self.add(Fact::Reaches(origin), &trace),
-                Source::New => {}
+                common.onces.extend((ways.has_all_onces || *step == Step::Inside).then_some(FieldId::ANY));
+                found.push(Source::Below(Origin::Onces));
             }
+            (Step::Star(star), [Source::At(Origin::Current)]) => {
+                found.push(Source::At(Origin::Current));
+                found.extend(star.fields.iter().map(|&field| Source::Below(Origin::Attribute(field))));
+            }
+            _ => drop(unite(&mut found, above.iter().map(|source| source.below()))),
         }
-    }
-
-    /// All the stores, each with its trace if it has one.
-    fn stores(&self) -> impl Iterator<Item = (NodeId, FieldId, &Targets, Option<&Arc<Trace>>)> {
-        let effects = self.summary.effects.iter().map(|own| (own.node, own.field, &own.values, own.witness.0.as_ref()));
-        effects.chain(self.summary.transients.iter().map(|(node, field, values)| (*node, *field, values, None)))
-    }
-
-    fn is_fresh(&self, node: NodeId) -> bool {
-        matches!(self.summary.nodes[node.index()], Shape::Fresh { .. })
-    }
-
-    /// The nodes that these are, or that the fresh ones among them hold, leaving out those that were `seen`.
-    fn held(&self, nodes: &Targets, seen: &mut [bool]) -> Vec<NodeId> {
-        let mut found: Vec<NodeId> = Vec::new();
-        let mut visit = |found: &mut Vec<NodeId>, nodes: &Targets| {
-            found.extend(nodes.iter().filter(|node| !std::mem::replace(&mut seen[node.index()], true)));
+        match step {
+            Step::Deep if !ways.fields.is_all() => {
+                common.blurred.add_all(&ways.fields);
+                unite(&mut found, [Source::Via(Slot::Blurred.field(system))])
+            }
+            Step::Deep | Step::Inside => unite(&mut found, [Source::Via(FieldId::ANY)]),
+            _ => unite(&mut found, step.fields().iter().map(|&field| Source::Via(field))),
         };
-        visit(&mut found, nodes);
-        let mut next = 0;
-        while let Some(&holder) = found.get(next) {
-            if self.is_fresh(holder) {
-                self.stores().filter(|store| store.0 == holder).for_each(|store| visit(&mut found, store.2));
-            }
-            next += 1;
-        }
         found
     }
 
-    /// Takes all that is stored in an old object, or given to an open call, to be written through.
-    fn keep_stored(&mut self) {
-        let (summary, mut seen) = (self.summary, vec![false; self.summary.nodes.len()]);
-        let stored = self.stores().filter(|store| !self.is_fresh(store.0) && !self.system.field(store.1).is_scalar);
-        let given =
-            summary.opens.iter().flat_map(|open| open.operands.iter().map(|own| (own, open.witness.0.as_ref())));
-        let mut kept: Vec<(Origin, Option<Arc<Trace>>)> = Vec::new();
-        for (values, trace) in stored.map(|store| (store.2, store.3)).chain(given) {
-            for source in self.held(values, &mut seen).into_iter().flat_map(|node| &self.sources[node.index()]) {
-                if let Source::At(origin) | Source::Below(origin) = *source {
-                    kept.push((origin, trace.cloned()));
-                }
-            }
-        }
-        for open in &summary.opens {
-            (self.fields.assigned, self.fields.followed) = (FieldSet::All, FieldSet::All);
-            kept.push((Origin::Onces, open.witness.0.clone()));
-        }
-        for (origin, trace) in kept {
-            let fact = Fact::Reaches(origin);
-            if self.sketch.facts.get(&fact).is_none_or(|known| known.mark != Mark::Plain) {
-                let place = trace.and_then(|trace| trace.place);
-                self.add(fact, &Trace::new(place, Action::Kept, None));
-            }
+    fn add(&mut self, node: NodeId, field: Option<FieldId>, done: &Use) {
+        for &source in &self.sources[node.index()] {
+            let assigns = field.filter(|_| source == Source::At(Origin::Current)).map(|field| Ok(Fact::Assigns(field)));
+            match assigns.or_else(|| source.place()) {
+                Some(Ok(fact)) => self.sketch.own.add(fact, done, &Arc::clone, None),
+                Some(Err(field)) => self.sketch.common.uses.entry(field).or_default().absorb(done, &Arc::clone, None),
+                None => continue,
+            };
+            self.sketch.own.keeps |= !done.kept_in.is_empty();
         }
     }
 
-    fn give_result(&mut self) {
-        let Some(result) = &self.summary.result else { return };
-        let mut sources = Vec::new();
-        for node in self.held(result, &mut vec![false; self.summary.nodes.len()]) {
-            let own = self.sources[node.index()].iter().copied();
-            sources.extend(own.clone().filter(|_| result.contains(&node)));
-            if self.stores().any(|store| self.is_fresh(store.0) && store.2.contains(&node)) {
-                sources.extend(
-                    own.map(|source| if let Source::At(origin) = source { Source::Below(origin) } else { source }),
-                );
-            }
+    fn effect(&mut self, effect: &Effect<Targets>) {
+        let (mut assigned, holders) = (effect.assigned(), &self.sources[effect.node.index()]);
+        // What an open command runs may undo what the callee relied on.
+        if !self.summary.trusted.is_empty() && self.summary.opens.iter().any(|open| !open.key.callee.is_query()) {
+            assigned = assigned.unrestored();
         }
-        unite(&mut self.sketch.result, sources);
+        let mut fields = FieldSet::default();
+        for set in assigned.sets() {
+            fields.add_all(set);
+        }
+        if holders[..] == [Source::At(Origin::Onces)] {
+            self.sketch.common.memoized.add_all(&fields);
+        } else if !matches!(self.summary.nodes[effect.node.index()], Shape::Fresh { .. }) {
+            self.sketch.common.assigned.absorb(&assigned);
+            let field = (effect.field != FieldId::ANY).then_some(effect.field);
+            self.add(effect.node, field, &Use::writing(assigned, effect.witness.0.clone()));
+        }
+        if !self.system.field(effect.field).is_scalar {
+            self.keep(&effect.values, fields, effect.witness.0.as_ref());
+        }
+    }
+
+    fn keep(&mut self, values: &Targets, kept_in: FieldSet, trace: Option<&Arc<Trace>>) {
+        if values.iter().any(|node| !self.sources[node.index()].is_empty()) {
+            self.sketch.common.stored.add_all(&kept_in);
+            let keeping = Some(Trace::new(trace.and_then(|trace| trace.place), Action::Kept, None));
+            let done = Use { kept_in, keeping, ..Use::default() };
+            values.iter().for_each(|&node| self.add(node, None, &done));
+        }
     }
 }

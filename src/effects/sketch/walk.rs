@@ -1,35 +1,21 @@
 //! Follows the sources of a body's variables, and lists what it does with them.
 
-use std::sync::Arc;
-
-use super::{FieldSet, Origin, Shared, Sketch, Source, Sources, unite};
+use super::{Common, Origin, Slot, Source, Sources, Use, load, unite};
 use crate::base::{FileId, Map, Name, Place, Span};
+use crate::effects::coarse::Assigned;
+use crate::effects::diagram::Callee;
+use crate::effects::sets::FieldSet;
 use crate::effects::unit::{Bound, Plan, Unit};
-use crate::effects::{Engine, Mark};
-use crate::ir::{Assumption, AssumptionKind, Block, Body, Call, Instruction, LinkId, Op, Var};
+use crate::effects::{Action, Engine, Mark, Trace};
+use crate::ir::{Assumption, AssumptionKind, Block, Body, Call, Instruction, Link, LinkId, Op, Var};
 use crate::project::Role;
 use crate::system::{FeatureId, FieldId};
 
-pub(super) enum Deed {
-    Store {
-        holders: Sources,
-        field: FieldId,
-        value: Sources,
-        mark: Mark,
-    },
-    /// The reference is put where any code may find it.
-    Keep(Sources),
-    /// The operands are the target, and then the arguments. A join's calls have no name.
-    Call {
-        callee: Unit,
-        operands: Vec<Sources>,
-        name: Option<Name>,
-    },
-}
-
-pub(super) struct Event {
-    pub deed: Deed,
-    pub place: Option<Place>,
+pub(super) enum Event {
+    /// With the field, if it is one of the objects' own that is assigned.
+    Use(Sources, Option<FieldId>, Use),
+    /// The operands are the target, and then the arguments. A join's calls have no step.
+    Call { callee: Unit, operands: Vec<Sources>, step: Option<(Option<Place>, Name)> },
 }
 
 #[derive(Default)]
@@ -37,42 +23,58 @@ pub(super) struct Events {
     pub list: Vec<Event>,
     pub result: Sources,
     pub has_rescue: bool,
+    /// The once result that it fills.
+    pub memo: Option<FieldId>,
 }
 
-pub(super) type Callees<'c> = &'c mut dyn FnMut(Unit) -> Arc<Sketch>;
+/// What each callee returns.
+pub(super) type Results<'c> = &'c mut dyn FnMut(Unit) -> Sources;
 
-pub(super) fn unit(engine: &Engine, unit: Unit, plan: &Plan, callees: Callees, shared: &mut Shared) -> Events {
-    let system = engine.binder.system;
-    let (own, file) = match (unit, &plan.synthetic) {
-        (Unit::Body { body, .. }, _) => (engine.binder.program.body(body), engine.binder.traced_file(body.feature)),
-        (_, Some(body)) => (&**body, None),
-        _ => {
-            let mut walker = Walker::new(engine, plan, None, callees, shared);
-            let operands: Vec<Sources> = entry(engine.binder.arity(unit), 0).into_iter().collect();
-            let operands: Vec<Sources> =
-                operands[..1].iter().chain(&operands[Var::argument(0).index()..]).cloned().collect();
-            for &version in &plan.callees {
-                let result = walker.invoke(version, operands.clone(), None);
-                unite(&mut walker.events.result, result);
-            }
-            return walker.events;
+/// Some code to be sketched.
+#[derive(Clone, Copy)]
+pub(super) struct Text<'t> {
+    /// `None` for a join.
+    pub body: Option<&'t Body>,
+    pub plan: &'t Plan,
+    pub routine: Option<FeatureId>,
+    pub arity: usize,
+    /// Where a once function keeps its result.
+    pub memo: Option<FieldId>,
+}
+
+impl<'t> Text<'t> {
+    pub(super) fn of(engine: &'t Engine, unit: Unit, plan: &'t Plan) -> Self {
+        let (binder, system) = (&engine.binder, engine.binder.system);
+        let id = if let Unit::Body { body, .. } = unit { Some(body) } else { None };
+        let body = id.map(|id| binder.program.body(id)).or(plan.synthetic.as_deref());
+        let once = id.filter(|id| id.part == 0 && !system.has_plain_body(id.feature));
+        let arity = body.map_or_else(|| binder.arity(unit), |body| body.arguments.len());
+        Self {
+            body,
+            plan,
+            routine: id.map(|id| id.feature),
+            arity,
+            memo: once.and_then(|id| system.feature(id.feature).memo),
         }
-    };
-    let mut walker = Walker::new(engine, plan, file, callees, shared);
-    walker.is_once = matches!(unit, Unit::Body { body, .. } if body.part == 0 && !system.has_plain_body(body.feature));
-    walker.routine = if let Unit::Body { body, .. } = unit { Some(body.feature) } else { None };
-    walker.walk(own)
+    }
 }
 
-pub(super) fn body(
-    engine: &Engine,
-    body: &Body,
-    plan: &Plan,
-    file: Option<FileId>,
-    callees: Callees,
-    shared: &mut Shared,
-) -> Events {
-    Walker::new(engine, plan, file, callees, shared).walk(body)
+pub(super) fn walk(engine: &Engine, text: Text, results: Results, common: &mut Common) -> Events {
+    let (file, (span, events, loops)) =
+        (text.routine.and_then(|own| engine.binder.traced_file(own)), Default::default());
+    let mut walker = Walker { engine, text, file, span, results, common, events, loops, failed: None, retried: None };
+    let state = entry(text.arity, text.body.map_or(0, |body| body.variables));
+    if let Some(body) = text.body {
+        walker.events.result =
+            walker.run(&body.block, state).map(|mut exit| exit.swap_remove(Var::RESULT.index())).unwrap_or_default();
+    } else {
+        let operands: Vec<Sources> = state[..1].iter().chain(&state[Var::argument(0).index()..]).cloned().collect();
+        for &version in &text.plan.callees {
+            let result = walker.invoke(version, operands.clone(), None);
+            unite(&mut walker.events.result, result);
+        }
+    }
+    walker.events
 }
 
 type Variables = Vec<Sources>;
@@ -96,14 +98,11 @@ fn join(into: &mut Option<Variables>, state: &Variables) -> bool {
 
 struct Walker<'w> {
     engine: &'w Engine<'w>,
-    plan: &'w Plan,
+    text: Text<'w>,
     file: Option<FileId>,
     span: Span,
-    routine: Option<FeatureId>,
-    /// A once function that is called again from its own body gives its result so far.
-    is_once: bool,
-    callees: &'w mut dyn FnMut(Unit) -> Arc<Sketch>,
-    shared: &'w mut Shared,
+    results: &'w mut dyn FnMut(Unit) -> Sources,
+    common: &'w mut Common,
     events: Events,
     /// The last fixpoint of each loop, or nested loops would cost exponential time.
     loops: Map<*const Instruction, Option<Variables>>,
@@ -112,41 +111,9 @@ struct Walker<'w> {
     retried: Option<Variables>,
 }
 
-impl<'w> Walker<'w> {
-    fn new(
-        engine: &'w Engine<'w>,
-        plan: &'w Plan,
-        file: Option<FileId>,
-        callees: &'w mut dyn FnMut(Unit) -> Arc<Sketch>,
-        shared: &'w mut Shared,
-    ) -> Self {
-        let (span, events, loops) = Default::default();
-
-        Self {
-            engine,
-            plan,
-            file,
-            span,
-            routine: None,
-            is_once: false,
-            callees,
-            shared,
-            events,
-            loops,
-            failed: None,
-            retried: None,
-        }
-    }
-
-    fn walk(mut self, body: &Body) -> Events {
-        let exit = self.run(&body.block, entry(body.arguments.len(), body.variables));
-        self.events.result = exit.map(|mut exit| exit.swap_remove(Var::RESULT.index())).unwrap_or_default();
-        self.events
-    }
-
-    fn emit(&mut self, deed: Deed) {
-        let place = self.file.map(|file| Place { file, span: self.span });
-        self.events.list.push(Event { deed, place });
+impl Walker<'_> {
+    fn place(&self) -> Option<Place> {
+        self.file.map(|file| Place { file, span: self.span })
     }
 
     fn run(&mut self, block: &Block, mut state: Variables) -> Option<Variables> {
@@ -162,6 +129,7 @@ impl<'w> Walker<'w> {
     }
 
     fn execute(&mut self, instruction: &Instruction, mut state: Variables) -> Option<Variables> {
+        let system = self.engine.binder.system;
         let all = |state: &Variables, vars: &[Var]| {
             let mut all = Sources::new();
             unite(&mut all, vars.iter().flat_map(|var| &state[var.index()]).copied());
@@ -169,36 +137,38 @@ impl<'w> Walker<'w> {
         };
         match &instruction.op {
             Op::Copy { to, from } | Op::TypeTest { to, from, .. } => state[to.index()] = state[from.index()].clone(),
-            Op::Load { to, from, field } => state[to.index()] = self.load(&state[from.index()], *field),
+            Op::Load { to, from, field } => state[to.index()] = load(system, &state[from.index()], *field),
             Op::Reload { to, from, field } => {
-                let now = self.load(&state[from.index()], *field);
+                let now = load(system, &state[from.index()], *field);
                 unite(&mut state[to.index()], now);
             }
             Op::Store { target, field, from } => {
-                let mark = self.engine.mark_of_store(self.routine, *field);
-                self.store(&state[target.index()], *field, state[from.index()].clone(), mark);
+                let mark = self.engine.mark_of_store(self.text.routine, *field);
+                self.store(&state[target.index()], *field, &state[from.index()], mark);
             }
             Op::Touch { target, field, from } => {
-                self.store(&state[target.index()], *field, state[from.index()].clone(), Mark::Same);
+                self.store(&state[target.index()], *field, &state[from.index()], Mark::Same)
             }
-            Op::Memoize { from, .. } => self.emit(Deed::Keep(state[from.index()].clone())),
+            Op::Memoize { target, field, from } => self.memoize(&state[target.index()], *field, &state[from.index()]),
             Op::CopyFields { to, from, class } => self.copy_fields(&state[to.index()], &state[from.index()], *class),
-            Op::Create { to, .. } => state[to.index()] = [Source::New].into_iter().collect(),
+            Op::Create { to, what } => state[to.index()] = self.create(*what),
             Op::Call(call) => self.call(call, &mut state),
-            Op::Apply { agent, operands, .. } => {
-                state[Var::RESULT.index()] = self.surrender(all(&state, &[*agent, *operands, Var::ONCES]));
+            Op::Apply { agent, operands, is_query } => {
+                let callee = Callee::Agent { is_query: *is_query };
+                self.common.opens.entry(callee).or_insert_with(|| Trace::new(None, Action::Unseen, None));
+                self.keep(&state[agent.index()], Slot::Target(callee).field(system));
+                self.keep(&state[operands.index()], Slot::Operands(callee).field(system));
+                state[Var::RESULT.index()] = Sources::from_slice(&[Source::Via(Slot::Result(callee).field(system))]);
             }
             Op::Sum { to, .. } => state[to.index()].clear(),
             Op::Unseen { to, operands, is_assumed } => {
-                state[to.index()] = self.anything_below(all(&state, operands));
+                self.common.onces.extend(operands.contains(&Var::ONCES).then_some(FieldId::ANY));
+                state[to.index()] = anything_below(&all(&state, operands));
                 unite(&mut state[to.index()], is_assumed.then_some(Source::At(Origin::Assumed)));
             }
-            Op::Havoc { target, operands } => {
-                self.surrender(state[target.index()].clone());
-                self.emit(Deed::Keep(all(&state, operands)));
-            }
+            Op::Havoc { target, operands } => self.havoc(&state[target.index()], &all(&state, operands)),
             Op::Assume(assumption) => self.assume(*assumption),
-            Op::Provided(link) => match &self.plan.bounds[link.index()] {
+            Op::Provided(link) => match &self.text.plan.bounds[link.index()] {
                 Bound::Flag(false) => return None,
                 Bound::Call(units) if units.is_empty() => return None,
                 _ => {}
@@ -228,66 +198,79 @@ impl<'w> Walker<'w> {
     }
 
     fn assume(&mut self, assumption: Assumption) {
-        self.shared.notes.assume(assumption, Role::Reported);
+        let role = self.text.routine.map_or(Role::Reported, |routine| self.engine.binder.system.role_of(routine));
+        self.common.notes.assume(assumption, role);
     }
 
-    fn load(&mut self, holders: &Sources, field: FieldId) -> Sources {
-        self.shared.fields.followed.insert(field);
-        let mut loaded = Sources::new();
-        unite(&mut loaded, holders.iter().filter_map(|holder| holder.field(self.engine.binder.system, field)));
-        loaded
+    fn create(&mut self, what: LinkId) -> Sources {
+        match self.text.plan.bounds[what.index()] {
+            Bound::Object(tag) if tag.agent.is_some() => {
+                self.common.agents.insert(tag);
+                Sources::from_slice(&[Source::New, Source::Via(Slot::Agents.field(self.engine.binder.system))])
+            }
+            _ => Sources::from_slice(&[Source::New]),
+        }
     }
 
-    fn store(&mut self, holders: &Sources, field: FieldId, value: Sources, mark: Mark) {
-        self.shared.fields.assigned.insert(field);
-        self.emit(Deed::Store { holders: holders.clone(), field, value, mark });
+    fn write(&mut self, holders: &Sources, field: Option<FieldId>, done: impl FnOnce() -> Use) {
+        if holders.iter().any(|holder| *holder != Source::New) {
+            let done = done();
+            self.common.assigned.absorb(&done.assigned);
+            self.events.list.push(Event::Use(holders.clone(), field, done));
+        }
+    }
+
+    fn keep(&mut self, objects: &Sources, field: FieldId) {
+        self.common.stored.extend((!objects.is_empty()).then_some(field));
+        let place = self.place();
+        self.write(objects, None, || Use::keeping(field, Trace::new(place, Action::Kept, None)));
+    }
+
+    fn store(&mut self, holders: &Sources, field: FieldId, value: &Sources, mark: Mark) {
+        let place = self.place();
+        let trace = || Trace::with_mark(place, Action::Access(field), None, None, mark);
+        self.write(holders, Some(field), || Use::writing(Assigned::written(field, mark), Some(trace())));
+        if !self.engine.binder.system.field(field).is_scalar {
+            self.keep(value, field);
+        }
+    }
+
+    fn memoize(&mut self, holders: &Sources, field: FieldId, value: &Sources) {
+        if holders[..] == [Source::At(Origin::Onces)] {
+            self.events.memo = Some(field);
+        } else {
+            self.write(holders, Some(field), || Use::writing(Assigned::silent(FieldSet::of(field)), None));
+        }
+        self.keep(value, field);
     }
 
     fn copy_fields(&mut self, to: &Sources, from: &Sources, class: LinkId) {
-        let Bound::Object(tag) = self.plan.bounds[class.index()] else { return };
+        let Bound::Object(tag) = self.text.plan.bounds[class.index()] else { return };
         let system = self.engine.binder.system;
         for field in tag.class.map(|class| system.copied_fields(class)).unwrap_or_default() {
-            let value = self.load(from, field);
-            self.store(to, field, value, Mark::Plain);
+            self.store(to, field, &load(system, from, field), Mark::Plain);
         }
         if let Some(subject) = tag.class.and_then(|class| system.class(class).unknown_ancestor) {
             self.assume(Assumption::doubtful(AssumptionKind::UnknownClass, subject));
-            self.surrender(to.iter().chain(from).copied().collect());
+            self.havoc(to, from);
         }
     }
 
-    /// Hands objects to code that may assign any field of all that they reach. Gives what it may return.
-    fn surrender(&mut self, objects: Sources) -> Sources {
-        (self.shared.fields.assigned, self.shared.fields.followed) = (FieldSet::All, FieldSet::All);
-        self.emit(Deed::Keep(objects));
-        [Source::New].into_iter().collect()
-    }
-
-    fn anything_below(&mut self, operands: Sources) -> Sources {
-        self.shared.fields.followed = FieldSet::All;
-        self.holding(&operands)
-    }
-
-    /// An object that is, reaches or is reached from these.
-    fn holding(&mut self, objects: &Sources) -> Sources {
-        let mut sources = Sources::new();
-        let below = |&source: &Source| match source {
-            Source::At(Origin::Current) => Source::New,
-            Source::At(origin) => Source::Below(origin),
-            other => other,
-        };
-        unite(&mut sources, objects.iter().map(below).chain([Source::New]));
-        if objects.contains(&Source::At(Origin::Current)) {
-            self.emit(Deed::Keep([Source::At(Origin::Current)].into_iter().collect()));
-        }
-        sources
+    fn havoc(&mut self, target: &Sources, operands: &Sources) {
+        self.common.onces.extend(target.contains(&Source::At(Origin::Onces)).then_some(FieldId::ANY));
+        let trace = Trace::new(self.place(), Action::Unseen, None);
+        self.write(&anything_below(target), None, || {
+            Use::writing(Assigned::written(FieldId::ANY, Mark::Plain), Some(trace))
+        });
+        self.keep(&anything_below(operands), FieldId::ANY);
     }
 
     fn call(&mut self, call: &Call, state: &mut Variables) {
-        let Bound::Call(units) = &self.plan.bounds[call.callee.index()] else { return };
+        let Bound::Call(units) = &self.text.plan.bounds[call.callee.index()] else { return };
         call.doubt.into_iter().for_each(|doubt| self.assume(doubt));
-        if self.is_once {
-            self.emit(Deed::Keep(state[Var::RESULT.index()].clone()));
+        // A once function that is called again from its own body gives its result so far.
+        if let Some(memo) = self.text.memo {
+            self.keep(&state[Var::RESULT.index()], memo);
         }
         let mut result = Sources::new();
         for &unit in units {
@@ -296,23 +279,29 @@ impl<'w> Walker<'w> {
             unite(&mut result, own);
         }
         if let Some(to) = call.to {
+            unite(&mut result, self.twinned_agents(call, &state[call.target.index()]));
             state[to.index()] = result;
         }
     }
 
+    /// The twin of an agent runs what the original does, which only the original's sources tell.
+    fn twinned_agents(&self, call: &Call, target: &Sources) -> Sources {
+        let system = self.engine.binder.system;
+        let is_agent = || match self.text.body.map(|body| &body.links[call.callee.index()]) {
+            Some(Link::Dynamic(own, _)) => {
+                system.known.routine.is_some_and(|routine| system.inherits(own.class, routine))
+            }
+            _ => false,
+        };
+        let is_kept = |source: &&Source| is_agent() || **source == Source::Via(Slot::Agents.field(system));
+        let is_twin = call.name == "twin" || call.name == "standard_twin";
+        target.iter().filter(|_| is_twin).filter(is_kept).copied().collect()
+    }
+
     /// Gives the result.
     fn invoke(&mut self, callee: Unit, operands: Vec<Sources>, name: Option<Name>) -> Sources {
-        let (sketch, mut result) = ((self.callees)(callee), Sources::new());
-        for &source in &sketch.result {
-            let objects = source.origin().map(|origin| in_caller(self.engine, origin, &operands));
-            let objects = match (source, objects) {
-                (Source::At(_), Some(objects)) => objects,
-                (Source::Below(_), Some(objects)) => self.holding(&objects),
-                _ => [Source::New].into_iter().collect(),
-            };
-            unite(&mut result, objects);
-        }
-        self.emit(Deed::Call { callee, operands, name });
+        let result = in_caller(&(self.results)(callee), &operands);
+        self.events.list.push(Event::Call { callee, operands, step: name.map(|name| (self.place(), name)) });
         result
     }
 
@@ -354,15 +343,30 @@ impl<'w> Walker<'w> {
     }
 }
 
-/// What a callee's origin is to its caller.
-pub(super) fn in_caller(engine: &Engine, origin: Origin, operands: &[Sources]) -> Sources {
-    let operand = |position: usize| operands.get(position).cloned().unwrap_or_default();
-    match origin {
-        Origin::Current => operand(0),
-        Origin::Attribute(field) => {
-            operands[0].iter().filter_map(|holder| holder.field(engine.binder.system, field)).collect()
-        }
-        Origin::Argument(position) => operand(1 + position as usize),
-        Origin::Onces | Origin::Assumed => [Source::At(origin)].into_iter().collect(),
+/// A new object, or one that these reach by any way.
+fn anything_below(objects: &Sources) -> Sources {
+    let mut sources = Sources::from_slice(&[Source::New]);
+    let via = (!objects.is_empty()).then_some(Source::Via(FieldId::ANY));
+    unite(&mut sources, objects.iter().map(|source| source.below()).chain(via));
+    sources
+}
+
+/// What a callee's sources are to its caller.
+pub(super) fn in_caller(sources: &[Source], operands: &[Sources]) -> Sources {
+    let (mut found, operand) = (Sources::new(), |at: usize| operands.get(at).into_iter().flatten().copied());
+    for &source in sources {
+        let (origin, is_below) = match source {
+            Source::At(origin) => (Some(origin), false),
+            Source::Below(origin) => (Some(origin), true),
+            Source::New | Source::Via(_) => (None, false),
+        };
+        let further = |own: Source| if is_below { own.below() } else { own };
+        match origin {
+            Some(Origin::Current) => unite(&mut found, operand(0).map(further)),
+            Some(Origin::Attribute(field)) => unite(&mut found, operand(0).map(|own| further(own.field(field)))),
+            Some(Origin::Argument(position)) => unite(&mut found, operand(1 + position as usize).map(further)),
+            _ => unite(&mut found, [source]),
+        };
     }
+    found
 }

@@ -1,5 +1,7 @@
 //! From a working diagram to a summary: drops what no caller can see, and numbers the rest canonically.
 
+use std::sync::Arc;
+
 use super::{Effect, Notes, OpenCall, Summary, Targets, invariants};
 use crate::base::Map;
 use crate::effects::budget::Size;
@@ -37,7 +39,13 @@ impl Draft {
         }
         self.trusted.sort();
         self.trusted.dedup();
-        let summary = self.number(diagram, spilled);
+        let mut summary = self.number(diagram, spilled);
+        if summary.has_deep_path() {
+            summary.ways = diagram.ways.clone();
+        } else {
+            summary.notes.causes = Default::default();
+            summary.notes.is_sketched &= summary.nodes.len() > 1;
+        }
         invariants::check(&summary);
         summary
     }
@@ -171,6 +179,8 @@ impl Draft {
             transients,
             trusted: self.trusted.into(),
             rescues_opens: self.rescues_opens,
+            ways: Default::default(),
+            is_sketch: false,
             notes: self.notes,
             spilled,
         }
@@ -180,12 +190,28 @@ impl Draft {
 impl<V> Effect<V> {
     pub(super) fn converted<W>(&self, node: NodeId, values: W) -> Effect<W> {
         let Self { field, may_keep, is_last, outcome, on_return, guard, .. } = *self;
-        Effect { node, field, values, may_keep, is_last, outcome, on_return, guard, witness: self.witness.clone() }
+        Effect {
+            node,
+            field,
+            values,
+            may_keep,
+            is_last,
+            outcome,
+            on_return,
+            guard,
+            witness: self.witness.clone(),
+            fields: self.fields.clone(),
+        }
     }
 }
 
 impl Effect<Values> {
     pub(super) fn absorb(&mut self, other: &Self, diagram: &mut Diagram) {
+        if self.field == FieldId::ANY {
+            let mut fields = self.assigned();
+            fields.absorb(&other.assigned());
+            self.fields = Some(Arc::new(fields));
+        }
         // The trace to show is one that changes something.
         self.witness = match self.values == Values::EMPTY && other.values != Values::EMPTY {
             true => other.witness.merged(&self.witness),

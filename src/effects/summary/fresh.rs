@@ -125,10 +125,7 @@ impl Draft {
         let scrambled = self.effects.iter().take_while(|effect| effect.field == FieldId::ANY).map(|effect| effect.node);
         let scrambled: Set<NodeId> = scrambled.filter(|&node| !diagram[node].is_outside).collect();
         if !scrambled.is_empty() {
-            self.effects
-                .iter_mut()
-                .filter(|effect| scrambled.contains(&effect.node))
-                .for_each(|effect| effect.field = FieldId::ANY);
+            self.effects.iter_mut().filter(|effect| scrambled.contains(&effect.node)).for_each(super::Effect::coarsen);
             self.merge_effects(diagram);
         }
     }

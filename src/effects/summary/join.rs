@@ -59,6 +59,7 @@ pub(in crate::effects) fn join(system: &System, mut parts: Vec<Arc<Summary>>, si
             draft.transients.push((nodes[node.index()], *field, import(&mut diagram, values)));
         }
         draft.rescues_opens |= part.rescues_opens;
+        diagram.ways.absorb(&part.ways);
         draft.trusted.extend_from_slice(&part.trusted);
     }
     let returning = parts.iter().filter(|part| part.result.is_some()).count();

@@ -8,9 +8,13 @@ mod join;
 mod notes;
 mod widen;
 
+use std::sync::Arc;
+
 use smallvec::SmallVec;
 
+use super::coarse::{Assigned, Ways};
 use super::diagram::{NodeId, OpenKey, Root, Shape, Step};
+use super::sets::FieldSet;
 use super::trace::Witness;
 use super::{Access, Location, Mark, Outcome, evidence::Spilled};
 use crate::system::{ClassId, FieldId, System};
@@ -42,11 +46,13 @@ pub(super) struct Effect<V> {
     pub guard: Option<ClassId>,
     /// Present if the access is one to report.
     pub witness: Witness,
+    /// What [`FieldId::ANY`] stands for, if it is less than every field.
+    pub fields: Option<Arc<Assigned>>,
 }
 
 impl<V> Effect<V> {
     /// A store that may or may not be made.
-    fn weak(node: NodeId, field: FieldId, values: V, witness: Witness) -> Self {
+    pub(super) fn weak(node: NodeId, field: FieldId, values: V, witness: Witness) -> Self {
         Self {
             node,
             field,
@@ -57,6 +63,28 @@ impl<V> Effect<V> {
             on_return: true,
             guard: None,
             witness,
+            fields: None,
+        }
+    }
+
+    /// The fields that it stores to, by what becomes of them.
+    pub(super) fn assigned(&self) -> Assigned {
+        let own = || FieldSet::of(self.field);
+        match (&self.fields, &self.witness.0) {
+            (Some(fields), None) => (**fields).clone(),
+            (Some(fields), Some(trace)) => (**fields).clone().under(trace.mark),
+            (None, None) => Assigned::silent(own()),
+            (None, Some(trace)) if self.on_return && self.outcome == Outcome::Restored => {
+                Assigned { restored: own(), ..Assigned::default() }.under(trace.mark)
+            }
+            (None, Some(trace)) => Assigned::written(self.field, trace.mark),
+        }
+    }
+
+    /// Makes it a store to any field, of which it knows its own.
+    fn coarsen(&mut self) {
+        if self.field != FieldId::ANY {
+            (self.fields, self.field, self.guard) = (Some(Arc::new(self.assigned())), FieldId::ANY, None);
         }
     }
 }
@@ -91,6 +119,9 @@ pub(super) struct Summary {
     pub trusted: Box<[FieldId]>,
     /// Whether a rescue clause goes on from wherever an open call fails.
     pub rescues_opens: bool,
+    pub ways: Ways,
+    /// Whether it was made from a sketch, which has run the agents that it makes.
+    pub is_sketch: bool,
     pub notes: Notes,
     /// In a run for evidence: the writes that it has no room for.
     pub spilled: Box<[Spilled]>,
@@ -123,7 +154,7 @@ impl Summary {
 
     pub(super) fn has_same_effects(&self, other: &Self) -> bool {
         (&self.effects, &self.result, &self.nodes) == (&other.effects, &other.result, &other.nodes)
-            && self.rescues_opens == other.rescues_opens
+            && (self.rescues_opens, self.is_sketch, &self.ways) == (other.rescues_opens, other.is_sketch, &other.ways)
             && (&self.opens, &self.transients, &self.trusted) == (&other.opens, &other.transients, &other.trusted)
     }
 
@@ -152,7 +183,10 @@ impl Summary {
                 [NodeId::VOID].into_iter().chain(values.iter().copied().filter(|&v| v != NodeId::VOID)).collect();
             Effect::weak(node, field, values, witness)
         };
-        let stores = self.effects.iter().map(|e| left(e.node, e.field, &e.values, e.witness.clone()));
+        let stores = self.effects.iter().map(|own| Effect {
+            fields: own.fields.as_ref().map(|_| Arc::new(own.assigned().unrestored())),
+            ..left(own.node, own.field, &own.values, own.witness.clone())
+        });
         let transients = self.transients.iter().map(|(node, field, values)| left(*node, *field, values, Witness(None)));
         let mut effects: Box<[_]> = stores.chain(transients).collect();
         effects.sort_by_key(|effect| (effect.field, effect.node));
@@ -182,6 +216,20 @@ impl Summary {
     pub(super) fn plain_path(&self, node: NodeId) -> Option<(Root, Vec<Step>)> {
         let is_plain = |step: &Step| matches!(step, Step::Field(_));
         self.path(node).filter(|(root, steps)| !matches!(root, Root::Open(_)) && steps.iter().all(is_plain))
+    }
+
+    pub(super) fn is_vast(&self) -> bool {
+        self.notes.is_sketched && self.ways.is_vast()
+    }
+
+    /// Whether applying it would cost a caller its budget.
+    pub(super) fn is_overwhelming(&self) -> bool {
+        let is_deep = |shape: &&Shape| matches!(shape, Shape::Step(_, Step::Deep));
+        self.is_vast() && self.nodes.iter().filter(is_deep).count() > super::budget::VAST_PATHS.get()
+    }
+
+    pub(super) fn has_deep_path(&self) -> bool {
+        self.nodes.iter().any(|shape| matches!(shape, Shape::Step(_, Step::Deep)))
     }
 
     pub(super) fn is_pure(&self) -> bool {

@@ -1,67 +1,20 @@
 //! Facts that only ever grow along calls, and that no fixpoint need wait for.
 
-use std::sync::{Arc, LazyLock};
+use std::sync::LazyLock;
 
-use fixedbitset::FixedBitSet;
-
-use crate::base::Shared;
-
+use crate::effects::Causes;
+use crate::effects::sets::{Numbered, Register, Registered};
 use crate::ir::Assumption;
 use crate::project::Role;
 
-/// Each assumption has a number, which differs between runs. They are few, and live as long as the process.
-static NUMBERS: LazyLock<Shared<Assumption, usize>> = LazyLock::new(Shared::default);
-static NUMBERED: boxcar::Vec<Assumption> = boxcar::Vec::new();
-
-/// A whole set. Each caller carries it, and most share their callee's.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-pub(crate) struct Assumptions(Option<Arc<FixedBitSet>>);
-
-impl Assumptions {
-    pub(crate) fn insert(&mut self, assumption: Assumption) {
-        let known = NUMBERS.get(&assumption).map(|known| *known);
-        let number = known.unwrap_or_else(|| *NUMBERS.entry(assumption).or_insert_with(|| NUMBERED.push(assumption)));
-        if self.0.as_ref().is_none_or(|set| !set.contains(number)) {
-            Arc::make_mut(self.0.get_or_insert_default()).grow_and_insert(number);
-        }
-    }
-
-    pub(crate) fn add_all(&mut self, more: &Self) {
-        match (&mut self.0, &more.0) {
-            (_, None) => {}
-            (Some(ours), Some(theirs)) if Arc::ptr_eq(ours, theirs) || theirs.is_subset(ours) => {}
-            (Some(ours), Some(theirs)) if !ours.is_subset(theirs) => Arc::make_mut(ours).union_with(theirs),
-            _ => self.clone_from(more),
-        }
-    }
-
-    pub(crate) fn is_empty(&self) -> bool {
-        self.0.is_none()
-    }
-
-    fn unsorted(&self) -> impl Iterator<Item = &'static Assumption> {
-        self.0.iter().flat_map(|set| set.ones()).filter_map(|number| NUMBERED.get(number))
-    }
-
-    pub(crate) fn any(&self, is_wanted: impl FnMut(&Assumption) -> bool) -> bool {
-        self.unsorted().any(is_wanted)
-    }
-
-    /// The first `count` in order.
-    pub(crate) fn first(&self, count: usize) -> Vec<Assumption> {
-        let mut list: Vec<Assumption> = self.unsorted().copied().collect();
-        if list.len() > count {
-            list.select_nth_unstable(count);
-            list.truncate(count);
-        }
-        list.sort_unstable();
-        list
-    }
-
-    pub(crate) fn sorted(&self) -> Vec<Assumption> {
-        self.first(usize::MAX)
+impl Registered for Assumption {
+    fn register() -> &'static Register<Self> {
+        static REGISTER: LazyLock<Register<Assumption>> = LazyLock::new(Register::default);
+        &REGISTER
     }
 }
+
+pub(crate) type Assumptions = Numbered<Assumption>;
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(in crate::effects) struct Notes {
@@ -72,6 +25,10 @@ pub(in crate::effects) struct Notes {
     foreign: Assumptions,
     own: Assumptions,
     pub reads_onces: bool,
+    /// Whether part of it comes from a sketch.
+    pub is_sketched: bool,
+    /// Why it has paths that end in [`crate::effects::Step::Deep`].
+    pub causes: Causes,
 }
 
 impl Notes {
@@ -107,6 +64,8 @@ impl Notes {
         self.foreign.add_all(&other.foreign);
         self.own.add_all(&other.own);
         self.reads_onces |= other.reads_onces;
+        self.is_sketched |= other.is_sketched;
+        self.causes.add_all(&other.causes);
     }
 
     /// On leaving a library's query that is trusted.

@@ -9,6 +9,7 @@ use crate::system::FieldId;
 
 /// A form has many fields of one class. Such paths are only as many as the text makes them, and are kept apart.
 fn is_short(diagram: &Diagram, node: NodeId) -> bool {
+    let node = if let Some((parent, Step::Deep)) = diagram.parent(node) { parent } else { node };
     diagram[node].is_single && diagram[node].depth <= budget::SPARED_DEPTH
 }
 
@@ -97,12 +98,14 @@ impl Draft {
         };
         self.transients.retain_mut(|(node, field, values)| {
             for effect in of_field(FieldId::ANY).chain(of_field(*field)) {
-                if diagram.covers(effect.node, *node) {
-                    let kept = diagram.nodes(effect.values);
-                    let is_lost = |diagram: &Diagram, value| {
-                        value != NodeId::VOID && !kept.iter().any(|&own| diagram.covers(own, value))
-                    };
-                    *values = diagram.filter(*values, is_lost);
+                if effect.fields.as_ref().is_none_or(|own| own.may_change(*field))
+                    && diagram.takes_in(effect.node, *node)
+                {
+                    let (kept, mut lost) = (diagram.nodes(effect.values), diagram.nodes(*values));
+                    lost.retain(|value| {
+                        *value != NodeId::VOID && !kept.iter().any(|&own| diagram.takes_in(own, *value))
+                    });
+                    *values = diagram.set(lost);
                 }
             }
             values.has_objects()
@@ -120,6 +123,7 @@ impl Draft {
             .filter(is_wildcard)
             .map(|e| e.node)
             .collect();
+        let keeps_short = self.notes.is_sketched && limit == Size::FULL.paths.get();
         let mut has_moved = false;
         for group in self.effects.chunk_by_mut(|a, b| a.field == b.field) {
             // A restored path may lie within a changed one, but a changed one stays out of a restored one.
@@ -137,13 +141,17 @@ impl Draft {
                 diagram.coarsen(nodes, limit);
                 nodes.extend(spared);
             }
-            for effect in group.iter_mut().filter(|effect| diagram[effect.node].is_outside) {
+            for effect in group {
+                if !diagram[effect.node].is_outside {
+                    continue;
+                }
                 let covering = |hosts: &Nodes| {
                     let own = hosts.iter().find(|&&host| host == effect.node);
                     own.or_else(|| hosts.iter().find(|&&host| diagram.covers(host, effect.node))).copied()
                 };
-                // A write to an operand's own field stays, for a reader to see.
-                let is_own = diagram[effect.node].depth == 0 && !effect.witness.mark().is_hidden();
+                // A write to an operand's own field stays, for a reader to see. So does a short one, beside a sketch's.
+                let is_own = (diagram[effect.node].depth == 0 && !effect.witness.mark().is_hidden())
+                    || (keeps_short && diagram[effect.node].is_single && is_short(diagram, effect.node));
                 let by_wildcard = covering(&wildcards).filter(|_| effect.field != FieldId::ANY && !is_own);
                 let by_field = || {
                     covering(&hosts)
@@ -153,8 +161,11 @@ impl Draft {
                 let (node, field) = by_wildcard
                     .map_or_else(|| (by_field().unwrap_or(effect.node), effect.field), |node| (node, FieldId::ANY));
                 if (node, field) != (effect.node, effect.field) {
-                    effect.guard = effect.guard.filter(|_| field == effect.field);
-                    (effect.node, effect.field, effect.may_keep, effect.is_last) = (node, field, true, false);
+                    diagram.takes_in(node, effect.node);
+                    if field == FieldId::ANY {
+                        effect.coarsen();
+                    }
+                    (effect.node, effect.may_keep, effect.is_last) = (node, true, false);
                     has_moved = true;
                 }
             }
@@ -185,8 +196,9 @@ impl Draft {
             }
             for effect in &mut self.effects {
                 if let Some(&host) = hosts.get(&effect.node) {
-                    (effect.node, effect.field, effect.may_keep, effect.is_last) = (host, FieldId::ANY, true, false);
-                    effect.guard = None;
+                    diagram.takes_in(host, effect.node);
+                    effect.coarsen();
+                    (effect.node, effect.may_keep, effect.is_last) = (host, true, false);
                 }
             }
             self.merge_effects(diagram);

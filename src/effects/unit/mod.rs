@@ -57,6 +57,12 @@ impl Unit {
     pub(crate) fn of(body: BodyId, class: ClassId, is_replica: bool) -> Self {
         Self::Body { body, class, is_replica, given: Given::default() }
     }
+
+    /// All that an open call can turn out to be.
+    pub(super) fn every_version(class: ClassId, seed: Seed, is_late: bool) -> Self {
+        let versions = if is_late { Versions::Late } else { Versions::Every };
+        Self::Dispatch(Dynamic { all_heirs: true, versions, ..Dynamic::new(class, seed) })
+    }
 }
 
 /// The unit that an agent runs.
@@ -115,6 +121,7 @@ pub(super) struct Binder<'a> {
     pub system: &'a System,
     pub types: Types<'a>,
     pub graph: Graph,
+    pub narrower: super::narrowing::Narrower,
     pub summaries: Interner,
     /// That of the engines for writes. A memory's digests cover what it says.
     pub marking: Option<Arc<dyn Marking + 'a>>,
@@ -145,6 +152,7 @@ impl<'a> Binder<'a> {
             system,
             types: Types::new(program),
             graph: Graph::default(),
+            narrower: Default::default(),
             summaries: Interner::default(),
             marking,
             detail,
@@ -160,15 +168,27 @@ impl<'a> Binder<'a> {
 
     /// The unit that answers for `CLASS.feature`.
     pub(super) fn entry(&self, class: ClassId, member: &Member) -> Unit {
-        if self.system.is_deferred(class) {
+        let has_trusted_body = !member.is_deferred && self.stand_in(class, member).is_some();
+        if self.system.is_deferred(class) && !has_trusted_body {
             self.dispatch(Dynamic { all_heirs: true, ..Dynamic::new(class, member.seed()) })
         } else {
-            self.member(class, member)
+            self.text(class, member)
         }
     }
 
-    /// A member, on a direct instance of `class`.
+    /// A member as its callers take it, on a direct instance of `class`.
     pub(super) fn member(&self, class: ClassId, member: &Member) -> Unit {
+        self.stand_in(class, member).unwrap_or_else(|| self.text(class, member))
+    }
+
+    /// The trusted clause that stands for a member.
+    fn stand_in(&self, class: ClassId, member: &Member) -> Option<Unit> {
+        let trusted = self.program.trust.stand_in(self.system, class, member)?;
+        Some(Unit::of(BodyId::clause(trusted), self.system.feature(trusted).class, false))
+    }
+
+    /// A member's own text, on a direct instance of `class`.
+    pub(super) fn text(&self, class: ClassId, member: &Member) -> Unit {
         match self.body_of(member) {
             Ok(body) if member.replica_of.is_some() => Unit::of(body, class, true),
             Ok(body) => self.shared(body, class),
@@ -271,7 +291,7 @@ impl<'a> Binder<'a> {
         let mut versions = self.versions(call, |_| true);
         let mut targets: Vec<Unit> =
             versions.next().or_else(|| Some(self.member(class, declared?))).into_iter().collect();
-        let unit = if self.is_universal(class) {
+        let unit = if self.is_universal(class) && call.versions != Versions::Every {
             let is_wide =
                 declared.is_some_and(|member| member.is_deferred) || versions.any(|other| other != targets[0]);
             targets.pop().filter(|_| !is_wide).unwrap_or(Unit::Open { class, seed, is_late: false })
@@ -332,7 +352,11 @@ impl<'a> Binder<'a> {
                 versions(*seed).map(|member| self.with_actual(self.member(class, member), context)).collect()
             }
             Link::Setter(seed) => versions(*seed).filter_map(|member| member.field.map(Unit::Setter)).collect(),
-            Link::Precursor(precursor) => smallvec![own((*precursor).into())],
+            Link::Precursor(precursor) => {
+                let origin = system.feature(*precursor);
+                let trusted = self.stand_in(origin.class, system.member(origin.member));
+                smallvec![trusted.unwrap_or_else(|| own((*precursor).into()))]
+            }
             Link::Dynamic(call, part) => smallvec![self.bind_dynamic(*call, *part, context)],
             Link::Among(among) => {
                 let call = self.with_guest(among.call, among.part, context);

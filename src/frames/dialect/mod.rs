@@ -10,6 +10,7 @@ mod postcondition;
 use super::pattern::Atom;
 use super::{Clause, Declared, Frames, Item, Location, Meaning, Overlay, Scope, Verdict};
 use crate::base::{Place, Set};
+use crate::project::Role;
 use crate::syntax::ast;
 use crate::system::{ClassId, FeatureId, Member};
 
@@ -60,6 +61,21 @@ impl WrittenItem {
 impl<'a> Frames<'a> {
     pub(crate) fn dialect(&self, class: ClassId) -> Dialect {
         self.settings.dialect.unwrap_or_else(|| self.dialects.get_or_init(|| Choices::new(self.system)).of(class))
+    }
+
+    /// The clauses that the configuration gives to reported routines, whose bodies are held against them.
+    pub(crate) fn configured_clauses(&self) -> Overlay {
+        let written = |(text, place): &(String, Place)| {
+            let is_quoted = crate::ir::spelling(text) == crate::notes::Spelling::Quoted;
+            WrittenItem { text: if is_quoted { text.clone() } else { text.to_lowercase() }, is_quoted, place: *place }
+        };
+        let reported =
+            self.program.trust.configured().into_iter().filter(|own| self.system.role_of(own.0) == Role::Reported);
+        reported
+            .map(|(feature, items)| {
+                (feature, items.iter().filter(|own| own.0 != crate::syntax::notation::NOTHING).map(written).collect())
+            })
+            .collect()
     }
 
     /// The frame that binds `member` in `class`, unless it is unspecified.

@@ -54,7 +54,7 @@ impl Frames<'_> {
     }
 
     /// An item of a clause of `own`, and its subject in the heir `scope`.
-    pub(in crate::frames) fn read_item(&self, own: &Scope, scope: &Scope, written: WrittenItem) -> Item {
+    pub(crate) fn read_item(&self, own: &Scope, scope: &Scope, written: WrittenItem) -> Item {
         let WrittenItem { text, is_quoted, place } = written;
         let key = (self.notes().site(own.class, own.feature, &text), text);
         if is_quoted

@@ -47,6 +47,9 @@ impl Folder<'_> {
             (Root::Onces, [first @ Step::Field(once), rest @ ..]) if *once != FieldId::ANY => {
                 (self.scope.field_name(&Type::Any, *once), self.scope.step_type(&Type::Any, first), rest)
             }
+            (Root::Onces, [Step::Star(_), ..]) if self.audience == Audience::Clause => {
+                return location.for_each_once().iter().flat_map(|own| self.items(own)).collect();
+            }
             (Root::Onces | Root::Open(_), _) => return vec![all_onces()],
             (root @ Root::Argument(position), path) => {
                 let name = self.scope.arguments.get(position).map(|(name, _)| *name).unwrap_or_default();

@@ -8,7 +8,7 @@ use crate::frames::naming::{self, CURRENT, Entry, Named, Word};
 use crate::frames::{Frames, Location, Scope};
 
 const MAX_ITEMS_PER_ROOT: usize = 3;
-const MAX_ONCE_ROOTS: usize = 3;
+const MAX_ONCE_ROOTS: usize = 12;
 
 impl Frames<'_> {
     /// Short items that cover the locations, sorted.

@@ -5,6 +5,7 @@ mod apart;
 mod attach;
 mod built_in;
 mod call;
+pub(super) mod clause;
 mod condition;
 mod expanded;
 mod expression;

@@ -73,12 +73,12 @@ impl Lowerer<'_> {
         self.emit(Op::Havoc { target: at, operands: arguments.to_vec() });
     }
 
-    fn for_any(&mut self, fields: &[FieldId], lower: impl Fn(&mut Self, FieldId)) {
+    pub(super) fn for_any(&mut self, fields: &[FieldId], lower: impl Fn(&mut Self, FieldId)) {
         let branches = fields.iter().map(|&field| self.branch(|this| lower(this, field))).collect();
         self.choice(branches);
     }
 
-    fn follow(&mut self, from: Var, hop: &Hop) -> Option<Var> {
+    pub(super) fn follow(&mut self, from: Var, hop: &Hop) -> Option<Var> {
         let to = self.var();
         let Hop::Star(choices) = hop else {
             self.for_any(hop.stored(self.system)?, |this, field| this.emit(Op::Load { to, from, field }));

@@ -1,0 +1,244 @@
+//! Sets that each caller carries, and that most callers share with a callee.
+
+use std::hash::Hash;
+use std::marker::PhantomData;
+use std::sync::Arc;
+
+use fixedbitset::FixedBitSet;
+
+use crate::base::Shared;
+use crate::system::FieldId;
+
+/// A set with more members than this takes a bit for each number.
+const FEW: usize = 24;
+
+/// Each set has one form, so that equal sets compare equal.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+enum Bits {
+    #[default]
+    Empty,
+    One(u32),
+    /// Sorted.
+    Few(Arc<Vec<u32>>),
+    /// With their count. The last bit is set.
+    Many(Arc<(FixedBitSet, usize)>),
+}
+
+impl Bits {
+    fn listed(&self) -> &[u32] {
+        match self {
+            Self::One(only) => std::slice::from_ref(only),
+            Self::Few(list) => list,
+            Self::Empty | Self::Many(_) => &[],
+        }
+    }
+
+    fn len(&self) -> usize {
+        if let Self::Many(many) = self { many.1 } else { self.listed().len() }
+    }
+
+    fn contains(&self, bit: usize) -> bool {
+        if let Self::Many(many) = self { many.0.contains(bit) } else { self.listed().contains(&(bit as u32)) }
+    }
+
+    fn insert(&mut self, bit: usize) {
+        if self.contains(bit) {
+            return;
+        }
+        let own = bit as u32;
+        match self {
+            Self::Empty => *self = Self::One(own),
+            Self::One(other) => *self = Self::Few(Arc::new(vec![own.min(*other), own.max(*other)])),
+            Self::Few(list) if list.len() < FEW => {
+                let at = list.partition_point(|&other| other < own);
+                Arc::make_mut(list).insert(at, own);
+            }
+            Self::Few(_) => {
+                let mut set = FixedBitSet::new();
+                self.ones().chain([bit]).for_each(|bit| set.grow_and_insert(bit));
+                *self = Self::Many(Arc::new((set, FEW + 1)));
+            }
+            Self::Many(many) => {
+                let (set, count) = Arc::make_mut(many);
+                set.grow_and_insert(bit);
+                *count += 1;
+            }
+        }
+    }
+
+    fn is_subset(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Many(ours), Self::Many(theirs)) => {
+                Arc::ptr_eq(ours, theirs) || (ours.1 <= theirs.1 && ours.0.is_subset(&theirs.0))
+            }
+            (Self::Few(ours), Self::Few(theirs)) if Arc::ptr_eq(ours, theirs) => true,
+            _ => self.len() <= other.len() && self.ones().all(|bit| other.contains(bit)),
+        }
+    }
+
+    /// Says whether it grew.
+    fn add_all(&mut self, more: &Self) -> bool {
+        if matches!(more, Self::Empty) || more.is_subset(self) {
+            return false;
+        }
+        let is_within = self.is_subset(more);
+        match (&mut *self, more) {
+            _ if is_within => self.clone_from(more),
+            (Self::Many(ours), Self::Many(theirs)) => {
+                let (set, count) = Arc::make_mut(ours);
+                set.union_with(&theirs.0);
+                *count = set.count_ones(..);
+            }
+            (_, Self::Many(_)) => std::mem::replace(self, more.clone()).ones().for_each(|bit| self.insert(bit)),
+            _ => more.ones().for_each(|bit| self.insert(bit)),
+        }
+        true
+    }
+
+    fn ones(&self) -> impl Iterator<Item = usize> {
+        let many = if let Self::Many(many) = self { Some(many.0.ones()) } else { None };
+        self.listed().iter().map(|&bit| bit as usize).chain(many.into_iter().flatten())
+    }
+}
+
+/// [`FieldId::ANY`] among them stands for every field.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) struct FieldSet(Bits);
+
+impl FieldSet {
+    pub(super) fn of(field: FieldId) -> Self {
+        Self::from_iter([field])
+    }
+
+    pub(super) fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.0.len()
+    }
+
+    pub(super) fn is_all(&self) -> bool {
+        self.names(FieldId::ANY)
+    }
+
+    pub(super) fn is_vast(&self) -> bool {
+        self.is_all() || self.len() > super::budget::VAST_WAYS.get()
+    }
+
+    /// Whether the field itself was put in.
+    pub(super) fn names(&self, field: FieldId) -> bool {
+        self.0.contains(field.index())
+    }
+
+    pub(super) fn has(&self, field: FieldId) -> bool {
+        self.is_all() || self.names(field)
+    }
+
+    pub(super) fn meets(&self, other: &Self) -> bool {
+        match (&self.0, &other.0) {
+            _ if self.is_empty() || other.is_empty() => false,
+            _ if self.is_all() || other.is_all() => true,
+            (Bits::Many(ours), Bits::Many(theirs)) => !ours.0.is_disjoint(&theirs.0),
+            _ => self.among(other).next().is_some(),
+        }
+    }
+
+    pub(super) fn insert(&mut self, field: FieldId) {
+        self.0.insert(field.index());
+    }
+
+    /// Says whether it grew.
+    pub(super) fn add_all(&mut self, more: &Self) -> bool {
+        self.0.add_all(&more.0)
+    }
+
+    pub(super) fn iter(&self) -> impl Iterator<Item = FieldId> {
+        self.0.ones().map(FieldId::new)
+    }
+
+    /// Those of its fields that `other` has.
+    pub(super) fn among<'s>(&'s self, other: &'s Self) -> impl Iterator<Item = FieldId> {
+        let (fewer, more) = if other.is_all() || self.len() <= other.len() { (self, other) } else { (other, self) };
+        fewer.iter().filter(move |&field| more.names(field) || other.is_all())
+    }
+}
+
+impl Extend<FieldId> for FieldSet {
+    fn extend<I: IntoIterator<Item = FieldId>>(&mut self, fields: I) {
+        fields.into_iter().for_each(|field| self.insert(field));
+    }
+}
+
+impl FromIterator<FieldId> for FieldSet {
+    fn from_iter<I: IntoIterator<Item = FieldId>>(fields: I) -> Self {
+        let mut set = Self::default();
+        set.extend(fields);
+        set
+    }
+}
+
+/// Gives values numbers, which differ between runs. They are few, and live as long as the process.
+pub(crate) struct Register<T> {
+    numbers: Shared<T, usize>,
+    values: boxcar::Vec<T>,
+}
+
+impl<T: Eq + Hash> Default for Register<T> {
+    fn default() -> Self {
+        Self { numbers: Shared::default(), values: boxcar::Vec::new() }
+    }
+}
+
+pub(crate) trait Registered: Copy + Ord + Hash + 'static {
+    fn register() -> &'static Register<Self>;
+}
+
+/// A set of values that have numbers.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Numbered<T>(Bits, PhantomData<T>);
+
+impl<T> Default for Numbered<T> {
+    fn default() -> Self {
+        Self(Bits::default(), PhantomData)
+    }
+}
+
+impl<T: Registered> Numbered<T> {
+    pub(crate) fn insert(&mut self, value: T) {
+        let Register { numbers, values } = T::register();
+        let known = numbers.get(&value).map(|known| *known);
+        self.0.insert(known.unwrap_or_else(|| *numbers.entry(value).or_insert_with(|| values.push(value))));
+    }
+
+    pub(crate) fn add_all(&mut self, more: &Self) {
+        self.0.add_all(&more.0);
+    }
+
+    pub(crate) fn is_empty(&self) -> bool {
+        self.0.len() == 0
+    }
+
+    fn unsorted(&self) -> impl Iterator<Item = &'static T> {
+        self.0.ones().filter_map(|number| T::register().values.get(number))
+    }
+
+    pub(crate) fn any(&self, is_wanted: impl FnMut(&T) -> bool) -> bool {
+        self.unsorted().any(is_wanted)
+    }
+
+    /// The first `count` in order.
+    pub(crate) fn first(&self, count: usize) -> Vec<T> {
+        let mut list: Vec<T> = self.unsorted().copied().collect();
+        if list.len() > count {
+            list.select_nth_unstable(count);
+            list.truncate(count);
+        }
+        list.sort_unstable();
+        list
+    }
+
+    pub(crate) fn sorted(&self) -> Vec<T> {
+        self.first(usize::MAX)
+    }
+}

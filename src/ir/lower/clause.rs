@@ -1,0 +1,185 @@
+//! A trusted clause as a body: it may make each write that the clause allows.
+
+use std::sync::Arc;
+
+use super::{Lowerer, Value};
+use crate::base::{Set, Span};
+use crate::ir::{Assumption, AssumptionKind, Body, Extent, Lowered, Op, Origins, Var};
+use crate::notes::{Hop, Item, Start};
+use crate::system::{ClassId, FeatureId, FieldId, FieldKind, System, Type};
+
+/// State with more fields than this is `**`.
+const MAX_STATE: usize = 400;
+
+pub(in crate::ir) fn body(origins: &Origins, feature: FeatureId, items: &[(Span, Arc<Item>)]) -> Body {
+    let (system, mut scratch) = (origins.system, Lowered::default());
+    let declaration = system.declaration(feature);
+    let mut lowerer = Lowerer::new(origins, feature, &mut scratch);
+    lowerer.declare_signature(&declaration.arguments, declaration.result.as_ref());
+    lowerer.keep_to(items);
+    let names = declaration.arguments.iter().map(|argument| argument.name.name);
+    lowerer.finish(names.zip(system.signature(feature).arguments.iter().cloned()).collect())
+}
+
+/// The fields of some objects and of all that they reach, but for their items.
+#[derive(Default)]
+struct State {
+    fields: Vec<FieldId>,
+    /// Those that lead to more of it, and those that lead to an item.
+    ways: Vec<FieldId>,
+    items: Vec<FieldId>,
+}
+
+fn held_class(system: &System, field: FieldId) -> Option<ClassId> {
+    system
+        .field_type(&Type::Any, field)
+        .and_then(|ty| system.class_of(&ty))
+        .filter(|&own| Some(own) != system.known.any)
+}
+
+impl State {
+    /// All that these fields lead to, and they themselves. `None` if it is too large.
+    fn from(system: &System, first: impl Iterator<Item = FieldId>) -> Option<Self> {
+        let (mut this, mut pending, mut seen) = (Self::default(), Vec::from_iter(first), Set::default());
+        let mut classes = Set::default();
+        while let Some(field) = pending.pop() {
+            if system.is_ghost_field(field) || system.is_memo(field) || !seen.insert(field) {
+                continue;
+            }
+            this.fields.push(field);
+            match held_class(system, field) {
+                _ if system.field(field).is_scalar => {}
+                Some(class) if !system.holds_item(field) => {
+                    this.ways.push(field);
+                    pending.extend(
+                        classes.insert(class).then(|| system.possible_fields(Some(class))).into_iter().flatten(),
+                    );
+                }
+                _ => this.items.push(field),
+            }
+        }
+        (this.fields.len() <= MAX_STATE).then_some(this)
+    }
+
+    fn of(system: &System, classes: &[Option<ClassId>]) -> Option<Self> {
+        Self::from(system, classes.iter().flat_map(|&class| system.possible_fields(class)))
+    }
+}
+
+/// The objects that an item writes to, and their fields. With no fields, it may write all that they reach.
+type Writes = Vec<(Var, Option<Vec<FieldId>>)>;
+
+impl Lowerer<'_> {
+    fn keep_to(&mut self, items: &[(Span, Arc<Item>)]) {
+        let system = self.system;
+        let arguments = self.entities.iter().map(|own| own.value.clone()).filter(|own| !system.is_basic(&own.ty));
+        let operands: Vec<Value> = arguments.chain([self.current()]).collect();
+        let all: Vec<Var> = operands.iter().map(|own| own.var).collect();
+        self.assume(Assumption::about(AssumptionKind::Trusted, system, self.feature));
+        self.emit(Op::Read { operands: all.clone(), extent: Extent::Reached });
+        // Paths are evaluated on entry.
+        let writes: Vec<_> =
+            items.iter().map(|(span, item)| (*span, self.at(*span, |this| this.holders(item)))).collect();
+        for (span, (at, fields)) in
+            writes.into_iter().flat_map(|(span, own)| own.into_iter().map(move |own| (span, own)))
+        {
+            self.at(span, |this| match fields {
+                Some(fields) => {
+                    fields.into_iter().for_each(|field| this.maybe(|this| this.assign_anything(at, field, &operands)))
+                }
+                None => this.emit(Op::Havoc { target: at, operands: all[..all.len() - 1].to_vec() }),
+            });
+        }
+        let memo = system.feature(self.feature).memo.filter(|_| !system.has_plain_body(self.feature));
+        match memo.map(|field| (field, system.field(field).kind)) {
+            _ if self.result.as_ref().is_none_or(|result| system.is_basic(&result.value.ty)) => {}
+            Some((field, FieldKind::Once(_))) => self.emit(Op::Load { to: Var::RESULT, from: Var::ONCES, field }),
+            _ => self.emit(Op::Unseen { to: Var::RESULT, operands: all, is_assumed: false }),
+        }
+    }
+
+    fn holders(&mut self, item: &Item) -> Writes {
+        let (system, (start, mut rest)) = (self.system, item.path());
+        let mut at = match start {
+            Start::Current => Var::CURRENT,
+            Start::Argument(position) => Var::argument(position),
+            Start::Onces => Var::ONCES,
+        };
+        // Whatever cannot be followed through attributes, such as a model query, is `**` from there on.
+        while let [hop, after @ ..] = rest {
+            let next = match (hop, hop.stored(system)) {
+                (_, Some(fields)) if after.is_empty() => return vec![(at, Some(fields.to_vec()))],
+                (Hop::State(classes), _) => match State::of(system, classes) {
+                    Some(state) => return vec![(self.within(at, &state.ways), Some(state.fields))],
+                    None => None,
+                },
+                (Hop::Heirs, _) => return self.state_of_heirs(),
+                (Hop::Items(container), _) => State::of(system, &[self.class_of(container)]).map(|state| {
+                    let (within, to) = (self.within(at, &state.ways), self.var());
+                    self.for_any(&state.items, |this, field| this.emit(Op::Load { to, from: within, field }));
+                    to
+                }),
+                _ => self.follow(at, hop),
+            };
+            let Some(next) = next else { break };
+            if let (Hop::Items(container), []) = (hop, after) {
+                let Some(state) = State::of(system, &[self.class_of(container)]) else { break };
+                return vec![(self.within(at, &state.ways), Some(state.items))];
+            }
+            (at, rest) = (next, after);
+        }
+        vec![(at, None)]
+    }
+
+    fn state_of_heirs(&mut self) -> Writes {
+        let (system, class) = (self.system, self.class);
+        let added: Vec<FieldId> =
+            system.possible_fields(Some(class)).filter(|&own| !system.has_field(class, own)).collect();
+        let Some(state) = State::from(system, added.iter().copied()) else { return vec![(Var::CURRENT, None)] };
+        let (to, first): (_, Vec<_>) =
+            (self.var(), added.iter().copied().filter(|own| state.ways.contains(own)).collect());
+        self.for_any(&first, |this, field| this.emit(Op::Load { to, from: Var::CURRENT, field }));
+        let added = added.into_iter().filter(|own| state.fields.contains(own)).collect();
+        vec![(Var::CURRENT, Some(added)), (self.within(to, &state.ways), Some(state.fields))]
+    }
+
+    /// What any number of these steps lead to.
+    fn within(&mut self, from: Var, ways: &[FieldId]) -> Var {
+        let to = self.var();
+        self.copy(to, from);
+        let body = self.branch(|this| this.for_any(ways, |this, field| this.emit(Op::Load { to, from: to, field })));
+        self.emit(Op::Loop { head: Box::default(), body, live: Var(self.next) });
+        to
+    }
+
+    /// Stores a new object, or an operand or one of its attributes if that has a fitting type. The last operand is Current.
+    fn assign_anything(&mut self, at: Var, field: FieldId, operands: &[Value]) {
+        let (system, value, assigned) = (self.system, self.var(), field);
+        if system.field(field).is_scalar {
+            return self.store(at, field, Var::VOID);
+        }
+        let wanted = held_class(system, field).filter(|_| !system.holds_item(field));
+        let fits = |class: Option<ClassId>| wanted.zip(class).is_some_and(|(wanted, own)| system.overlap(wanted, own));
+        let mut branches =
+            vec![self.branch(|this| this.emit(Op::Unseen { to: value, operands: Vec::new(), is_assumed: false }))];
+        for &Value { var, ref ty } in operands {
+            let class = self.class_of(ty).filter(|&own| Some(own) != system.known.any);
+            if fits(class) || (var != Var::CURRENT && wanted.and(class).is_none()) {
+                branches.push(self.branch(|this| this.copy(value, var)));
+            }
+            let attributes = class.into_iter().flat_map(|class| system.fields_of(class)).copied();
+            for field in attributes.filter(|&own| {
+                !system.field(own).is_scalar && !system.is_ghost_field(own) && fits(held_class(system, own))
+            }) {
+                // A container has parts of its own.
+                if system.field(assigned).owner.is_some_and(|owner| !system.is_generic(owner))
+                    && wanted != system.known.special
+                {
+                    branches.push(self.branch(|this| this.emit(Op::Load { to: value, from: var, field })));
+                }
+            }
+        }
+        self.choice(branches);
+        self.store(at, field, value);
+    }
+}
