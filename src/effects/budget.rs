@@ -28,6 +28,10 @@ pub(super) const UNIFORM_BODIES: Limit = Limit(32);
 /// That Current is new is told to callees this far down: enough for a creation procedure that converts, then delegates.
 pub(super) const APART_DEPTH: usize = 2;
 
+/// To find where a recursion is best cut, this many once functions and other routines are tried, within so many calls.
+pub(super) const CUTS: usize = 64;
+pub(super) const CUT_STEPS: usize = 250_000;
+
 /// How many members are analysed side by side. It is fixed, so that the answer does not depend on the threads.
 pub(super) fn batch(members: usize) -> usize {
     if members >= LARGE_COMPONENT.get() { Limit(32).get() } else { 1 }

@@ -1,10 +1,13 @@
 //! The places at which the engine gave up detail, so that frames above them have `**`.
 
+use std::cmp::Reverse;
 use std::sync::LazyLock;
+
+use petgraph::graph::DiGraph;
 
 use super::graph::Component;
 use super::sets::{Numbered, Register, Registered};
-use super::{Engine, Unit};
+use super::{Engine, Unit, budget};
 use crate::base::Map;
 use crate::ir::Dynamic;
 use crate::system::FeatureId;
@@ -22,7 +25,7 @@ pub(crate) enum Limit {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Cause {
     pub limit: Limit,
-    /// In a recursion, the one that the others call most.
+    /// In a recursion, the one at which it is best cut.
     pub routine: FeatureId,
 }
 
@@ -47,14 +50,46 @@ impl Engine<'_> {
 
     /// A component as a cause, where a unit by itself would have met `limit`.
     pub(super) fn cause(&self, component: &Component, limit: Limit) -> Option<Cause> {
-        let mut calls: Map<Unit, usize> = component.members.iter().map(|(unit, _)| (*unit, 0)).collect();
-        component.callees().for_each(|callee| calls.get_mut(&callee).into_iter().for_each(|count| *count += 1));
-        let named = calls.into_iter().filter_map(|(unit, count)| Some((count, self.routine_of(unit)?)));
+        if !component.is_recursive() {
+            return Some(Cause { limit, routine: self.routine_of(component.members.first()?.0)? });
+        }
         let bodies = component.members.iter().filter(|(unit, _)| matches!(unit, Unit::Body { .. })).count();
-        Some(Cause {
-            limit: if component.is_recursive() { Limit::Recursion(bodies) } else { limit },
-            routine: named.max()?.1,
-        })
+        Some(Cause { limit: Limit::Recursion(bodies), routine: self.best_cut(component)? })
+    }
+
+    /// The routine whose trusted frame would leave the smallest recursion.
+    fn best_cut(&self, component: &Component) -> Option<FeatureId> {
+        let (system, members) = (self.binder.system, &component.members);
+        let positions: Map<Unit, u32> = members.iter().zip(0..).map(|((unit, _), at)| (*unit, at)).collect();
+        // The trust in an effective routine does not cover the other versions of its join.
+        let is_cut =
+            |unit, own| matches!(unit, Unit::Body { .. }) || system.member(system.feature(own).member).is_deferred;
+        let routines: Vec<_> =
+            members.iter().map(|&(unit, _)| self.routine_of(unit).filter(|&own| is_cut(unit, own))).collect();
+        let calls = members
+            .iter()
+            .zip(0..)
+            .flat_map(|((_, plan), caller)| plan.callees.iter().map(move |callee| (caller, callee)));
+        let calls: Vec<(u32, u32)> =
+            calls.filter_map(|(caller, callee)| Some((caller, *positions.get(callee)?))).collect();
+        let mut counts: Map<FeatureId, usize> = Map::default();
+        calls.iter().filter_map(|call| routines[call.1 as usize]).for_each(|own| *counts.entry(own).or_default() += 1);
+        // Nobody would trust a container with one frame for all its uses. A once function's is mostly empty.
+        let rank = |own: FeatureId| {
+            let class = system.feature(own).class;
+            (!system.is_generic(class) && !system.is_of_kernel(class), !system.has_plain_body(own), counts[&own], own)
+        };
+        let mut candidates: Vec<FeatureId> = counts.keys().copied().collect();
+        candidates.sort_by_key(|&own| Reverse(rank(own)));
+        let (onces, others): (Vec<_>, Vec<_>) = candidates.into_iter().partition(|&own| rank(own).1);
+        let count = (budget::CUT_STEPS / calls.len().max(1)).clamp(1, budget::CUTS);
+        let left = |cut: FeatureId| {
+            let graph =
+                DiGraph::<(), ()>::from_edges(calls.iter().filter(|call| routines[call.1 as usize] != Some(cut)));
+            petgraph::algo::kosaraju_scc(&graph).iter().map(Vec::len).max()
+        };
+        let candidates = onces.into_iter().take(count).chain(others.into_iter().take(count));
+        candidates.max_by_key(|&own| (rank(own).0, Reverse(left(own)), rank(own)))
     }
 
     /// The huge recursion that leaves a unit of the base layer with no summary.

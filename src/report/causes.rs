@@ -49,7 +49,7 @@ impl Ranking {
         }
         let mut causes: Vec<_> =
             counts.into_iter().map(|(cause, (spoiled, alone))| (frames.spoiler(cause), spoiled, alone)).collect();
-        causes.sort_by(|a, b| (b.1, b.2, &a.0.text).cmp(&(a.1, a.2, &b.0.text)));
+        causes.sort_by_key(|own| std::cmp::Reverse((own.1, own.2)));
         Self { causes, wide: routines.iter().filter(|own| !own.is_empty()).count(), routines: routines.len() }
     }
 
