@@ -59,10 +59,11 @@ impl Needs<'_> {
     /// that its wording has lost, it gets `**` in place of the cycle.
     pub(super) fn for_misworded(&self, additions: &[(FeatureId, Addition)]) -> Vec<(FeatureId, Addition)> {
         let (frames, system) = (self.job.frames, self.job.frames.system);
+        let has_cycle = |write: &Location| write.steps.iter().any(|step| matches!(step, Step::Star(_)));
         let mut again: BTreeMap<FeatureId, BTreeSet<&Location>> = BTreeMap::new();
         for (feature, addition) in additions {
             if let Addition::Location(write) = addition
-                && write.steps.iter().any(|step| matches!(step, Step::Star(_)))
+                && has_cycle(write)
                 && self.drafts.get(system, *feature).is_some_and(|draft| draft.locations.contains(write))
             {
                 again.entry(*feature).or_default().insert(write);
@@ -73,7 +74,8 @@ impl Needs<'_> {
             let (class, member) = (system.feature(feature).class, system.member(system.feature(feature).member));
             let Some(mut declared) = frames.declared(class, member, &self.drafts.overlay) else { continue };
             declared.is_exact &= !system.has_heirs(class);
-            for write in writes.into_iter().filter(|write| !frames.is_granted(&declared, write)) {
+            let writes = writes.into_iter().flat_map(Location::for_each_once);
+            for write in writes.filter(|write| has_cycle(write) && !frames.is_granted(&declared, write)) {
                 let way: Vec<Step> =
                     write.steps.iter().take_while(|step| !matches!(step, Step::Star(_))).cloned().collect();
                 let ways = match way.is_empty() && write.root == Root::Current {

@@ -193,6 +193,10 @@ impl Frames<'_> {
     }
 
     fn is_included(&self, declared: &Declared, write: &Location, reads: &[Pattern<Symbol>]) -> bool {
+        // Each once result of a group has items of its own, and one search through them all would cost their square.
+        if let (Root::Onces, [Step::Star(_), ..]) = (write.root, &write.steps[..]) {
+            return write.for_each_once().iter().all(|own| self.is_included(declared, own, reads));
+        }
         let write = write.pattern();
         let union: Vec<_> = self.grants(declared).flat_map(|own| own.patterns.meeting(&write)).chain(reads).collect();
         (!union.is_empty() || self.grants(declared).any(|own| own.patterns.iter().next().is_some()))
