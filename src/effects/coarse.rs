@@ -13,10 +13,6 @@ pub(super) struct Ways {
 }
 
 impl Ways {
-    pub(super) fn all() -> Self {
-        Self { fields: FieldSet::of(FieldId::ANY), has_all_onces: true }
-    }
-
     pub(super) fn is_vast(&self) -> bool {
         self.fields.is_vast()
     }

@@ -81,6 +81,10 @@ impl Trust {
         self.clauses.is_empty()
     }
 
+    pub(crate) fn has(&self, feature: FeatureId) -> bool {
+        self.clauses.contains_key(&feature)
+    }
+
     /// The routine whose clause stands for a member of `class`.
     pub(crate) fn stand_in(&self, system: &System, class: ClassId, member: &Member) -> Option<FeatureId> {
         if self.clauses.contains_key(&member.feature) {

@@ -11,8 +11,10 @@ use super::resolution::{Instance, Resolution};
 use super::state::State;
 use crate::base::Set;
 
+use crate::effects::coarse::Ways;
 use crate::effects::diagram::{NodeId, Root, Shape, Step, Values};
 use crate::effects::evidence::Source;
+use crate::effects::sets::FieldSet;
 use crate::effects::summary::Summary;
 use crate::effects::trace::Action;
 use crate::ir::Var;
@@ -110,8 +112,9 @@ impl Analysis<'_> {
         }
         if is_blind && !self.diagram.is_evident {
             let mut sources = applied.operands.clone();
-            sources.extend(summaries().any(|summary| summary.notes.reads_onces).then(|| state[Var::ONCES]));
-            self.diagram.ways.absorb(&crate::effects::coarse::Ways::all());
+            let has_all_onces = summaries().any(|summary| summary.notes.reads_onces);
+            sources.extend(has_all_onces.then(|| state[Var::ONCES]));
+            self.diagram.ways.absorb(&Ways { fields: FieldSet::of(FieldId::ANY), has_all_onces });
             let anything = self.anything_from(state, &sources, &Step::Deep);
             self.store(state, anything, FieldId::ANY, anything, Action::Widened);
             result = result.map(|_| anything);

@@ -48,6 +48,7 @@ impl Dumper<'_> {
         lines.extend((!summary.trusted.is_empty()).then(|| format!("trusted {}", self.fields(&summary.trusted))));
         let ways = Vec::from_iter(summary.ways.fields.iter());
         lines.extend((!ways.is_empty()).then(|| format!("<deep> follows {}", self.fields(&ways))));
+        lines.extend(summary.ways.has_all_onces.then(|| "<deep> leads to any once result".into()));
         lines.push(summary.result.as_ref().map_or("never returns".into(), |own| format!("returns {}", nodes(own))));
         lines.extend(assumptions(&summary.notes));
         lines

@@ -193,10 +193,13 @@ impl Summary {
         Self { effects, transients: Box::default(), ..self.clone() }
     }
 
-    /// Whether a budget has made it write anywhere below Current, which a sketch may bound better.
+    /// Whether a budget has made it write anywhere below Current or in any once result, which a sketch may bound better.
     pub(super) fn is_loose(&self) -> bool {
         let is_loose = |node: NodeId| match self.nodes[node.index()] {
-            Shape::Step(parent, Step::Deep) => self.nodes[parent.index()] == Shape::Root(Root::Current),
+            Shape::Step(parent, Step::Deep) => match self.nodes[parent.index()] {
+                Shape::Root(root) => root == Root::Current || (root == Root::Onces && self.ways.has_all_onces),
+                _ => false,
+            },
             _ => false,
         };
         self.effects.iter().any(|effect| is_loose(effect.node) && !effect.witness.mark().is_hidden())

@@ -147,7 +147,7 @@ impl Folder<'_> {
     /// The first attribute of a path that `.*` does not cover, since it passes through an item of a container further in.
     fn way_to_inner_items(&self, ty: &Type, path: &[Step]) -> Option<(Name, Type)> {
         let Folder { frames, scope, .. } = *self;
-        let class = frames.system.class_of(ty).filter(|_| path.len() > 2)?;
+        let class = frames.system.class_of(ty).filter(|_| path.len() > 2 || matches!(path[0], Step::Star(_)))?;
         let leading = path.iter().take_while(|step| matches!(step, Step::Star(_))).count() + 1;
         let fields = path.iter().take(leading).flat_map(Step::fields).copied();
         let mut apart = fields.filter(|&field| frames.containers.first(Some(class), field) == Kept::Apart);
