@@ -103,6 +103,22 @@ impl Engine<'_> {
         })
     }
 
+    /// A write whose path ends in a cycle, with just the steps that types allow from the object at its start.
+    pub(super) fn narrow_cycle(&self, write: Access, start: TypeId) -> Vec<Access> {
+        let Location { root, steps, field } = &write.location;
+        let Some((cycle, prefix)) = steps.split_last() else { return vec![write] };
+        let below = self.narrow(start, &cycle.fields().iter().copied().collect(), &FieldSet::of(*field));
+        if below.iter().any(|own| own.0.contains(&Step::Deep)) {
+            return vec![write];
+        }
+        let location = |(steps, field): &(Vec<Step>, FieldId)| Location {
+            root: *root,
+            steps: [prefix, steps].concat(),
+            field: *field,
+        };
+        below.iter().map(|own| Access { location: location(own), ..write.clone() }).collect()
+    }
+
     pub(super) fn conceals(&self, field: FieldId) -> bool {
         self.marking.as_ref().is_some_and(|own| own.conceals(field))
     }

@@ -3,7 +3,7 @@
 use super::Analysis;
 use super::apply::Application;
 use crate::effects::budget::{Effort, Size};
-use crate::effects::diagram::Step;
+use crate::effects::diagram::{Root, Shape, Step};
 use crate::effects::evidence::Site;
 use crate::effects::narrowing::Coarse;
 use crate::effects::summary::{Notes, Summary};
@@ -53,6 +53,7 @@ pub(in crate::effects) fn close(engine: &Engine, summary: &Summary, entry: &Entr
     }
     let draft = analysis.draft(exit);
     let (diagram, mut accesses) = (&analysis.diagram, Vec::new());
+    let is_narrowed = engine.mode == Mode::Writes && !diagram.is_evident;
     for effect in &draft.effects {
         let outcome = if effect.on_return && engine.mode != Mode::Reads { effect.outcome } else { Outcome::Changed };
         let Some((location, trace)) = diagram.location(effect.node, effect.field).zip(effect.witness.0.clone()) else {
@@ -60,9 +61,18 @@ pub(in crate::effects) fn close(engine: &Engine, summary: &Summary, entry: &Entr
         };
         let access = Access::new(location, outcome, trace);
         match diagram.parent(effect.node) {
-            Some((start, Step::Deep)) if engine.mode == Mode::Writes && !diagram.is_evident => {
+            Some((start, Step::Deep)) if is_narrowed => {
                 let write = Coarse { access, start: diagram[start].ty, ways: &diagram.ways, fields: effect.assigned() };
                 write.spell_out(engine, entry, &mut accesses);
+            }
+            Some((start, Step::Star(star)))
+                if star.is_coarse
+                    && is_narrowed
+                    && diagram[start].class.is_some()
+                    && diagram[start].shape != Shape::Root(Root::Current) =>
+            {
+                accesses
+                    .extend(engine.narrow_cycle(access, diagram[start].ty).into_iter().flat_map(Access::for_each_once));
             }
             _ => accesses.extend(access.for_each_once()),
         }
