@@ -38,9 +38,9 @@ pub(super) fn is_still_written(frames: &Frames, class: ClassId, key: &Key) -> bo
 }
 
 /// Whether the entry's subject is an item that covers all the writes of a finding. With some of them hidden, `table.*`
-/// may have become `table.found_item`.
+/// may have become `table.found_item`; and `{ANY}.**` the names of its once results.
 pub(super) fn covers(frames: &Frames, key: &Key, finding: &Finding) -> bool {
-    let Some((class, _)) = finding.routine.filter(|_| key.subject.ends_with(".*") && !finding.causes.is_empty()) else {
+    let Some((class, _)) = finding.routine.filter(|_| key.subject.ends_with('*') && !finding.causes.is_empty()) else {
         return false;
     };
     let member = frames.system.member_named(class, finding.feature).filter(|_| finding.rule.is_fault());

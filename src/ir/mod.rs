@@ -303,9 +303,9 @@ pub(crate) struct Among {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) enum Versions {
     All,
-    /// All but those of clients that fix the generic parameters; for those, the call stays open.
+    /// All but those of reported classes that fix the generic parameters; for those, the call stays open.
     Early,
-    /// Those of clients: reported classes, and those of a library that derive it for a class outside the kernel.
+    /// Those of reported classes.
     Late,
     /// All, even of a feature whose calls stay open.
     Every,

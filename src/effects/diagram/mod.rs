@@ -45,7 +45,7 @@ pub(crate) enum Callee {
     Agent {
         is_query: bool,
     },
-    /// With `is_late`, just those of [`crate::ir::Versions::Late`].
+    /// With `is_late`, just the versions in reported classes.
     Feature {
         class: ClassId,
         seed: Seed,

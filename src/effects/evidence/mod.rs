@@ -21,7 +21,7 @@ use super::summary::{self, Summary};
 use super::unit::Plan;
 use super::{Access, Engine, Entry, Evident, Location, Outcome, Root, Step, Trace, Unit};
 use crate::base::Set;
-use crate::system::{FieldId, Type};
+use crate::system::{FieldId, FieldKind, Type};
 use table::Table;
 
 pub(super) use site::{Object, Site, Source};
@@ -128,9 +128,19 @@ pub(super) fn answer(
     let writes = closed.accesses.into_iter().chain(fitting.map(Spilled::access));
     Evident {
         accesses: writes
-            .filter(|write| !write.location.steps.iter().any(Step::is_vague) && !is_lost(&write.location))
+            .filter(|write| {
+                !write.location.steps.iter().any(Step::is_vague)
+                    && is_real(engine, &write.location)
+                    && !is_lost(&write.location)
+            })
             .collect(),
     }
+}
+
+/// The holder of the once results has no other field. It stands in a set only for a group of them.
+fn is_real(engine: &Engine, location: &Location) -> bool {
+    let is_once = |field| matches!(engine.binder.system.field(field).kind, FieldKind::Once(_));
+    location.root != Root::Onces || location.first_field().is_none_or(is_once)
 }
 
 /// Whether types let a path have each of its fields.

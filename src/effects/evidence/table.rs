@@ -60,6 +60,9 @@ impl<'e> Table<'e> {
 
     fn add(&mut self, write: Spilled, limit: usize) {
         let Spilled { location, trace } = &write;
+        if !super::is_real(self.engine, location) {
+            return;
+        }
         let is_lesser = self.is_lesser(location, trace.mark);
         let taken = self.slots.entry(slot(location.root, location.first_field(), location.steps.is_empty(), is_lesser));
         let taken = taken.or_default();

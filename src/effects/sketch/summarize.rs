@@ -223,7 +223,8 @@ impl<'s> Summarizer<'s> {
             roots.iter().filter(|own| is_below_current(own)).count(),
             own.facts.contains_key(&Fact::Uses(Origin::Current)),
         );
-        let is_merged = self.is_vast && (count > budget::VAST_ATTRIBUTES.get() || (is_whole && own.target.is_common));
+        let limit = if self.is_vast { budget::VAST_ATTRIBUTES } else { budget::SKETCHED_ATTRIBUTES };
+        let is_merged = count > limit.get() || (self.is_vast && is_whole && own.target.is_common);
         if is_merged {
             let mut done = self.in_full(&own.target);
             done.write = done.write.map(|write| Trace::with_mark(write.place, Action::Widened, None, None, write.mark));

@@ -252,28 +252,19 @@ impl<'a> Binder<'a> {
             given.guest = call.guest.filter(|_| self.calls_back(*body));
             given.actual = self.actual(call, heir, *body);
         }
-        let is_client = || matches!(unit, Unit::Body { class, .. } if self.is_client(class, call.class));
+        let is_reported = matches!(unit, Unit::Body { class, .. } if system.class(class).role == Role::Reported);
         let fixes_actuals = || {
             system
                 .derivation(&system.own_type(heir), call.class)
                 .is_some_and(|ty| system.actual_bounds(Some(heir), &ty) > call.actuals)
         };
         match call.versions {
-            Versions::Early if is_client() && fixes_actuals() => {
+            Versions::Early if is_reported && fixes_actuals() => {
                 Some(Unit::Open { class: call.class, seed: call.seed, is_late: true })
             }
-            Versions::Late if !is_client() => None,
+            Versions::Late if !is_reported => None,
             _ => Some(unit),
         }
-    }
-
-    /// Whether a class is reported, or is a library's that derives `generic` for a class outside the kernel.
-    fn is_client(&self, class: ClassId, generic: ClassId) -> bool {
-        let system = self.system;
-        let is_own = |actual: &Type| matches!(actual, Type::Class(own, _) if !system.is_of_kernel(*own));
-        let derives =
-            || system.derivation(&system.own_type(class), generic).is_some_and(|ty| ty.actuals().iter().any(is_own));
-        system.class(class).role == Role::Reported || (!system.is_of_kernel(class) && derives())
     }
 
     /// The versions that a call can run on a target that is known to be of a narrower type too.
