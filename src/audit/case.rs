@@ -111,7 +111,7 @@ impl<'a> Auditor<'a> {
     }
 
     /// The effective classes that run a routine's text, each with the member that it is there; or else its own class.
-    fn users_of(&self, feature: FeatureId) -> Vec<(ClassId, &'a Member)> {
+    pub(super) fn users_of(&self, feature: FeatureId) -> Vec<(ClassId, &'a Member)> {
         let system = self.frames.system;
         let origin = system.feature(feature);
         let own = system.member(origin.member);

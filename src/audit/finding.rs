@@ -46,6 +46,8 @@ pub(crate) struct Finding {
     pub gathering: Option<Gathering>,
     /// How many other queries are impure only for this.
     pub explained: usize,
+    /// The expression to which `.twin` is to be added, if that alone mends it.
+    pub uncopied: Option<Place>,
 }
 
 impl Finding {
@@ -67,6 +69,7 @@ impl Finding {
             trace: Vec::new(),
             gathering: None,
             explained: 0,
+            uncopied: None,
         }
     }
 

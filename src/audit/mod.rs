@@ -10,6 +10,7 @@ mod gather;
 mod group;
 mod groups;
 mod hidden;
+mod lint;
 mod pointers;
 mod rows;
 mod rules;
@@ -140,7 +141,7 @@ impl<'a> Auditor<'a> {
         let queries = cases.iter().flat_map(|(_, cases)| cases).filter(|case| case.declared.basis == Basis::Purity);
         let mut doubtful: Vec<_> = queries.map(|case| (case.class(), case.member)).collect();
         doubtful.retain(|&(class, member)| engine.is_sketched(engine.unit(class, member)));
-        engine.investigator().prepare_unless(self.stop, &doubtful);
+        engine.investigator().prepare(self.stop, &doubtful, &|_, _| ());
         cases
             .into_par_iter()
             .filter(|_| !(self.stop)())

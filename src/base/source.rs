@@ -25,6 +25,10 @@ impl Span {
         Self { start: self.start, end: last.end }
     }
 
+    pub(crate) fn contains(self, inner: Span) -> bool {
+        self.start <= inner.start && inner.end <= self.end
+    }
+
     pub(crate) fn range(self) -> std::ops::Range<usize> {
         self.start as usize..self.end as usize
     }

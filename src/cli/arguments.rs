@@ -8,7 +8,7 @@ use clap::{Args, ColorChoice, Parser, Subcommand, ValueEnum};
 use super::config::Settings;
 use crate::audit::Severity;
 use crate::frames::View;
-use crate::gate::{self, Level, Policy};
+use crate::gate::{self, Job, Level, Policy};
 use crate::project::Exclusion;
 use crate::workspace::Configured;
 
@@ -41,6 +41,8 @@ const EXIT_CODES: &str = "Exit codes: 0, done; 1, done, with findings at or abov
 pub(super) enum Command {
     /// Audit declared frames against inferred ones
     Check(Check),
+    /// Find side effects that are faults with or without a clause
+    Lint(Check),
     /// Print each routine's frame
     Infer(Infer),
     /// Write frames into the sources; prints a unified diff by default
@@ -70,9 +72,9 @@ impl Command {
     /// What the configuration may fill in, if the command reads sources.
     pub(super) fn settings(&mut self) -> Option<Settings<'_>> {
         let (paths, input, gating) = match self {
-            Self::Check(Check { paths, input, gating, .. }) | Self::Deadlock(Deadlock { paths, input, gating, .. }) => {
-                (paths, input, Some(gating))
-            }
+            Self::Check(Check { paths, input, gating, .. })
+            | Self::Lint(Check { paths, input, gating, .. })
+            | Self::Deadlock(Deadlock { paths, input, gating, .. }) => (paths, input, Some(gating)),
             Self::Explain(Explain { subject, .. }) if !subject.as_ref().is_some_and(|own| own.contains('.')) => {
                 return None;
             }
@@ -266,6 +268,9 @@ pub(super) struct Gating {
     /// Report each procedure that has no frame
     #[arg(long, value_name = "BOOL", num_args = 0..=1, require_equals = true, default_missing_value = "true")]
     pub require_clauses: Option<bool>,
+    /// Have `check` report what `lint` does too
+    #[arg(long, value_name = "BOOL", num_args = 0..=1, require_equals = true, default_missing_value = "true")]
+    pub lint: Option<bool>,
     /// Leave out the findings that FILE lists
     #[arg(long, value_name = "FILE")]
     pub baseline: Option<PathBuf>,
@@ -287,14 +292,19 @@ impl Gating {
         }
     }
 
-    pub(super) fn policy(&self) -> Policy {
+    /// That of `check`.
+    pub(super) fn job(&self) -> Job {
+        if self.lint == Some(true) { Job::CheckAndLint } else { Job::Check }
+    }
+
+    pub(super) fn policy(&self, job: Job) -> Policy {
         let fail_on = match self.fail_on {
             None | Some(FailOn::Error) => Some(Severity::Error),
             Some(FailOn::Warning) => Some(Severity::Warning),
             Some(FailOn::Note) => Some(Severity::Note),
             Some(FailOn::Never) => None,
         };
-        Policy { fail_on, levels: self.severity.clone(), requires_clauses: self.require_clauses == Some(true) }
+        Policy { job, fail_on, levels: self.severity.clone(), requires_clauses: self.require_clauses == Some(true) }
     }
 }
 

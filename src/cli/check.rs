@@ -1,16 +1,16 @@
-//! `eiframe check`.
+//! `eiframe check` and `eiframe lint`.
 
 use super::arguments::{Check, CheckFormat};
 use super::findings::Report;
 use super::pipeline;
 use super::{Console, Exit, Failure, findings, hint, pointers, suggestion};
 use crate::audit::Rule;
-use crate::gate::Gate;
+use crate::gate::{Gate, Job};
 use crate::project::{self, Role};
 use crate::report::{self, AuditSummary, Summary};
 use crate::workspace::{Analysed, Watch};
 
-pub(super) fn run(check: &Check, console: &mut Console) -> Result<Exit, Failure> {
+pub(super) fn run(check: &Check, job: Job, console: &mut Console) -> Result<Exit, Failure> {
     let mut request = pipeline::request(&check.paths, &check.input);
     let programs = pointers::take_files(&mut request);
     let mut workspace = pipeline::parse(project::load(&request), &check.input, console)?;
@@ -18,7 +18,7 @@ pub(super) fn run(check: &Check, console: &mut Console) -> Result<Exit, Failure>
     for path in &programs {
         others.extend(pointers::findings(&mut workspace, path, check.syntax_only, console));
     }
-    let policy = check.gating.policy();
+    let policy = check.gating.policy(job);
     let gate = Gate { policy: &policy, baseline: &baseline, renews_baseline: check.gating.write_baseline.is_some() };
     let programs: Vec<_> = programs.iter().filter(|path| path.exists()).collect();
     // A file that does not parse still has its finding to report.
@@ -42,7 +42,7 @@ pub(super) fn run(check: &Check, console: &mut Console) -> Result<Exit, Failure>
         console.stage("audit");
         let Analysed { frames, selection, .. } = analysed;
         let summary = Summary {
-            audit: (programs.is_empty() || selection.classes().next().is_some())
+            audit: (job.checks() && (programs.is_empty() || selection.classes().next().is_some()))
                 .then(|| AuditSummary::new(frames, &selection, &audit)),
             hint: gated
                 .findings

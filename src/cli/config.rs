@@ -16,7 +16,7 @@ use crate::workspace::{Configured, Trusted};
 
 pub(super) const FILE_NAME: &str = "eiframe.toml";
 const VERSION: u64 = 1;
-const KEYS: &str = "version, paths, libraries, exclude, target, variables, dialect, hidden, trusted, fail-on, require-clauses, baseline, severities";
+const KEYS: &str = "version, paths, libraries, exclude, target, variables, dialect, hidden, trusted, fail-on, require-clauses, lint, baseline, severities";
 
 /// The flags of one command that the file can supply.
 pub(super) struct Settings<'a> {
@@ -77,6 +77,7 @@ impl Settings<'_> {
                 "trusted" => input.configured.get_or_insert_with(blank).trusted = trusted(value)?,
                 "fail-on" => fill(&mut gating.fail_on, choice(value)?),
                 "require-clauses" => fill(&mut gating.require_clauses, value.boolean()?),
+                "lint" => fill(&mut gating.lint, value.boolean()?),
                 "baseline" => fill(&mut gating.baseline, path(value)?),
                 "severities" => prepend(&mut gating.severity, levels(value)?),
                 _ => return Err(entry.unknown(KEYS)),

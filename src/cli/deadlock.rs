@@ -29,7 +29,8 @@ pub(super) fn run(arguments: &Deadlock, console: &mut Console) -> Result<Exit, F
         })?;
         let outcome = analysed.deadlock(start, runtime);
         console.stage("deadlock");
-        let (words, policy) = (DeadlockWords { project, system, outcome: &outcome }, gating.policy());
+        let (words, policy) =
+            (DeadlockWords { project, system, outcome: &outcome }, gating.policy(crate::gate::Job::Deadlock));
         let gate = Gate { policy: &policy, baseline: &baseline, renews_baseline: gating.write_baseline.is_some() };
         let gated = analysed.gate_deadlock(words, &gate, others);
         // A class that could not be read may be one that the program runs.

@@ -81,7 +81,7 @@ impl<'a> Report<'a> {
         if let Some(path) = &self.gating.write_baseline {
             write_baseline(path, renewed.as_ref(), console)?;
         }
-        let verdict = if self.gating.policy().fails(&findings) { Exit::Findings } else { Exit::Clean };
+        let verdict = if self.gating.policy(self.gating.job()).fails(&findings) { Exit::Findings } else { Exit::Clean };
         Ok(pipeline::completeness(&findings).max(verdict))
     }
 }

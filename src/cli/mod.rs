@@ -76,7 +76,8 @@ fn run_on(
         console.output.spare_files(configuration.as_deref())?;
         pool.install(|| match &arguments.command {
             Command::Alias(alias) => alias::run(alias, &mut console),
-            Command::Check(check) => check::run(check, &mut console),
+            Command::Check(check) => check::run(check, check.gating.job(), &mut console),
+            Command::Lint(lint) => check::run(lint, crate::gate::Job::Lint, &mut console),
             Command::Completions { shell } => completions::run(*shell, &mut console),
             Command::Server { .. } => server::run(&mut console),
             Command::Deadlock(deadlock) => deadlock::run(deadlock, &mut console),

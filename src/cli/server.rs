@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use super::arguments::{Gating, Input};
 use super::config::{self, Settings};
 use super::{Console, Exit, Failure, pipeline};
+use crate::gate::Job;
 use crate::server::{self, Ending, Setup};
 
 pub(super) fn run(console: &mut Console) -> Result<Exit, Failure> {
@@ -23,7 +24,7 @@ fn setup() -> Setup {
     Setup {
         request: pipeline::request(&paths, &input),
         options: pipeline::options(&input),
-        policy: gating.policy(),
+        policy: gating.policy(if gating.lint == Some(false) { Job::Check } else { Job::CheckAndLint }),
         baseline: gating.baseline().cloned(),
         configuration: config::find(None).unwrap_or(config::FILE_NAME.into()),
         fault,

@@ -30,6 +30,7 @@ mod schedule;
 mod sets;
 mod sketch;
 mod summary;
+mod timeline;
 mod trace;
 mod unit;
 
@@ -52,6 +53,7 @@ pub(crate) use mark::{Mark, Marking, Standing};
 pub(crate) use memory::Memory;
 pub(crate) use returned::Returned;
 pub(crate) use summary::Assumptions;
+pub(crate) use timeline::{Change, Event, EventKind, Keep, ObjectId, Timeline};
 pub(crate) use trace::{Action, Trace};
 pub(crate) use unit::{Bound, Unit};
 
@@ -331,8 +333,8 @@ pub(crate) struct Investigator<'a>(&'a Engine<'a>);
 
 impl Investigator<'_> {
     /// As [`Engine::prepare_unless`].
-    pub(crate) fn prepare_unless(&self, stop: Stop, routines: &[(ClassId, &Member)]) {
-        self.0.prepare_unless(stop, routines, &|_, _| {});
+    pub(crate) fn prepare(&self, stop: Stop, routines: &[(ClassId, &Member)], progress: Progress) {
+        self.0.prepare_unless(stop, routines, progress);
     }
 
     pub(crate) fn evident(&self, code: Code) -> Evident {

@@ -133,7 +133,7 @@ impl Frames<'_> {
 
 impl View {
     /// The view of `short` and `hidden`, which are there whatever is shown.
-    fn short(self) -> Self {
+    pub(crate) fn short(self) -> Self {
         if self == Self::Full { Self::Short } else { self }
     }
 }

@@ -19,9 +19,14 @@ impl Scope<'_> {
         fields.iter().fold(self.holder(root), |at, &field| self.follow(&at, Step::Field(field)))
     }
 
+    /// The static type of what a path leads to.
+    pub(crate) fn type_at(&self, root: Root, steps: &[Step]) -> Type {
+        steps.iter().fold(self.root_type(root), |ty, step| self.step_type(&ty, step))
+    }
+
     /// The objects of which a location is a field.
     pub(super) fn holder_of(&self, location: &Location) -> Holder {
-        let ty = location.steps.iter().fold(self.root_type(location.root), |ty, step| self.step_type(&ty, step));
+        let ty = self.type_at(location.root, &location.steps);
         Holder { root: location.root, steps: location.steps.clone(), ty }
     }
 

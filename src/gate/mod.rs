@@ -22,7 +22,7 @@ pub(crate) use baseline::Baseline;
 pub(crate) use document::{Entry, Malformed, Node};
 use excuse::Excuses;
 pub(crate) use key::Key;
-pub(crate) use policy::{Level, Policy, rule_named};
+pub(crate) use policy::{Job, Level, Policy, rule_named};
 use scope::Scope;
 pub(crate) use silence::enclosing;
 
@@ -35,8 +35,6 @@ pub(crate) struct Audited<'a> {
     pub whole_findings: &'a [Finding],
     /// Whether the paths leave out part of the project, so that an absent class may still exist.
     pub is_narrowed: bool,
-    /// Whether the findings are those of `deadlock`. It and `check` each leave the other's baseline entries alone.
-    pub is_deadlock: bool,
 }
 
 pub(crate) struct Gate<'a> {
@@ -59,7 +57,7 @@ impl Gate<'_> {
     pub(crate) fn apply(&self, mut findings: Vec<Finding>, audited: Option<&Audited>) -> Gated {
         if let Some(audited) = audited {
             findings.extend(silence::misnamed(audited.frames.system, audited.selection));
-            if self.policy.requires_clauses {
+            if self.policy.requires_clauses && self.policy.job.checks() {
                 findings.extend(unspecified::findings(audited.frames.system, audited.outcomes));
             }
         }
@@ -68,7 +66,8 @@ impl Gate<'_> {
         let mut findings: Vec<Finding> = findings.into_iter().filter_map(|own| self.policy.graded(own)).collect();
         let unsilenced = findings.len();
 
-        let scope = audited.filter(|_| !findings.iter().any(Finding::is_fatal)).map(Scope::new);
+        let scope =
+            audited.filter(|_| !findings.iter().any(Finding::is_fatal)).map(|own| Scope::new(own, self.policy.job));
         let whole = audited
             .map(|audited| whole::Accepted::new(audited.frames.system, self.baseline, audited.whole_findings))
             .unwrap_or_default();

@@ -24,7 +24,27 @@ impl Level {
     }
 }
 
+/// Which findings a run looks for. It leaves the baseline's other entries alone.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Job {
+    Check,
+    Lint,
+    CheckAndLint,
+    Deadlock,
+}
+
+impl Job {
+    pub(crate) fn checks(self) -> bool {
+        matches!(self, Self::Check | Self::CheckAndLint)
+    }
+
+    pub(crate) fn lints(self) -> bool {
+        matches!(self, Self::Lint | Self::CheckAndLint)
+    }
+}
+
 pub(crate) struct Policy {
+    pub job: Job,
     /// `None` lets every finding pass.
     pub fail_on: Option<Severity>,
     /// Of two for one rule, the later wins.

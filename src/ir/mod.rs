@@ -484,6 +484,7 @@ pub(crate) struct Lowered {
     pub unresolved: usize,
     /// Kept only on request.
     mentions: Option<Vec<Mention>>,
+    assertions: Option<Vec<Body>>,
 }
 
 /// A call in a text, and what it calls by the static type of its target.
@@ -534,6 +535,16 @@ impl<'a> Program<'a> {
     /// The calls in a feature's body and assertions.
     pub(crate) fn mentions(&self, feature: FeatureId) -> Vec<Mention> {
         lower::mentions(&self.origins, feature)
+    }
+
+    /// A routine's assertions, as bodies that take its variables.
+    pub(crate) fn assertions(&self, feature: FeatureId) -> Vec<Body> {
+        lower::assertions::of_routine(&self.origins, feature)
+    }
+
+    /// The same for the invariant of a feature's class.
+    pub(crate) fn invariant(&self, feature: FeatureId) -> Vec<Body> {
+        lower::assertions::of_class(&self.origins, feature)
     }
 
     pub(crate) fn body(&self, id: BodyId) -> &Body {

@@ -4,7 +4,7 @@ use std::sync::LazyLock;
 
 use serde::Deserialize;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum Kind {
     HashCode,
@@ -22,6 +22,20 @@ pub(crate) enum Kind {
     Walker,
     Emptier,
     Setting,
+    String,
+    Container,
+    Cursor,
+    Size,
+    Overwriter,
+    Filler,
+    Appender,
+    Cutter,
+    Remover,
+    KeyAtCursor,
+    CursorMaker,
+    Stepper,
+    Steerer,
+    AtCursor,
 }
 
 #[derive(Debug, Deserialize)]

@@ -67,7 +67,14 @@ impl<'a> Diagnostic<'a> {
             Some(LabeledSpan::new(text.map(printable), span.start as usize, span.range().len()))
         };
         let (mut labels, is_cycle) = (Vec::new(), finding.rule == crate::audit::Rule::PossibleDeadlock);
-        if let Some(place) = finding.place {
+        let is_lint = finding.rule.is_of_lint();
+        if is_lint {
+            let steps = finding.trace.iter().take(2);
+            labels.extend(steps.rev().filter_map(|step| label(step.place, Some(&step.message))));
+            if labels.is_empty() {
+                message = printable(&format!("{}: {message}", Position::of_finding(project, finding)));
+            }
+        } else if let Some(place) = finding.place {
             let role = (finding.clause.is_none() && !finding.trace.is_empty() && !is_cycle).then_some("has no clause");
             let primary = label(place, if is_cycle { Some("waits here") } else { role });
             if primary.is_none() {
@@ -91,8 +98,15 @@ impl<'a> Diagnostic<'a> {
             drawn.dedup_by_key(|step| (step.place, &step.message));
             labels.extend(drawn.into_iter().filter_map(|step| label(step.place, Some(&step.message))));
         }
-        if finding.trace.len() > 1 || (finding.trace.len() == 1 && labels.len() < 2) {
-            help.push(if is_cycle { "the cycle is:" } else { "the write is reached by:" }.into());
+        let (has_chain, heading) = match finding.trace.len() {
+            steps if is_lint => (steps > labels.len(), "step by step:"),
+            steps => (
+                steps > 1 || (steps == 1 && labels.len() < 2),
+                if is_cycle { "the cycle is:" } else { "the write is reached by:" },
+            ),
+        };
+        if has_chain {
+            help.push(heading.into());
             help.extend(chain(project, &finding.trace).into_iter().map(|step| format!("  {step}")));
         }
         help.extend(group.following(MAX_FOLLOWERS).map(|own| printable(&own)));

@@ -68,7 +68,7 @@ impl Answers<'_> {
         CodeAction {
             title: printable(&self.analysed.title(fix)),
             kind: Some(CodeActionKind::QUICKFIX),
-            is_preferred: matches!(fix, Fix::Clause(_) | Fix::Remove(..)).then_some(true),
+            is_preferred: matches!(fix, Fix::Clause(_) | Fix::Remove(..) | Fix::Twin(_)).then_some(true),
             ..CodeAction::default()
         }
     }

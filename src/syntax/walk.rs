@@ -59,13 +59,7 @@ impl Routine {
     pub(crate) fn assigned_names(&self, names: &mut Vec<Name>) {
         self.walk(&mut |node| {
             let target = match node {
-                Node::Instruction(Instruction {
-                    kind:
-                        InstructionKind::Assign { target, .. }
-                        | InstructionKind::Attempt { target, .. }
-                        | InstructionKind::Create { target, .. },
-                    ..
-                }) => target.plain_name(),
+                Node::Instruction(instruction) => instruction.target().and_then(Expr::plain_name),
                 Node::Expr(Expr { kind: ExprKind::Address(operand), .. }) => operand.plain_name(),
                 _ => None,
             };
@@ -85,6 +79,16 @@ impl Assertion {
 }
 
 impl Instruction {
+    /// What it assigns to or creates.
+    pub(crate) fn target(&self) -> Option<&Expr> {
+        match &self.kind {
+            InstructionKind::Assign { target, .. }
+            | InstructionKind::Attempt { target, .. }
+            | InstructionKind::Create { target, .. } => Some(target),
+            _ => None,
+        }
+    }
+
     pub(crate) fn walk<'a>(&'a self, visit: Visitor<'_, 'a>) {
         if !visit(Node::Instruction(self)) {
             return;
@@ -124,6 +128,14 @@ impl Instruction {
 }
 
 impl Loop {
+    /// `None` if the body is empty.
+    pub(crate) fn body_span(&self) -> Option<crate::base::Span> {
+        match &self.body {
+            LoopBody::Block(block) => Some(block.first()?.span.to(block.last()?.span)),
+            LoopBody::All(expr) | LoopBody::Some(expr) => Some(expr.span),
+        }
+    }
+
     pub(crate) fn walk<'a>(&'a self, visit: Visitor<'_, 'a>) {
         walk_all(self.iteration.iter().map(|iteration| &iteration.over), visit);
         walk_block(&self.from, visit);
@@ -142,6 +154,23 @@ impl Expr {
             ExprKind::Call { target: None, name, arguments } if arguments.is_empty() => Some(name.name),
             _ => None,
         }
+    }
+
+    /// Whether both are one variable: a plain name, or Result.
+    pub(crate) fn is_variable(&self, other: &Expr) -> bool {
+        match self.kind {
+            ExprKind::Result => matches!(other.kind, ExprKind::Result),
+            _ => self.plain_name().is_some() && self.plain_name() == other.plain_name(),
+        }
+    }
+
+    pub(crate) fn mentions(&self, variable: &Expr) -> bool {
+        let mut is_found = false;
+        self.walk(&mut |node| {
+            is_found |= matches!(node, Node::Expr(expr) if variable.is_variable(expr));
+            !is_found
+        });
+        is_found
     }
 
     pub(crate) fn is_string(&self) -> bool {

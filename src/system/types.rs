@@ -225,6 +225,10 @@ impl System {
             if class == ancestor {
                 return Some(ty);
             }
+            // There is nothing to substitute, and the way up may be long.
+            if !self.is_generic(ancestor) && Some(ancestor) != self.known.any {
+                return self.inherits(class, ancestor).then_some(Type::Class(ancestor, None));
+            }
             let parent = self.class(class).parents.iter().find(|parent| self.inherits(parent.class, ancestor))?;
             let next = self.parent_type(class, parent).substitute(ty.actuals());
             ty = if self.class_of(&next) == Some(parent.class) { next } else { Type::Class(parent.class, None) };

@@ -1,4 +1,4 @@
-//! The findings of `check`, for the whole selection or for some files first.
+//! The findings of `check` and `lint`, for the whole selection or for some files first.
 
 use super::Analysed;
 use crate::audit::{Audit, Auditor, Finding, Rule};
@@ -18,7 +18,10 @@ pub(crate) struct Watch<'a> {
 impl Analysed<'_> {
     /// `others` are further findings to put through the gate. The audit's own have moved to what that gives.
     pub(crate) fn check(&self, gate: &Gate, others: &[Finding], watch: Watch) -> (Audit, Gated) {
-        let audit = self.auditor(&self.selection, &self.frames.configured_clauses(), watch).run(watch.progress);
+        let overlay = self.frames.configured_clauses();
+        let audit =
+            gate.policy.job.checks().then(|| self.auditor(&self.selection, &overlay, watch).run(watch.progress));
+        let audit = audit.unwrap_or_default();
         self.gated(&self.selection, audit, gate, others, watch)
     }
 
@@ -56,11 +59,19 @@ impl Analysed<'_> {
     ) -> (Audit, Gated) {
         let (overlay, mut findings) = (self.frames.configured_clauses(), self.findings.clone());
         let auditor = self.auditor(selection, &overlay, watch);
-        if gate.policy.runs(Rule::SuggestedPrecondition) && !(watch.stop)() {
+        let job = gate.policy.job;
+        if job.lints() {
+            findings.extend(auditor.lint(&|rule| gate.policy.runs(rule), watch.progress));
+        }
+        if job.checks() && gate.policy.runs(Rule::SuggestedPrecondition) && !(watch.stop)() {
             findings.extend(auditor.suggested_preconditions(watch.progress));
         }
-        let whole =
-            gate.baseline.whole_entries().next().map(|_| Auditor { view: View::Full, ..auditor }.run(&|_, _| ()));
+        let whole = gate
+            .baseline
+            .whole_entries()
+            .next()
+            .filter(|_| job.checks())
+            .map(|_| Auditor { view: View::Full, ..auditor }.run(&|_, _| ()));
         findings.extend(audit.findings.drain(..).chain(others.iter().cloned()));
         let audited = Audited {
             frames: self.frames,
@@ -68,7 +79,6 @@ impl Analysed<'_> {
             outcomes: &audit.outcomes,
             whole_findings: whole.as_ref().map_or(&[], |whole| &whole.findings),
             is_narrowed: self.is_narrowed,
-            is_deadlock: false,
         };
         let gated = gate.apply(findings, Some(&audited));
         (audit, gated)

@@ -35,7 +35,7 @@ impl Analysed<'_> {
         let found = deadlock_findings(words).into_iter().filter(is_selected);
         let input = self.findings.iter().filter(|own| own.rule != Rule::UnknownName).cloned();
         let (frames, selection, is_narrowed) = (self.frames, &self.selection, self.is_narrowed);
-        let audited = Audited { frames, selection, outcomes: &[], whole_findings: &[], is_narrowed, is_deadlock: true };
+        let audited = Audited { frames, selection, outcomes: &[], whole_findings: &[], is_narrowed };
         gate.apply(input.chain(found).chain(others).collect(), Some(&audited))
     }
 }

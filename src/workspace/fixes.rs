@@ -1,4 +1,4 @@
-//! The edits that mend one finding or one routine. They are `annotate`'s own.
+//! The edits that mend one finding or one routine. Those of clauses and notes are `annotate`'s own.
 
 use super::Analysed;
 use crate::annotate::{self, AnnotatedFile, Options};
@@ -15,6 +15,8 @@ pub(crate) enum Fix {
     /// Removes one item of it.
     Remove(FeatureId, Place),
     Hide(ClassId, Name),
+    /// Adds `.twin` to an expression.
+    Twin(Place),
     /// In a routine's note, or else in its class's.
     Silence(ClassId, Option<FeatureId>, Rule),
 }
@@ -40,7 +42,8 @@ impl Analysed<'_> {
             hidden.filter(|&(class, _)| self.is_editable(class)).map(|(class, member)| Fix::Hide(class, member.name));
         let class = feature.map_or(class, |own| system.feature(own).class);
         let silence = self.is_editable(class).then_some(Fix::Silence(class, feature, finding.rule));
-        [mend, hide, silence].into_iter().flatten().collect()
+        let twin = finding.uncopied.filter(|_| feature.is_some()).map(Fix::Twin);
+        [mend, twin, hide, silence].into_iter().flatten().collect()
     }
 
     /// A clause for a procedure that has none, and so no finding either.
@@ -64,6 +67,7 @@ impl Analysed<'_> {
                 None => format!("Add to {} the modifies clause that it needs", system.qualified_name(feature)),
             },
             Fix::Remove(_, item) => format!("Remove the unnecessary item {}", self.frames.project.text(item)),
+            Fix::Twin(source) => format!("Take a copy: {}.twin", self.frames.project.text(source)),
             Fix::Hide(class, name) => format!("Hide the attribute {name} of {}", system.class(class).name),
             Fix::Silence(class, feature, rule) => {
                 let place = feature.map_or(system.class(class).name.to_string(), |own| system.qualified_name(own));
@@ -90,6 +94,11 @@ impl Analysed<'_> {
             }
             Fix::Remove(feature, item) => {
                 annotate(vec![feature], Options { prune: true, item: Some(item), ..Options::default() })
+            }
+            Fix::Twin(Place { file, span }) => {
+                let mut text = frames.project.source(file).text.to_string();
+                text.insert_str(span.end as usize, ".twin");
+                vec![AnnotatedFile { file, text }]
             }
             Fix::Hide(class, name) => vec![annotate::hide(frames, class, name)],
             Fix::Silence(class, feature, rule) => vec![annotate::silence(frames, class, feature, rule)],

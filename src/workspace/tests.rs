@@ -13,7 +13,8 @@ use crate::soundness::{self, setting};
 const UNWATCHED: Watch = Watch { progress: &|_, _| (), stop: &|| false };
 
 fn with_gate<T>(ask: impl FnOnce(&Gate) -> T) -> T {
-    let policy = Policy { fail_on: None, levels: Vec::new(), requires_clauses: false };
+    let policy =
+        Policy { job: crate::gate::Job::CheckAndLint, fail_on: None, levels: Vec::new(), requires_clauses: false };
     ask(&Gate { policy: &policy, baseline: &Baseline::default(), renews_baseline: false })
 }
 

@@ -48,6 +48,11 @@ fn large() {
     check_folder("fixtures/large");
 }
 
+#[test]
+fn lint() {
+    check_folder("fixtures/lint");
+}
+
 fn check_folder(folder: &str) {
     let entries = std::fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join(folder)).unwrap();
     let faults: Vec<String> = entries.flat_map(|entry| faults(&entry.unwrap().path())).collect();
@@ -100,6 +105,14 @@ impl Fixture {
                 found.sort();
                 (found == items(if verb == "clean" { "" } else { expected }, ';'), found.join("; "))
             }
+            "lint" => {
+                let rows = own(&self.ask(&["lint"])["findings"]);
+                let found = items(
+                    &rows.iter().map(|row| format!("{},", row["rule"].as_str().unwrap())).collect::<String>(),
+                    ',',
+                );
+                (found == items(if verb == "clean" { "" } else { expected }, ','), found.join(", "))
+            }
             other => panic!("unknown expectation `{other}`"),
         };
         (!holds).then_some(answer)
@@ -121,15 +134,16 @@ fn faults(path: &Path) -> Vec<String> {
         arguments: [path.display().to_string()].into_iter().chain(options).collect(),
         answers: HashMap::new(),
     };
-    let expectation = Regex::new(r"(?m)^-- (infer|short|check|notes) ([^:\n]*): (.*)").unwrap();
+    let expectation = Regex::new(r"(?m)^-- (infer|short|check|notes|lint) ([^:\n]*): (.*)").unwrap();
     assert!(expectation.is_match(&text), "{} expects nothing", path.display());
     let fault = |found: regex::Captures| {
         let answer = fixture.fault(&found[1], &found[2], found[3].trim())?;
         Some(format!("{}: {}\n    got {answer}", path.display(), &found[0]))
     };
     let mut faults: Vec<String> = expectation.captures_iter(&text).filter_map(fault).collect();
-    let is_expected = |routine: &str| text.contains(&format!("-- check {routine}: "));
-    let findings = fixture.ask(&["check"])["findings"].as_array().unwrap().clone();
+    let command = if text.contains("-- lint ") { "lint" } else { "check" };
+    let is_expected = |routine: &str| text.contains(&format!("-- {command} {routine}: "));
+    let findings = fixture.ask(&[command])["findings"].as_array().unwrap().clone();
     let unexpected = findings.iter().filter(|row| row["severity"] != "note" && !is_expected(&name_of(row)));
     faults.extend(unexpected.map(|row| format!("{}: unexpected {}", path.display(), row["message"])));
     faults

@@ -15,6 +15,7 @@ mod formats;
 mod gate;
 mod hiding;
 mod limits;
+mod lint;
 mod manual;
 mod more;
 mod projects;

@@ -63,7 +63,7 @@ fn each_rule_is_raised_by_its_example() {
                 "suggested-precondition" => " --severity suggested-precondition=note",
                 _ => "",
             };
-            let found = Tree::of(&[(file, &text)]).run(&format!("check {file} --format json{asked}")).findings();
+            let found = Tree::of(&[(file, &text)]).run(&format!("check {file} --lint --format json{asked}")).findings();
             assert!(found.iter().any(|finding| finding.starts_with(rule)), "{rule}: {found:?}");
             examples += 1;
         }

@@ -140,6 +140,16 @@ fn quick_fixes_are_annotates_edits() {
 }
 
 #[test]
+fn lint_shows_unless_it_is_off_and_offers_a_twin() {
+    let text = "class A feature -- é\n\tname: STRING\n\task do io.read_line; name := io.last_string end\nend\n";
+    assert_eq!(fixed(text, "buffer-kept", "Take a copy", json!({})), text.replace("last_string", "last_string.twin"));
+    let tree = Tree::of(&[("a.e", text), ("eiframe.toml", "lint = false")]);
+    let mut editor = Editor::new(&tree, json!({}));
+    editor.open("a.e", &text.replace("\task", "\tn: INTEGER; next: INTEGER do n := 1 end\n\task"));
+    editor.expect("a.e", &["impure-query"]);
+}
+
+#[test]
 fn a_procedure_with_no_clause_is_offered_one() {
     let tree = project();
     let mut editor = Editor::new(&tree, json!({}));

@@ -1,16 +1,24 @@
 //! The rules, one file each. A file's opening comment is the rule's documentation.
 
+mod buffer_kept;
+mod changed_while_walked;
+mod constant_modified;
+mod copy_changes_other;
 mod duplicate_class;
 mod ignored_element;
+pub(super) mod impure_assertion;
 pub(super) mod impure_query;
 mod input_error;
 mod invalid_access;
+mod kept_and_edited;
 mod masked_modifies;
 mod memory_leak;
 mod missing_library;
 mod missing_modifies;
 pub(super) mod possible_deadlock;
 mod possibly_modifies;
+mod query_edits_string;
+mod readonly_modified;
 mod reinitialized;
 mod stale_baseline;
 pub(super) mod suggested_precondition;
@@ -31,7 +39,7 @@ use crate::more;
 use crate::system::FeatureId;
 
 macro_rules! rules {
-    ($($rule:ident $name:literal $severity:ident $file:literal,)*) => {
+    ($($rule:ident $name:literal $severity:ident $file:literal $($lint:path)?,)*) => {
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
         pub(crate) enum Rule { $($rule),* }
 
@@ -44,6 +52,11 @@ macro_rules! rules {
 
             pub(crate) fn severity(self) -> Severity {
                 match self { $(Self::$rule => Severity::$severity),* }
+            }
+
+            /// The check of a rule of `lint`.
+            pub(super) fn lint(self) -> Option<super::lint::Check> {
+                match self { $(Self::$rule => None$(.or(Some($lint as super::lint::Check)))?),* }
             }
 
             fn source(self) -> &'static str {
@@ -76,6 +89,14 @@ rules! {
     MissingLibrary "missing-library" Warning "missing_library.rs",
     IgnoredElement "ignored-element" Warning "ignored_element.rs",
     PossibleDeadlock "possible-deadlock" Error "possible_deadlock.rs",
+    ConstantModified "constant-modified" Error "constant_modified.rs" constant_modified::check,
+    ReadonlyModified "readonly-modified" Error "readonly_modified.rs" readonly_modified::check,
+    QueryEditsString "query-edits-string" Warning "query_edits_string.rs" query_edits_string::check,
+    KeptAndEdited "kept-and-edited" Warning "kept_and_edited.rs" kept_and_edited::check,
+    BufferKept "buffer-kept" Warning "buffer_kept.rs" buffer_kept::check,
+    CopyChangesOther "copy-changes-other" Error "copy_changes_other.rs" copy_changes_other::check,
+    ChangedWhileWalked "changed-while-walked" Warning "changed_while_walked.rs" changed_while_walked::check,
+    ImpureAssertion "impure-assertion" Warning "impure_assertion.rs" impure_assertion::check,
 }
 
 impl Rule {
@@ -91,6 +112,19 @@ impl Rule {
 
     pub(crate) fn headline(self) -> String {
         self.documentation().lines().next().unwrap_or_default().to_owned()
+    }
+
+    pub(crate) fn is_of_lint(self) -> bool {
+        self.lint().is_some()
+    }
+
+    /// Whether it is about the files or the baseline, so that every command may give it.
+    pub(crate) fn is_about_input(self) -> bool {
+        use Rule::*;
+        matches!(
+            self,
+            SyntaxError | InputError | UnknownClass | DuplicateClass | MissingLibrary | IgnoredElement | StaleBaseline
+        )
     }
 
     /// Whether it says that a routine is not proved to keep to its frame.

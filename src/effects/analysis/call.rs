@@ -65,6 +65,7 @@ impl Analysis<'_> {
                 if call.is_positioning && call.arguments.is_empty() {
                     result = self.save_position(&state, target, result);
                 }
+                self.record_result(result);
                 call.to.into_iter().for_each(|to| state[to] = result);
                 join_into(&mut joined, Some(state), &mut self.diagram);
             }
@@ -103,7 +104,11 @@ impl Analysis<'_> {
         }
 
         let first_site = self.sites.len();
-        for (version, position) in self.spilling_versions(unit, units, target) {
+        let mut spilling = self.spilling_versions(unit, units, target);
+        if self.recorder.is_some() {
+            self.record_call(&state, &summary, &Vec::from_iter(spilling.drain(..).map(|(unit, _)| unit)), &operands);
+        }
+        for (version, position) in spilling {
             if let Some(source) = Source::of(self.engine, version, position) {
                 self.note_site(&state, source, call.name, &operands);
             }

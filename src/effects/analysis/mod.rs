@@ -19,6 +19,7 @@ mod open;
 mod positions;
 mod postcondition;
 mod premise;
+mod recording;
 mod rescue;
 mod resolution;
 mod spilling;
@@ -40,6 +41,7 @@ pub(super) use attempts::{Grain, Setting, summarize};
 pub(super) use closing::{close, summarize_fragment};
 pub(crate) use premise::{Path, Premise};
 pub(super) use premise::{may_coincide, summarize_if};
+pub(super) use recording::record;
 
 struct Analysis<'a> {
     engine: &'a Engine<'a>,
@@ -53,6 +55,7 @@ struct Analysis<'a> {
     coarse: coarse::CoarseStores,
     /// In a run for evidence: the calls that hand up spilled writes.
     sites: Vec<super::evidence::Site>,
+    recorder: Option<Box<recording::Recorder>>,
     saved: Map<super::diagram::NodeId, positions::Saved>,
     open: open::OpenCalls,
     rescue: rescue::Rescue,
@@ -134,6 +137,7 @@ impl<'a> Analysis<'a> {
             accesses: Default::default(),
             coarse: Default::default(),
             sites: Vec::new(),
+            recorder: None,
             saved: Map::default(),
             open: Default::default(),
             rescue: Default::default(),

@@ -20,6 +20,9 @@ impl Analysis<'_> {
             }
             self.running.span = instruction.span;
             self.diagram.work += 1;
+            if self.recorder.is_some() {
+                self.record_instruction(instruction, &state);
+            }
             state = self.execute(instruction, state)?;
             self.may_fail(&state);
         }

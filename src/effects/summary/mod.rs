@@ -215,6 +215,17 @@ impl Summary {
         }
     }
 
+    /// The root of a node's path, and its first field if it has one.
+    pub(super) fn start(&self, node: NodeId) -> Option<(Root, Option<FieldId>)> {
+        match &self.nodes[node.index()] {
+            Shape::Root(root) => Some((*root, None)),
+            Shape::Step(parent, step) => {
+                self.start(*parent).map(|(root, first)| (root, first.or(step.fields().first().copied())))
+            }
+            _ => None,
+        }
+    }
+
     /// The path of a node, if it has no wildcard.
     pub(super) fn plain_path(&self, node: NodeId) -> Option<(Root, Vec<Step>)> {
         let is_plain = |step: &Step| matches!(step, Step::Field(_));

@@ -165,7 +165,7 @@ pub(super) fn passes_item(system: &System, path: &[Step]) -> bool {
 }
 
 /// Whether a function has a clause, or promises a change with `old`.
-fn owns_up(system: &System, function: FeatureId) -> bool {
+pub(super) fn owns_up(system: &System, function: FeatureId) -> bool {
     let written = system.specifications(system.member(system.feature(function).member), |_| false);
     written.into_iter().filter_map(|own| system.routine(own)).any(|routine| {
         let postcondition = routine.postcondition.iter().filter_map(|own| own.expr.as_ref());

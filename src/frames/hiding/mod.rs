@@ -48,6 +48,11 @@ impl Frames<'_> {
         &self.policy.declared.misdeclared
     }
 
+    /// Whether a function has a clause, or promises a change with `old`.
+    pub(crate) fn announces_change(&self, function: FeatureId) -> bool {
+        marking::owns_up(self.system, function)
+    }
+
     /// Whether a write needs no clause, and makes no query impure.
     pub(crate) fn is_hidden(&self, view: View, scope: &Scope, write: &Access) -> bool {
         match view {

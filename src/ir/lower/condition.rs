@@ -233,6 +233,7 @@ impl Lowerer<'_> {
                 self.scoped(|this| this.expr(expr));
             }
         }
+        self.keep_assertions(assertions);
         self.assertion_cuts(assertions);
         self.assertion_locals(assertions);
     }

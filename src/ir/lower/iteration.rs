@@ -3,7 +3,7 @@
 use super::call::Actuals;
 use super::{Entity, Lowerer, Value};
 use crate::base::{Name, Span};
-use crate::ir::{Block, Body, Instruction, Op, Var};
+use crate::ir::{Block, Body, Op, Var};
 use crate::project::Across;
 use crate::syntax::Node;
 use crate::syntax::ast::{self, ExprKind, LoopBody};
@@ -65,6 +65,7 @@ impl Lowerer<'_> {
 
     fn repeat(&mut self, source: &ast::Loop, cursor: Option<&Value>) {
         self.compound(&source.from);
+        self.keep_assertions(&source.invariant);
         let live = Var(self.next);
         let (head, facts) = self.nested(|this| {
             cursor.into_iter().for_each(|cursor| drop(this.call_cursor(cursor, "after")));
@@ -86,17 +87,8 @@ impl Lowerer<'_> {
 
     /// Keeps the loop just emitted as a body of its own. Its arguments are the variables below `live`, then Result.
     fn keep_loop(&mut self, key: Span, live: Var) {
-        let entity = |var| self.entities.iter().rev().find(|entity| entity.value.var == Var(var) && !entity.is_item);
-        let describe = |entity: Option<&Entity>| {
-            entity.map_or((Name::new("(cursor)"), Type::Any), |entity| (entity.name, entity.declared.clone()))
-        };
-        let arguments = (Var::argument(0).0..live.0).map(entity).chain([self.result.as_ref()]).map(describe).collect();
-        let result = Instruction { op: Op::Copy { to: Var::RESULT, from: live }, span: self.span };
-        let block = [result].into_iter().chain(self.block.last().cloned()).collect();
-        let variables = self.variables.max(live.0 + 1) as usize;
-        self.lowered
-            .loops
-            .push((key, Body { block, links: self.links.clone(), arguments, variables, ..Body::default() }));
+        let body = self.over_variables(live, self.block.last().cloned().into_iter().collect());
+        self.lowered.loops.push((key, Body { links: self.links.clone(), ..body }));
     }
 
     pub(super) fn call_cursor(&mut self, cursor: &Value, name: &str) -> Value {

@@ -2,6 +2,7 @@
 
 mod agent;
 mod apart;
+pub(super) mod assertions;
 mod attach;
 mod built_in;
 mod call;

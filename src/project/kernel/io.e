@@ -60,7 +60,7 @@ feature
 	exists, readable, extendible: BOOLEAN external "built_in" end
 	is_closed, is_open_read, is_open_write: BOOLEAN deferred end
 	close deferred end
-	read_line, readline do last_string.append_character (' ') end
+	read_line, readline do last_string.wipe_out; last_string.append_character (' ') end
 	read_word, readword do read_line; separator := ' ' end
 	read_stream, readstream (n: INTEGER) do read_line; bytes_read := n + 1 end
 	read_character, readchar do last_character := ' ' end

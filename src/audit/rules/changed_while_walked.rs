@@ -1,0 +1,225 @@
+//! A loop's body inserts into or removes from what the loop walks, or leaves its cursor moved.
+//!
+//! The loop then skips items, meets some twice, or never ends. A walk is an `across`, or a loop that steps a container or
+//! a cursor with `forth` or `back`. These are right, and are not reported: the loop's own step; a removal or an
+//! insertion at its own cursor, or in place of the step; a change after which the loop ends, or itself says where to go
+//! on; and now and then adding to the end of a list of work to do, unless the loop is an `across`.
+//!
+//! ```eiffel
+//! class CREW feature
+//!     hands: ARRAYED_LIST [STRING]
+//!     dismiss_nameless
+//!         do
+//!             across hands is h loop
+//!                 if h.is_empty then hands.prune_all (h) end -- The next hand is skipped.
+//!             end
+//!         end
+//! end
+//! ```
+//!
+//! Walk a `twin`, or gather the changes and make them afterwards. `across` has a cursor of its own, which no callee moves.
+
+use crate::audit::lint::{Edit, Hazard, Routine};
+use crate::base::Span;
+use crate::effects::{Change, Event, ObjectId, Root};
+use crate::project::known::Kind;
+use crate::syntax::Node;
+use crate::syntax::ast::{Expr, ExprKind, Instruction, InstructionKind, Iteration, Loop, LoopBody};
+
+struct Walk<'r> {
+    routine: &'r Routine<'r>,
+    source: &'r Loop,
+    body: Span,
+    container: ObjectId,
+    /// The text that names it.
+    over: &'r Expr,
+    /// The call of `forth` or `back`. An `across` has none in its text.
+    step: Option<&'r Event>,
+}
+
+pub(super) fn check(routine: &Routine) -> Vec<Hazard> {
+    let mut loops = Vec::new();
+    routine.walk(|node| match node {
+        Node::Instruction(Instruction { kind: InstructionKind::Loop(source), .. })
+        | Node::Expr(Expr { kind: ExprKind::Loop(source), .. }) => loops.push(&**source),
+        _ => {}
+    });
+    let may_walk = |source: &&Loop| {
+        source.iteration.is_some() || routine.names(|name| routine.linter.basics.may_be(Kind::Stepper, name))
+    };
+    loops
+        .into_iter()
+        .filter(may_walk)
+        .flat_map(|source| walks(routine, source))
+        .filter_map(|walk| walk.hazard())
+        .collect()
+}
+
+fn walks<'r>(routine: &'r Routine<'r>, source: &'r Loop) -> Vec<Walk<'r>> {
+    let (Some(body), timeline) = (source.body_span(), routine.timeline()) else { return Vec::new() };
+    let target = |event: &Event| match event.operands[0][..] {
+        [only] if timeline[only].is_single => Some(only),
+        _ => None,
+    };
+    let makers = || timeline.events.iter().filter(|event| routine.calls(event, Kind::CursorMaker));
+    if let Some(Iteration { over, .. }) = &source.iteration {
+        let container = makers().find(|event| event.span == over.span).and_then(target);
+        return Vec::from_iter(container.map(|container| Walk { routine, source, body, container, over, step: None }));
+    }
+    let of_step = |step: &'r Event| {
+        let (stepped, text) = (target(step)?, routine.operand(step, 0)?);
+        source.until.as_ref().filter(|until| names(routine, until, text))?;
+        let (container, over) = match makers().find(|maker| maker.result.contains(&stepped)) {
+            Some(maker) => (target(maker)?, routine.operand(maker, 0)?),
+            None if routine.linter.basics.is_cursor(timeline[stepped].class?) => return None,
+            None => (stepped, text),
+        };
+        Some(Walk { routine, source, body, container, over, step: Some(step) })
+    };
+    let is_step = |event: &&Event| {
+        body.contains(event.span) && routine.calls(event, Kind::Stepper) && !is_nested(source, event.span)
+    };
+    timeline.events.iter().filter(is_step).filter_map(of_step).collect()
+}
+
+/// Whether a condition asks something of an object.
+fn names(routine: &Routine, condition: &Expr, object: &Expr) -> bool {
+    let (text, mut is_found) = (routine.text(object), false);
+    condition.walk(&mut |node| {
+        if let Node::Expr(Expr { kind: ExprKind::Call { target: Some(target), .. }, .. }) = node {
+            is_found |= routine.text(target).eq_ignore_ascii_case(&text);
+        }
+        true
+    });
+    is_found
+}
+
+/// Whether a span lies in a loop within `outer`.
+fn is_nested(outer: &Loop, span: Span) -> bool {
+    let mut is_found = false;
+    outer.walk(&mut |node| {
+        is_found |= matches!(node, Node::Instruction(Instruction { kind: InstructionKind::Loop(_), span: inner }) if inner.contains(span));
+        true
+    });
+    is_found
+}
+
+impl Walk<'_> {
+    /// The step, if it moves the container's own cursor.
+    fn own_step(&self) -> Option<&Event> {
+        self.step.filter(|step| step.operands[0] == [self.container])
+    }
+
+    fn is_resize(&self, change: &Change) -> bool {
+        let class = self.routine.timeline()[self.container].class;
+        change.object == self.container && self.routine.linter.basics.is_size_of(class, change.field)
+    }
+
+    fn is_move(&self, change: &Change) -> bool {
+        let is_position = |own: &Change| own.path.root == Root::Current && own.path.steps.len() <= 1;
+        let mut moved = self.own_step().into_iter().flat_map(|step| &step.changes).filter(|own| is_position(own));
+        moved.any(|own| (own.object, own.field) == (change.object, change.field))
+            && self.routine.timeline()[change.object].is_single
+            && !self.routine.linter.basics.is_contents(change.field)
+    }
+
+    fn resizes(&self, edit: &Edit) -> bool {
+        self.is_resize(edit.change) && edit.changes_contents()
+    }
+
+    /// A query of the container may change more than its position, as a step may.
+    fn moves(&self, edit: &Edit) -> bool {
+        let (routine, basics) = (self.routine, &self.routine.linter.basics);
+        let is_own_choice = edit.event.operands[0] == [self.container] && !is_nested(self.source, edit.event.span);
+        let calls = edit.change.trace.steps().filter_map(|step| routine.linter.routine_of(step));
+        let mut calls = calls.take_while(|callee| !routine.linter.is_universal(callee));
+        self.is_move(edit.change)
+            && !edit.is_by(Kind::Stepper)
+            && !(is_own_choice && edit.is_by(Kind::Steerer))
+            && (edit.chain.0.last().is_some_and(|last| !routine.system.is_query(last.callee))
+                || calls.any(|callee| basics.is(Kind::Steerer, callee) || basics.is(Kind::Stepper, callee)))
+    }
+
+    fn hazard(&self) -> Option<Hazard> {
+        let routine = self.routine;
+        let edits = routine.edits(|event, change| {
+            self.body.contains(event.span)
+                && (self.is_resize(change) || self.is_move(change))
+                && !routine.calls(event, Kind::Stepper)
+        });
+        let edits: Vec<Edit> = edits.filter(|edit| self.resizes(edit) || self.moves(edit)).collect();
+        let meant: Vec<usize> = edits.iter().filter(|edit| self.is_meant(edit)).map(|edit| edit.position).collect();
+        let harmful = edits.iter().filter(|edit| !meant.contains(&edit.position));
+        let (edit, name) = (harmful.min_by_key(|edit| (edit.position, !self.resizes(edit)))?, routine.text(self.over));
+        let (deed, verb, help) = match self.resizes(edit) {
+            true => (
+                "inserts into or removes from",
+                "edits",
+                format!("walk `{name}.twin`, or make the changes after the loop"),
+            ),
+            false => {
+                ("moves the cursor of", "moves the cursor of", "walk with `across`, or put the cursor back".into())
+            }
+        };
+        let walked = routine.step(self.over.span, format!("the loop walks `{name}`"));
+        Some(Hazard {
+            place: edit.place(),
+            message: format!("{deed} `{name}` while it walks it, so that the loop may skip or repeat items"),
+            subject: routine.name(self.container).unwrap_or(name),
+            help,
+            steps: [walked].into_iter().chain(edit.chain.steps(routine.linter, verb, "it")).collect(),
+            uncopied: self.step.is_none().then(|| routine.copyable(self.over)).flatten(),
+        })
+    }
+
+    /// Whether the loop allows for an edit.
+    fn is_meant(&self, edit: &Edit) -> bool {
+        let (routine, span, LoopBody::Block(body)) = (self.routine, edit.event.span, &self.source.body) else {
+            return false;
+        };
+        let (on_way, is_always) = (on_way_of(body, span), body.iter().any(|instruction| instruction.span == span));
+        let sets_exit = |instruction: &&Instruction| {
+            instruction.target().zip(self.source.until.as_ref()).is_some_and(|(target, until)| until.mentions(target))
+                && body.iter().all(|top| top.span != instruction.span)
+        };
+        let key = routine
+            .operand(edit.event, 2)
+            .and_then(|key| if let ExprKind::Call { name, .. } = key.kind { Some(name.name) } else { None });
+        if edit.is_direct() && key.is_some_and(|key| routine.linter.basics.may_be(Kind::KeyAtCursor, key)) {
+            return true;
+        }
+        let follows =
+            |event: &&Event| on_way.iter().any(|own| own.span.start > span.start && own.span.contains(event.span));
+        let Some(step) = self.step else { return on_way.iter().any(sets_exit) };
+        let mut later =
+            routine.timeline().events.iter().filter(|event| event.operands[0] == step.operands[0]).filter(follows);
+        let is_steered =
+            later.clone().any(|event| routine.calls(event, Kind::Steerer) && !is_nested(self.source, event.span));
+        let replaces_step = edit.is_by(Kind::Remover)
+            && !later.any(|event| routine.calls(event, Kind::Stepper))
+            && !on_way.iter().any(|own| own.span.contains(step.span) && !own.span.contains(span));
+        on_way.iter().any(sets_exit)
+            || is_steered
+            || replaces_step
+            || (edit.is_by(Kind::AtCursor) && (self.own_step().is_some() || edit.event.operands[0] == step.operands[0]))
+            || (edit.is_by(Kind::Appender) && !(is_always && edit.is_direct()))
+    }
+}
+
+/// The instructions of each compound that holds a span.
+fn on_way_of(block: &[Instruction], span: Span) -> Vec<&Instruction> {
+    let Some(holder) = block.iter().find(|instruction| instruction.span.contains(span)) else { return Vec::new() };
+    let inner: Vec<&[Instruction]> = match &holder.kind {
+        InstructionKind::If { branches, otherwise } => {
+            branches.iter().map(|(_, block)| &block[..]).chain(otherwise.as_deref()).collect()
+        }
+        InstructionKind::Inspect { branches, otherwise, .. } => {
+            branches.iter().chain(otherwise).map(|block| &block[..]).collect()
+        }
+        InstructionKind::Check { then: Some(block), .. }
+        | InstructionKind::Debug(block)
+        | InstructionKind::Separate { block, .. } => vec![block],
+        _ => Vec::new(),
+    };
+    block.iter().chain(inner.into_iter().flat_map(|block| on_way_of(block, span))).collect()
+}

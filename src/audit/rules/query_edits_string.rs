@@ -1,0 +1,100 @@
+//! A query edits a string that it did not make.
+//!
+//! The string is the caller's, or belongs to an object that others can ask. So the question changes its own answer, or
+//! someone else's. Three kinds of edit are meant, and are not reported: that of a buffer, which the query or a secret
+//! holder empties first; filling an argument, in a query that returns no string; and one that a clause or a
+//! postcondition with `old` announces. A query that hands a string to such a routine is reported in its place.
+//!
+//! ```eiffel
+//! class PARTICLE feature
+//!     name: STRING
+//!     starred: STRING
+//!         do
+//!             Result := name
+//!             Result.append_character ('*') -- Each call adds a star to `name`.
+//!         end
+//! end
+//! ```
+//!
+//! Edit a `twin`, or use a query that makes a new string, such as `as_lower` or `+`.
+
+use crate::audit::lint::{Edit, Hazard, Routine};
+use crate::effects::{Path, Root};
+use crate::project::Role;
+use crate::project::known::Kind;
+use crate::system::FieldId;
+
+pub(super) fn check(routine: &Routine) -> Vec<Hazard> {
+    let (system, linter, feature) = (routine.system, routine.linter, routine.member.feature);
+    if !system.is_query(feature)
+        || !routine.may_write(|_, _, field| linter.basics.is_of_text(field))
+        || linter.frames.announces_change(feature)
+    {
+        return Vec::new();
+    }
+    let timeline = routine.timeline();
+    let is_old_string = |object| {
+        timeline[object].path.is_some() && timeline[object].class.is_some_and(|class| linter.basics.is_string(class))
+    };
+    let edits: Vec<Edit> =
+        routine.edits(|_, change| linter.basics.is_contents(change.field) && is_old_string(change.object)).collect();
+    let hazard = |edit: &Edit| {
+        let path = edit.path().filter(|path| is_chosen(edit) && !is_left_to_others(routine, path) && edit.lasts())?;
+        let same = || edits.iter().filter(|other| other.object() == edit.object());
+        let is_argument = matches!(path.root, Root::Argument(_)) && path.steps.is_empty();
+        let is_meant = same().next().is_some_and(Edit::starts_anew)
+            || match is_argument {
+                true => {
+                    !gives_string(routine)
+                        && same().find(|edit| edit.changes_contents()).is_some_and(|first| first.is_by(Kind::Filler))
+                }
+                false => is_buffer(routine, path),
+            };
+        let name = routine.name(edit.object()).filter(|_| !is_meant)?;
+        let message = match is_argument {
+            true => format!("is a query, but edits its caller's string `{name}`"),
+            false => format!("is a query, but edits the string `{name}`, which stays changed for all who share it"),
+        };
+        Some(edit.hazard(name.clone(), &format!("`{name}`"), message, "edit a `twin` of it"))
+    };
+    edits.iter().filter(|edit| edit.changes_contents()).filter_map(hazard).collect()
+}
+
+fn gives_string(routine: &Routine) -> bool {
+    let system = routine.system;
+    let result = system.result_type(routine.member, &routine.scope.current);
+    result.and_then(|ty| system.class_of(&ty)).is_some_and(|class| routine.linter.basics.is_string(class))
+}
+
+/// Whether this query is the one to change. A supplier that edits its own string is no concern of this rule.
+fn is_chosen(edit: &Edit) -> bool {
+    let (routine, system) = (edit.routine, edit.routine.system);
+    let answers = |callee| {
+        system.is_query(callee)
+            && system.role_of(callee) == Role::Reported
+            && !routine.linter.frames.announces_change(callee)
+    };
+    let is_own_attribute = |path: &Path| path.root == Root::Current && path.steps.len() == 1;
+    let is_by_helper =
+        || edit.path().is_some_and(|path| is_own_attribute(path) && *path == edit.change.path) && gives_string(routine);
+    !edit.chain.0.iter().any(|link| answers(link.callee)) && (edit.change.operand().is_some() || is_by_helper())
+}
+
+/// Constants and read-only arguments have their own rules, and a string's own queries are `impure-query`'s.
+fn is_left_to_others(routine: &Routine, path: &Path) -> bool {
+    match (path.root, &path.steps[..]) {
+        (Root::Current, []) => true,
+        (Root::Argument(at), []) => {
+            super::readonly_modified::is_read_only(routine, routine.member.feature, at, FieldId::ITEMS)
+        }
+        (_, steps) => steps.iter().flat_map(|step| step.fields()).any(|&field| routine.system.is_constant(field)),
+    }
+}
+
+/// Whether a secret feature leads to it, and its class empties it somewhere.
+fn is_buffer(routine: &Routine, path: &Path) -> bool {
+    let Some(&[field]) = path.steps.last().map(|step| step.fields()) else { return false };
+    let is_secret = |&field: &FieldId| routine.linter.feature_of(field).is_some_and(|holder| !holder.is_public);
+    path.steps.iter().flat_map(|step| step.fields()).any(is_secret)
+        && routine.linter.uses(field).iter().any(|edit| edit.starts_anew())
+}

@@ -1,0 +1,151 @@
+//! What each instruction of one body evidently does, and what the body leaves attached.
+//!
+//! A summary says what a routine changes. A timeline says which instruction does it, to which of its operands, and
+//! for new objects too. It is a record of the run that makes the evident summary.
+
+use std::sync::Arc;
+
+use super::{Investigator, Path, Root, Step, Trace, Unit, analysis};
+use crate::base::{Name, Span, id_type};
+use crate::system::{ClassId, FieldId, Member, Seed};
+
+id_type!(
+    /// An index into [`Timeline::objects`].
+    ObjectId
+);
+
+pub(crate) struct Object {
+    /// `None` for one that the routine makes.
+    pub path: Option<Path>,
+    pub class: Option<ClassId>,
+    /// False if it stands for several, as the items of a list do.
+    pub is_single: bool,
+    /// Whether the caller can reach it on return.
+    pub outlives: bool,
+}
+
+impl Object {
+    /// Whether it is what these fields led to on entry.
+    pub(crate) fn is_at(&self, root: Root, fields: &[FieldId]) -> bool {
+        self.path.as_ref().is_some_and(|path| {
+            path.root == root && path.steps.iter().cloned().eq(fields.iter().map(|&field| Step::Field(field)))
+        })
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum EventKind {
+    /// With the class and feature that the text calls.
+    Call(Name, Option<(ClassId, Seed)>),
+    /// To a variable or an attribute. The source is the second operand, as a setter's argument is.
+    Assignment,
+}
+
+/// One call or assignment, over all the times that it runs.
+pub(crate) struct Event {
+    pub span: Span,
+    pub kind: EventKind,
+    /// The target, then the arguments.
+    pub operands: Vec<Vec<ObjectId>>,
+    pub result: Vec<ObjectId>,
+    pub changes: Vec<Change>,
+    pub keeps: Vec<Keep>,
+}
+
+/// A lasting write that a call makes, and that no mark hides.
+pub(crate) struct Change {
+    /// A SPECIAL counts as part of the object that has it.
+    pub object: ObjectId,
+    pub field: FieldId,
+    /// What the callee calls the object.
+    pub path: Path,
+    /// From the callee on.
+    pub trace: Arc<Trace>,
+}
+
+impl Change {
+    /// The position of the operand that the object is, if it is one.
+    pub(crate) fn operand(&self) -> Option<usize> {
+        match self.path.root {
+            _ if !self.path.steps.is_empty() => None,
+            Root::Current => Some(0),
+            Root::Argument(position) => Some(position + 1),
+            Root::Onces | Root::Open(_) => None,
+        }
+    }
+}
+
+/// A store of one of an event's own operands, which no mark hides.
+#[derive(PartialEq)]
+pub(crate) struct Keep {
+    pub operand: usize,
+    pub value: ObjectId,
+    /// None, if the callee makes the holder.
+    pub holders: Vec<ObjectId>,
+    pub field: FieldId,
+    /// Whether the store is the instruction itself, or lies at most two calls below it.
+    pub is_near: bool,
+    /// The fields that hold the value already, with their objects.
+    pub homes: Vec<(ObjectId, FieldId)>,
+}
+
+/// A reference that the routine stored, and that the caller can reach on return.
+pub(crate) struct Attachment {
+    pub holder: ObjectId,
+    pub field: FieldId,
+    pub value: ObjectId,
+}
+
+#[derive(Default)]
+pub(crate) struct Timeline {
+    pub objects: Vec<Object>,
+    /// In the order in which they first run.
+    pub events: Vec<Event>,
+    pub attached: Vec<Attachment>,
+}
+
+impl std::ops::Index<ObjectId> for Timeline {
+    type Output = Object;
+
+    fn index(&self, id: ObjectId) -> &Object {
+        &self.objects[id.index()]
+    }
+}
+
+impl Timeline {
+    /// Whether what an event keeps is still kept on return.
+    pub(crate) fn lasts(&self, keep: &Keep) -> bool {
+        self.attached.iter().any(|last| {
+            (last.field, last.value) == (keep.field, keep.value)
+                && (keep.holders.is_empty() || keep.holders.contains(&last.holder))
+        })
+    }
+}
+
+impl Investigator<'_> {
+    /// Whether a member's own text has an evident write that `is_wanted` accepts, not counting its open calls. It is told
+    /// the root, the first step if there is one, and the field that is written. This costs next to nothing, once the text is summarised.
+    pub(crate) fn may_find(
+        &self,
+        class: ClassId,
+        member: &Member,
+        is_wanted: impl Fn(Root, Option<FieldId>, FieldId) -> bool,
+    ) -> bool {
+        let unit = self.0.binder.text(class, member);
+        let (summary, spilled) =
+            (self.0.demand(unit).unwrap_or_default(), self.0.spills.get(&unit).map(|own| own.clone()));
+        let mut spilled = spilled.iter().flat_map(|writes| writes.iter()).map(|write| &write.location);
+        summary.effects.iter().any(|effect| {
+            let start = summary.start(effect.node).filter(|_| effect.witness.0.is_some());
+            start.is_some_and(|(root, first)| is_wanted(root, first, effect.field))
+        }) || spilled
+            .any(|write| is_wanted(write.root, write.first_field().filter(|_| !write.steps.is_empty()), write.field))
+    }
+
+    /// Of a member's own text, on an instance of `class`.
+    pub(crate) fn timeline(&self, class: ClassId, member: &Member) -> Timeline {
+        let unit @ Unit::Body { .. } = self.0.binder.text(class, member) else { return Timeline::default() };
+        self.0.demand(unit);
+        analysis::record(self.0, unit)
+    }
+}
