@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""benchmark.py [gelint] [libraries] [threads] [scaling]: prints wall time, peak memory and the time of each stage.
+"""benchmark.py [gelint] [libraries] [lint] [threads] [scaling]: prints wall time, peak memory and each stage's time.
 
 Each figure is that of the fastest of RUNS runs (5 by default). The first part needs Gobo's `gelint` on the PATH.
 """
@@ -33,7 +33,7 @@ def in_turns(*runs: Callable[[], Run]) -> list[Run]:
 
 
 def ours(command: str, path: Path, jobs: int) -> Run:
-    done = eiframe(command, path, "--timings", "--jobs", str(jobs))
+    done = eiframe(*command.split(), path, "--timings", "--jobs", str(jobs))
     if done.code not in (0, 1):
         sys.exit(f"{command} stopped early on {path}:\n{done.err}")
     return done
@@ -82,10 +82,17 @@ def libraries() -> None:
             row(name, command, f"{done.seconds:.2f}", f"{done.mebibytes:.0f}", stages)
 
 
+def lint() -> None:
+    table("Library", "`lint`", "`check`", "Time ratio", "Memory ratio", "`check --lint`")
+    for name, path in projects().items():
+        own, audit, both = in_turns(*(partial(ours, command, path, 2) for command in ("lint", "check", "check --lint")))
+        row(name, *compared(own, audit, ratio_of=(own, audit)), f"{both.seconds:.2f} s")
+
+
 def threads() -> None:
     table("Library", "Command", "One thread", "Two threads", "Speed-up", "Same output")
     for name, path in list(projects().items())[-2:]:
-        for command in ("infer", "check"):
+        for command in ("infer", "check", "lint"):
             one, two = timed(command, (path, 1), (path, 2))
             times = f"{one.seconds:.2f}", f"{two.seconds:.2f}", f"{one.seconds / two.seconds:.2f}"
             row(name, command, *times, "yes" if one.out == two.out else "NO")
@@ -103,7 +110,7 @@ def scaling() -> None:
                 row(shape, command, *compared(small, large, ratio_of=(large, small)))
 
 
-PARTS = {"gelint": gelint, "libraries": libraries, "threads": threads, "scaling": scaling}
+PARTS = {"gelint": gelint, "libraries": libraries, "lint": lint, "threads": threads, "scaling": scaling}
 
 if __name__ == "__main__":
     if any(part not in PARTS for part in sys.argv[1:]):

@@ -83,8 +83,6 @@ pub(crate) struct Keep {
     /// None, if the callee makes the holder.
     pub holders: Vec<ObjectId>,
     pub field: FieldId,
-    /// Whether the store is the instruction itself, or lies at most two calls below it.
-    pub is_near: bool,
     /// The fields that hold the value already, with their objects.
     pub homes: Vec<(ObjectId, FieldId)>,
 }
@@ -102,6 +100,8 @@ pub(crate) struct Timeline {
     /// In the order in which they first run.
     pub events: Vec<Event>,
     pub attached: Vec<Attachment>,
+    /// The fields that no longer hold, on return, what they did on entry or at first.
+    pub replaced: Vec<(ObjectId, FieldId)>,
 }
 
 impl std::ops::Index<ObjectId> for Timeline {
@@ -113,6 +113,12 @@ impl std::ops::Index<ObjectId> for Timeline {
 }
 
 impl Timeline {
+    /// Whether a field that held a value at some time surely has another on return.
+    pub(crate) fn has_let_go(&self, (holder, field): (ObjectId, FieldId), value: ObjectId) -> bool {
+        self.replaced.contains(&(holder, field))
+            && !self.attached.iter().any(|last| (last.holder, last.field, last.value) == (holder, field, value))
+    }
+
     /// Whether what an event keeps is still kept on return.
     pub(crate) fn lasts(&self, keep: &Keep) -> bool {
         self.attached.iter().any(|last| {

@@ -21,6 +21,8 @@ pub(in crate::audit) struct Use {
     pub kind: Option<Kind>,
     /// Whether the routine may also attach the attribute to another object.
     pub also_assigns: bool,
+    /// Whether it may have done so just before, as one does that copies on the first write.
+    pub may_be_of_new: bool,
     pub steps: Vec<TraceStep>,
 }
 
@@ -33,6 +35,15 @@ impl Use {
     pub(in crate::audit) fn starts_anew(&self) -> bool {
         matches!(self.kind, Some(Kind::Emptier | Kind::Overwriter))
     }
+}
+
+/// The uses that give the object other contents.
+pub(in crate::audit) fn refills(uses: &[Use]) -> impl Iterator<Item = &Use> {
+    let is_refill = |(at, edit): &(usize, &Use)| {
+        let fills = |other: &Use| other.kind != Some(Kind::Emptier) && other.routine == edit.routine;
+        edit.kind == Some(Kind::Overwriter) || (edit.starts_anew() && uses[at + 1..].iter().any(fills))
+    };
+    uses.iter().enumerate().filter(is_refill).map(|(_, edit)| edit)
 }
 
 impl Linter<'_> {
@@ -72,6 +83,7 @@ impl Linter<'_> {
             routine: routine.member.feature,
             kind: [Kind::Emptier, Kind::Overwriter, Kind::Filler].into_iter().find(|&kind| edit.is_by(kind)),
             also_assigns,
+            may_be_of_new: edit.may_be_of_new(),
             steps: edit.steps(&what),
         });
         described.collect()
@@ -81,7 +93,8 @@ impl Linter<'_> {
     pub(in crate::audit) fn is_outlet(&self, field: FieldId) -> bool {
         let uses = self.uses(field);
         uses.iter().all(|own| own.kind.is_some() && !own.also_assigns)
-            && uses.iter().any(|own| own.kind != Some(Kind::Emptier))
+            && uses.iter().any(|own| own.kind == Some(Kind::Filler))
+            && refills(&uses).next().is_none()
     }
 
     /// The names of the queries that may give a buffer, and more. It spares most routines a timeline.

@@ -4,10 +4,11 @@ use crate::base::{Map, Name, Set};
 use crate::project::known::{self, Kind};
 use crate::system::{ClassId, FieldId, Member, Seed, System};
 
-const KINDS: [Kind; 16] = [
+const KINDS: [Kind; 19] = [
     Kind::String,
     Kind::Container,
     Kind::Cursor,
+    Kind::Tree,
     Kind::Size,
     Kind::Emptier,
     Kind::Overwriter,
@@ -17,6 +18,8 @@ const KINDS: [Kind; 16] = [
     Kind::Steerer,
     Kind::AtCursor,
     Kind::Appender,
+    Kind::Converter,
+    Kind::Searcher,
     Kind::Cutter,
     Kind::Remover,
     Kind::KeyAtCursor,
@@ -76,7 +79,7 @@ impl<'a> Basics<'a> {
         self.classes.get(&Kind::String).into_iter().flatten().any(has_it)
     }
 
-    fn is_heir(&self, kind: Kind, class: ClassId) -> bool {
+    pub(in crate::audit) fn is_heir(&self, kind: Kind, class: ClassId) -> bool {
         self.classes.get(&kind).into_iter().flatten().any(|&ancestor| self.system.inherits(class, ancestor))
     }
 

@@ -10,8 +10,7 @@ use crate::base::{Name, Place, cached};
 use crate::effects::{Action, Change, Event, EventKind, Path, Root, Step, Trace};
 use crate::frames::TraceStep;
 use crate::project::known::Kind;
-use crate::syntax::Node;
-use crate::syntax::ast::{Expr, ExprKind, Instruction, InstructionKind};
+use crate::syntax::ast::ExprKind;
 use crate::system::{ClassId, FeatureId, FieldId, Member, Seed};
 
 /// Nobody follows more calls than this.
@@ -83,13 +82,20 @@ impl Linter<'_> {
         steps
     }
 
+    /// A routine whose timeline is kept, since many callers ask for it.
+    pub(in crate::audit) fn callee(&self, class: ClassId, feature: FeatureId) -> Routine<'_> {
+        let routine = Routine::new(self, class, self.member(feature));
+        let timeline = || self.frames.engine.investigator().timeline(class, routine.member).into();
+        routine.timeline.get_or_init(|| cached(&self.timelines, (class, feature), timeline));
+        routine
+    }
+
     /// The first change to a field of an object in a callee, of those that have a chain.
     fn chain_in(&self, question: Question) -> Option<Chain> {
         cached(&self.chains, question.clone(), || {
             let (class, feature, path, field, room) = question;
-            let routine = Routine::new(self, class, self.member(feature));
-            let timeline = || self.frames.engine.investigator().timeline(class, routine.member).into();
-            let timeline = routine.timeline.get_or_init(|| cached(&self.timelines, (class, feature), timeline));
+            let routine = self.callee(class, feature);
+            let timeline = routine.timeline();
             let is_alike = |own| own == field || (self.basics.is_contents(own) && self.basics.is_contents(field));
             let is_meant =
                 |change: &&Change| is_alike(change.field) && timeline[change.object].path.as_ref() == Some(&path);
@@ -107,7 +113,10 @@ impl Routine<'_> {
         let (linter, system, EventKind::Call(name, called)) = (self.linter, self.system, event.kind) else {
             return None;
         };
-        let callee = linter.routine_of(&change.trace).filter(|_| !self.copies_on_demand(event, change))?;
+        let callee = linter.routine_of(&change.trace).filter(|_| !self.guards(event, change))?;
+        // Synonyms share one text, and so one trace.
+        let mut synonyms = system.synonyms(callee.feature).map(|own| linter.member(own));
+        let callee = synonyms.find(|own| called.is_some_and(|(_, seed)| own.seeds.contains(&seed))).unwrap_or(callee);
         let is_plain = |step: &Step| matches!(step, &Step::Field(field) if !system.holds_item(field));
         let empties = self.calls(event, Kind::Cutter)
             && self.operand(event, 1).is_some_and(|own| matches!(own.kind, ExprKind::Integer(Some(0))));
@@ -141,37 +150,6 @@ impl Routine<'_> {
             Some(rest) => Some(Chain([link].into_iter().chain(rest.0.iter().cloned()).collect())),
             None => (is_last || is_operation).then(|| Chain([link].into())),
         }
-    }
-
-    /// Whether the routine has tested which object a variable has, and under that test given it another.
-    fn copies_on_demand(&self, event: &Event, change: &Change) -> bool {
-        let among_others =
-            change.operand().filter(|&at| event.operands.get(at).is_some_and(|objects| objects.len() > 1));
-        let (Some(variable), mut is_found) = (among_others.and_then(|at| self.operand(event, at)), false) else {
-            return false;
-        };
-        let is_test = |node| match node {
-            Node::Expr(Expr { kind: ExprKind::Binary { operator, left, right }, .. })
-                if operator.name == "=" || operator.name == "/=" =>
-            {
-                [(left, right), (right, left)]
-                    .iter()
-                    .any(|(one, other)| variable.is_variable(one) && !matches!(other.kind, ExprKind::Void))
-            }
-            _ => false,
-        };
-        self.walk(|node| {
-            if let Node::Instruction(choice @ Instruction { kind: InstructionKind::If { .. }, span }) = node && span.start < event.span.start {
-                let (mut tests, mut assigns) = (false, false);
-                choice.walk(&mut |node| {
-                    tests |= is_test(node);
-                    assigns |= matches!(node, Node::Instruction(own) if own.span.end <= event.span.start && own.target().is_some_and(|target| variable.is_variable(target)));
-                    true
-                });
-                is_found |= tests && assigns;
-            }
-        });
-        is_found
     }
 
     pub(super) fn whole_chain(&self, event: &Event, change: &Change) -> Option<Chain> {

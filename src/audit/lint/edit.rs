@@ -72,7 +72,8 @@ impl<'r> Edit<'r> {
     /// Whether the object is an old one, and a client can see the change on return.
     pub(in crate::audit) fn lasts(&self) -> bool {
         let (routine, field, Some(path)) = (self.routine, self.change.field, self.path()) else { return false };
-        let depth = path.steps.len() + usize::from([FieldId::ITEMS, FieldId::COUNT].contains(&field));
+        let is_special = routine.timeline()[self.object()].class == routine.system.known.special;
+        let depth = path.steps.len() + usize::from(!is_special && [FieldId::ITEMS, FieldId::COUNT].contains(&field));
         routine.writes().iter().any(|write| {
             (write.location.root, write.location.field, write.location.steps.len()) == (path.root, field, depth)
                 && write.location.steps.starts_with(&path.steps)
@@ -91,6 +92,12 @@ impl<'r> Edit<'r> {
                 .chain
                 .operation(routine.linter)
                 .is_some_and(|link| !system.is_query(link.callee) && fits(link.callee))
+    }
+
+    /// Whether the instruction may be given a new object in its place.
+    pub(in crate::audit) fn may_be_of_new(&self) -> bool {
+        let operand = self.change.operand().and_then(|at| self.event.operands.get(at));
+        operand.into_iter().flatten().any(|&own| self.routine.timeline()[own].path.is_none())
     }
 
     pub(in crate::audit) fn steps(&self, what: &str) -> Vec<TraceStep> {

@@ -5,6 +5,7 @@
 mod attributes;
 mod basics;
 mod chain;
+mod conditions;
 mod edit;
 mod routine;
 mod texts;
@@ -21,11 +22,12 @@ use crate::frames::{Frames, TraceStep};
 use crate::ir::Link;
 use crate::system::{ClassId, FeatureId, FieldId, Member};
 
-pub(super) use attributes::Use;
+pub(super) use attributes::{Use, refills};
 pub(super) use basics::Basics;
 pub(super) use chain::Chain;
 pub(super) use edit::Edit;
 pub(super) use routine::Routine;
+pub(super) use texts::{last_name, names};
 
 pub(super) type Check = fn(&Routine) -> Vec<Hazard>;
 

@@ -146,10 +146,27 @@ impl<'a> Routine<'a> {
         Hazard { subject, place: kept.place, message, help, steps: [kept].into_iter().chain(edit).collect(), uncopied }
     }
 
-    /// The name of an old object.
+    /// The name of an old object. How a container keeps its items is left out.
     pub(in crate::audit) fn name(&self, object: ObjectId) -> Option<String> {
-        let name = self.timeline()[object].path.as_ref().map(|path| self.scope.path_name(path.root, &path.steps))?;
-        Some(if name.is_empty() { "Current".into() } else { name })
+        let (system, Path { root, steps }) = (self.system, self.timeline()[object].path.as_ref()?);
+        let name = |steps| {
+            Some(self.scope.path_name(*root, steps)).filter(|name| !name.is_empty()).unwrap_or("Current".into())
+        };
+        let Some(item) = steps.iter().rposition(|step| step.fields().iter().any(|&field| system.holds_item(field)))
+        else {
+            return Some(name(steps));
+        };
+        let is_container = |&end: &usize| {
+            system
+                .class_of(&self.scope.type_at(*root, &steps[..end]))
+                .is_some_and(|class| self.linter.basics.has_contents(class))
+        };
+        let Some(container) = (0..=item).find(is_container) else { return Some(name(steps)) };
+        let below = steps[item + 1..]
+            .iter()
+            .flat_map(|step| step.fields())
+            .map(|&field| format!(".{}", system.field(field).name));
+        Some(format!("{}[]{}", name(&steps[..container]), below.collect::<String>()))
     }
 
     /// Where an old object's argument, attribute, constant or once function is declared.

@@ -24,7 +24,7 @@ impl<'a> Texts<'a> {
 }
 
 /// Whether a routine's body has a call, or an entity, with a name that `is_wanted` accepts.
-pub(super) fn names(system: &System, feature: FeatureId, is_wanted: impl Fn(Name) -> bool) -> bool {
+pub(in crate::audit) fn names(system: &System, feature: FeatureId, is_wanted: impl Fn(Name) -> bool) -> bool {
     let mut is_found = false;
     system.routine(feature).into_iter().for_each(|routine| {
         routine.walk(&mut |node| {
@@ -36,7 +36,7 @@ pub(super) fn names(system: &System, feature: FeatureId, is_wanted: impl Fn(Name
 }
 
 /// That of the feature or entity which gives an expression its value.
-pub(super) fn last_name(expr: &Expr) -> Option<Name> {
+pub(in crate::audit) fn last_name(expr: &Expr) -> Option<Name> {
     match &expr.kind {
         ExprKind::Call { name, .. } | ExprKind::Static { name, .. } => Some(name.name),
         _ => None,

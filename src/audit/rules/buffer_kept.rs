@@ -18,14 +18,17 @@
 //!
 //! Keep a `twin`.
 
-use crate::audit::lint::{Edit, Hazard, Routine, Use};
+use crate::audit::lint::{Edit, Hazard, Routine, last_name, refills};
 use crate::base::Span;
 use crate::effects::{Event, EventKind, Keep, ObjectId, Path, Root, Step};
 use crate::frames::TraceStep;
 use crate::project::known::Kind;
 use crate::syntax::Node;
 use crate::syntax::ast::{Instruction, InstructionKind};
-use crate::system::{FieldId, FieldKind};
+use crate::system::{ClassId, FieldId, FieldKind, Member, Type};
+
+/// A store that lies further below an instruction is seldom for long, as that of a log which is flushed.
+const MAX_CALLS: usize = 2;
 
 /// An instruction that stores a string or a container.
 struct Keeper<'r> {
@@ -42,13 +45,16 @@ pub(super) fn check(routine: &Routine) -> Vec<Hazard> {
     {
         return Vec::new();
     }
+    let hazard =
+        |keeper: Keeper| keeper.of_supplier().or_else(|| keeper.of_its_own()).filter(|_| keeper.is_near(MAX_CALLS));
+    keepers(routine).filter(Keeper::is_suspect).filter_map(hazard).collect()
+}
+
+fn keepers<'r>(routine: &'r Routine<'r>) -> impl Iterator<Item = Keeper<'r>> {
     let events = routine.timeline().events.iter().enumerate();
-    let keepers = events
-        .flat_map(|(position, event)| event.keeps.iter().map(move |keep| Keeper { routine, position, event, keep }));
-    keepers
-        .filter(Keeper::is_suspect)
-        .filter_map(|keeper| keeper.of_supplier().or_else(|| keeper.of_its_own()))
-        .collect()
+    events.flat_map(move |(position, event)| {
+        event.keeps.iter().map(move |keep| Keeper { routine, position, event, keep })
+    })
 }
 
 impl Keeper<'_> {
@@ -60,21 +66,59 @@ impl Keeper<'_> {
         self.routine.timeline()[object].class.is_some_and(|class| self.routine.linter.basics.has_contents(class))
     }
 
-    /// Whether a reader can see that it is kept. A helper of Current may put it into one of its containers.
-    fn is_near(&self) -> bool {
-        self.keep.is_near
-            || (self.is_item()
-                && self.event.operands[0].iter().all(|&own| self.routine.timeline()[own].is_at(Root::Current, &[])))
+    fn is_on_current(&self) -> bool {
+        self.event.operands[0].iter().all(|&own| self.routine.timeline()[own].is_at(Root::Current, &[]))
     }
 
-    /// Whether a command, or an assignment, keeps a string or a container for longer than the call.
+    fn is_insertion(&self) -> bool {
+        let (system, EventKind::Call(_, Some((class, _)))) = (self.routine.system, self.event.kind) else {
+            return false;
+        };
+        let formal = self
+            .routine
+            .callee(self.event)
+            .and_then(|callee| system.signature(callee.feature).arguments.get(self.keep.operand - 1));
+        self.is_item()
+            && self.routine.linter.basics.has_contents(class)
+            && formal.is_some_and(|ty| !matches!(ty, Type::Class(..)))
+    }
+
+    /// Whether a reader sees it kept, here or in the text of the callee. That may leave it to a helper, or to a new object.
+    fn is_near(&self, calls: usize) -> bool {
+        let (routine, system, EventKind::Call(_, called)) = (self.routine, self.routine.system, self.event.kind) else {
+            return true;
+        };
+        let keeps = |(class, version): (ClassId, &Member)| {
+            let callee = routine.linter.callee(class, version.feature);
+            let is_given =
+                |keep: &Keep| callee.timeline()[keep.value].is_at(Root::Argument(self.keep.operand - 1), &[]);
+            keepers(&callee).any(|keeper| {
+                is_given(keeper.keep) && keeper.keep.field == self.keep.field && keeper.is_near(calls - 1)
+            })
+        };
+        let is_creation = self.event.operands[0].iter().all(|&own| routine.timeline()[own].path.is_none());
+        let versions = called.into_iter().flat_map(|(class, seed)| {
+            system
+                .descendants(class, false)
+                .iter()
+                .filter_map(move |&heir| Some((heir, system.version(heir, seed)?)))
+                .filter(move |&(heir, own)| heir == class || system.feature(own.feature).class == heir)
+        });
+
+        self.is_insertion()
+            || (calls > 0 && (calls > 1 || is_creation || self.is_on_current()) && { versions }.any(keeps))
+    }
+
+    /// Whether a command, or an assignment, keeps a string or a container for longer than the call. A string that keeps another shares it on purpose.
     fn is_suspect(&self) -> bool {
-        let (routine, targets) = (self.routine, &self.event.operands[0]);
-        let is_insertion = self.is_item() && targets.iter().any(|&own| self.has_contents(own));
+        let routine = self.routine;
+        let is_string =
+            |&own: &ObjectId| routine.timeline()[own].class.is_some_and(|class| routine.linter.basics.is_string(class));
         self.has_contents(self.keep.value)
+            && !self.event.operands[0].iter().any(is_string)
             && routine.callee(self.event).is_none_or(|callee| !routine.system.is_query(callee.feature))
             && routine.system.field(self.keep.field).kind != FieldKind::TupleItem
-            && (is_insertion || (self.is_near() && routine.timeline().lasts(self.keep)))
+            && (self.is_insertion() || routine.timeline().lasts(self.keep))
     }
 
     /// Whether Current hands its own buffer to a secret attribute, or that of one secret part to another.
@@ -93,87 +137,113 @@ impl Keeper<'_> {
         !self.is_item() && self.keep.holders.iter().any(is_inner)
     }
 
-    /// The object is what an attribute or a once function holds, whatever path the routine takes.
-    fn of_supplier(&self) -> Option<Hazard> {
-        let (routine, timeline, system) = (self.routine, self.routine.timeline(), self.routine.system);
-        let is_sure = |buffer: FieldId| {
-            let is_held = |&value: &ObjectId| {
-                self.event.keeps.iter().any(|own| own.value == value && own.homes.iter().any(|home| home.1 == buffer))
-            };
-            self.event.operands[self.keep.operand].iter().all(is_held)
+    /// Whether the object is that of an attribute or a once function, whatever path the routine takes.
+    fn is_surely_in(&self, buffer: FieldId) -> bool {
+        let (routine, name) = (self.routine, self.routine.system.field(buffer).name);
+        let (value, source) =
+            (&routine.timeline()[self.keep.value], routine.operand(self.event, self.keep.operand).and_then(last_name));
+        let is_held = |&value: &ObjectId| {
+            self.event.keeps.iter().any(|own| own.value == value && own.homes.iter().any(|home| home.1 == buffer))
         };
-        let is_by_target =
-            self.is_item() || self.keep.holders.iter().any(|holder| self.event.operands[0].contains(holder));
+        let is_converted = source.is_some_and(|source| routine.linter.basics.may_be(Kind::Converter, source));
+        // A new object may have been put there by some helper, which the routine knows nothing of.
+        let is_asked = || {
+            source == Some(name)
+                || (value.is_single
+                    && routine.names(|own| own == name)
+                    && routine.system.field(self.keep.field).name != name)
+        };
+        (value.path.is_some() || is_asked())
+            && (is_converted || self.event.operands[self.keep.operand].iter().all(is_held))
+    }
+
+    fn is_string(&self) -> bool {
+        self.routine.timeline()[self.keep.value].class.is_some_and(|class| self.routine.linter.basics.is_string(class))
+    }
+
+    fn of_supplier(&self) -> Option<Hazard> {
+        let (routine, system) = (self.routine, self.routine.system);
+        // A collaborator is often given a container to work on.
+        let is_meant_to_last = self.is_string() || self.is_item() || self.is_on_current();
         let is_supplied = |&&(supplier, buffer): &&(ObjectId, FieldId)| {
-            let name = system.field(buffer).name;
-            // A new object may have been put there by some helper, which the routine knows nothing of.
-            let is_asked = timeline[self.keep.value].path.is_some() || routine.names(|own| own == name);
             buffer != self.keep.field
-                && routine.linter.buffers.contains(&name)
-                && is_asked
-                && is_sure(buffer)
+                && routine.linter.buffers.contains(&system.field(buffer).name)
+                && self.is_surely_in(buffer)
                 && !self.is_inner_matter(supplier)
         };
-        self.keep.homes.iter().filter(|home| is_by_target && is_supplied(home)).find_map(|&(supplier, buffer)| {
+        self.keep.homes.iter().filter(|home| is_meant_to_last && is_supplied(home)).find_map(|&(supplier, buffer)| {
             // An attribute that is there to be filled only borrows the buffer.
             let refill =
                 self.refill(buffer).filter(|_| self.is_item() || !routine.linter.is_outlet(self.keep.field))?;
-            let again = self
-                .later_edits()
-                .find(|edit| !edit.is_direct() || edit.starts_anew())
-                .map(|edit| edit.steps("it again"));
-            let is_exposed =
-                || timeline[supplier].outlives && timeline.lasts(self.keep) && !self.is_forwarded(supplier, buffer);
-            let refill = again.or_else(|| is_exposed().then_some(refill))?;
+            let is_of_buffer = |edit: &Edit| edit.change.path.steps.last() == Some(&Step::Field(buffer));
+            let is_single = routine.timeline()[self.keep.value].is_single;
+            let again = self.later_edits().find(|edit| is_of_buffer(edit) || (is_single && edit.starts_anew()));
+            let refill = again
+                .map(|edit| edit.steps("it again"))
+                .or_else(|| self.is_exposed(supplier, buffer).then_some(refill))?;
             let owner = system.class(system.feature(routine.linter.feature_of(buffer)?.feature).class).name;
             let name = system.field(buffer).name;
             self.hazard(format!("{{{owner}}}.{name}"), &format!("{owner} next refills its `{name}`"), refill)
         })
     }
 
-    /// The routine goes on to empty a local object that it has handed over, and not just lent to be filled.
-    fn of_its_own(&self) -> Option<Hazard> {
+    /// Whether a refill after the routine has returned would show. What a secret function gives is used at once.
+    fn is_exposed(&self, supplier: ObjectId, buffer: FieldId) -> bool {
         let (routine, timeline) = (self.routine, self.routine.timeline());
-        let source = routine.operand(self.event, self.keep.operand)?;
-        let is_local = timeline[self.keep.value].path.is_none() && self.event.kind != EventKind::Assignment;
+        let is_returned = routine.system.is_query(routine.member.feature)
+            && self.keep.holders.iter().all(|&own| timeline[own].path.is_none());
+        timeline[supplier].outlives
+            && timeline.lasts(self.keep)
+            && !timeline.has_let_go((supplier, buffer), self.keep.value)
+            && (routine.member.is_public || !is_returned)
+            && !self.is_forwarded(supplier, buffer)
+    }
+
+    /// The routine goes on to empty a variable's object that it has handed over, and not just lent to be filled.
+    fn of_its_own(&self) -> Option<Hazard> {
+        let routine = self.routine;
+        let variable = routine.operand(self.event, self.keep.operand).filter(|source| source.plain_name().is_some())?;
+        let is_local = routine.timeline()[self.keep.value].path.is_none() && self.event.kind != EventKind::Assignment;
+        let mut assignments = Vec::new();
+        routine.walk(|node| {
+            if let Node::Instruction(own) = node {
+                assignments.extend(own.target().filter(|target| variable.is_variable(target)).map(|_| own.span));
+            }
+        });
+        let is_renewed = |edit: &Edit| match edit.position > self.position {
+            true => assignments.iter().any(|&span| self.event.span.to(edit.event.span).contains(span)),
+            false => self.loops().iter().any(|body| assignments.iter().any(|&span| body.contains(span))),
+        };
         let is_same = |edit: &Edit| {
-            routine
-                .operand(edit.event, 0)
-                .is_some_and(|own| own.plain_name().is_some() && own.plain_name() == source.plain_name())
+            edit.change
+                .operand()
+                .and_then(|at| routine.operand(edit.event, at))
+                .is_some_and(|own| variable.is_variable(own))
         };
-        // In the next round of a loop, the variable may have another object.
-        let is_renewed = |edit: &Edit| {
-            let mut later = timeline
-                .events
-                .iter()
-                .filter(|own| own.kind == EventKind::Assignment && own.operands[1].contains(&self.keep.value));
-            edit.position < self.position && self.loops().iter().any(|body| later.any(|own| body.contains(own.span)))
-        };
-        let is_single = is_local && timeline[self.keep.value].is_single;
-        let edit = is_single
+        let edit = (is_local || self.is_item())
             .then(|| self.later_edits().find(|edit| edit.starts_anew() && is_same(edit) && !is_renewed(edit)))??;
-        let is_lent = self.later_edits().any(|edit| edit.change.operand().is_none());
-        self.hazard(routine.text(source), "the routine uses it again", edit.steps("it")).filter(|_| !is_lent)
+        let is_lent = !self.is_item()
+            && self.later_edits().any(|edit| edit.change.path.steps.last() == Some(&Step::Field(self.keep.field)));
+        self.hazard(routine.text(variable), "the routine uses it again", edit.steps("it")).filter(|_| !is_lent)
     }
 
     /// Where the class of an attribute gives its object other contents, if it does. To share a container is common, so
     /// for one of those it must be in a routine that clients call.
     fn refill(&self, buffer: FieldId) -> Option<Vec<TraceStep>> {
         let (linter, uses) = (self.routine.linter, self.routine.linter.uses(buffer));
-        let is_string =
-            self.routine.timeline()[self.keep.value].class.is_some_and(|class| linter.basics.is_string(class));
-        let is_refill = |(at, edit): &(usize, &Use)| {
-            let fills = |other: &Use| other.kind != Some(Kind::Emptier) && other.routine == edit.routine;
-            (is_string || linter.member(edit.routine).is_public)
-                && (edit.kind == Some(Kind::Overwriter) || (edit.starts_anew() && uses[at + 1..].iter().any(fills)))
-        };
-        uses.iter().enumerate().find(is_refill).map(|(_, edit)| edit.steps.clone())
+        refills(&uses)
+            .find(|edit| self.is_string() || linter.member(edit.routine).is_public)
+            .map(|edit| edit.steps.clone())
     }
 
-    /// Whether the supplier is Current's own, and each routine that has it refill also sets the attribute anew.
+    /// Whether the supplier is Current's secret, and each routine that has it refill also sets the attribute anew.
     fn is_forwarded(&self, supplier: ObjectId, buffer: FieldId) -> bool {
         let (routine, system) = (self.routine, self.routine.system);
         let Some(Path { root: Root::Current, steps }) = &routine.timeline()[supplier].path else { return false };
+        let is_private = |&field: &FieldId| routine.linter.feature_of(field).is_some_and(|own| !own.is_public);
+        if !steps.iter().flat_map(Step::fields).all(is_private) {
+            return false;
+        }
         let path = [&steps[..], &[Step::Field(buffer)]].concat();
         let refills = |own: &Routine| {
             own.writes().iter().any(|write| {
@@ -229,7 +299,8 @@ impl Keeper<'_> {
             (false, Some(target)) => {
                 format!("`{}.{}`", routine.text(target), routine.system.field(self.keep.field).name)
             }
-            (false, None) => format!("`{}`", routine.system.field(self.keep.field).name),
+            (false, None) if self.is_on_current() => format!("`{}`", routine.system.field(self.keep.field).name),
+            (false, None) => format!("a new object's `{}`", routine.system.field(self.keep.field).name),
         };
         let noun = routine.linter.basics.noun(routine.timeline()[self.keep.value].class);
         let message = format!("leaves {holder} holding `{text}`, which changes when {when}");

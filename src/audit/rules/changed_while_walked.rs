@@ -31,8 +31,8 @@ struct Walk<'r> {
     source: &'r Loop,
     body: Span,
     container: ObjectId,
-    /// The text that names it.
-    over: &'r Expr,
+    /// The text that names it, unless it is Current.
+    over: Option<&'r Expr>,
     /// The call of `forth` or `back`. An `across` has none in its text.
     step: Option<&'r Event>,
 }
@@ -64,13 +64,20 @@ fn walks<'r>(routine: &'r Routine<'r>, source: &'r Loop) -> Vec<Walk<'r>> {
     let makers = || timeline.events.iter().filter(|event| routine.calls(event, Kind::CursorMaker));
     if let Some(Iteration { over, .. }) = &source.iteration {
         let container = makers().find(|event| event.span == over.span).and_then(target);
-        return Vec::from_iter(container.map(|container| Walk { routine, source, body, container, over, step: None }));
+        return Vec::from_iter(container.map(|container| Walk {
+            routine,
+            source,
+            body,
+            container,
+            over: Some(over),
+            step: None,
+        }));
     }
     let of_step = |step: &'r Event| {
-        let (stepped, text) = (target(step)?, routine.operand(step, 0)?);
+        let (stepped, text) = (target(step)?, routine.operand(step, 0));
         source.until.as_ref().filter(|until| names(routine, until, text))?;
         let (container, over) = match makers().find(|maker| maker.result.contains(&stepped)) {
-            Some(maker) => (target(maker)?, routine.operand(maker, 0)?),
+            Some(maker) => (target(maker)?, routine.operand(maker, 0)),
             None if routine.linter.basics.is_cursor(timeline[stepped].class?) => return None,
             None => (stepped, text),
         };
@@ -82,12 +89,13 @@ fn walks<'r>(routine: &'r Routine<'r>, source: &'r Loop) -> Vec<Walk<'r>> {
     timeline.events.iter().filter(is_step).filter_map(of_step).collect()
 }
 
-/// Whether a condition asks something of an object.
-fn names(routine: &Routine, condition: &Expr, object: &Expr) -> bool {
-    let (text, mut is_found) = (routine.text(object), false);
+/// Whether a condition asks something of an object, or with none, of Current.
+fn names(routine: &Routine, condition: &Expr, object: Option<&Expr>) -> bool {
+    let (text, mut is_found) = (object.map(|object| routine.text(object).to_lowercase()), false);
     condition.walk(&mut |node| {
-        if let Node::Expr(Expr { kind: ExprKind::Call { target: Some(target), .. }, .. }) = node {
-            is_found |= routine.text(target).eq_ignore_ascii_case(&text);
+        if let Node::Expr(Expr { kind: ExprKind::Call { target, name, .. }, .. }) = node {
+            is_found |= target.as_ref().map(|target| routine.text(target).to_lowercase()) == text
+                && (target.is_some() || routine.system.member_named(routine.scope.class, name.name).is_some());
         }
         true
     });
@@ -127,30 +135,41 @@ impl Walk<'_> {
         self.is_resize(edit.change) && edit.changes_contents()
     }
 
-    /// A query of the container may change more than its position, as a step may.
+    /// A step may change more than the position, so the edit must be seen to seek. To ask for the item is no seeking.
     fn moves(&self, edit: &Edit) -> bool {
         let (routine, basics) = (self.routine, &self.routine.linter.basics);
         let is_own_choice = edit.event.operands[0] == [self.container] && !is_nested(self.source, edit.event.span);
-        let calls = edit.change.trace.steps().filter_map(|step| routine.linter.routine_of(step));
-        let mut calls = calls.take_while(|callee| !routine.linter.is_universal(callee));
+        let is_look =
+            edit.is_direct() && edit.event.operands.len() == 1 && routine.system.is_query(edit.chain.0[0].callee);
+        let mut calls = edit.change.trace.steps().filter_map(|step| routine.linter.routine_of(step));
+        let seeks =
+            |callee| [Kind::Steerer, Kind::Searcher, Kind::Stepper].into_iter().any(|kind| basics.is(kind, callee));
+        let is_tree = routine.timeline()[self.container].class.is_some_and(|class| basics.is_heir(Kind::Tree, class));
+        let is_chosen =
+            is_own_choice && (routine.calls(edit.event, Kind::Steerer) || routine.calls(edit.event, Kind::Searcher));
+        let is_allowed = is_look || is_tree || is_chosen || edit.is_by(Kind::Stepper);
         self.is_move(edit.change)
-            && !edit.is_by(Kind::Stepper)
-            && !(is_own_choice && edit.is_by(Kind::Steerer))
-            && (edit.chain.0.last().is_some_and(|last| !routine.system.is_query(last.callee))
-                || calls.any(|callee| basics.is(Kind::Steerer, callee) || basics.is(Kind::Stepper, callee)))
+            && !is_allowed
+            && (edit.is_by(Kind::Steerer) || edit.is_by(Kind::Searcher) || calls.any(seeks))
     }
 
     fn hazard(&self) -> Option<Hazard> {
         let routine = self.routine;
+        // What one item of a list is attached to says nothing of the others.
+        let is_sure = |event: &Event, change: &Change| {
+            change.path.root != Root::Current || event.operands[0].iter().all(|&own| routine.timeline()[own].is_single)
+        };
         let edits = routine.edits(|event, change| {
             self.body.contains(event.span)
                 && (self.is_resize(change) || self.is_move(change))
                 && !routine.calls(event, Kind::Stepper)
+                && is_sure(event, change)
         });
         let edits: Vec<Edit> = edits.filter(|edit| self.resizes(edit) || self.moves(edit)).collect();
         let meant: Vec<usize> = edits.iter().filter(|edit| self.is_meant(edit)).map(|edit| edit.position).collect();
         let harmful = edits.iter().filter(|edit| !meant.contains(&edit.position));
-        let (edit, name) = (harmful.min_by_key(|edit| (edit.position, !self.resizes(edit)))?, routine.text(self.over));
+        let edit = harmful.min_by_key(|edit| (edit.position, !self.resizes(edit)))?;
+        let name = self.over.map_or("Current".into(), |over| routine.text(over));
         let (deed, verb, help) = match self.resizes(edit) {
             true => (
                 "inserts into or removes from",
@@ -161,14 +180,17 @@ impl Walk<'_> {
                 ("moves the cursor of", "moves the cursor of", "walk with `across`, or put the cursor back".into())
             }
         };
-        let walked = routine.step(self.over.span, format!("the loop walks `{name}`"));
+        let walked = routine.step(
+            self.over.map(|over| over.span).or(self.step.map(|step| step.span))?,
+            format!("the loop walks `{name}`"),
+        );
         Some(Hazard {
             place: edit.place(),
             message: format!("{deed} `{name}` while it walks it, so that the loop may skip or repeat items"),
             subject: routine.name(self.container).unwrap_or(name),
             help,
             steps: [walked].into_iter().chain(edit.chain.steps(routine.linter, verb, "it")).collect(),
-            uncopied: self.step.is_none().then(|| routine.copyable(self.over)).flatten(),
+            uncopied: self.over.filter(|_| self.step.is_none()).and_then(|over| routine.copyable(over)),
         })
     }
 
@@ -178,9 +200,15 @@ impl Walk<'_> {
             return false;
         };
         let (on_way, is_always) = (on_way_of(body, span), body.iter().any(|instruction| instruction.span == span));
+        let is_tested = |flag: &Expr| {
+            let tests = |own: &&Instruction| matches!(&own.kind, InstructionKind::If { branches, .. } if own.span.contains(span) && branches.iter().any(|(condition, _)| condition.mentions(flag)));
+            on_way.iter().any(tests)
+        };
         let sets_exit = |instruction: &&Instruction| {
-            instruction.target().zip(self.source.until.as_ref()).is_some_and(|(target, until)| until.mentions(target))
-                && body.iter().all(|top| top.span != instruction.span)
+            let flag = instruction
+                .target()
+                .filter(|target| self.source.until.as_ref().is_some_and(|until| until.mentions(target)));
+            flag.is_some_and(|flag| body.iter().all(|top| top.span != instruction.span) || is_tested(flag))
         };
         let key = routine
             .operand(edit.event, 2)
@@ -201,7 +229,8 @@ impl Walk<'_> {
         on_way.iter().any(sets_exit)
             || is_steered
             || replaces_step
-            || (edit.is_by(Kind::AtCursor) && (self.own_step().is_some() || edit.event.operands[0] == step.operands[0]))
+            || (edit.is_by(Kind::AtCursor) && self.own_step().is_some())
+            || (self.own_step().is_none() && edit.event.operands.contains(&step.operands[0]))
             || (edit.is_by(Kind::Appender) && !(is_always && edit.is_direct()))
     }
 }

@@ -28,7 +28,7 @@ pub(super) fn check(routine: &Routine) -> Vec<Hazard> {
 }
 
 fn constant(routine: &Routine, root: Root, steps: &[Step]) -> Option<FieldId> {
-    let (Root::Onces, Some(&Step::Field(field))) = (root, steps.first()) else { return None };
+    let (Root::Onces, &[Step::Field(field)]) = (root, steps) else { return None };
     routine.system.is_constant(field).then_some(field)
 }
 

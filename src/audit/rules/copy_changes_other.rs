@@ -20,6 +20,7 @@ use crate::audit::lint::{Edit, Hazard, Routine};
 use crate::base::Name;
 use crate::effects::{Change, Event, Root};
 use crate::frames::TraceStep;
+use crate::project::known::Kind;
 use crate::system::Member;
 
 pub(super) fn check(routine: &Routine) -> Vec<Hazard> {
@@ -34,15 +35,23 @@ pub(super) fn check(routine: &Routine) -> Vec<Hazard> {
     let is_own = |edit: &Edit| {
         !edit.chain.0.iter().any(|link| is_copy(linter.member(link.callee)) || system.is_query(link.callee))
             && (edit.is_direct() || edit.changes_contents())
+            && !is_put_back(edit)
     };
     let hazard = |edit: Edit| {
         let subject = routine.name(edit.object())?;
+        let (deed, help) = match edit.change.operand().and_then(|at| routine.operand(edit.event, at)) {
+            _ if is_move(&edit) => ("moves the cursor of", "walk it with `across`, or put the cursor back"),
+            Some(operand) if routine.text(operand).starts_with(other.as_str()) => {
+                ("changes", "leave the argument as it is")
+            }
+            _ => ("changes", "give Current an object of its own before the edit, such as a `twin`"),
+        };
         let steps = origin(routine, edit.event.span.start, *other).into_iter();
         Some(Hazard {
             place: edit.place(),
-            message: format!("changes `{subject}`, so that a `twin` spoils the original"),
-            help: "give Current an object of its own before the edit, and put back what is moved".into(),
-            steps: steps.chain(edit.chain.steps(linter, "changes", &format!("`{subject}`"))).collect(),
+            message: format!("{deed} `{subject}`, so that a `twin` spoils the original"),
+            help: help.into(),
+            steps: steps.chain(edit.chain.steps(linter, deed, &format!("`{subject}`"))).collect(),
             subject,
             uncopied: None,
         })
@@ -52,6 +61,21 @@ pub(super) fn check(routine: &Routine) -> Vec<Hazard> {
         .filter(|edit| is_own(edit) && edit.lasts())
         .filter_map(hazard)
         .collect()
+}
+
+fn is_move(edit: &Edit) -> bool {
+    [Kind::Steerer, Kind::Stepper, Kind::Searcher].into_iter().any(|kind| edit.is_by(kind))
+}
+
+/// The engine follows a position only through variables. Where it was kept does not matter here.
+fn is_put_back(edit: &Edit) -> bool {
+    let mut rest = edit.routine.timeline().events[edit.position..].iter();
+    is_move(edit)
+        && rest.any(|event| {
+            event.operands[0] == edit.event.operands[0]
+                && event.operands.len() == 2
+                && edit.routine.calls(event, Kind::Positioner)
+        })
 }
 
 /// The first instruction before an edit that gives Current part of `other`, or else the argument.

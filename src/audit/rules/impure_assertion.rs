@@ -19,10 +19,10 @@
 //!
 //! Ask a query that changes nothing, or make this one put back what it changes.
 
-use crate::audit::lint::{Hazard, Linter, Routine};
-use crate::base::Span;
+use crate::audit::lint::{Hazard, Linter, Routine, names};
+use crate::base::{Name, Span};
 use crate::effects::{Access, Action, Code, Location, Root, Step};
-use crate::frames::{Audience, Scope, View, Write};
+use crate::frames::{Scope, TraceStep};
 use crate::ir::Body;
 use crate::project::known::Kind;
 use crate::syntax::Node;
@@ -32,45 +32,88 @@ use crate::system::{ClassId, FeatureId, FieldId, Member};
 pub(super) fn check(routine: &Routine) -> Vec<Hazard> {
     let (linter, feature) = (routine.linter, routine.member.feature);
     let bodies = if routine.is_first { linter.frames.program.assertions(feature) } else { Vec::new() };
-    bodies.iter().flat_map(|body| hazards(linter, feature, body, "an assertion")).collect()
+    let kind = |span: Span| {
+        let is_among = |assertions: &[ast::Assertion]| assertions.iter().any(|own| own.span.contains(span));
+        match routine.system.routine(feature) {
+            Some(text) if is_among(&text.precondition) => "a precondition",
+            Some(text) if is_among(&text.postcondition) => "a postcondition",
+            _ => "an assertion",
+        }
+    };
+    bodies.iter().flat_map(|body| hazards(linter, routine.scope.class, feature, body, &kind)).collect()
 }
 
 pub(in crate::audit) fn in_invariant(linter: &Linter, class: ClassId) -> Vec<Hazard> {
     let Some(feature) = linter.frames.system.features_of(class).next() else { return Vec::new() };
-    linter
-        .frames
-        .program
-        .invariant(feature)
-        .iter()
-        .flat_map(|body| hazards(linter, feature, body, "an invariant"))
-        .collect()
+    let bodies = linter.frames.program.invariant(feature);
+    bodies.iter().flat_map(|body| hazards(linter, class, feature, body, &|_| "an invariant")).collect()
 }
 
-fn hazards(linter: &Linter, feature: FeatureId, body: &Body, what: &str) -> Vec<Hazard> {
-    let (frames, class) = (linter.frames, linter.frames.system.feature(feature).class);
-    let scope =
-        Scope::with_arguments(frames.system, class, feature, body.arguments.iter().map(|(name, ty)| (*name, ty)));
-    let writes = linter.lasting_writes(Code::Fragment(class, feature, body));
-    let writes: Vec<&Access> =
-        writes.iter().filter(|write| is_plain(linter, &scope, write) && !linter.is_hidden(&scope, write)).collect();
-    let mut items = frames.items(View::Short, &scope, &writes, Audience::Reader);
-    items.sort_by_key(|item| (item.trace.place, item.trace.len()));
-    items.dedup_by_key(|item| item.trace.place);
-    let hazard = |Write { text, trace, .. }: Write| {
-        let text = text.strip_prefix("result.").map_or(text.clone(), |rest| format!("Result.{rest}"));
-        let (mut steps, Action::Call(query)) = (linter.steps(&trace), trace.action) else { return None };
+/// `kind` says what stands at a span.
+fn hazards(
+    linter: &Linter,
+    class: ClassId,
+    feature: FeatureId,
+    body: &Body,
+    kind: &dyn Fn(Span) -> &'static str,
+) -> Vec<Hazard> {
+    let arguments =
+        body.arguments.iter().map(|(name, ty)| (if *name == "result" { Name::new("Result") } else { *name }, ty));
+    let scope = Scope::with_arguments(linter.frames.system, class, feature, arguments);
+    let mut writes = linter.lasting_writes(Code::Fragment(class, feature, body));
+    writes.retain(|write| is_plain(linter, &scope, write) && !linter.is_hidden(&scope, write));
+    writes.sort_by_cached_key(|write| {
+        (
+            write.trace.place,
+            !linter.basics.is_contents(write.location.field),
+            write.trace.len(),
+            scope.name(&write.location),
+        )
+    });
+    writes.dedup_by_key(|write| write.trace.place);
+    let hazard = |write: Access| {
+        let (mut steps, Action::Call(query)) = (linter.steps(&write.trace), write.trace.action) else { return None };
+        let Location { root, steps: path, field } = &write.location;
+        let holder = Some(scope.path_name(*root, &path[..path.len().min(1).min(depth(&write.location))]));
+        let holder = holder.filter(|name| !name.is_empty()).unwrap_or("Current".into());
+        let (deed, subject) = match () {
+            _ if linter.basics.is_contents(*field) => ("changes the contents of", holder),
+            _ if moves(linter, &write) => ("moves the cursor of", holder),
+            _ => ("changes", scope.name(&write.location)),
+        };
         let first = steps.first_mut()?;
         first.message = format!("`{query}` runs only while assertions are monitored");
+        let (place, what) = (first.place, kind(first.place.span));
+        if let ([_], Some(place)) = (&steps[..], linter.declaration(*field)) {
+            steps.push(TraceStep { place, message: "this is what it changes".into() });
+        }
         Some(Hazard {
-            place: first.place,
-            message: format!("has {what} that changes `{text}`, so it behaves differently with monitoring off"),
-            subject: text,
+            place,
+            message: format!("has {what} that {deed} `{subject}`, so it behaves differently with monitoring off"),
+            subject,
             help: format!("ask a query that changes nothing, or make `{query}` put back what it changes"),
             steps,
             uncopied: None,
         })
     };
-    items.into_iter().filter_map(hazard).collect()
+    writes.into_iter().filter_map(hazard).collect()
+}
+
+/// How many steps lead to the object that is changed. A SPECIAL counts as part of the object that has it.
+fn depth(write: &Location) -> usize {
+    write.steps.len() - usize::from([FieldId::ITEMS, FieldId::COUNT].contains(&write.field) && !write.steps.is_empty())
+}
+
+/// Whether a write is made by a command that moves a container's cursor.
+fn moves(linter: &Linter, write: &Access) -> bool {
+    let mut callees = write.trace.steps().skip(1).filter_map(|step| linter.routine_of(step));
+    let first = callees.find(|callee| {
+        linter.basics.has_contents(linter.frames.system.feature(callee.feature).class)
+            && !linter.frames.system.is_query(callee.feature)
+    });
+    first.is_some_and(|own| {
+        [Kind::Steerer, Kind::Stepper, Kind::Searcher].into_iter().any(|kind| linter.basics.is(kind, own))
+    })
 }
 
 /// A write that lies more calls than this below an assertion is part of some machinery, and is `impure-query`'s.
@@ -79,7 +122,12 @@ const MAX_CALLS: usize = 3;
 /// Whether a write is near, and changes what a client can ask of an object that the assertion names.
 fn is_plain(linter: &Linter, scope: &Scope, write: &Access) -> bool {
     let (system, Location { root, steps, field }) = (linter.frames.system, &write.location);
-    let depth = steps.len() - usize::from([FieldId::ITEMS, FieldId::COUNT].contains(field) && !steps.is_empty());
+    let is_cursor = |end: usize| {
+        system.class_of(&scope.type_at(*root, &steps[..end])).is_some_and(|own| linter.basics.is_cursor(own))
+    };
+    let is_move = moves(linter, write);
+    // A container may keep its position in an object of its own.
+    let depth = depth(&write.location) - usize::from(is_move && depth(&write.location) > 0 && is_cursor(steps.len()));
     let holder = match steps[..depth] {
         [] => None,
         [Step::Field(holder)] if !system.holds_item(holder) => Some(holder),
@@ -99,8 +147,11 @@ fn is_plain(linter: &Linter, scope: &Scope, write: &Access) -> bool {
             callees.iter().any(|own| is_operation(own) && !system.is_query(own.feature))
                 && holder.is_none_or(|own| is_asked(linter, own))
         }
+        false if is_move && depth < steps.len() => true,
         false => is_asked(linter, *field) && !is_lazy(linter, write),
     };
+    let is_go_to = |name| linter.basics.may_be(Kind::Positioner, name) && linter.basics.may_be(Kind::Steerer, name);
+    let puts_back = |callee: &&Member| system.is_query(callee.feature) && names(system, callee.feature, is_go_to);
     let is_shared_secret =
         *root == Root::Onces && !(holder.is_some_and(|own| is_asked(linter, own)) && callees.len() <= MAX_CALLS);
     shown <= MAX_CALLS
@@ -108,7 +159,7 @@ fn is_plain(linter: &Linter, scope: &Scope, write: &Access) -> bool {
         && !callees.iter().any(is_universal)
         && !callees.first().is_some_and(is_rare)
         && !callees.first().is_some_and(|own| linter.basics.is(Kind::Stepper, own))
-        && !callees.iter().any(|own| linter.basics.is(Kind::Positioner, own) && !system.is_query(own.feature))
+        && (linter.basics.is_contents(*field) || !callees.iter().any(puts_back))
         && !is_shared_secret
         && is_seen
 }

@@ -23,15 +23,6 @@ pub(super) struct Recorder {
     changed: Set<(usize, NodeId, FieldId, Root, usize)>,
 }
 
-/// What a [`Keep`] is made from.
-struct Store {
-    holders: Values,
-    field: FieldId,
-    operand: usize,
-    values: Values,
-    is_near: bool,
-}
-
 /// The callees of the unit are solved.
 pub(in crate::effects) fn record(engine: &Engine, unit: Unit) -> Timeline {
     let plan = engine.binder.plan(unit);
@@ -54,6 +45,7 @@ pub(in crate::effects) fn record(engine: &Engine, unit: Unit) -> Timeline {
     Timeline {
         objects: (0..diagram.len()).map(NodeId::new).map(object).collect(),
         attached: attached.collect(),
+        replaced: exit.cells.iter().filter(|cell| !cell.may_keep).map(|cell| (id(cell.node), cell.field)).collect(),
         events: analysis.recorder.take().unwrap_or_default().events,
     }
 }
@@ -108,10 +100,7 @@ impl Analysis<'_> {
         });
         events[*current].operands.iter_mut().zip(operands).for_each(|(known, new)| add_new(known, new));
         if let Op::Store { target, field, from } = instruction.op {
-            self.record_keep(
-                state,
-                Store { holders: state[target], field, operand: 1, values: state[from], is_near: true },
-            );
+            self.record_keep(state, state[target], field, (1, state[from]));
         }
     }
 
@@ -152,11 +141,7 @@ impl Analysis<'_> {
                 let holders = access.as_ref().map_or(Values::EMPTY, |access| {
                     self.follow(state, operands, access.location.root, &access.location.steps)
                 });
-                let is_near = access.as_ref().is_none_or(|access| access.trace.len() <= 2);
-                self.record_keep(
-                    state,
-                    Store { holders, field: effect.field, operand: position + 1, values: kept, is_near },
-                );
+                self.record_keep(state, holders, effect.field, (position + 1, kept));
             }
         }
         let spilled: Vec<_> = spilling.iter().filter_map(|unit| Some(self.engine.spills.get(unit)?.clone())).collect();
@@ -204,7 +189,7 @@ impl Analysis<'_> {
         }
     }
 
-    fn record_keep(&mut self, state: &State, Store { holders, field, operand, values, is_near }: Store) {
+    fn record_keep(&mut self, state: &State, holders: Values, field: FieldId, (operand, values): (usize, Values)) {
         let holders = self.ids(holders);
         for value in self.known_objects(values) {
             let on_entry = match self.diagram.parent(value) {
@@ -213,12 +198,11 @@ impl Analysis<'_> {
             };
             let is_kept =
                 |&(holder, field): &(NodeId, FieldId)| state.cell(holder, field).is_none_or(|cell| cell.may_keep);
-            // Only a node for one object is surely the same in two places.
-            let is_new = !self.diagram[value].is_outside && self.diagram[value].is_single;
+            let is_new = !self.diagram[value].is_outside;
             let stored = state.cells.iter().filter(|cell| is_new && self.diagram.contains(cell.values, value));
             let homes = on_entry.filter(is_kept).into_iter().chain(stored.map(|cell| (cell.node, cell.field)));
             let homes = homes.map(|(holder, field)| (id(holder), field)).collect();
-            let keep = Keep { operand, value: id(value), holders: holders.clone(), field, is_near, homes };
+            let keep = Keep { operand, value: id(value), holders: holders.clone(), field, homes };
             if let Some(event) = self.event() {
                 add_new(&mut event.keeps, [keep]);
             }

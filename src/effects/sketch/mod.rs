@@ -5,6 +5,7 @@
 //! the fields that are assigned at or below it, and those in which it is kept. Storing is not writing: a kept object is
 //! written to only as far as what is read from those fields is.
 
+mod builder;
 mod project;
 mod solve;
 mod summarize;
