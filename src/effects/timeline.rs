@@ -129,8 +129,8 @@ impl Timeline {
 }
 
 impl Investigator<'_> {
-    /// Whether a member's own text has an evident write that `is_wanted` accepts, not counting its open calls. It is told
-    /// the root, the first step if there is one, and the field that is written. This costs next to nothing, once the text is summarised.
+    /// Whether a member's own text has an evident write that `is_wanted` accepts, not counting its open calls.
+    /// That is told the root, the first step if there is one, and the field. It costs next to nothing after a summary.
     pub(crate) fn may_find(
         &self,
         class: ClassId,

@@ -245,15 +245,16 @@ fn covers(wide: &[Word], narrow: &[Word]) -> bool {
 pub(super) fn drop_covered(entries: &mut Vec<Entry>) {
     // An item covers only those that start with the names that it starts with.
     let stem = |words: &[Word]| words.iter().take_while(|word| matches!(word, Word::Name(_))).count();
-    let mut by_start: Map<(Word, Option<Word>), Vec<usize>> = Map::default();
-    let start = |words: &[Word]| (words[0].clone(), words.get(1).cloned());
+    let mut by_start: Map<Vec<Word>, Vec<usize>> = Map::default();
     if entries.len() > 8 && entries.iter().any(|(words, _)| has_wildcard(words)) {
-        entries.iter().enumerate().for_each(|(at, (words, _))| by_start.entry(start(words)).or_default().push(at));
+        for (at, (words, _)) in entries.iter().enumerate() {
+            (1..=stem(words).min(2)).for_each(|length| by_start.entry(words[..length].to_vec()).or_default().push(at));
+        }
     }
     let all: Vec<usize> = (0..entries.len()).collect();
     for wide in 0..entries.len() {
         if has_wildcard(&entries[wide].0) && !entries[wide].1.is_empty() {
-            let alike = by_start.get(&start(&entries[wide].0)).filter(|_| stem(&entries[wide].0) > 1);
+            let alike = by_start.get(&entries[wide].0[..stem(&entries[wide].0).min(2)]);
             for &narrow in alike.unwrap_or(&all).iter().filter(|&&narrow| narrow != wide) {
                 let (outer, inner) = (&entries[wide].0, &entries[narrow].0);
                 let may_end_alike = !matches!(outer.last(), Some(Word::Name(_))) || outer.last() == inner.last();

@@ -5,7 +5,7 @@ use crate::audit::{Audit, Auditor, Finding, Rule};
 use crate::base::{FileId, Set};
 use crate::effects::{Progress, Stop};
 use crate::frames::{Overlay, Selection, View};
-use crate::gate::{Audited, Gate, Gated};
+use crate::gate::{Audited, Gate, Gated, Job, Policy};
 use crate::system::{ClassId, FeatureId};
 
 #[derive(Clone, Copy)]
@@ -25,9 +25,11 @@ impl Analysed<'_> {
         self.gated(&self.selection, audit, gate, others, watch)
     }
 
-    /// The findings that stand in some files. Only their counts of other queries may differ from a whole check's.
+    /// The findings of `check` that stand in some files. Only their counts of other queries may differ from a whole
+    /// check's. Those of `lint` are left for that, since a command may reach far more code than a query does.
     pub(crate) fn check_files(&self, files: &[FileId], gate: &Gate, watch: Watch) -> Vec<Finding> {
-        let (system, overlay) = (self.frames.system, self.frames.configured_clauses());
+        let policy = &Policy { job: Job::Check, levels: gate.policy.levels.clone(), ..*gate.policy };
+        let (gate, system, overlay) = (&Gate { policy, ..*gate }, self.frames.system, self.frames.configured_clauses());
         let classes: Vec<ClassId> =
             self.selection.classes().filter(|&own| files.contains(&system.class(own).file)).collect();
         let is_here = |finding: &Finding| finding.place.is_some_and(|place| files.contains(&place.file));

@@ -118,7 +118,8 @@ fn a_file_alone_has_the_findings_that_it_has_in_the_whole() {
     in_pool(|| {
         let workspace = Workspace::for_editor(project(), Options::default(), None);
         let compared = workspace.analyse(Afterwards::Free, |analysed| {
-            let whole = with_gate(|gate| analysed.check(gate, &[], UNWATCHED)).1.findings;
+            let mut whole = with_gate(|gate| analysed.check(gate, &[], UNWATCHED)).1.findings;
+            whole.retain(|finding| !finding.rule.is_of_lint());
             for input in workspace.project.inputs.iter().filter(|input| input.role == Role::Reported) {
                 let alone = with_gate(|gate| analysed.check_files(&[input.file], gate, UNWATCHED));
                 assert_eq!(

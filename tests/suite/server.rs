@@ -169,7 +169,7 @@ fn a_broken_routine_is_an_assumption_and_the_rest_answers() {
     editor.open("my src/meter.e", &broken);
     let found = editor.expect("my src/meter.e", &["syntax-error", "impure-query"]);
     assert_eq!(found[0]["range"]["start"], at(&broken, "end"));
-    editor.expect("my src/pump.e", &["unproved"]);
+    editor.expect("my src/pump.e", &["unproved", "impure-assertion"]);
     assert_eq!(
         editor.hover("my src/pump.e", at(PUMP, "run")),
         "PUMP.run modifies meter.**\nAssumes: syntax-error METER.tick"

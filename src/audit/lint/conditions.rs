@@ -112,7 +112,8 @@ impl Edited<'_> {
             .map(|path| self.routine.scope.path_name(path.root, &path.steps));
         let tests_type = tests.any(|name| {
             has(choice.condition, |kind| {
-                matches!(kind, ExprKind::ObjectTest { ty: Some(_), subject, .. } if subject.plain_name().is_some_and(|own| own == name.as_str()))
+                let ExprKind::ObjectTest { ty: Some(_), subject, .. } = kind else { return false };
+                subject.plain_name().is_some_and(|own| own == name.as_str())
             })
         });
         let in_then: Vec<bool> = self
@@ -131,7 +132,10 @@ impl Edited<'_> {
         let assignments = self.assignments(first);
         let is_given_in = |is_then| assignments.iter().any(|&(span, gives)| gives && first.then_holds(span) == is_then);
         let is_same = |a: &Expr, b: &Expr| self.routine.text(a) == self.routine.text(b);
-        let negates = |a: &Expr, b: &Expr| matches!(&a.kind, ExprKind::Unary { operator, operand } if operator.name == "not" && is_same(operand, b));
+        let negates = |a: &Expr, b: &Expr| match &a.kind {
+            ExprKind::Unary { operator, operand } => operator.name == "not" && is_same(operand, b),
+            _ => false,
+        };
         let (condition, test) = (first.condition, later.condition);
         let follows_then = is_same(condition, test) || (first.sets(test) && test.plain_name().is_some());
         first.span.end <= later.span.start

@@ -2,8 +2,9 @@
 //!
 //! A supplier such as a file gives the same string each time, and puts the next line into it. Whoever keeps that string
 //! sees it change at the next read. A buffer is a string or a container that its own class empties and fills again.
-//! So is a local one that the routine hands over and then empties. These are safe, and are not reported: the buffer of a
-//! supplier that the routine makes, does not use again, and drops; and an attribute that is set anew at each refill.
+//! So is a local one that the routine hands over and then empties. These are not reported: the buffer of a supplier
+//! that the routine makes, does not use again, and drops; an attribute that is set anew at each refill of a secret supplier;
+//! and what passes between the secret parts of one object.
 //!
 //! ```eiffel
 //! class SIGN_UP feature
@@ -18,7 +19,7 @@
 //!
 //! Keep a `twin`.
 
-use crate::audit::lint::{Edit, Hazard, Routine, last_name, refills};
+use crate::audit::lint::{Edit, Hazard, Routine, last_name, names, refills};
 use crate::base::Span;
 use crate::effects::{Event, EventKind, Keep, ObjectId, Path, Root, Step};
 use crate::frames::TraceStep;
@@ -83,7 +84,7 @@ impl Keeper<'_> {
             && formal.is_some_and(|ty| !matches!(ty, Type::Class(..)))
     }
 
-    /// Whether a reader sees it kept, here or in the text of the callee. That may leave it to a helper, or to a new object.
+    /// Whether a reader sees it kept, here or in the callee's text. That may leave it to a helper, or to a new object.
     fn is_near(&self, calls: usize) -> bool {
         let (routine, system, EventKind::Call(_, called)) = (self.routine, self.routine.system, self.event.kind) else {
             return true;
@@ -97,19 +98,19 @@ impl Keeper<'_> {
             })
         };
         let is_creation = self.event.operands[0].iter().all(|&own| routine.timeline()[own].path.is_none());
+        // Some version of most routines that take text puts it into a queue for a moment, as a log does.
         let versions = called.into_iter().flat_map(|(class, seed)| {
-            system
-                .descendants(class, false)
-                .iter()
-                .filter_map(move |&heir| Some((heir, system.version(heir, seed)?)))
-                .filter(move |&(heir, own)| heir == class || system.feature(own.feature).class == heir)
+            let classes =
+                system.descendants(class, false).iter().filter(move |&&heir| heir == class || !self.is_item());
+            let versions = classes.filter_map(move |&heir| Some((heir, system.version(heir, seed)?)));
+            versions.filter(move |&(heir, own)| heir == class || system.feature(own.feature).class == heir)
         });
-
-        self.is_insertion()
-            || (calls > 0 && (calls > 1 || is_creation || self.is_on_current()) && { versions }.any(keeps))
+        let may_go_on = calls > 1 || (calls == 1 && (is_creation || self.is_on_current()));
+        self.is_insertion() || versions.filter(|_| may_go_on).any(keeps)
     }
 
-    /// Whether a command, or an assignment, keeps a string or a container for longer than the call. A string that keeps another shares it on purpose.
+    /// Whether a command, or an assignment, keeps a string or a container for longer than the call.
+    /// A string that keeps another shares it on purpose.
     fn is_suspect(&self) -> bool {
         let routine = self.routine;
         let is_string =
@@ -121,20 +122,31 @@ impl Keeper<'_> {
             && (self.is_insertion() || routine.timeline().lasts(self.keep))
     }
 
-    /// Whether Current hands its own buffer to a secret attribute, or that of one secret part to another.
+    /// Whether both the buffer and what keeps it are Current's own affair, which no client can ask for.
     fn is_inner_matter(&self, supplier: ObjectId) -> bool {
-        let (routine, timeline) = (self.routine, self.routine.timeline());
+        let (routine, timeline, system) = (self.routine, self.routine.timeline(), self.routine.system);
         let is_secret = |field| routine.linter.feature_of(field).is_some_and(|own| !own.is_public);
-        let is_current = |object: ObjectId| timeline[object].is_at(Root::Current, &[]);
+        let is_told = |field| {
+            let (name, mut queries) = (system.field(field).name, system.members_of(routine.scope.class).into_iter());
+            queries.any(|own| {
+                own.is_public && system.is_query(own.feature) && names(system, own.feature, |own| own == name)
+            })
+        };
+        let is_current =
+            |object: ObjectId| timeline[object].is_at(Root::Current, &[]) || timeline[object].is_at(Root::Onces, &[]);
         let is_part = |object: ObjectId| match &timeline[object].path {
-            Some(Path { root: Root::Current, steps }) => matches!(steps[..], [Step::Field(field)] if is_secret(field)),
+            Some(Path { root: Root::Current | Root::Onces, steps }) => {
+                matches!(steps[..], [Step::Field(field)] if is_secret(field))
+            }
             _ => false,
         };
-        let is_inner = |&holder: &ObjectId| match is_current(holder) {
-            true => is_current(supplier) && is_secret(self.keep.field),
-            false => is_part(holder) && (is_current(supplier) || is_part(supplier)),
+        let is_inner = |&holder: &ObjectId| {
+            is_part(holder)
+                || (is_current(holder)
+                    && is_secret(self.keep.field)
+                    && (is_current(supplier) || !is_told(self.keep.field)))
         };
-        !self.is_item() && self.keep.holders.iter().any(is_inner)
+        !self.is_item() && (is_current(supplier) || is_part(supplier)) && self.keep.holders.iter().any(is_inner)
     }
 
     /// Whether the object is that of an attribute or a once function, whatever path the routine takes.
@@ -173,8 +185,9 @@ impl Keeper<'_> {
         };
         self.keep.homes.iter().filter(|home| is_meant_to_last && is_supplied(home)).find_map(|&(supplier, buffer)| {
             // An attribute that is there to be filled only borrows the buffer.
-            let refill =
-                self.refill(buffer).filter(|_| self.is_item() || !routine.linter.is_outlet(self.keep.field))?;
+            let refill = self
+                .refill(supplier, buffer)
+                .filter(|_| self.is_item() || !routine.linter.is_outlet(self.keep.field))?;
             let is_of_buffer = |edit: &Edit| edit.change.path.steps.last() == Some(&Step::Field(buffer));
             let is_single = routine.timeline()[self.keep.value].is_single;
             let again = self.later_edits().find(|edit| is_of_buffer(edit) || (is_single && edit.starts_anew()));
@@ -229,10 +242,14 @@ impl Keeper<'_> {
 
     /// Where the class of an attribute gives its object other contents, if it does. To share a container is common, so
     /// for one of those it must be in a routine that clients call.
-    fn refill(&self, buffer: FieldId) -> Option<Vec<TraceStep>> {
+    fn refill(&self, supplier: ObjectId, buffer: FieldId) -> Option<Vec<TraceStep>> {
         let (linter, uses) = (self.routine.linter, self.routine.linter.uses(buffer));
-        refills(&uses)
-            .find(|edit| self.is_string() || linter.member(edit.routine).is_public)
+        let class = self.routine.timeline()[supplier].class;
+        let found = refills(&uses).filter(|edit| self.is_string() || linter.member(edit.routine).is_public);
+        // Any heir may be the supplier, but the refill of its own class is the one to show.
+        let found = found.filter(|edit| class.is_none_or(|class| edit.concerns(self.routine.system, class)));
+        found
+            .min_by_key(|edit| !class.is_some_and(|class| self.routine.system.inherits(class, edit.class)))
             .map(|edit| edit.steps.clone())
     }
 

@@ -106,7 +106,9 @@ fn names(routine: &Routine, condition: &Expr, object: Option<&Expr>) -> bool {
 fn is_nested(outer: &Loop, span: Span) -> bool {
     let mut is_found = false;
     outer.walk(&mut |node| {
-        is_found |= matches!(node, Node::Instruction(Instruction { kind: InstructionKind::Loop(_), span: inner }) if inner.contains(span));
+        if let Node::Instruction(Instruction { kind: InstructionKind::Loop(_), span: inner }) = node {
+            is_found |= inner.contains(span);
+        }
         true
     });
     is_found
@@ -201,7 +203,12 @@ impl Walk<'_> {
         };
         let (on_way, is_always) = (on_way_of(body, span), body.iter().any(|instruction| instruction.span == span));
         let is_tested = |flag: &Expr| {
-            let tests = |own: &&Instruction| matches!(&own.kind, InstructionKind::If { branches, .. } if own.span.contains(span) && branches.iter().any(|(condition, _)| condition.mentions(flag)));
+            let tests = |own: &&Instruction| match &own.kind {
+                InstructionKind::If { branches, .. } if own.span.contains(span) => {
+                    branches.iter().any(|(condition, _)| condition.mentions(flag))
+                }
+                _ => false,
+            };
             on_way.iter().any(tests)
         };
         let sets_exit = |instruction: &&Instruction| {

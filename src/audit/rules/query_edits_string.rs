@@ -1,9 +1,10 @@
 //! A query edits a string that it did not make.
 //!
 //! The string is the caller's, or belongs to an object that others can ask. So the question changes its own answer, or
-//! someone else's. Three kinds of edit are meant, and are not reported: that of a buffer, which the query or a secret
-//! holder empties first; filling an argument, in a query that returns no string; and one that a clause or a
-//! postcondition with `old` announces. A query that hands a string to such a routine is reported in its place.
+//! someone else's. These edits are meant, and are not reported: that of a buffer, which the query or a secret holder
+//! empties first; filling an argument, in a query that returns no string; that of a secret function which is only given
+//! new strings; and one that a clause or a postcondition with `old` announces. A query that hands an old string to a
+//! routine of the last kind is reported in its place.
 //!
 //! ```eiffel
 //! class PARTICLE feature
@@ -18,7 +19,7 @@
 //!
 //! Edit a `twin`, or use a query that makes a new string, such as `as_lower` or `+`.
 
-use crate::audit::lint::{Edit, Hazard, Routine};
+use crate::audit::lint::{Edit, Hazard, Routine, names};
 use crate::effects::{Path, Root};
 use crate::project::Role;
 use crate::project::known::Kind;
@@ -42,7 +43,8 @@ pub(super) fn check(routine: &Routine) -> Vec<Hazard> {
         let path = edit.path().filter(|path| is_chosen(edit) && !is_left_to_others(routine, path) && edit.lasts())?;
         let same = || edits.iter().filter(|other| other.object() == edit.object());
         let is_argument = matches!(path.root, Root::Argument(_)) && path.steps.is_empty();
-        let is_meant = same().next().is_some_and(Edit::starts_anew)
+        let is_meant = (is_argument && is_only_given_new(routine, path.root))
+            || same().next().is_some_and(Edit::starts_anew)
             || match is_argument {
                 true => {
                     !gives_string(routine)
@@ -64,6 +66,30 @@ fn gives_string(routine: &Routine) -> bool {
     let system = routine.system;
     let result = system.result_type(routine.member, &routine.scope.current);
     result.and_then(|ty| system.class_of(&ty)).is_some_and(|class| routine.linter.basics.is_string(class))
+}
+
+/// Whether a secret function has callers, and each gives it a string that it has just made.
+fn is_only_given_new(routine: &Routine, argument: Root) -> bool {
+    let (system, linter, member, Root::Argument(position)) = (routine.system, routine.linter, routine.member, argument)
+    else {
+        return false;
+    };
+    let classes = system.descendants(system.feature(member.feature).class, true).iter();
+    let features = classes.flat_map(|&class| system.features_of(class).map(move |feature| (class, feature)));
+    let mut callers = features.filter(|&(_, feature)| names(system, feature, |name| name == member.name)).peekable();
+    let gives_new = |(class, feature)| {
+        let caller = linter.callee(class, feature);
+        let calls = caller
+            .timeline()
+            .events
+            .iter()
+            .filter(|event| caller.callee(event).is_some_and(|own| own.seed() == member.seed()));
+        calls
+            .flat_map(|event| event.operands.get(position + 1))
+            .flatten()
+            .all(|&own| caller.timeline()[own].path.is_none())
+    };
+    !linter.frames.program.secrets.is_exposed(member.feature) && callers.peek().is_some() && callers.all(gives_new)
 }
 
 /// Whether this query is the one to change. A supplier that edits its own string is no concern of this rule.

@@ -14,7 +14,8 @@
 //! end
 //! ```
 //!
-//! Edit a copy. It is enough to take one under a test that the object is still the argument. If the routine is meant to change its argument, declare that with a type that has commands.
+//! Edit a copy. It is enough to take one under a test that the object is still the argument. If the routine is
+//! meant to change its argument, declare that with a type that has commands.
 
 use crate::audit::lint::{Edit, Hazard, Routine};
 use crate::base::{Set, cached};
