@@ -26,6 +26,9 @@ const KINDS: [Kind; 19] = [
     Kind::Positioner,
 ];
 
+/// The commands that move a cursor.
+pub(in crate::audit) const MOVERS: [Kind; 3] = [Kind::Steerer, Kind::Stepper, Kind::Searcher];
+
 pub(in crate::audit) struct Basics<'a> {
     system: &'a System,
     classes: Map<Kind, Vec<ClassId>>,

@@ -23,7 +23,7 @@ use crate::ir::Link;
 use crate::system::{ClassId, FeatureId, FieldId, Member};
 
 pub(super) use attributes::{Use, refills};
-pub(super) use basics::Basics;
+pub(super) use basics::{Basics, MOVERS};
 pub(super) use chain::Chain;
 pub(super) use edit::Edit;
 pub(super) use routine::Routine;

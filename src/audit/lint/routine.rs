@@ -47,6 +47,10 @@ impl<'a> Routine<'a> {
             .get_or_init(|| self.linter.frames.engine.investigator().timeline(self.scope.class, self.member).into())
     }
 
+    pub(in crate::audit) fn is_string(&self, object: ObjectId) -> bool {
+        self.timeline()[object].class.is_some_and(|class| self.linter.basics.is_string(class))
+    }
+
     pub(in crate::audit) fn walk(&self, mut visit: impl FnMut(Node<'a>)) {
         self.system.routine(self.member.feature).into_iter().for_each(|routine| {
             routine.walk(&mut |node| {
@@ -228,11 +232,13 @@ impl Linter<'_> {
     pub(in crate::audit) fn feature_of(&self, field: FieldId) -> Option<&Member> {
         let system = self.frames.system;
         match system.field(field).kind {
-            FieldKind::Once(feature) | FieldKind::OncePerObject(feature) => {
-                Some(system.member(system.feature(feature).member))
-            }
+            FieldKind::Once(feature) | FieldKind::OncePerObject(feature) => Some(self.member(feature)),
             _ => system.member_for_field(system.field(field).owner?, field),
         }
+    }
+
+    pub(in crate::audit) fn is_secret(&self, field: FieldId) -> bool {
+        self.feature_of(field).is_some_and(|own| !own.is_public)
     }
 
     pub(in crate::audit) fn declaration(&self, field: FieldId) -> Option<Place> {

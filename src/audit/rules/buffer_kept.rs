@@ -71,6 +71,10 @@ impl Keeper<'_> {
         self.event.operands[0].iter().all(|&own| self.routine.timeline()[own].is_at(Root::Current, &[]))
     }
 
+    fn is_on_new(&self) -> bool {
+        self.event.operands[0].iter().all(|&own| self.routine.timeline()[own].path.is_none())
+    }
+
     fn is_insertion(&self) -> bool {
         let (system, EventKind::Call(_, Some((class, _)))) = (self.routine.system, self.event.kind) else {
             return false;
@@ -97,7 +101,6 @@ impl Keeper<'_> {
                 is_given(keeper.keep) && keeper.keep.field == self.keep.field && keeper.is_near(calls - 1)
             })
         };
-        let is_creation = self.event.operands[0].iter().all(|&own| routine.timeline()[own].path.is_none());
         // Some version of most routines that take text puts it into a queue for a moment, as a log does.
         let versions = called.into_iter().flat_map(|(class, seed)| {
             let classes =
@@ -105,7 +108,7 @@ impl Keeper<'_> {
             let versions = classes.filter_map(move |&heir| Some((heir, system.version(heir, seed)?)));
             versions.filter(move |&(heir, own)| heir == class || system.feature(own.feature).class == heir)
         });
-        let may_go_on = calls > 1 || (calls == 1 && (is_creation || self.is_on_current()));
+        let may_go_on = calls > 1 || (calls == 1 && (self.is_on_new() || self.is_on_current()));
         self.is_insertion() || versions.filter(|_| may_go_on).any(keeps)
     }
 
@@ -113,10 +116,8 @@ impl Keeper<'_> {
     /// A string that keeps another shares it on purpose.
     fn is_suspect(&self) -> bool {
         let routine = self.routine;
-        let is_string =
-            |&own: &ObjectId| routine.timeline()[own].class.is_some_and(|class| routine.linter.basics.is_string(class));
         self.has_contents(self.keep.value)
-            && !self.event.operands[0].iter().any(is_string)
+            && !self.event.operands[0].iter().any(|&own| routine.is_string(own))
             && routine.callee(self.event).is_none_or(|callee| !routine.system.is_query(callee.feature))
             && routine.system.field(self.keep.field).kind != FieldKind::TupleItem
             && (self.is_insertion() || routine.timeline().lasts(self.keep))
@@ -125,7 +126,7 @@ impl Keeper<'_> {
     /// Whether both the buffer and what keeps it are Current's own affair, which no client can ask for.
     fn is_inner_matter(&self, supplier: ObjectId) -> bool {
         let (routine, timeline, system) = (self.routine, self.routine.timeline(), self.routine.system);
-        let is_secret = |field| routine.linter.feature_of(field).is_some_and(|own| !own.is_public);
+        let is_secret = |field| routine.linter.is_secret(field);
         let is_told = |field| {
             let (name, mut queries) = (system.field(field).name, system.members_of(routine.scope.class).into_iter());
             queries.any(|own| {
@@ -170,7 +171,7 @@ impl Keeper<'_> {
     }
 
     fn is_string(&self) -> bool {
-        self.routine.timeline()[self.keep.value].class.is_some_and(|class| self.routine.linter.basics.is_string(class))
+        self.routine.is_string(self.keep.value)
     }
 
     fn of_supplier(&self) -> Option<Hazard> {
@@ -257,8 +258,7 @@ impl Keeper<'_> {
     fn is_forwarded(&self, supplier: ObjectId, buffer: FieldId) -> bool {
         let (routine, system) = (self.routine, self.routine.system);
         let Some(Path { root: Root::Current, steps }) = &routine.timeline()[supplier].path else { return false };
-        let is_private = |&field: &FieldId| routine.linter.feature_of(field).is_some_and(|own| !own.is_public);
-        if !steps.iter().flat_map(Step::fields).all(is_private) {
+        if !steps.iter().flat_map(Step::fields).all(|&field| routine.linter.is_secret(field)) {
             return false;
         }
         let path = [&steps[..], &[Step::Field(buffer)]].concat();
@@ -294,13 +294,7 @@ impl Keeper<'_> {
 
     /// Those of the object, further on or in the next round of a loop. An attribute is then set again too.
     fn later_edits(&self) -> impl Iterator<Item = Edit<'_>> {
-        let loops = if self.is_item()
-            || self.event.operands[0].iter().all(|&own| self.routine.timeline()[own].path.is_none())
-        {
-            self.loops()
-        } else {
-            Vec::new()
-        };
+        let loops = if self.is_item() || self.is_on_new() { self.loops() } else { Vec::new() };
         self.routine.edits_of_contents(|_, change| change.object == self.keep.value).filter(move |edit| {
             edit.position > self.position
                 || (edit.position < self.position && loops.iter().any(|body| body.contains(edit.event.span)))

@@ -19,7 +19,7 @@
 //!
 //! Walk a `twin`, or gather the changes and make them afterwards. `across` has a cursor of its own, which no callee moves.
 
-use crate::audit::lint::{Edit, Hazard, Routine};
+use crate::audit::lint::{Edit, Hazard, MOVERS, Routine};
 use crate::base::Span;
 use crate::effects::{Change, Event, ObjectId, Root};
 use crate::project::known::Kind;
@@ -144,8 +144,7 @@ impl Walk<'_> {
         let is_look =
             edit.is_direct() && edit.event.operands.len() == 1 && routine.system.is_query(edit.chain.0[0].callee);
         let mut calls = edit.change.trace.steps().filter_map(|step| routine.linter.routine_of(step));
-        let seeks =
-            |callee| [Kind::Steerer, Kind::Searcher, Kind::Stepper].into_iter().any(|kind| basics.is(kind, callee));
+        let seeks = |callee| MOVERS.into_iter().any(|kind| basics.is(kind, callee));
         let is_tree = routine.timeline()[self.container].class.is_some_and(|class| basics.is_heir(Kind::Tree, class));
         let is_chosen =
             is_own_choice && (routine.calls(edit.event, Kind::Steerer) || routine.calls(edit.event, Kind::Searcher));

@@ -16,7 +16,7 @@
 //!
 //! Give Current a new object, or a `twin`, before you edit it. Put back a cursor that you move.
 
-use crate::audit::lint::{Edit, Hazard, Routine};
+use crate::audit::lint::{Edit, Hazard, MOVERS, Routine};
 use crate::base::Name;
 use crate::effects::{Change, Event, Root};
 use crate::frames::TraceStep;
@@ -64,7 +64,7 @@ pub(super) fn check(routine: &Routine) -> Vec<Hazard> {
 }
 
 fn is_move(edit: &Edit) -> bool {
-    [Kind::Steerer, Kind::Stepper, Kind::Searcher].into_iter().any(|kind| edit.is_by(kind))
+    MOVERS.into_iter().any(|kind| edit.is_by(kind))
 }
 
 /// The engine follows a position only through variables. Where it was kept does not matter here.

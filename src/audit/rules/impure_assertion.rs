@@ -19,7 +19,7 @@
 //!
 //! Ask a query that changes nothing, or make this one put back what it changes.
 
-use crate::audit::lint::{Hazard, Linter, Routine, names};
+use crate::audit::lint::{Hazard, Linter, MOVERS, Routine, names};
 use crate::base::{Name, Span};
 use crate::effects::{Access, Action, Code, Location, Root, Step};
 use crate::frames::{Scope, TraceStep};
@@ -111,9 +111,7 @@ fn moves(linter: &Linter, write: &Access) -> bool {
         linter.basics.has_contents(linter.frames.system.feature(callee.feature).class)
             && !linter.frames.system.is_query(callee.feature)
     });
-    first.is_some_and(|own| {
-        [Kind::Steerer, Kind::Stepper, Kind::Searcher].into_iter().any(|kind| linter.basics.is(kind, own))
-    })
+    first.is_some_and(|own| MOVERS.into_iter().any(|kind| linter.basics.is(kind, own)))
 }
 
 /// A write that lies more calls than this below an assertion is part of some machinery, and is `impure-query`'s.

@@ -78,7 +78,7 @@ fn later_edit<'r>(routine: &'r Routine, position: usize, keep: &Keep, argument: 
 /// Objects often share a container, or a string for output, and a secret routine knows its callers.
 fn edit_elsewhere(routine: &Routine, event: &Event, keep: &Keep) -> Option<Vec<TraceStep>> {
     let (linter, class) = (routine.linter, routine.scope.class);
-    let is_string = routine.timeline()[keep.value].class.is_some_and(|own| linter.basics.is_string(own));
+    let is_string = routine.is_string(keep.value);
     let is_called = routine.member.is_public || linter.frames.is_creator(class, routine.member);
     if event.kind != EventKind::Assignment
         || !is_string

@@ -34,9 +34,7 @@ pub(super) fn check(routine: &Routine) -> Vec<Hazard> {
         return Vec::new();
     }
     let timeline = routine.timeline();
-    let is_old_string = |object| {
-        timeline[object].path.is_some() && timeline[object].class.is_some_and(|class| linter.basics.is_string(class))
-    };
+    let is_old_string = |object| timeline[object].path.is_some() && routine.is_string(object);
     let edits: Vec<Edit> =
         routine.edits(|_, change| linter.basics.is_contents(change.field) && is_old_string(change.object)).collect();
     let hazard = |edit: &Edit| {
@@ -120,7 +118,6 @@ fn is_left_to_others(routine: &Routine, path: &Path) -> bool {
 /// Whether a secret feature leads to it, and its class empties it somewhere.
 fn is_buffer(routine: &Routine, path: &Path) -> bool {
     let Some(&[field]) = path.steps.last().map(|step| step.fields()) else { return false };
-    let is_secret = |&field: &FieldId| routine.linter.feature_of(field).is_some_and(|holder| !holder.is_public);
-    path.steps.iter().flat_map(|step| step.fields()).any(is_secret)
+    path.steps.iter().flat_map(|step| step.fields()).any(|&own| routine.linter.is_secret(own))
         && routine.linter.uses(field).iter().any(|edit| edit.starts_anew())
 }
