@@ -131,10 +131,21 @@ class Program:
             for kind, arguments in text.clauses:
                 items = split(arguments)
                 names = set(re.findall(r"\w+", items.pop(0))) if kind in ("modify_field", "modify_model") else set()
-                for path in [found for item in items for found in objects(item, text)]:
+                listed = [found for item in items for found in objects(item, text)]
+                for path in [found for each in listed for found in self.members(name, text, each)]:
                     fields = self.fields(self.class_at(name, texts[0], path), kind, names)
                     frame |= {(path, field) for field in fields}
         return frame
+
+    def members(self, name: str, routine: Feature, path: Object) -> list[Object]:
+        """An object itself. For a set, also the members that the invariant or the precondition names."""
+        invariants = "".join(ancestor.invariant for ancestor in self.ancestors(name))
+        if path[0] == "current" and path[1:] in [(each,) for each in STANDARD_MODELS]:
+            defined = re.search(rf"\b{path[1]} = (\[.*\])$", invariants, re.MULTILINE)
+            return objects(defined[1], routine) if defined else [path]
+        argument = list(routine.arguments)[int(path[0])] if path[0].isdigit() and len(path) == 1 else None
+        has_current = argument and f" {argument} [current]\n" in routine.text.partition("\tdo")[0]
+        return [path, ("current",)] if has_current else [path]
 
     def class_at(self, name: str, routine: Feature, path: Object) -> str:
         roots = {str(at): type_name for at, type_name in enumerate(routine.arguments.values())} | {
@@ -171,7 +182,9 @@ class Program:
         heirs = [self.ancestors(heir) for heir in self.classes]
         invariants = "".join(up.invariant for line in heirs if self.classes[name] in line for up in line)
         is_ghost = any("ghost" in noted("status", version.text) for version in self.declarations(name, attribute))
-        return is_ghost and bool(re.search(rf"(?m)(^|:)\s*{attribute} [=~]", invariants))
+        # A clause that names a model names those that replace it too.
+        replaced = {old for version in self.declarations(name, attribute) for old in noted("replaces", version.text)}
+        return is_ghost and any(re.search(rf"(?m)(^|:)\s*{each} [=~]", invariants) for each in {attribute, *replaced})
 
     def excess(self, name: str, routine: str, frame: Frame, other: Frame) -> Frame:
         """What `frame` allows and `other` does not, even through ownership."""
@@ -191,6 +204,7 @@ class Program:
 
 
 def objects(item: str, routine: Feature) -> list[Object]:
+    item = re.sub(r"^\((\[.*\])\)\.to_mml_set(?: / void)?$", r"\1", item)
     if item.startswith("[") and item.endswith("]"):
         return [found for inner in split(item[1:-1]) for found in objects(inner, routine)]
     if not re.fullmatch(r"[\w.]+", item):

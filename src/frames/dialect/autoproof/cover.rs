@@ -61,7 +61,11 @@ impl Covers<'_> {
         let types = self.types(path);
         for at in 0..=fields.len() {
             let facts = self.classes_at(&types, fields, at).flat_map(|class| &self.frames.invariant(class).facts);
-            for Fact { part, whole, .. } in facts.filter(|fact| {
+            let is_suspended = |fact: &Fact| {
+                let mut suspended = self.declared.context.suspended.iter();
+                suspended.any(|(object, tag)| Some(*tag) == fact.tag && object.0 == *root && object.1 == fields[..at])
+            };
+            for Fact { part, whole, .. } in facts.filter(|fact| !is_suspended(fact)).filter(|fact| {
                 fact.part.0 == Root::Current && (!fact.part.1.is_empty() || fields.is_empty()) && self.holds(fact)
             }) {
                 let Some(rest) = fields[at..].strip_prefix(&part.1[..]) else { continue };

@@ -2,7 +2,10 @@
 
 use super::literal::{Literal, attachment};
 use super::value::{Evaluator, Path, Value};
+use crate::base::Name;
+use crate::effects::Root;
 use crate::frames::dialect::expression::Reader;
+use crate::syntax::Node;
 use crate::syntax::ast::{self, Expr, ExprKind, LoopBody};
 use crate::system::FieldId;
 
@@ -16,6 +19,8 @@ pub(super) struct Fact {
     pub whole: Vec<Path>,
     /// It holds only if the second of these fields leads back from wherever the first leads.
     pub if_inverse: Option<[FieldId; 2]>,
+    /// That of its clause, in a class invariant.
+    pub tag: Option<Name>,
 }
 
 #[derive(Default)]
@@ -25,17 +30,20 @@ struct Collector {
     /// What holds if the first does.
     consequences: Vec<(Literal, Literal)>,
     /// The members of a collection, and a field that a quantifier says leads from one to another.
-    links: Vec<(Path, FieldId)>,
+    links: Vec<(Path, FieldId, Option<Name>)>,
     /// The fields that are said to be Void in some object.
     ends: Vec<FieldId>,
+    /// For the facts of the assertion that is being read.
+    tag: Option<Name>,
 }
 
 pub(super) fn of(reader: &Reader, assertions: &[ast::Assertion]) -> Vec<Fact> {
     let (mut collector, evaluator) = (Collector::default(), Evaluator::new(reader));
-    for expr in assertions.iter().filter_map(|assertion| assertion.expr.as_ref()) {
-        collector.assertion(evaluator.clone(), expr, &[]);
+    for assertion in assertions {
+        collector.tag = assertion.tag.filter(|_| reader.scope.is_invariant()).map(|tag| tag.name);
+        assertion.expr.iter().for_each(|expr| collector.assertion(evaluator.clone(), expr, &[]));
     }
-    let Collector { guarded, consequences, links, ends } = collector;
+    let Collector { guarded, consequences, links, ends, .. } = collector;
     // A fact is about the objects of its part, so a guard may be dropped that holds whenever there are any.
     let is_sure = |guard: &Literal, part: &Path| {
         let follows = |(given, then): &(Literal, Literal)| given.is_needed_for(part) && then == guard;
@@ -43,14 +51,36 @@ pub(super) fn of(reader: &Reader, assertions: &[ast::Assertion]) -> Vec<Fact> {
     };
     let sure = guarded.into_iter().filter(|(fact, guards)| guards.iter().all(|guard| is_sure(guard, &fact.part)));
     let mut facts: Vec<Fact> = sure.map(|(fact, _)| fact).collect();
-    for (members, link) in links.into_iter().filter(|(_, link)| ends.contains(link)) {
+    for (members, link, tag) in links.into_iter().filter(|(_, link, _)| ends.contains(link)) {
         facts.extend(ends.iter().map(|&field| Fact {
             part: (members.0, [&members.1[..], &[field]].concat()),
             whole: vec![members.clone()],
             if_inverse: (field != link).then_some([link, field]),
+            tag,
         }));
     }
     facts
+}
+
+/// The clauses of their invariants that assertions say some objects need not satisfy, with `inv_without`.
+pub(super) fn suspended(reader: &Reader, assertions: &[ast::Assertion]) -> Vec<(Path, Name)> {
+    let (evaluator, mut found) = (Evaluator::new(reader), Vec::new());
+    for expr in assertions.iter().filter_map(|assertion| assertion.expr.as_ref()) {
+        expr.walk(&mut |node| {
+            if let Node::Expr(Expr { kind: ExprKind::Call { target, name, arguments }, .. }) = node
+                && name.name == "inv_without"
+            {
+                let current = || vec![(Root::Current, Vec::new())];
+                let objects = target.as_ref().map_or_else(current, |target| evaluator.value(target).least);
+                for argument in arguments {
+                    let ExprKind::String { text, .. } = &argument.kind else { continue };
+                    found.extend(objects.iter().map(|object| (object.clone(), Name::lower(text))));
+                }
+            }
+            true
+        });
+    }
+    found
 }
 
 impl Collector {
@@ -116,9 +146,9 @@ impl Collector {
     fn add(&mut self, part: &Value, whole: &Value, guards: &[Literal]) {
         let Some(whole) = &whole.most else { return };
         let parts = part.least.iter().filter(|part| !whole.contains(part));
-        self.guarded.extend(
-            parts.map(|part| (Fact { part: part.clone(), whole: whole.clone(), if_inverse: None }, guards.to_vec())),
-        );
+        self.guarded.extend(parts.map(|part| {
+            (Fact { part: part.clone(), whole: whole.clone(), if_inverse: None, tag: self.tag }, guards.to_vec())
+        }));
     }
 
     /// For an implication from one condition's value to another's, and for its contrapositive.
@@ -139,7 +169,7 @@ impl Collector {
             && members.1.last() == Some(&FieldId::ITEMS)
             && call.target.most == to.most
         {
-            self.links.extend(call.query.field.map(|field| (members.clone(), field)));
+            self.links.extend(call.query.field.map(|field| (members.clone(), field, self.tag)));
         }
     }
 

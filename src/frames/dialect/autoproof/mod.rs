@@ -63,6 +63,8 @@ pub(crate) struct Context {
     grants: Vec<Grant>,
     /// What a precondition or loop invariant says.
     facts: Vec<facts::Fact>,
+    /// The objects that it says need not satisfy a clause of their invariant, each with that clause's tag.
+    suspended: Vec<(value::Path, Name)>,
     /// The arguments that a precondition says are wrapped, and so have no owner.
     free: Vec<Root>,
     /// The routine may redeclare one of an unknown parent, and so inherit clauses that cannot be seen.
@@ -166,7 +168,9 @@ impl<'a> Frames<'a> {
             let mut facts = facts::of(&reader, &source.invariant);
             facts.extend(outer.context.facts.iter().filter(lasts).cloned());
             let first_local = Some(outer.scope.arguments.len());
-            let context = Context { facts, is_setter: outer.context.is_setter, first_local, ..Context::default() };
+            let suspended = [facts::suspended(&reader, &source.invariant), outer.context.suspended.clone()].concat();
+            let context =
+                Context { facts, suspended, is_setter: outer.context.is_setter, first_local, ..Context::default() };
             let declared =
                 Declared::new(scope.clone(), Dialect::AutoProof, Basis::Loop, vec![clause]).in_context(context);
             Some((declared, self.answers(Code::Fragment(class, feature, body))))
@@ -203,6 +207,13 @@ pub(super) fn declared<'a>(frames: &Frames<'a>, class: ClassId, member: &Member)
             .push(Grant { objects: Objects::Path(scope.holder(Root::Current)), fields: Fields::Field(field) });
     }
     (context.free, context.facts) = required(frames, &scope, &declarations);
+    for &feature in &declarations {
+        let own_scope = Scope::new(system, system.feature(feature).class, feature);
+        let precondition = system.routine(feature).map_or(&[][..], |routine| &routine.precondition);
+        context
+            .suspended
+            .extend(facts::suspended(&Reader { frames, own_scope: &own_scope, scope: &scope }, precondition));
+    }
     let basis = match () {
         _ if !clauses.is_empty() => Basis::Clause,
         _ if makes_cursor => Basis::Default,

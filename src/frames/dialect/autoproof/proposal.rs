@@ -6,7 +6,7 @@ use crate::base::{Name, Order};
 use crate::effects::{Root, Step};
 use crate::frames::model::Holder;
 use crate::frames::{Declared, Frames, Location, Scope, Verdict};
-use crate::system::{ClassId, FieldId};
+use crate::system::{ClassId, FieldId, Member};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Proposed {
@@ -60,10 +60,12 @@ impl Frames<'_> {
             }
         }
         writes.retain(|write| self.permits(declared, write));
+        let has_members =
+            declared.context.grants[first..].iter().any(|grant| matches!(grant.objects, Objects::Members(..)));
         // An object that was named early may turn out to be owned by one that was named later.
         for at in (0..proposals.len()).rev() {
             let (grant, (write, (_, proposal))) = (declared.context.grants.remove(first + at), &proposals[at]);
-            if proposal.object != "Current"
+            if (proposal.object != "Current" || has_members)
                 && std::iter::once(write).chain(&writes).all(|write| self.permits(declared, write))
             {
                 proposals.remove(at);
@@ -80,9 +82,40 @@ impl Frames<'_> {
     }
 
     fn propose_one(&self, declared: &mut Declared, texts: &[&Scope], write: &Location) -> Option<(usize, Proposal)> {
-        [Width::Narrow, Width::Any].into_iter().find_map(|width| {
-            texts.iter().enumerate().find_map(|(at, scope)| Some((at, self.propose_in(declared, scope, write, width)?)))
+        let mut in_first = |propose: &dyn Fn(&mut Declared, &Scope) -> Option<Proposal>| {
+            texts.iter().enumerate().find_map(|(at, scope)| Some((at, propose(declared, scope)?)))
+        };
+        in_first(&|declared, scope| self.propose_in(declared, scope, write, Width::Narrow))
+            .or_else(|| in_first(&|declared, scope| self.propose_members(declared, scope, write)))
+            .or_else(|| in_first(&|declared, scope| self.propose_in(declared, scope, write, Width::Any)))
+    }
+
+    /// One field of all the members of an argument, for objects that no path names but the precondition puts there.
+    fn propose_members(&self, declared: &mut Declared, scope: &Scope, write: &Location) -> Option<Proposal> {
+        let system = self.system;
+        scope.arguments.iter().enumerate().find_map(|(at, (name, ty))| {
+            let is_set = system.class_of(ty).is_some_and(|class| system.is_mathematical(class));
+            let ([member], true) = (ty.actuals(), is_set) else { return None };
+            let (class, root) = (system.class_of(member)?, Root::Argument(at));
+            let holder = Holder { ty: member.clone(), ..scope.holder(root) };
+            let (what, fields) = self.by_name(&holder, class, write.field, false)?;
+            let objects = Objects::Members((root, vec![FieldId::ITEMS]), Some(class));
+            self.grant_if_enough(declared, Grant { objects, fields }, write).then(|| Proposal {
+                object: name.to_string(),
+                what,
+                is_public: true,
+            })
         })
+    }
+
+    /// Keeps a grant only if the write is then allowed.
+    fn grant_if_enough(&self, declared: &mut Declared, grant: Grant, write: &Location) -> bool {
+        declared.context.grants.push(grant);
+        let is_enough = self.permits(declared, write);
+        if !is_enough {
+            declared.context.grants.pop();
+        }
+        is_enough
     }
 
     fn propose_in(&self, declared: &mut Declared, scope: &Scope, write: &Location, width: Width) -> Option<Proposal> {
@@ -98,11 +131,9 @@ impl Frames<'_> {
             };
             let objects = Objects::Path(declared.scope.retyped(&holder));
             for (what, fields) in self.candidates(scope, &holder, write, width) {
-                declared.context.grants.push(Grant { objects: objects.clone(), fields });
-                if self.permits(declared, write) {
+                if self.grant_if_enough(declared, Grant { objects: objects.clone(), fields }, write) {
                     return Some(Proposal { object, what, is_public });
                 }
-                declared.context.grants.pop();
             }
         }
         None
@@ -117,7 +148,10 @@ impl Frames<'_> {
             let class = system.class_of(&holder.ty).filter(|&class| !is_representation(self, class, &[field]));
             let query = class.and_then(|class| system.member_for_field(class, field));
             // Another object's secret attribute cannot be named here.
-            let Some(query) = query.filter(|query| query.is_public || is_current(holder)) else { break };
+            let is_shown = |query: &&Member| {
+                is_current(holder) || class.is_some_and(|class| system.is_exported(class, query, scope.class))
+            };
+            let Some(query) = query.filter(is_shown) else { break };
             holders.push((scope.follow(holder, Step::Field(field)), *is_public && query.is_public));
         }
         holders
@@ -130,7 +164,7 @@ impl Frames<'_> {
         let models = &self.invariant(class).models;
         let is_exported = scope.feature.is_some_and(|feature| system.member(system.feature(feature).member).is_public);
         // Clients know an object by its model. Its own helpers name fields.
-        let is_abstract = !models.is_empty() && (is_exported || !is_current(holder));
+        let is_abstract = !models.is_empty() && (is_exported || !is_current(holder)) && self.has_representation(class);
         let mut candidates = Vec::new();
         if holder.steps == write.steps {
             candidates.extend(self.by_name(holder, class, write.field, is_abstract));
@@ -147,6 +181,16 @@ impl Frames<'_> {
         }
         candidates.extend((models.is_empty() || width == Width::Any).then_some((Proposed::Object, Fields::All)));
         candidates
+    }
+
+    /// Whether an instance may have an attribute that is no model. Else `modify_model` only allows more than is needed.
+    fn has_representation(&self, class: ClassId) -> bool {
+        let (system, models) = (self.system, &self.invariant(class).models);
+        let is_other = |&field: &FieldId| {
+            system.field(field).owner != system.known.any
+                && system.member_for_field(class, field).is_none_or(|query| !models.contains(&query.seed()))
+        };
+        system.is_deferred(class) || system.has_heirs(class) || system.fields_of(class).iter().any(is_other)
     }
 
     fn by_name(
