@@ -69,3 +69,10 @@ pub(super) fn may_follow(system: &System, previous: FieldId, next: FieldId) -> b
     let owner = if system.field(next).kind == FieldKind::Items { None } else { system.field(next).owner };
     holder.zip(owner).is_none_or(|(holder, owner)| system.overlap(holder, owner))
 }
+
+/// Whether a write sets the `owner` of what an object owned on entry. The write of that object's `closed` speaks for it.
+pub(super) fn is_of_owned(system: &System, write: &Location) -> bool {
+    let [.., Step::Field(set), Step::Field(FieldId::ITEMS)] = write.steps[..] else { return false };
+    let is = |field, name: &str| system.field(field).name == name && system.is_ghost_field(field);
+    is(write.field, "owner") && is(set, "owns")
+}

@@ -13,6 +13,7 @@ use super::short::Containers;
 use super::{Dialect, Location, Scope, View};
 use crate::base::{Shared, cached};
 use crate::effects::{Access, Depth, Engine, Mark, Root, Step};
+use crate::frames::location::is_of_owned;
 use crate::ir::Program;
 use crate::project::Role;
 use crate::project::known::{Fact, Kind};
@@ -29,6 +30,8 @@ pub(crate) enum Reason {
     Scratch,
     /// It lies below an attribute, in a procedure that starts from default values.
     Creation,
+    /// It sets the `owner` of what an object owned already.
+    Owned,
     Declared,
     Known(&'static Fact),
     Trusted(FeatureId),
@@ -41,6 +44,7 @@ impl Reason {
             Self::Memo => "it is a memo, which only its getter reads and fills".into(),
             Self::Scratch => "it is scratch, which each use sets before it reads it".into(),
             Self::Creation => "the procedure only creates, so that no attribute holds an old object".into(),
+            Self::Owned => "it goes with opening and closing its owner".into(),
             Self::Declared => "it is declared hidden".into(),
             Self::Known(fact) => fact.reason.clone(),
             Self::Trusted(query) => format!("the library's query {} is trusted with it", system.qualified_name(query)),
@@ -123,6 +127,7 @@ impl<'a> Hiding<'a> {
     fn reason_of_place(&self, scope: &Scope, write: &Location) -> Option<Reason> {
         let is_concealed = write.fields().any(|field| self.policy.is_concealed(field));
         let reason = is_concealed.then(|| self.reason_on_path(scope, write)).flatten();
+        let reason = reason.or_else(|| is_of_owned(self.system, write).then_some(Reason::Owned));
         reason.or_else(|| self.is_below_default(scope, write).then_some(Reason::Creation))
     }
 

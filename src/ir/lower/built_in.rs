@@ -208,8 +208,7 @@ impl Lowerer<'_> {
         self.code.store(object, closed, Var::VOID);
         let set = self.code.load(object, owns);
         let owned = self.code.load(set, FieldId::ITEMS);
-        // The write of `closed` speaks for this one too.
-        self.code.emit(Op::Touch { target: owned, field: owner, from: Var::VOID });
+        self.code.store(owned, owner, Var::VOID);
         true
     }
 

@@ -5,6 +5,7 @@ use super::value::Path;
 use super::{Fields, Grant, Objects, plain};
 use crate::base::Order;
 use crate::effects::{Root, Step};
+use crate::frames::location::is_of_owned;
 use crate::frames::verdict::TOO_WIDE;
 use crate::frames::{Declared, Frames, Location, Meaning, Subject, Verdict};
 use crate::syntax::note_values;
@@ -51,12 +52,7 @@ pub(in crate::frames) fn judge(frames: &Frames, declared: &Declared, write: &Loc
 fn permission(judge: &Judge, write: &Location) -> Verdict {
     let Judge { frames, declared, .. } = judge;
     let (path, rest) = (write.plain_steps(), &write.steps[write.plain_steps().len()..]);
-    // Closing an object sets the owner of what it owns, so the write of `closed` speaks for both.
-    let is_closing = Some(write.field) == frames.ghost_field("owner")
-        && frames
-            .ghost_field("owns")
-            .is_some_and(|owns| write.steps.ends_with(&[owns, FieldId::ITEMS].map(Step::Field)));
-    if declared.context.is_skipped || is_closing {
+    if declared.context.is_skipped || is_of_owned(frames.system, write) {
         return Verdict::Allowed;
     }
     let is_permitted = |paths: Vec<Path>| paths.iter().all(|path| judge.permits(path, write.field, MAX_SPLITS));
