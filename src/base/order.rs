@@ -28,8 +28,10 @@ impl<T> Order<T> for [T] {
 
     fn order_by_key<K: Ord>(&mut self, key: impl FnMut(&T) -> K) {
         if self.len() > 1 {
-            let keys: Vec<K> = self.iter().map(key).collect();
-            apply(self, &swaps(keys.len(), &mut |a, b| keys[a].cmp(&keys[b])));
+            let keys: SmallVec<[K; 16]> = self.iter().map(key).collect();
+            if !keys.is_sorted() {
+                apply(self, &swaps(keys.len(), &mut |a, b| keys[a].cmp(&keys[b])));
+            }
         }
     }
 }

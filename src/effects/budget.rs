@@ -129,6 +129,8 @@ pub(super) const VAST_PATHS: Limit = Limit(1);
 /// may give any of them. A vast one has that sooner.
 pub(super) const SKETCHED_ATTRIBUTES: Limit = Limit(96);
 pub(super) const VAST_ATTRIBUTES: Limit = Limit(6);
+/// So many callees' sketches are kept for their next caller, which mostly comes soon. No answer depends on it.
+pub(super) const KEPT_SKETCHES: usize = 1024;
 /// Types narrow a coarse write only while it follows at most this many fields.
 pub(super) const NARROWED_WAYS: usize = 128;
 /// In a vast sketch, where few types will do, this many.
@@ -142,6 +144,8 @@ pub(super) const NAMED_FIELDS: usize = 8;
 
 /// A loop or a recursion is followed this many times. Each further round finds the same writes, only deeper.
 pub(super) const EVIDENT_ROUNDS: u32 = 6;
+/// For a timeline, it is enough to see what one round leaves for the next.
+pub(super) const RECORDED_ROUNDS: u32 = 2;
 /// After this many steps it is followed just once.
 pub(super) const EVIDENT_STEPS: Limit = Limit(40_000);
 /// A state keeps the stores to one field of this many old objects.

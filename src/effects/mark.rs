@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::coarse::Assigned;
 use super::sets::FieldSet;
 use super::summary::Summary;
-use super::{Access, Engine, Outcome, Unit};
+use super::{Access, Engine, Location, Outcome, Unit};
 use crate::ir::BodyId;
 use crate::project::Role;
 use crate::system::{FeatureId, FieldId};
@@ -66,6 +66,8 @@ pub(crate) trait Marking: Send + Sync {
     fn conceals(&self, field: FieldId) -> bool;
 
     fn standing(&self, routine: FeatureId) -> Standing;
+    /// Whether a routine that walks is known to make a write in no run, though its text seems to.
+    fn spares(&self, walker: FeatureId, write: &Location) -> bool;
 
     /// `evident` are the query's evident writes, unless `write` is one of them.
     fn trusts(&self, query: FeatureId, write: &Access, evident: Option<&[Access]>) -> bool;
@@ -96,9 +98,10 @@ impl Engine<'_> {
         evident: Option<&[Access]>,
     ) -> Mark {
         let is_trusted = || self.marking.as_ref().is_some_and(|marking| marking.trusts(routine, write, evident));
+        let is_spared = || self.marking.as_ref().is_some_and(|marking| marking.spares(routine, &write.location));
         match standing {
             Standing::Answers => write.mark.answered_by(routine),
-            Standing::Walks if write.outcome == Outcome::MayReturn => Mark::Same,
+            Standing::Walks if write.outcome == Outcome::MayReturn || is_spared() => Mark::Same,
             Standing::Trusted if write.mark == Mark::Plain && is_trusted() => Mark::Trusted(routine),
             _ => write.mark,
         }

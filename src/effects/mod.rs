@@ -36,7 +36,7 @@ mod unit;
 
 use std::sync::Arc;
 
-use crate::base::{Bulky, Shared, cached};
+use crate::base::{Shared, cached};
 use crate::ir::{Body, Dynamic, Program};
 use crate::system::{Actuals, ClassId, FeatureId, FieldId, Member, Type};
 use diagram::Heirs;
@@ -118,8 +118,8 @@ pub(crate) struct Engine<'a> {
     layer: Layer,
     /// `None` where reads are over budget, and in the base layer above a huge recursion.
     summaries: Shared<Unit, Option<Arc<Summary>>>,
-    /// Those of the callees of what is sketched.
-    sketches: Bulky<Shared<Unit, Arc<Sketch>>>,
+    /// Those of the latest callees of what is sketched.
+    sketches: Shared<Unit, Arc<Sketch>>,
     /// For evidence: the writes that a unit's summary has no room for.
     spills: Shared<Unit, Arc<[evidence::Spilled]>>,
 
@@ -336,9 +336,15 @@ impl<'a> Engine<'a> {
 }
 
 /// The engine that finds evident writes.
+#[derive(Clone, Copy)]
 pub(crate) struct Investigator<'a>(&'a Engine<'a>);
 
 impl Investigator<'_> {
+    /// The one that does not look into open calls. No chain of calls in the text leads to what those do.
+    pub(crate) fn by_text(self) -> Self {
+        Self(self.0.base.as_deref().unwrap_or(self.0))
+    }
+
     /// As [`Engine::prepare_unless`].
     pub(crate) fn prepare(&self, stop: Stop, routines: &[(ClassId, &Member)], progress: Progress) {
         self.0.prepare_unless(stop, routines, progress);

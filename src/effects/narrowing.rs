@@ -19,6 +19,8 @@ type Graph = Vec<(TypeId, Vec<(FieldId, usize)>)>;
 pub(super) struct Narrower {
     /// The fields that an instance of a class may have.
     fields: Shared<Option<ClassId>, FieldSet>,
+    /// Those of a type that hold objects, with their own types.
+    references: Shared<TypeId, Arc<[(FieldId, TypeId)]>>,
     graphs: Shared<(TypeId, FieldSet), Option<Arc<Graph>>>,
     narrowed: Shared<(TypeId, FieldSet, FieldSet), Below>,
     /// The fields of all that an object of a type may lead to.
@@ -28,6 +30,14 @@ pub(super) struct Narrower {
 impl Engine<'_> {
     pub(super) fn possible_fields(&self, class: Option<ClassId>) -> FieldSet {
         cached(&self.binder.narrower.fields, class, || self.binder.system.possible_fields(class).collect())
+    }
+
+    fn references(&self, from: TypeId) -> Arc<[(FieldId, TypeId)]> {
+        cached(&self.binder.narrower.references, from, || {
+            let possible = self.possible_fields(from.class);
+            let fields = possible.iter().filter(|&field| !self.binder.system.field(field).is_scalar);
+            fields.map(|field| (field, self.binder.types.held(from, field))).filter(|(_, to)| !to.is_basic).collect()
+        })
     }
 
     /// `None` if it is too large. For vast ways it may have other steps too.
@@ -50,12 +60,7 @@ impl Engine<'_> {
         let (mut graph, mut positions) = (vec![(start, Vec::new())], Map::from_iter([(start, 0)]));
         let (mut followed, mut next) = (Set::default(), 0);
         while let Some(&(from, _)) = graph.get(next) {
-            let possible = self.possible_fields(from.class);
-            for field in possible.among(ways).filter(|&field| !self.binder.system.field(field).is_scalar) {
-                let to = self.binder.types.held(from, field);
-                if to.is_basic {
-                    continue;
-                }
+            for &(field, to) in self.references(from).iter().filter(|(field, _)| ways.has(*field)) {
                 let at = *positions.entry(to).or_insert(graph.len());
                 graph.extend((at == graph.len()).then_some((to, Vec::new())));
                 graph[next].1.push((field, at));

@@ -5,6 +5,7 @@ use std::marker::PhantomData;
 use std::sync::Arc;
 
 use fixedbitset::FixedBitSet;
+use smallvec::SmallVec;
 
 use crate::base::Shared;
 use crate::system::FieldId;
@@ -25,6 +26,24 @@ enum Bits {
 }
 
 impl Bits {
+    fn of(mut members: SmallVec<[u32; FEW]>) -> Self {
+        if members.len() > FEW {
+            let mut set = FixedBitSet::with_capacity(members.iter().max().map_or(0, |&last| last as usize + 1));
+            members.iter().for_each(|&bit| set.insert(bit as usize));
+            let count = set.count_ones(..);
+            if count > FEW {
+                return Self::Many(Arc::new((set, count)));
+            }
+        }
+        members.sort_unstable();
+        members.dedup();
+        match members[..] {
+            [] => Self::Empty,
+            [only] => Self::One(only),
+            _ => Self::Few(Arc::new(members.to_vec())),
+        }
+    }
+
     fn listed(&self) -> &[u32] {
         match self {
             Self::One(only) => std::slice::from_ref(only),
@@ -42,28 +61,7 @@ impl Bits {
     }
 
     fn insert(&mut self, bit: usize) {
-        if self.contains(bit) {
-            return;
-        }
-        let index = bit as u32;
-        match self {
-            Self::Empty => *self = Self::One(index),
-            Self::One(other) => *self = Self::Few(Arc::new(vec![index.min(*other), index.max(*other)])),
-            Self::Few(list) if list.len() < FEW => {
-                let at = list.partition_point(|&other| other < index);
-                Arc::make_mut(list).insert(at, index);
-            }
-            Self::Few(_) => {
-                let mut set = FixedBitSet::new();
-                self.ones().chain([bit]).for_each(|bit| set.grow_and_insert(bit));
-                *self = Self::Many(Arc::new((set, FEW + 1)));
-            }
-            Self::Many(many) => {
-                let (set, count) = Arc::make_mut(many);
-                set.grow_and_insert(bit);
-                *count += 1;
-            }
-        }
+        self.add_all(&Self::One(bit as u32));
     }
 
     fn is_subset(&self, other: &Self) -> bool {
@@ -72,7 +70,8 @@ impl Bits {
                 Arc::ptr_eq(ours, theirs) || (ours.1 <= theirs.1 && ours.0.is_subset(&theirs.0))
             }
             (Self::Few(ours), Self::Few(theirs)) if Arc::ptr_eq(ours, theirs) => true,
-            _ => self.len() <= other.len() && self.ones().all(|bit| other.contains(bit)),
+            (Self::Many(_), _) => false,
+            _ => self.len() <= other.len() && self.listed().iter().all(|&bit| other.contains(bit as usize)),
         }
     }
 
@@ -89,8 +88,18 @@ impl Bits {
                 set.union_with(&theirs.0);
                 *count = set.count_ones(..);
             }
-            (_, Self::Many(_)) => std::mem::replace(self, more.clone()).ones().for_each(|bit| self.insert(bit)),
-            _ => more.ones().for_each(|bit| self.insert(bit)),
+            (Self::Many(ours), _) => {
+                let (set, count) = Arc::make_mut(ours);
+                for &bit in more.listed() {
+                    *count += usize::from(!set.contains(bit as usize));
+                    set.grow_and_insert(bit as usize);
+                }
+            }
+            (_, Self::Many(_)) => {
+                let fewer = std::mem::replace(self, more.clone());
+                self.add_all(&fewer);
+            }
+            _ => *self = Self::of(self.listed().iter().chain(more.listed()).copied().collect()),
         }
         true
     }
@@ -166,7 +175,9 @@ impl FieldSet {
 
 impl Extend<FieldId> for FieldSet {
     fn extend<I: IntoIterator<Item = FieldId>>(&mut self, fields: I) {
-        fields.into_iter().for_each(|field| self.insert(field));
+        let new = fields.into_iter().filter(|&field| !self.names(field));
+        let new = Bits::of(new.map(|field| field.0).collect());
+        self.0.add_all(&new);
     }
 }
 

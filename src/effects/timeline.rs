@@ -5,8 +5,10 @@
 
 use std::sync::Arc;
 
-use super::{Investigator, Path, Root, Step, Trace, Unit, analysis};
+use super::diagram::{NodeId, Shape};
+use super::{Bound, Investigator, Outcome, Path, Root, Step, Trace, Unit, analysis};
 use crate::base::{Name, Span, id_type};
+use crate::ir;
 use crate::system::{ClassId, FieldId, Member, Seed};
 
 id_type!(
@@ -129,7 +131,7 @@ impl Timeline {
 }
 
 impl Investigator<'_> {
-    /// Whether a member's own text has an evident write that `is_wanted` accepts, not counting its open calls.
+    /// Whether a member's own text evidently makes a visible change that `is_wanted` accepts, not counting its open calls.
     /// That is told the root, the first step if there is one, and the field. It costs next to nothing after a summary.
     pub(crate) fn may_find(
         &self,
@@ -137,15 +139,55 @@ impl Investigator<'_> {
         member: &Member,
         is_wanted: impl Fn(Root, Option<FieldId>, FieldId) -> bool,
     ) -> bool {
+        self.changes(self.0.binder.text(class, member), is_wanted)
+    }
+
+    /// Whether it may leave an attribute attached to one of the arguments that `is_wanted` accepts.
+    pub(crate) fn may_keep(&self, class: ClassId, member: &Member, is_wanted: impl Fn(usize) -> bool) -> bool {
         let unit = self.0.binder.text(class, member);
-        let (summary, spilled) =
-            (self.0.demand(unit).unwrap_or_default(), self.0.spills.get(&unit).map(|writes| writes.clone()));
-        let mut spilled = spilled.iter().flat_map(|writes| writes.iter()).map(|write| &write.location);
-        summary.effects.iter().any(|effect| {
-            let start = summary.start(effect.node).filter(|_| effect.witness.0.is_some());
-            start.is_some_and(|(root, first)| is_wanted(root, first, effect.field))
-        }) || spilled
-            .any(|write| is_wanted(write.root, write.first_field().filter(|_| !write.steps.is_empty()), write.field))
+        let summary = self.0.demand(unit).unwrap_or_default();
+        let is_argument =
+            |node: &NodeId| matches!(summary.nodes[node.index()], Shape::Root(Root::Argument(at)) if is_wanted(at));
+        let mut stores =
+            summary.effects.iter().filter(|effect| summary.start(effect.node) == Some((Root::Current, None)));
+        // A write that has spilled has no values.
+        stores.any(|effect| effect.values.iter().any(is_argument))
+            || self.has_spilled(unit, |root, first, field| {
+                root == Root::Current && first.is_none() && !self.0.binder.system.field(field).is_scalar
+            })
+    }
+
+    /// Whether one of the calls that `is_wanted` accepts evidently changes something, if only an object that is new here.
+    pub(crate) fn may_edit(&self, class: ClassId, member: &Member, is_wanted: impl Fn(Span, Name) -> bool) -> bool {
+        let (binder, unit) = (&self.0.binder, self.0.binder.text(class, member));
+        self.0.demand(unit);
+        let (Unit::Body { body, .. }, Some(plan)) = (unit, binder.graph.plan(unit)) else { return false };
+        let changes = |&callee: &Unit| self.changes(callee, |_, _, _| true);
+        let mut is_found = false;
+        ir::walk(&binder.program.body(body).block, &mut |instruction| {
+            if let ir::Op::Call(call) = &instruction.op
+                && let Bound::Call(callees) = &plan.bounds[call.callee.index()]
+            {
+                is_found = is_found || (is_wanted(instruction.span, call.name) && callees.iter().any(changes));
+            }
+        });
+        is_found
+    }
+
+    fn changes(&self, unit: Unit, is_wanted: impl Fn(Root, Option<FieldId>, FieldId) -> bool) -> bool {
+        let summary = self.0.demand(unit).unwrap_or_default();
+        let mut changes = summary.effects.iter().filter(|effect| {
+            !effect.witness.mark().is_hidden() && (effect.outcome == Outcome::Changed || !effect.on_return)
+        });
+        changes
+            .any(|effect| summary.start(effect.node).is_some_and(|(root, first)| is_wanted(root, first, effect.field)))
+            || self.has_spilled(unit, is_wanted)
+    }
+
+    fn has_spilled(&self, unit: Unit, is_wanted: impl Fn(Root, Option<FieldId>, FieldId) -> bool) -> bool {
+        let spilled = self.0.spills.get(&unit).map(|writes| writes.clone()).unwrap_or_default();
+        let mut shown = spilled.iter().filter(|write| !write.trace.mark.is_hidden()).map(|write| &write.location);
+        shown.any(|write| is_wanted(write.root, write.first_field().filter(|_| !write.steps.is_empty()), write.field))
     }
 
     /// Of a member's own text, on an instance of `class`.

@@ -290,7 +290,7 @@ pub(crate) struct Dynamic {
     pub guest: Option<Guest>,
 }
 
-/// What is known of a call's first argument, for a callee that calls it back, as an element does its visitor.
+/// What is known of a call's first argument, for a callee that makes calls on it, as an element does on its visitor.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Guest {
     pub class: ClassId,
@@ -302,8 +302,8 @@ pub(crate) struct Guest {
 pub(crate) struct Part {
     /// Whether its first argument is Current.
     pub passes_current: bool,
-    /// Whether it passes Current to the routine's own first argument.
-    pub is_callback: bool,
+    /// Whether its target is the routine's first argument, and either gets Current or is of a deferred generic class.
+    pub is_on_guest: bool,
     /// The formal generic parameter that is its target's type.
     pub formal: Option<Formal>,
 }
@@ -334,11 +334,11 @@ pub(crate) struct Among {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) enum Versions {
     All,
-    /// All but those of reported classes that fix the generic parameters; for those, the call stays open.
+    /// All but those of clients that fix the generic parameters; for those, the call stays open.
     Early,
     /// Those, and the version of the reported class that the calling body runs in, which it is tied to already.
     EarlyIn(ClassId),
-    /// Those of reported classes.
+    /// Those of clients: of reported classes, and of all that are not generic.
     Late,
     /// All, even of a feature whose calls stay open.
     Every,

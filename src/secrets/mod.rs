@@ -14,7 +14,7 @@ use std::collections::BTreeSet;
 use std::sync::OnceLock;
 
 use crate::base::{Set, Shared, cached};
-use crate::system::{ClassId, FeatureId, FieldId, FieldKind, System};
+use crate::system::{ClassId, FeatureId, FieldId, FieldKind, Seed, System};
 use index::{How, Index, Use};
 use names::{Copied, Variables};
 use scratch::{Flow, Subject};
@@ -52,6 +52,8 @@ pub(crate) struct Secrets<'a> {
     fields: Vec<OnceLock<Option<Box<Secret>>>>,
     uses: Vec<OnceLock<Box<[Use]>>>,
     exposed: Vec<OnceLock<bool>>,
+    /// Whether a feature of a class is exported to some text that calls its name.
+    befriended: Shared<(ClassId, Seed), bool>,
     real_state: Shared<FieldId, bool>,
     calling_out: OnceLock<Set<FeatureId>>,
     scratch_in: Shared<(FieldId, ClassId), bool>,
@@ -72,6 +74,7 @@ impl<'a> Secrets<'a> {
             fields,
             uses,
             exposed,
+            befriended: Shared::default(),
             real_state: Shared::default(),
             calling_out: OnceLock::new(),
             scratch_in: Shared::default(),

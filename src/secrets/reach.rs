@@ -81,9 +81,11 @@ impl Secrets<'_> {
         let seed = system.member(origin.member).seed();
         let is_used = |class| {
             let clients = |name| self.index.clients.get(&name).into_iter().flatten();
-            system
-                .versions(class, seed)
-                .any(|version| clients(version.name).any(|&client| system.is_exported(class, version, client)))
+            cached(&self.befriended, (class, seed), || {
+                system
+                    .versions(class, seed)
+                    .any(|version| clients(version.name).any(|&client| system.is_exported(class, version, client)))
+            })
         };
         match family {
             _ if !has_friends && !origin.is_adapted => false,

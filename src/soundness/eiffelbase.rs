@@ -24,12 +24,18 @@ const LEFT_OUT: [&str; 2] = ["TO_SPECIAL", "READABLE_INDEXABLE_ITERATION_CURSOR"
 /// On the real text these are taken to unlink their argument's cells, which they do not.
 const FALSELY_SHARED: [&str; 2] = ["TWO_WAY_LIST [ITEM] | copy |", "SORTED_TWO_WAY_LIST [ITEM] | copy |"];
 
-/// On the kernel's text a table's keys and values are taken to share one block, so its values seem to be hashed too.
-const HASHING_VALUES: [&str; 2] = ["HASH_TABLE [ITEM, KEY] | merge |", "HASH_TABLE [ITEM, KEY] | replace_key |"];
+/// On the kernel's text more items seem to be asked. A table's keys and values are taken to share one block, and an item
+/// that a list has just been given is taken for one that it had.
+const ASKING_MORE: [&str; 4] = [
+    "HASH_TABLE [ITEM, KEY] | merge |",
+    "HASH_TABLE [ITEM, KEY] | replace_key |",
+    "LINKED_SET [ITEM] | fill |",
+    "SORTED_TWO_WAY_LIST [ITEM] | merge |",
+];
 
 /// What the analysis of the real text finds and no run of it changes, or only in a private part that the kernel
 /// builds otherwise: words that start the class's name, the routines, and the fields. No class or routine means any.
-const NOT_CHANGED: [(&str, &str, &str); 14] = [
+const NOT_CHANGED: [(&str, &str, &str); 16] = [
     // The block is filled within its count.
     ("ARRAY", "clear_all fill_with initialize subcopy", "x.[].count"),
     ("STRING_8 STRING_32", "", "x.[].count"),
@@ -39,6 +45,9 @@ const NOT_CHANGED: [(&str, &str, &str); 14] = [
     ("", "remove_right append", "x.index x.after x.before"),
     // A copy of a linked list is taken to share its cells and its items.
     ("LINKED TWO_WAY SORTED", "append copy", "a0.left a0.right a0.index"),
+    ("LINKED_SET SORTED", "append", "x.item_equal_left x.item_less_right"),
+    // A linked tree is a linked list too, and walks itself by way of a copy.
+    ("LINKED_LIST LINKED_SET", "fill", "a0.left a0.right"),
     ("LINKED_QUEUE LINKED_STACK", "is_equal", "x.item_equal_right"),
     // A call on the other set joins the versions of sorted sets, and those that are asked the other way round.
     ("", "is_subset is_superset intersect subtract", "x.item_less_left a0.item_less_left a0.item_less_right"),
@@ -411,8 +420,7 @@ fn the_kernel_changes_the_real_fields_and_asks_the_items_just_what_the_real_libr
         };
         let lacking: Vec<_> =
             real.iter().filter(|fact| is_beyond(fact, &ours) && !is_not_changed(probe, fact)).collect();
-        let is_known =
-            |fact: &str| fact.contains(".item_") && HASHING_VALUES.iter().any(|start| probe.starts_with(start));
+        let is_known = |fact: &str| fact.contains(".item_") && ASKING_MORE.iter().any(|start| probe.starts_with(start));
         let extra: Vec<_> = ours
             .iter()
             .filter(|fact| is_noted(fact) && is_beyond(fact, &real) && !real.contains(&OPEN) && !is_known(fact))

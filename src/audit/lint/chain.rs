@@ -85,7 +85,7 @@ impl Linter<'_> {
     /// A routine whose timeline is kept, since many callers ask for it.
     pub(in crate::audit) fn callee(&self, class: ClassId, feature: FeatureId) -> Routine<'_> {
         let routine = Routine::new(self, class, self.member(feature));
-        let timeline = || self.frames.engine.investigator().timeline(class, routine.member).into();
+        let timeline = || self.investigator.timeline(class, routine.member).into();
         routine.timeline.get_or_init(|| cached(&self.timelines, (class, feature), timeline));
         routine
     }

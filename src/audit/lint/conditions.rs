@@ -129,6 +129,9 @@ impl Edited<'_> {
 
     /// The variable gets the object in one branch of `first`, and the edit is under a test for the other branch.
     fn is_ruled_out(&self, first: &Choice, later: &Choice) -> bool {
+        if first.span.end > later.span.start || !later.then_holds(self.span) {
+            return false;
+        }
         let assignments = self.assignments(first);
         let is_given_in = |is_then| assignments.iter().any(|&(span, gives)| gives && first.then_holds(span) == is_then);
         let is_same = |a: &Expr, b: &Expr| self.routine.text(a) == self.routine.text(b);
@@ -138,9 +141,7 @@ impl Edited<'_> {
         };
         let (condition, test) = (first.condition, later.condition);
         let follows_then = is_same(condition, test) || (first.sets(test) && test.plain_name().is_some());
-        first.span.end <= later.span.start
-            && later.then_holds(self.span)
-            && is_given_in(true) != is_given_in(false)
+        is_given_in(true) != is_given_in(false)
             && if is_given_in(true) { negates(test, condition) || negates(condition, test) } else { follows_then }
     }
 }

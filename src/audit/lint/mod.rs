@@ -17,7 +17,7 @@ use rayon::prelude::*;
 use super::rules::impure_assertion;
 use super::{Auditor, Finding, Rule};
 use crate::base::{Name, Place, Set, Shared};
-use crate::effects::{Progress, Timeline};
+use crate::effects::{Investigator, Progress, Timeline};
 use crate::frames::{Frames, TraceStep};
 use crate::ir::Link;
 use crate::system::{ClassId, FeatureId, FieldId, Member};
@@ -48,6 +48,7 @@ pub(super) struct Hazard {
 
 pub(super) struct Linter<'a> {
     pub frames: &'a Frames<'a>,
+    investigator: Investigator<'a>,
     pub basics: Basics<'a>,
     texts: texts::Texts<'a>,
     uses: Shared<FieldId, Arc<[Use]>>,
@@ -66,13 +67,23 @@ impl Auditor<'_> {
         let (frames, system) = (self.frames, self.frames.system);
         let (basics, texts, (uses, timelines, chains, buffers, commanded)) =
             (Basics::new(system), texts::Texts::new(system), Default::default());
-        let linter = Linter { frames, basics, texts, uses, timelines, chains, buffers, commanded };
+        let linter = Linter {
+            frames,
+            investigator: frames.engine.investigator().by_text(),
+            basics,
+            texts,
+            uses,
+            timelines,
+            chains,
+            buffers,
+            commanded,
+        };
         let linter = Linter { buffers: linter.find_buffers(), ..linter };
         let checks: Vec<(Rule, Check)> =
             Rule::ALL.iter().filter(|&&rule| runs(rule)).filter_map(|&rule| Some((rule, rule.lint()?))).collect();
         let texts = self.selection.texts(system).into_par_iter().filter(|_| !(self.stop)());
         let users: Vec<_> = texts.map(|text| self.unlike_users(text)).collect();
-        frames.engine.investigator().prepare(self.stop, &users.concat(), progress);
+        linter.investigator.prepare(self.stop, &users.concat(), progress);
 
         let in_text = |users: &Vec<(ClassId, &Member)>| {
             let (mut findings, mut seen) = (Vec::new(), Set::default());

@@ -8,6 +8,7 @@ use crate::audit::{Finding, Rule};
 use crate::base::{Name, Place, Span};
 use crate::effects::{Access, Code, Event, EventKind, Keep, ObjectId, Outcome, Path, Root, Timeline};
 use crate::frames::{Scope, TraceStep};
+use crate::ir::Link;
 use crate::project::known::Kind;
 use crate::syntax::Node;
 use crate::syntax::ast::{self, Expr, ExprKind, InstructionKind};
@@ -38,13 +39,22 @@ impl<'a> Routine<'a> {
 
     /// As [`crate::effects::Investigator::may_find`].
     pub(in crate::audit) fn may_write(&self, is_wanted: impl Fn(Root, Option<FieldId>, FieldId) -> bool) -> bool {
-        self.linter.frames.engine.investigator().may_find(self.scope.class, self.member, is_wanted)
+        self.linter.investigator.may_find(self.scope.class, self.member, is_wanted)
+    }
+
+    /// As [`crate::effects::Investigator::may_keep`].
+    pub(in crate::audit) fn may_keep(&self, is_wanted: impl Fn(usize) -> bool) -> bool {
+        self.linter.investigator.may_keep(self.scope.class, self.member, is_wanted)
+    }
+
+    /// As [`crate::effects::Investigator::may_edit`].
+    pub(in crate::audit) fn may_edit(&self, is_wanted: impl Fn(Span, Name) -> bool) -> bool {
+        self.linter.investigator.may_edit(self.scope.class, self.member, is_wanted)
     }
 
     /// It costs a run of the body, so a rule first makes sure that there is something to look for.
     pub(in crate::audit) fn timeline(&self) -> &Timeline {
-        self.timeline
-            .get_or_init(|| self.linter.frames.engine.investigator().timeline(self.scope.class, self.member).into())
+        self.timeline.get_or_init(|| self.linter.investigator.timeline(self.scope.class, self.member).into())
     }
 
     pub(in crate::audit) fn is_string(&self, object: ObjectId) -> bool {
@@ -219,7 +229,10 @@ fn operands(call: &Expr) -> (Option<&Expr>, Option<&Expr>, &[Expr]) {
 
 impl Linter<'_> {
     pub(in crate::audit) fn lasting_writes(&self, code: Code) -> Vec<Access> {
-        let mut writes = self.frames.engine.investigator().evident(code).accesses;
+        // An assertion may hand an agent to `for_all` or the like.
+        let makes_agent = matches!(code, Code::Fragment(.., body) if body.links.iter().any(|link| matches!(link, Link::Agent { .. })));
+        let investigator = if makes_agent { self.frames.engine.investigator() } else { self.investigator };
+        let mut writes = investigator.evident(code).accesses;
         writes.retain(|write| write.outcome == Outcome::Changed);
         writes
     }

@@ -47,9 +47,14 @@ pub(super) fn check(routine: &Routine) -> Vec<Hazard> {
     let may_walk = |source: &&Loop| {
         source.iteration.is_some() || routine.names(|name| routine.linter.basics.may_be(Kind::Stepper, name))
     };
+    let may_change = |source: &&Loop| {
+        let is_step = |name| routine.linter.basics.may_be(Kind::Stepper, name);
+        source.body_span().is_some_and(|body| routine.may_edit(|span, name| body.contains(span) && !is_step(name)))
+    };
     loops
         .into_iter()
         .filter(may_walk)
+        .filter(may_change)
         .flat_map(|source| walks(routine, source))
         .filter_map(|walk| walk.hazard())
         .collect()

@@ -33,9 +33,11 @@ fn constant(routine: &Routine, root: Root, steps: &[Step]) -> Option<FieldId> {
 }
 
 fn edited(routine: &Routine) -> Vec<Hazard> {
-    if !routine
-        .may_write(|root, first, _| root == Root::Onces && first.is_some_and(|field| routine.system.is_constant(field)))
-    {
+    if !routine.may_write(|root, first, field| {
+        root == Root::Onces
+            && first.is_some_and(|first| routine.system.is_constant(first))
+            && routine.linter.basics.is_contents(field)
+    }) {
         return Vec::new();
     }
     let timeline = routine.timeline();

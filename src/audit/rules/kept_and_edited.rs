@@ -28,11 +28,7 @@ const MAX_CALLS: usize = 3;
 pub(super) fn check(routine: &Routine) -> Vec<Hazard> {
     let (system, basics) = (routine.system, &routine.linter.basics);
     let has_contents = |(_, ty): &(Name, _)| system.class_of(ty).is_some_and(|class| basics.has_contents(class));
-    let assigns = || {
-        routine
-            .may_write(|root, first, field| root == Root::Current && first.is_none() && !system.field(field).is_scalar)
-    };
-    if !routine.scope.arguments.iter().any(has_contents) || !assigns() {
+    if !routine.may_keep(|at| routine.scope.arguments.get(at).is_some_and(has_contents)) {
         return Vec::new();
     }
     let timeline = routine.timeline();

@@ -104,13 +104,13 @@ impl Analysis<'_> {
     pub(super) fn run_unit(&mut self, unit: Unit) -> Option<State> {
         let (engine, plan, system) = (self.engine, self.running.plan, self.diagram.system);
         match (unit, &plan.synthetic) {
-            (Unit::Body { body, class, .. }, _) => {
+            (Unit::Body { body, class, given, .. }, _) => {
                 self.running.memo = system
                     .feature(body.feature)
                     .memo
                     .filter(|_| body.part == 0 && !system.has_plain_body(body.feature));
                 let text = engine.binder.program.body(body);
-                let mut exit = self.run_body(text, class, body.feature);
+                let mut exit = self.run_body(text, class, body.feature, given.guest);
                 let roots = [Root::Current].into_iter().chain((0..text.arguments.len()).map(Root::Argument));
                 let operands: apply::Operands =
                     roots.map(|root| Values::one(self.diagram.node(Shape::Root(root)))).collect();

@@ -22,7 +22,7 @@ pub(in crate::effects) fn summarize_fragment(
 ) -> Option<(Summary, Vec<Site>)> {
     let mut analysis = Analysis::new(engine, plan, Effort::CLOSING);
     analysis.is_closing = true;
-    let exit = analysis.run_body(body, class, feature);
+    let exit = analysis.run_body(body, class, feature, None);
     let size = if analysis.diagram.is_evident { Size::EVIDENT } else { Size::FULL };
     Some((analysis.summary(exit, size)?, analysis.sites))
 }

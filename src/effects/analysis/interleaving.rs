@@ -68,7 +68,7 @@ impl Analysis<'_> {
         let stays_open = || remaining.iter().filter(|call| call.fate == Fate::LeftToCaller);
         stays_open().for_each(|call| self.disturb(state, call.callee));
         let exposed: Vec<Values> = stays_open().flat_map(|call| call.operands.iter().copied()).collect();
-        if !exposed.is_empty() {
+        if !exposed.is_empty() && !self.diagram.is_evident {
             self.escape(&during, &exposed);
         }
         let mut map = map;
@@ -123,7 +123,9 @@ impl Analysis<'_> {
         if !exposed.is_empty() {
             self.open.trusted.extend(&trusted);
             self.open.is_rescued |= summaries().any(|summary| summary.rescues_opens);
-            self.keep_transients(state, &during);
+            if !self.diagram.is_evident {
+                self.keep_transients(state, &during);
+            }
         }
         for call in remaining {
             self.keep_or_trust(state, applied, call);

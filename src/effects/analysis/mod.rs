@@ -35,7 +35,7 @@ use super::unit::Plan;
 use crate::base::{Map, Span};
 use crate::effects::trace::{Excerpt, TextStart};
 use crate::ir::flow::{Fixpoints, Rescue};
-use crate::ir::{Body, Link, LinkId, Var};
+use crate::ir::{Body, Guest, Link, LinkId, Var};
 use crate::system::{ClassId, FeatureId, FieldId, Type};
 use state::State;
 
@@ -170,10 +170,17 @@ impl<'a> Analysis<'a> {
         state
     }
 
-    fn run_body(&mut self, body: &'a Body, class: ClassId, feature: FeatureId) -> Option<State> {
+    fn run_body(&mut self, body: &'a Body, class: ClassId, feature: FeatureId, guest: Option<Guest>) -> Option<State> {
         let system = self.diagram.system;
         let current = system.closed_type(class);
-        let arguments = body.arguments.iter().map(|(_, ty)| system.view(ty, feature, &current, &current)).collect();
+        let mut arguments: Vec<Type> =
+            body.arguments.iter().map(|(_, ty)| system.view(ty, feature, &current, &current)).collect();
+        if let (Some(first), Some(Guest { class, .. })) = (arguments.first_mut(), guest)
+            && system.class_of(first).is_some_and(|declared| system.inherits(class, declared))
+            && let Some(narrower) = system.seen_as(first, class)
+        {
+            *first = narrower;
+        }
         (self.running.text_start, self.running.links) = (self.engine.binder.text_start(feature), &body.links);
         self.running.routine = Some(feature);
         let mut state = self.enter(current, Heirs::Included, arguments, body.variables);

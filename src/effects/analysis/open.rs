@@ -65,6 +65,10 @@ pub(super) enum Fate {
 impl Analysis<'_> {
     /// Forgets what an open call may undo. Stores to Current and the arguments outlast a query, on trust.
     pub(super) fn disturb(&mut self, state: &mut State, callee: Callee) {
+        // Evidently, code that is not known does nothing.
+        if self.diagram.is_evident {
+            return;
+        }
         state.is_opened = true;
         let diagram = &self.diagram;
         state.cuts.retain(|&(a, b)| diagram[a].depth == 0 && diagram[b].depth == 0);
@@ -143,13 +147,13 @@ impl Analysis<'_> {
         self.open.is_rescued |= self.rescue.is_active();
         let trace = trace.unwrap_or_else(|| Trace::new(self.place(), Action::Unseen, None));
         let witness = Witness(Some(trace));
-        let targets = self.diagram.filter(operands[0], |diagram, node| diagram[node].is_object());
-        for node in self.diagram.nodes(targets) {
-            let operands = std::iter::once(Values::one(node)).chain(operands[1..].iter().copied()).collect();
-            self.open.add(
-                OpenCall { key: self.open_key(callee, node), operands, witness: witness.clone() },
-                &mut self.diagram,
-            );
+        let targets = self.diagram.nodes(operands[0]).into_iter().filter(|&node| self.diagram[node].is_object());
+        let mut keyed: Vec<_> = targets.map(|node| (self.open_key(callee, node), node)).collect();
+        keyed.sort_unstable();
+        for alike in keyed.chunk_by(|a, b| a.0 == b.0) {
+            let targets = self.diagram.set(alike.iter().map(|(_, node)| *node).collect());
+            let operands = std::iter::once(targets).chain(operands[1..].iter().copied()).collect();
+            self.open.add(OpenCall { key: alike[0].0, operands, witness: witness.clone() }, &mut self.diagram);
         }
     }
 

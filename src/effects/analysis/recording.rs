@@ -25,8 +25,8 @@ pub(super) struct Recorder {
 
 /// The callees of the unit are solved.
 pub(in crate::effects) fn record(engine: &Engine, unit: Unit) -> Timeline {
-    let plan = engine.binder.plan(unit);
-    let mut analysis = Analysis::new(engine, &plan, Effort::CLOSING);
+    let Some(plan) = engine.binder.graph.plan(unit) else { return Timeline::default() };
+    let mut analysis = Analysis::new(engine, plan, Effort::CLOSING);
     analysis.recorder = Some(Box::default());
     let exit = analysis.run_unit(unit).unwrap_or_default();
     let result = Vec::from_iter(exit.variables.get(Var::RESULT.index()).copied());

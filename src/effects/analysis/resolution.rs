@@ -97,7 +97,12 @@ impl Resolution<'_> {
         }
         let remaps_all = index > 0 || self.stores_references;
         analysis.map_paths(&self.during, summary, &mut map, |open| remaps_all || open.is_some());
-        self.store_weakly(analysis, summary, &map, index);
+        // Evidence needs the states in between only for what runs in them. An agent's target is read there.
+        let calls_agent = || summary.opens.iter().any(|open| matches!(open.key.callee, Callee::Agent { .. }));
+        if !analysis.diagram.is_evident || self.instances.len() > 1 || (analysis.engine.base.is_some() && calls_agent())
+        {
+            self.store_weakly(analysis, summary, &map, index);
+        }
 
         let mut has_changed = stored_references != self.stores_references;
         for open in &summary.opens {

@@ -68,7 +68,8 @@ impl Domain for Analysis<'_> {
     }
 
     fn must_stop(&self, round: u32) -> bool {
-        let has_enough = || round + 1 >= budget::EVIDENT_ROUNDS || self.diagram.work > budget::EVIDENT_STEPS.get();
+        let rounds = if self.recorder.is_some() { budget::RECORDED_ROUNDS } else { budget::EVIDENT_ROUNDS };
+        let has_enough = || round + 1 >= rounds || self.diagram.work > budget::EVIDENT_STEPS.get();
         self.is_exhausted() || (self.diagram.is_evident && has_enough())
     }
 

@@ -45,7 +45,7 @@ pub(crate) enum Callee {
     Agent {
         is_query: bool,
     },
-    /// With `is_late`, just the versions in reported classes.
+    /// With `is_late`, just the versions of [`crate::ir::Versions::Late`].
     Feature {
         class: ClassId,
         seed: Seed,

@@ -39,7 +39,7 @@ impl Names<'_> {
             Unit::Body { body, .. } if body.is_clause() => format!("clause of {}", self.0.qualified_name(body.feature)),
             Unit::Body { body: BodyId { feature, part }, class, given, .. } => {
                 let agent = if part > 0 { format!("agent {part} of ") } else { String::new() };
-                let guest = given.guest.map(|guest| format!(", visited by {}", self.0.class(guest.class).name));
+                let guest = given.guest.map(|guest| format!(", given {}", self.0.class(guest.class).name));
                 let actual = given.actual.map(|(_, class)| format!(", of {}", self.0.class(class).name));
                 let given: String =
                     [guest, actual, given.is_apart.then(|| ", new".into())].into_iter().flatten().collect();

@@ -148,6 +148,9 @@ pub(super) struct Sketch {
 /// The sketch of a callee, or of what an open call runs.
 fn of(engine: &Engine, unit: Unit) -> Arc<Sketch> {
     cached(&engine.sketches, unit, || {
+        if engine.sketches.len() >= budget::KEPT_SKETCHES {
+            engine.sketches.clear();
+        }
         Arc::new(
             engine
                 .demand(unit)

@@ -133,18 +133,6 @@ impl Projection<'_> {
         found
     }
 
-    fn add(&mut self, node: NodeId, field: Option<FieldId>, done: &Use) {
-        for &source in &self.sources[node.index()] {
-            let assigns = field.filter(|_| source == Source::At(Origin::Current)).map(|field| Ok(Fact::Assigns(field)));
-            match assigns.or_else(|| source.place()) {
-                Some(Ok(fact)) => self.sketch.usage.add(fact, done, &Arc::clone, None),
-                Some(Err(field)) => self.sketch.common.uses.entry(field).or_default().absorb(done, &Arc::clone, None),
-                None => continue,
-            };
-            self.sketch.usage.keeps |= !done.kept_in.is_empty();
-        }
-    }
-
     fn effect(&mut self, effect: &Effect<Targets>) {
         let (mut assigned, holders) = (effect.assigned(), &self.sources[effect.node.index()]);
         // What an open command runs may undo what the callee relied on.
@@ -160,7 +148,7 @@ impl Projection<'_> {
         } else if !matches!(self.summary.nodes[effect.node.index()], Shape::Fresh { .. }) {
             self.sketch.common.assigned.absorb(&assigned);
             let field = (effect.field != FieldId::ANY).then_some(effect.field);
-            self.add(effect.node, field, &Use::writing(assigned, effect.witness.0.clone()));
+            self.sketch.add(holders, field, &Use::writing(assigned, effect.witness.0.clone()));
         }
         if !self.system.field(effect.field).is_scalar {
             self.keep(&effect.values, fields, effect.witness.0.as_ref());
@@ -172,7 +160,27 @@ impl Projection<'_> {
             self.sketch.common.stored.add_all(&kept_in);
             let keeping = Some(Trace::new(trace.and_then(|trace| trace.place), Action::Kept, None));
             let done = Use { kept_in, keeping, ..Use::default() };
-            values.iter().for_each(|&node| self.add(node, None, &done));
+            let mut sources = Sources::new();
+            unite(
+                &mut sources,
+                values.iter().flat_map(|node| &self.sources[node.index()]).map(|source| source.below()),
+            );
+            self.sketch.add(&sources, None, &done);
+        }
+    }
+}
+
+impl Sketch {
+    /// `field` is the objects' own that is assigned, if one is.
+    fn add(&mut self, objects: &[Source], field: Option<FieldId>, done: &Use) {
+        for &source in objects {
+            let assigns = field.filter(|_| source == Source::At(Origin::Current)).map(|field| Ok(Fact::Assigns(field)));
+            match assigns.or_else(|| source.place()) {
+                Some(Ok(fact)) => self.usage.add(fact, done, &Arc::clone, None),
+                Some(Err(field)) => self.common.uses.entry(field).or_default().absorb(done, &Arc::clone, None),
+                None => continue,
+            };
+            self.usage.keeps |= !done.kept_in.is_empty();
         }
     }
 }

@@ -40,9 +40,10 @@ impl Draft {
         outside.iter().for_each(|&(node, field, values)| walk(&mut order, Some((node, field)), values));
         self.opens.iter().flat_map(|open| &open.operands).for_each(|&values| walk(&mut order, None, values));
         // What only the result reaches is seen by nobody before the return.
-        let is_among =
-            |order: &[Reached], node| diagram[node].is_outside || order.iter().any(|reached| reached.node == node);
-        self.transients.retain(|(node, ..)| is_among(&order, *node));
+        if !self.transients.is_empty() {
+            let shared: Set<NodeId> = order.iter().map(|reached| reached.node).collect();
+            self.transients.retain(|(node, ..)| diagram[*node].is_outside || shared.contains(node));
+        }
         self.result.into_iter().for_each(|values| walk(&mut order, None, values));
         self.effects.retain(|effect| diagram[effect.node].is_outside || seen.contains(&effect.node));
         order

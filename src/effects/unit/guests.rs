@@ -1,4 +1,5 @@
 //! Double dispatch: an element calls back the visitor that it was given, and not every other.
+//! So too `fill` walks the container that it was given, and not every CONTAINER.
 
 use super::{Binder, Context, Unit};
 use crate::effects::cached;
@@ -6,8 +7,8 @@ use crate::ir::{BodyId, Dynamic, Guest, Link, Part, Versions};
 use crate::project::Role;
 
 impl Binder<'_> {
-    pub(super) fn calls_back(&self, body: BodyId) -> bool {
-        self.program.body(body).links.iter().any(|link| matches!(link, Link::Dynamic(_, part) if part.is_callback))
+    pub(super) fn calls_guest(&self, body: BodyId) -> bool {
+        self.program.body(body).links.iter().any(|link| matches!(link, Link::Dynamic(_, part) if part.is_on_guest))
     }
 
     /// Whether a call is the first half of a double dispatch.
@@ -18,7 +19,7 @@ impl Binder<'_> {
         cached(&self.visits, (call.class, call.seed), || {
             let heirs = self.system.descendants(call.class).iter();
             let mut versions = heirs.filter_map(|&heir| self.system.version(heir, call.seed));
-            versions.any(|member| self.body_of(member).is_ok_and(|body| self.calls_back(body)))
+            versions.any(|member| self.body_of(member).is_ok_and(|body| self.calls_guest(body)))
         })
     }
 
@@ -39,7 +40,7 @@ impl Binder<'_> {
         {
             call.versions = Versions::EarlyIn(context.class);
         }
-        let is_target = |guest: &Guest| part.is_callback && self.system.inherits(guest.class, call.class);
+        let is_target = |guest: &Guest| part.is_on_guest && self.system.inherits(guest.class, call.class);
         let target = context.given.guest.filter(is_target);
         let narrowed = target.and_then(|Guest { class, is_exact }| match is_exact {
             true => self.version(call, class),

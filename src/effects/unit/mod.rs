@@ -46,7 +46,7 @@ pub(crate) enum Unit {
 /// What a caller knows that bears on a body. It is left out where it does not, so that most bodies have one unit.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Given {
-    /// Its first argument, if it calls that back and the caller knows more than its type.
+    /// Its first argument, if it makes calls on that and the caller knows more than its type.
     pub guest: Option<Guest>,
     /// An actual generic parameter of the class that holds its text, if it makes calls on that.
     pub actual: Option<(Formal, ClassId)>,
@@ -149,7 +149,7 @@ pub(super) struct Binder<'a> {
     representatives: Shared<(BodyId, ClassId), ClassId>,
     differences: Vec<Mutex<sharing::Differences>>,
     dispatches: Shared<Dynamic, Targets>,
-    /// Whether some version of a feature calls its first argument back.
+    /// Whether some version of a feature makes calls on its first argument, as a guest.
     visits: Shared<(ClassId, Seed), bool>,
     /// The formal generic parameter on which a body makes calls that an actual one would narrow.
     formals: Shared<BodyId, Option<Formal>>,
@@ -267,10 +267,12 @@ impl<'a> Binder<'a> {
         let system = self.system;
         let mut unit = self.member(heir, system.version(heir, call.seed)?);
         if let Unit::Body { body, given, .. } = &mut unit {
-            given.guest = call.guest.filter(|_| self.calls_back(*body));
+            given.guest = call.guest.filter(|_| self.calls_guest(*body));
             given.actual = self.actual(call, heir, *body);
         }
-        let is_reported = matches!(unit, Unit::Body { class, .. } if system.class(class).role == Role::Reported);
+        // A library's own generic heirs mostly hand their parameters on, and are tied to the caller anyway.
+        let is_client = matches!(unit, Unit::Body { class, .. }
+            if system.class(class).role == Role::Reported || !system.is_generic(class));
         let fixes_actuals = || {
             system
                 .derivation(&system.own_type(heir), call.class)
@@ -278,10 +280,10 @@ impl<'a> Binder<'a> {
         };
         match call.versions {
             Versions::EarlyIn(home) if heir == home => Some(unit),
-            Versions::Early | Versions::EarlyIn(_) if is_reported && fixes_actuals() => {
+            Versions::Early | Versions::EarlyIn(_) if is_client && fixes_actuals() => {
                 Some(Unit::Open { class: call.class, seed: call.seed, is_late: true })
             }
-            Versions::Late if !is_reported => None,
+            Versions::Late if !is_client => None,
             _ => Some(unit),
         }
     }

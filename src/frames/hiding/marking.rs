@@ -129,6 +129,14 @@ impl Marking for Policy<'_> {
         *self.standings[routine.index()].get_or_init(|| self.find_standing(routine))
     }
 
+    fn spares(&self, walker: FeatureId, write: &Location) -> bool {
+        let (system, field) = (self.program.system, self.program.system.field(write.field));
+        let is_part = |fact: &Fact| fact.parts.iter().any(|part| field.name == part.as_str());
+        let is_of_cell = !passes_item(system, &write.steps)
+            && field.owner.is_some_and(|owner| system.class(owner).role != Role::Reported);
+        write.root == Root::Argument(0) && self.fact_about(walker, Kind::Walker).is_some_and(is_part) && is_of_cell
+    }
+
     fn trusts(&self, query: FeatureId, write: &Access, evident: Option<&[Access]>) -> bool {
         let (system, location) = (self.program.system, &write.location);
         let is_reported =

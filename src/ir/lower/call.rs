@@ -181,6 +181,7 @@ impl<'a> Lowerer<'a> {
         let was_lending =
             std::mem::replace(&mut self.is_lending, system.is_declared(Kind::Reader, found.class, member));
         let handed = self.typer.handed(target, &actuals).filter(|_| !system.is_query(member.feature));
+        let first_text = if let Actuals::Exprs(exprs) = actuals { exprs.first() } else { None };
         let (arguments, result) = self.pass(member.feature, target, &found.base, actuals);
         self.is_lending = was_lending;
         if Some(found.class) == system.known.special && kernel::ADDRESSES.contains(&member.name.as_str()) {
@@ -206,15 +207,19 @@ impl<'a> Lowerer<'a> {
                 && system.class(self.typer.class).role != Role::Reported;
             let versions = if is_generic { Versions::Early } else { Versions::All };
             let first = arguments.first().filter(|first| matches!(first.ty, Type::Class(..)) && first.var != Var::VOID);
-            let guest =
-                first.and_then(|first| system.class_of(&first.ty)).map(|class| Guest { class, is_exact: false });
+            let guest = first.and_then(|first| system.class_of(&first.ty)).map(|class| {
+                let is_container = system.is_generic(class) && system.has_heirs(class);
+                let held = first_text.filter(|_| is_container).and_then(|text| self.typer.classes_of(text, class));
+                Guest { class, is_exact: held.is_some_and(|classes| *classes == [class]) }
+            });
             let all_heirs = found.class == self.typer.class;
             let has_arguments = !system.declaration(self.typer.feature).arguments.is_empty();
+            let is_abstract = system.is_deferred(found.class) && system.is_generic(found.class);
             let part = Part {
                 passes_current: first.is_some_and(|first| first.var == Var::CURRENT),
-                is_callback: has_arguments
+                is_on_guest: has_arguments
                     && target.var == Var::argument(0)
-                    && arguments.iter().any(|argument| argument.var == Var::CURRENT),
+                    && (is_abstract || arguments.iter().any(|argument| argument.var == Var::CURRENT)),
                 formal: Formal::of(&target.ty),
             };
             let call = Dynamic { class: found.class, actuals, seed, all_heirs, versions, guest };
