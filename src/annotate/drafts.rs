@@ -60,6 +60,8 @@ pub(super) struct Drafts {
     /// By the first of a text's synonyms.
     drafts: BTreeMap<FeatureId, Draft>,
     pub overlay: Overlay,
+    /// The same, for judging writes alone.
+    pub bundled: Overlay,
 }
 
 fn first(system: &System, feature: FeatureId) -> FeatureId {
@@ -104,11 +106,15 @@ impl Drafts {
     /// Makes these drafts the routines' clauses for the next audit.
     pub(super) fn publish(&mut self, job: &Job, features: &BTreeSet<FeatureId>) {
         let frames = job.frames;
-        let worded = features
-            .par_iter()
-            .filter_map(|&feature| Some((feature, self.get(frames.system, feature)?.items(job, feature))));
-        for (feature, items) in worded.collect::<Vec<_>>() {
-            self.overlay.extend(frames.system.synonyms(feature).map(|synonym| (synonym, items.clone())));
+        let worded = features.par_iter().filter_map(|&feature| {
+            let items = self.get(frames.system, feature)?.items(job, feature);
+            Some((feature, frames.resolver.bundled(frames.system.feature(feature).class, &items), items))
+        });
+        for (feature, bundled, items) in worded.collect::<Vec<_>>() {
+            for synonym in frames.system.synonyms(feature) {
+                self.overlay.insert(synonym, items.clone());
+                self.bundled.insert(synonym, bundled.clone());
+            }
         }
     }
 }

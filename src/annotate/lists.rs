@@ -46,7 +46,7 @@ pub(super) fn plan(job: &Job, before: &[Finding], adopted: &BTreeSet<FeatureId>)
     }
     planner.adopt(&features, adopted);
     planner.specify_procedures(&features);
-    let cases = Auditor::new(frames, &job.bound, &planner.drafts.overlay).cases(&|_, _| ());
+    let cases = Auditor::new(frames, &job.bound, &planner.drafts.bundled).cases(&|_, _| ());
     let cases = cases.iter().flat_map(|(_, cases)| cases).map(|case| (case.class(), case.member.seed()));
     let cases: Vec<_> = cases.filter_map(|(class, seed)| Some((class, system.version(class, seed)?))).collect();
     let changed = planner.round(&cases);
@@ -142,7 +142,9 @@ impl Planner<'_> {
             let has_default = frames.dialect(class) == Dialect::Note && frames.models.has_model(class);
             if !has_default && frames.declared(class, member, &self.drafts.overlay).is_none() {
                 self.drafts.of(frames, feature);
-                self.drafts.overlay.extend(system.synonyms(feature).map(|synonym| (synonym, Vec::new())));
+                for overlay in [&mut self.drafts.overlay, &mut self.drafts.bundled] {
+                    overlay.extend(system.synonyms(feature).map(|synonym| (synonym, Vec::new())));
+                }
             }
         }
     }
@@ -220,7 +222,7 @@ impl Planner<'_> {
     fn follow_heirs(&mut self) -> BTreeSet<FeatureId> {
         let frames = self.job.frames;
         let auditor = Auditor::new(frames, &self.job.bound, &self.drafts.overlay);
-        let findings = auditor.clause_findings();
+        let findings = auditor.findings_of_widening_clauses();
         let of_rule = |rule| findings.iter().filter(move |finding| finding.rule == rule);
         let unnecessary: Set<_> =
             of_rule(Rule::UnnecessaryModifies).map(|finding| (finding.routine, &finding.subject)).collect();

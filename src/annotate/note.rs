@@ -2,7 +2,7 @@
 
 use super::layout::{Layout, revision, width};
 use super::{Edit, Options, commented};
-use crate::base::{Map, Place, Set, Span};
+use crate::base::{Map, Name, Place, Set, Span};
 use crate::effects::Assumptions;
 use crate::frames::{Frames, WrittenItem};
 use crate::syntax::ast;
@@ -99,7 +99,7 @@ impl Lines {
 /// An item as Eiffel text.
 pub(super) fn spelt(item: &WrittenItem) -> String {
     if !item.is_quoted {
-        return item.text.clone();
+        return item.text.to_string();
     }
     let escaped = |c: char| match c {
         '%' | '"' => format!("%{c}"),
@@ -114,7 +114,7 @@ pub(super) fn spelt(item: &WrittenItem) -> String {
 
 /// The item that a new text is, which has quotes if it needs them and no escapes.
 pub(super) fn read(text: &str, place: Place) -> WrittenItem {
-    WrittenItem { is_quoted: text.starts_with('"'), text: text.trim_matches('"').into(), place }
+    WrittenItem { is_quoted: text.starts_with('"'), text: Name::new(text.trim_matches('"')), place }
 }
 
 pub(super) fn edits(

@@ -14,7 +14,7 @@ pub(super) fn edits(frames: &Frames, feature: FeatureId, items: &[WrittenItem], 
     let layout = Layout { source: frames.project.source(system.feature_place(feature).file) };
     let spans: Vec<Span> = routine.only.iter().flat_map(|only| &only.names).map(|name| name.span).collect();
     let added: Vec<String> =
-        items.iter().filter(|item| !spans.contains(&item.place.span)).map(|item| item.text.clone()).collect();
+        items.iter().filter(|item| !spans.contains(&item.place.span)).map(|item| item.text.to_string()).collect();
     let list = if added.is_empty() { String::new() } else { format!(" {}", added.join(", ")) };
     let is_kept = |span| items.iter().any(|item| item.place.span == span);
     match &routine.only {

@@ -161,6 +161,13 @@ impl<'a> Auditor<'a> {
         routines.par_iter().flat_map_iter(|(_, member)| rules::about_clause(self, member.feature)).collect()
     }
 
+    /// The same, for just the clauses that widen an inherited one.
+    pub(crate) fn findings_of_widening_clauses(&self) -> Vec<Finding> {
+        let routines = self.selection.routines(self.frames.system, Form::Immediate);
+        let widening = routines.par_iter().filter(|(_, member)| self.widens_inherited(member.feature));
+        widening.flat_map_iter(|(_, member)| rules::about_clause(self, member.feature)).collect()
+    }
+
     /// Like [`Self::clause_findings`], after summarising all that [`Self::run`] would.
     pub(crate) fn prepared_clause_findings(&self, progress: Progress) -> Vec<Finding> {
         self.cases(progress);

@@ -63,7 +63,7 @@ impl Auditor<'_> {
         let (system, is_quoted) = (self.frames.system, spelling(text) == Spelling::Quoted);
         let scope = Scope::new(system, system.feature(feature).class, feature);
         let written =
-            WrittenItem { text: if is_quoted { text.clone() } else { text.to_lowercase() }, is_quoted, place: *place };
+            WrittenItem { text: if is_quoted { Name::new(text) } else { Name::lower(text) }, is_quoted, place: *place };
         let (rule, fault) = match self.frames.resolver.read_item(&scope, &scope, written).meaning {
             Meaning::Unknown { name, suggestion } if text != NOTHING => (
                 Rule::UnknownName,

@@ -45,6 +45,14 @@ impl Name {
     }
 }
 
+impl std::ops::Deref for Name {
+    type Target = str;
+
+    fn deref(&self) -> &str {
+        self.0
+    }
+}
+
 impl Default for Name {
     fn default() -> Self {
         Self::new("")

@@ -5,7 +5,7 @@ use super::location::Symbol;
 use super::pattern::{Pattern, is_included};
 use super::short::Reading;
 use super::{Frame, Frames, Item, Meaning, Scope, Write, WrittenItem};
-use crate::base::cached;
+use crate::base::{Name, cached};
 use crate::effects::{Code, Root};
 use crate::project::known::Kind;
 use crate::system::FieldId;
@@ -27,7 +27,7 @@ fn whole_object(path: &str) -> String {
 impl Frames<'_> {
     fn pattern_of(&self, scope: &Scope, text: &str) -> Option<Pattern<Symbol>> {
         let place = self.system.feature_place(scope.feature?);
-        let item = self.resolver.read_item(scope, scope, WrittenItem { text: text.into(), is_quoted: true, place });
+        let item = self.resolver.read_item(scope, scope, WrittenItem { text: Name::new(text), is_quoted: true, place });
         if let Meaning::Locations(sure, _) = item.meaning { Some(sure.to_vec()) } else { None }
     }
 

@@ -168,7 +168,7 @@ impl Frames<'_> {
     /// A finding's subject as an item of a routine's clause.
     fn subject_item(&self, Declared { scope, .. }: &Declared, subject: &str) -> Option<Item> {
         let (text, place) = (self.note_item(scope, subject), self.system.feature_place(scope.feature?));
-        let written = WrittenItem { is_quoted: text.starts_with('"'), text: text.trim_matches('"').into(), place };
+        let written = WrittenItem { is_quoted: text.starts_with('"'), text: Name::new(text.trim_matches('"')), place };
         Some(self.resolver.read_item(scope, scope, written))
     }
 
@@ -204,8 +204,12 @@ impl Frames<'_> {
 
     fn is_included(&self, declared: &Declared, write: &Location, reads: &[Pattern<Symbol>]) -> bool {
         // Each once result of a group has items of its own, and one search through them all would cost their square.
-        if let (Root::Onces, [Step::Star(_), ..]) = (write.root, &write.steps[..]) {
-            return write.for_each_once().iter().all(|location| self.is_included(declared, location, reads));
+        if let (Root::Onces, [Step::Star(group), rest @ ..]) = (write.root, &write.steps[..]) {
+            return group.fields.iter().all(|&once| {
+                let single = || Location { steps: [&[Step::Field(once)], rest].concat(), ..*write };
+                self.grants(declared).any(|granted| granted.whole_onces.contains(once.index()))
+                    || self.is_included(declared, &single(), reads)
+            });
         }
         let write = write.pattern();
         let union: Vec<_> =
@@ -235,7 +239,7 @@ impl Frames<'_> {
         declared.granted.get_or_init(|| {
             let group =
                 |item: &Item| if let Meaning::Group(group) = &item.meaning { Some(group.clone()) } else { None };
-            let (direct, mut reads) = (Grants::new(self, declared.written()), Vec::new());
+            let (direct, mut reads) = (Grants::new(self.system, declared.written()), Vec::new());
             let groups: Vec<Arc<Group>> = declared.written().filter_map(group).collect();
             for (holder, seed) in groups.iter().flat_map(|group| &group.grants(self).functions).chain(&direct.functions)
             {

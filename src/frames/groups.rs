@@ -1,6 +1,7 @@
 //! What an item that names a group allows.
 
 use crate::frames::Resolver;
+use std::sync::atomic::Ordering;
 use std::sync::{Arc, OnceLock};
 
 use super::grants::Grants;
@@ -10,6 +11,8 @@ use crate::base::{Name, Order, cached};
 use crate::notes::{self, GroupNote, Hop, Instance, Member, Owner, Reference, Resolved, Site, Spelling};
 use crate::syntax::ast;
 use crate::system::{ClassId, FeatureId, Type};
+
+const MIN_BUNDLED: usize = 16;
 
 /// The members of a group, with those of the groups that it holds. Each has its place in a class's note.
 #[derive(Debug)]
@@ -27,7 +30,7 @@ impl Group {
     }
 
     pub(super) fn grants(&self, frames: &Frames) -> &Grants {
-        self.grants.get_or_init(|| Grants::new(frames, self.members.iter()))
+        self.grants.get_or_init(|| Grants::new(frames.system, self.members.iter()))
     }
 }
 
@@ -64,12 +67,12 @@ impl<'a> Resolver<'a> {
         // Hundreds of classes may name one group of once results, and they all share its members.
         let (key, scope) = match (&reference.owner, &reference.classes[..]) {
             (Owner::Current, _) => {
-                ((Site { class: scope.class, feature: None }, format!("@{}", reference.name)), scope)
+                ((Site { class: scope.class, feature: None }, Name::new(&format!("@{}", reference.name))), scope)
             }
             (Owner::Class, &[class]) => {
-                ((Site { class, feature: None }, format!("{{}}.@{}", reference.name)), own_scope)
+                ((Site { class, feature: None }, Name::new(&format!("{{}}.@{}", reference.name))), own_scope)
             }
-            _ => ((self.notes.site(own_scope.class, own_scope.feature, text), text.to_owned()), own_scope),
+            _ => ((self.notes.site(own_scope.class, own_scope.feature, text), Name::new(text)), own_scope),
         };
         cached(&self.items, key, || {
             let is_deferred = self.system.is_deferred(scope.class);
@@ -105,14 +108,36 @@ impl<'a> Resolver<'a> {
                 }
             },
             notes::Item::Locations(start, hops) if prefix.is_empty() && value.is_string => {
-                let key = (Site { class: *class, feature: None }, text.clone());
-                cached(&self.items, key, || self.locations(*class, *start, hops))
+                let key = (Site { class: *class, feature: None }, Name::new(&text));
+                let meaning = cached(&self.items, key, || self.locations(*class, *start, hops));
+                self.in_heir(meaning, [*class, scope.class], *start, hops)
             }
             notes::Item::Locations(start, hops) => self.locations(*class, *start, hops),
             notes::Item::Unknown(name, ..) => Meaning::Unknown { name: *name, suggestion: None },
             notes::Item::Malformed(reason) => Meaning::Malformed(reason.clone()),
         };
         Item { subject: format!("{prefix}{text}"), place, meaning }
+    }
+
+    /// The items of a note of `class`, with one in place of its once results if they are many. It allows what they do,
+    /// and is no text to show. A planned clause may have hundreds, and is read for each heir in each round.
+    pub(crate) fn bundled(&self, class: ClassId, items: &[WrittenItem]) -> Vec<WrittenItem> {
+        let is_once = |item: &&WrittenItem| item.is_quoted && item.text.starts_with('{') && !item.text.contains('@');
+        let (onces, others): (Vec<&WrittenItem>, Vec<_>) = items.iter().partition(is_once);
+        if onces.len() < MIN_BUNDLED {
+            return items.to_vec();
+        }
+        let site = Site { class, feature: None };
+        let text = cached(&self.bundles, (class, onces.iter().map(|item| item.text).collect()), || {
+            let text = Name::new(&format!("{{}}{}", self.bundled.fetch_add(1, Ordering::Relaxed)));
+            let scope = Scope::of_class(self.system, class);
+            let members: Vec<Item> = onces.iter().map(|&item| self.read_item(&scope, &scope, item.clone())).collect();
+            let grants = Grants::new(self.system, members.iter()).into();
+            self.items
+                .insert((site, text), Meaning::Group(Group { members: Vec::new(), static_count: 0, grants }.into()));
+            text
+        });
+        others.into_iter().cloned().chain([WrittenItem { text, ..onces[0].clone() }]).collect()
     }
 
     /// A group that `holder` lacks, with the nearest that it has.
@@ -131,7 +156,7 @@ impl<'a> Resolver<'a> {
     /// The frame that one quoted item would give a routine.
     pub(crate) fn frame_of_item(&self, scope: Scope<'a>, text: &str) -> Declared<'a> {
         let place = self.system.place(scope.class, self.system.class(scope.class).text.name.span);
-        let items = vec![self.read_item(&scope, &scope, WrittenItem { text: text.into(), is_quoted: true, place })];
+        let items = vec![self.read_item(&scope, &scope, WrittenItem { text: Name::new(text), is_quoted: true, place })];
         let clause = Clause { feature: scope.feature.unwrap_or(FeatureId(0)), place, items };
         Declared::new(scope, Dialect::Note, Basis::Clause, vec![clause])
     }

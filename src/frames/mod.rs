@@ -128,6 +128,8 @@ impl<'a> Frames<'a> {
                 system,
                 notes,
                 engine: engine.clone(),
+                bundles: Default::default(),
+                bundled: Default::default(),
                 walks: walks.clone(),
                 items: Shared::default(),
             },

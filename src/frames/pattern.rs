@@ -60,6 +60,10 @@ pub(crate) fn anything<S>() -> Atom<S> {
     Atom::Star(vec![vec![Atom::Any]])
 }
 
+pub(crate) fn is_anything<S>(atom: &Atom<S>) -> bool {
+    matches!(atom, Atom::Star(choices) if matches!(&choices[..], [only] if matches!(only[..], [Atom::Any])))
+}
+
 /// Many patterns, found by their first two symbols.
 #[derive(Debug)]
 pub(crate) struct Union<S> {
@@ -285,8 +289,8 @@ pub(crate) fn is_included<'p, S: Copy + Ord + Hash + 'p>(
 
 /// Whether `other` is a start of `pattern` and then `**`. That is common enough to be worth sparing the search.
 fn is_below<S: PartialEq>(pattern: &Pattern<S>, other: &Pattern<S>) -> bool {
-    let [start @ .., Atom::Star(choices), Atom::Any] = &other[..] else { return false };
-    matches!(&choices[..], [only] if only[..] == [Atom::Any])
+    let [start @ .., below, Atom::Any] = &other[..] else { return false };
+    is_anything(below)
         && pattern.strip_prefix(start).is_some_and(|rest| matches!(rest.last(), Some(Atom::OneOf(_) | Atom::Any)))
 }
 

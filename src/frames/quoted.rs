@@ -42,6 +42,22 @@ impl Resolver<'_> {
         Some((steps.iter().try_fold(scope.holder(root(start)), through)?, *seed))
     }
 
+    /// What an item means in `heir`, given what it means in its own `class`. A function of Current that may return
+    /// any object there may be a plain attribute here.
+    pub(super) fn in_heir(&self, meaning: Meaning, [class, heir]: [ClassId; 2], start: Start, hops: &[Hop]) -> Meaning {
+        match (&meaning, start, hops) {
+            (
+                Meaning::Locations(_, perhaps),
+                Start::Current,
+                [Hop::Name { fields, query: Some((_, seed)) }, rest @ ..],
+            ) if !perhaps.is_empty() && heir != class => {
+                let first = Hop::Name { fields: fields.clone(), query: Some((self.system.closed_type(heir), *seed)) };
+                self.locations(class, start, &[&[first], rest].concat())
+            }
+            _ => meaning,
+        }
+    }
+
     /// The locations of an item in a clause of `class`.
     pub(super) fn locations(&self, class: ClassId, start: Start, hops: &[Hop]) -> Meaning {
         let at = |root| vec![Atom::OneOf(vec![Symbol::Root(root)])];

@@ -1,13 +1,14 @@
 //! From the items of a note, as `notes` has typed them, to what they allow. `quoted.rs`, `groups.rs` and `place.rs` do the work.
 
 use std::sync::Arc;
+use std::sync::atomic::AtomicUsize;
 
 use super::Meaning;
 use super::short::Walks;
-use crate::base::Shared;
+use crate::base::{Name, Shared};
 use crate::effects::Engine;
 use crate::notes::{Notes, Site};
-use crate::system::System;
+use crate::system::{ClassId, System};
 
 pub(crate) struct Resolver<'a> {
     pub(super) system: &'a System,
@@ -16,5 +17,8 @@ pub(crate) struct Resolver<'a> {
     pub(super) engine: Arc<Engine<'a>>,
     pub(super) walks: Arc<Walks>,
     /// The quoted items, which all heirs read alike, and the groups as each class has them.
-    pub(super) items: Shared<(Site, String), Meaning>,
+    pub(super) items: Shared<(Site, Name), Meaning>,
+    /// The texts that stand for lists of once results, and how many there are.
+    pub(super) bundles: Shared<(ClassId, Vec<Name>), Name>,
+    pub(super) bundled: AtomicUsize,
 }

@@ -3,7 +3,7 @@
 use std::sync::{Arc, OnceLock};
 
 use super::{Declared, Frames, Location, Subject, View};
-use crate::base::cached;
+use crate::base::{cached, exact};
 use crate::effects::{Access, Code, Evident, May, Outcome};
 use crate::system::{ClassId, Member};
 
@@ -39,7 +39,10 @@ pub(crate) struct Answers<'c> {
 
 impl Frames<'_> {
     pub(crate) fn answers<'c>(&self, code: Code<'c>) -> Answers<'c> {
-        let compute = || Arc::new(self.engine.may(code));
+        let compute = || {
+            let may = self.engine.may(code);
+            Arc::new(May { accesses: exact(may.accesses), ..may })
+        };
         let may = match (code, self.remembered.get()) {
             (Code::Member(class, member), Some(remembered)) => cached(remembered, (class, member.seed()), compute),
             _ => compute(),

@@ -73,6 +73,13 @@ pub(super) fn check(auditor: &Auditor, clause: &Clause) -> Vec<Fault> {
 }
 
 impl Auditor<'_> {
+    pub(in crate::audit) fn widens_inherited(&self, feature: FeatureId) -> bool {
+        let (system, origin) = (self.frames.system, self.frames.system.feature(feature));
+        let clause = || self.frames.clause(&Scope::new(system, origin.class, feature), feature, self.overlay);
+        !system.member(origin.member).inherited.is_empty()
+            && clause().is_some_and(|clause| !check(self, &clause).is_empty())
+    }
+
     /// For the subjects of a routine's findings of this rule: each routine whose clause is widened, with an item as it
     /// would name it. Members that the routine has no need of are left out.
     pub(crate) fn widened_parents(&self, feature: FeatureId, subjects: &Set<&str>) -> Vec<(FeatureId, String)> {

@@ -9,7 +9,7 @@ mod postcondition;
 
 use super::pattern::Atom;
 use super::{Clause, Declared, Frames, Item, Location, Meaning, Overlay, Scope, Verdict};
-use crate::base::{Place, Set};
+use crate::base::{Name, Place, Set};
 use crate::project::Role;
 use crate::syntax::ast;
 use crate::system::{ClassId, FeatureId, Member};
@@ -47,14 +47,14 @@ impl Dialect {
 /// An item of a note as it is written.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct WrittenItem {
-    pub text: String,
+    pub text: Name,
     pub is_quoted: bool,
     pub place: Place,
 }
 
 impl WrittenItem {
     pub(crate) fn of(value: &ast::NoteValue, place: Place) -> Self {
-        Self { text: value.text.to_string(), is_quoted: value.is_string, place }
+        Self { text: Name::new(&value.text), is_quoted: value.is_string, place }
     }
 }
 
@@ -67,7 +67,7 @@ impl<'a> Frames<'a> {
     pub(crate) fn configured_clauses(&self) -> Overlay {
         let written = |(text, place): &(String, Place)| {
             let is_quoted = crate::ir::spelling(text) == crate::notes::Spelling::Quoted;
-            WrittenItem { text: if is_quoted { text.clone() } else { text.to_lowercase() }, is_quoted, place: *place }
+            WrittenItem { text: if is_quoted { Name::new(text) } else { Name::lower(text) }, is_quoted, place: *place }
         };
         let reported = self
             .program

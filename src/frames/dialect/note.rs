@@ -195,11 +195,12 @@ impl Resolver<'_> {
     pub(crate) fn read_item(&self, own_scope: &Scope, scope: &Scope, written: WrittenItem) -> Item {
         let WrittenItem { text, is_quoted, place } = written;
         let key = (self.notes.site(own_scope.class, own_scope.feature, &text), text);
-        if is_quoted
-            && !key.1.contains('@')
-            && let Some(known) = self.items.get(&key)
-        {
-            return Item { meaning: known.clone(), subject: key.1, place };
+        let is_alike_in_heirs =
+            |meaning: &Meaning| !matches!(meaning, Meaning::Locations(_, perhaps) if !perhaps.is_empty());
+        let known =
+            (is_quoted && !text.contains('@')).then(|| self.items.get(&key)).flatten().map(|known| known.clone());
+        if let Some(meaning) = known.clone().filter(is_alike_in_heirs) {
+            return Item { meaning, subject: text.to_string(), place };
         }
         let spelling = if is_quoted { Spelling::Quoted } else { Spelling::Bare };
         let meaning = match self.notes.entry(key.0, &key.1, spelling) {
@@ -212,9 +213,9 @@ impl Resolver<'_> {
                     None => self.locations(own_scope.class, *start, hops),
                 },
                 notes::Item::Locations(start, hops) => {
-                    let meaning = self.locations(own_scope.class, *start, hops);
-                    is_quoted.then(|| self.items.insert(key.clone(), meaning.clone()));
-                    meaning
+                    let meaning = known.unwrap_or_else(|| self.locations(own_scope.class, *start, hops));
+                    is_quoted.then(|| self.items.insert(key, meaning.clone()));
+                    self.in_heir(meaning, [own_scope.class, scope.class], *start, hops)
                 }
                 notes::Item::Unknown(name, holder, _) => self.unknown(own_scope, *name, holder),
                 notes::Item::Malformed(reason) => Meaning::Malformed(reason.clone()),
@@ -222,6 +223,6 @@ impl Resolver<'_> {
             Resolved::Group(reference) => self.group(own_scope, scope, &reference, &key.1),
             Resolved::UnknownGroup(name, holder, _) => self.unknown_group(name, &holder),
         };
-        Item { subject: if is_quoted { key.1 } else { key.1.replace("__", ".") }, place, meaning }
+        Item { subject: if is_quoted { text.to_string() } else { key.1.replace("__", ".") }, place, meaning }
     }
 }

@@ -48,8 +48,7 @@ pub(super) fn written_items(
     overlay: &Overlay,
 ) -> Option<(Place, Vec<WrittenItem>)> {
     let place = |span| system.place(system.feature(feature).class, span);
-    let item =
-        |ident: &ast::Ident| WrittenItem { text: ident.name.to_string(), is_quoted: false, place: place(ident.span) };
+    let item = |ident: &ast::Ident| WrittenItem { text: ident.name, is_quoted: false, place: place(ident.span) };
     let planned = overlay.get(&feature).map(|items| (system.feature_place(feature), items.clone()));
     planned.or_else(|| written(system, feature).map(|only| (place(only.span), only.names.iter().map(item).collect())))
 }
