@@ -32,6 +32,7 @@ pub(crate) enum Kind {
     Appender,
     Converter,
     Searcher,
+    Found,
     Cutter,
     Remover,
     KeyAtCursor,

@@ -50,6 +50,8 @@ pub(super) struct Namesakes {
     homes: Vec<Home>,
     /// The classes that a name may denote, if there are several. In order of precedence.
     by_name: Map<Name, Vec<ClassId>>,
+    /// The first class ANY that has a file.
+    any: Option<ClassId>,
     /// The name spaces that make up each reported ECF's program.
     reach: Map<ScopeId, Set<ScopeId>>,
 }
@@ -75,7 +77,8 @@ impl Namesakes {
             by_name.entry(Name::new(old)).or_default().extend(mapped);
         }
         by_name.retain(|_, classes| classes.len() > 1);
-        Self { homes, by_name, reach }
+        let any = homes.iter().position(|home| home.name == "ANY" && home.role != Role::Kernel).map(ClassId::new);
+        Self { homes, by_name, any, reach }
     }
 
     fn home(&self, class: ClassId) -> &Home {
@@ -100,7 +103,11 @@ impl Namesakes {
             let place = is_placed(own_home).then(|| (class != client, Reverse(from.shared(own_home))));
             (is_foreign(own_home), own_home.name != name, own_home.rank, place)
         };
-        let depth = |class| Some(self.home(class)).filter(|home| is_placed(home)).map(|home| home.path.iter().count());
+        // Of two that are equally near, the one in EiffelBase is the likelier.
+        let depth = |class| {
+            let home = Some(self.home(class)).filter(|home| is_placed(home))?;
+            Some((Reverse(self.any.map(|any| self.home(any).shared(home))), home.path.iter().count()))
+        };
         let eligible = || classes.iter().copied().filter(|&class| is_eligible(self.home(class)));
         let (best, _, class) = eligible().map(|class| (key(&class), depth(class), class)).min()?;
         // Depth alone says little of two classes in different branches, so it settles only for one above the other.

@@ -4,7 +4,7 @@ use crate::base::{Map, Name, Set};
 use crate::project::known::{self, Kind};
 use crate::system::{ClassId, FieldId, Member, Seed, System};
 
-const KINDS: [Kind; 19] = [
+const KINDS: [Kind; 20] = [
     Kind::String,
     Kind::Container,
     Kind::Cursor,
@@ -20,6 +20,7 @@ const KINDS: [Kind; 19] = [
     Kind::Appender,
     Kind::Converter,
     Kind::Searcher,
+    Kind::Found,
     Kind::Cutter,
     Kind::Remover,
     Kind::KeyAtCursor,

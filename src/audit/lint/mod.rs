@@ -19,12 +19,12 @@ use super::{Auditor, Finding, Rule};
 use crate::base::{Name, Place, Set, Shared};
 use crate::effects::{Investigator, Progress, Timeline};
 use crate::frames::{Frames, TraceStep};
-use crate::ir::Link;
+use crate::ir;
 use crate::system::{ClassId, FeatureId, FieldId, Member};
 
 pub(super) use attributes::{Use, refills};
 pub(super) use basics::{Basics, MOVERS};
-pub(super) use chain::Chain;
+pub(super) use chain::{Chain, Link};
 pub(super) use edit::Edit;
 pub(super) use routine::Routine;
 pub(super) use texts::{last_name, names};
@@ -112,7 +112,7 @@ impl Auditor<'_> {
     fn unlike_users(&self, feature: FeatureId) -> Vec<(ClassId, &Member)> {
         let (system, origin) = (self.frames.system, self.frames.system.feature(feature));
         let links = self.frames.program.body(feature.into()).links.iter();
-        let calls = links.filter_map(|link| if let Link::OnCurrent(seed) = link { Some(*seed) } else { None });
+        let calls = links.filter_map(|link| if let ir::Link::OnCurrent(seed) = link { Some(*seed) } else { None });
         let varying: Vec<_> = calls.filter(|&seed| system.is_redeclared(seed)).collect();
         if varying.is_empty() && !system.is_deferred(origin.class) || system.member(origin.member).is_deferred {
             return vec![(origin.class, system.member(origin.member))];

@@ -2,7 +2,8 @@
 //!
 //! A string constant is one object, which all instances share. An edit changes the "constant" for the rest of the run.
 //! A manifest string and a once string are no constants. The finding is in the routine that takes the constant and
-//! edits it, hands it to a routine that does, or leaves it in an attribute that its class edits in place.
+//! edits it, hands it to a routine that does, or leaves it in an attribute that its class edits in place. If a
+//! reported routine takes it as read-only and edits it, that routine has a `readonly-modified` instead.
 //!
 //! ```eiffel
 //! class LETTER feature
@@ -17,8 +18,9 @@
 //!
 //! Edit a `twin` of the constant. If it is meant to change, make it an attribute or a once function.
 
-use crate::audit::lint::{Edit, Hazard, Routine, Use};
+use crate::audit::lint::{Edit, Hazard, Link, Routine, Use};
 use crate::effects::{Change, Event, EventKind, Keep, Path, Root, Step};
+use crate::project::Role;
 use crate::syntax::Node;
 use crate::syntax::ast::{Expr, Instruction, InstructionKind};
 use crate::system::FieldId;
@@ -57,7 +59,12 @@ fn edited(routine: &Routine) -> Vec<Hazard> {
         let message = format!("edits the string of the constant `{name}`, and so changes it for all its users");
         Some(edit.hazard(name, "the constant", message, "edit a `twin` of it, or make it an attribute"))
     };
-    routine.edits_of_contents(is_wanted).filter(Edit::lasts).filter_map(hazard).collect()
+    // A reported routine that breaks its promise is the one to change, and has its own finding.
+    let is_own = |edit: &Edit| {
+        let is_reported = |link: &&Link| routine.system.role_of(link.callee) == Role::Reported;
+        !edit.chain.0.iter().filter(is_reported).any(|link| super::readonly_modified::is_promised(edit, link))
+    };
+    routine.edits_of_contents(is_wanted).filter(|edit| is_own(edit) && edit.lasts()).filter_map(hazard).collect()
 }
 
 /// A class that knows of the constant sets the attribute anew where it edits it.

@@ -2,8 +2,11 @@
 //!
 //! Tests run with assertions on, and users mostly with them off. A precondition, postcondition, invariant or `check`
 //! that changes something makes those two different programs. A clause that allows the query's write does not help.
-//! What a query puts back, what it sets on first use, and what is hidden, is no change. The rule keeps to writes within
-//! three calls, to what a client can ask of Current, a variable, or one of their attributes. `impure-query` has the rest.
+//! What a query puts back or sets on first use, a flag that it raises while it works, and what is hidden, is no change.
+//! Nor is taking an attribute's address. What a search leaves in a table or set counts only if the routine asks for
+//! it; for an invariant, if some routine of the class does.
+//! The rule keeps to writes within three calls, to what a client can ask of Current, a variable, or one of their
+//! attributes. `impure-query` has the rest.
 //!
 //! ```eiffel
 //! class TICKETS feature
@@ -40,28 +43,29 @@ pub(super) fn check(routine: &Routine) -> Vec<Hazard> {
             _ => "an assertion",
         }
     };
-    bodies.iter().flat_map(|body| hazards(linter, routine.scope.class, feature, body, &kind)).collect()
+    bodies.iter().flat_map(|body| hazards(linter, routine.scope.class, &[feature], body, &kind)).collect()
 }
 
 pub(in crate::audit) fn in_invariant(linter: &Linter, class: ClassId) -> Vec<Hazard> {
-    let Some(feature) = linter.frames.system.features_of(class).next() else { return Vec::new() };
-    let bodies = linter.frames.program.invariant(feature);
-    bodies.iter().flat_map(|body| hazards(linter, class, feature, body, &|_| "an invariant")).collect()
+    let features: Vec<FeatureId> = linter.frames.system.features_of(class).collect();
+    let bodies = features.first().map(|&feature| linter.frames.program.invariant(feature)).unwrap_or_default();
+    bodies.iter().flat_map(|body| hazards(linter, class, &features, body, &|_| "an invariant")).collect()
 }
 
-/// `kind` says what stands at a span.
+/// `features` are those that the assertion is checked with. `kind` says what stands at a span.
 fn hazards(
     linter: &Linter,
     class: ClassId,
-    feature: FeatureId,
+    features: &[FeatureId],
     body: &Body,
     kind: &dyn Fn(Span) -> &'static str,
 ) -> Vec<Hazard> {
+    let Some(&feature) = features.first() else { return Vec::new() };
     let arguments =
         body.arguments.iter().map(|(name, ty)| (if *name == "result" { Name::new("Result") } else { *name }, ty));
     let scope = Scope::with_arguments(linter.frames.system, class, feature, arguments);
     let mut writes = linter.lasting_writes(Code::Fragment(class, feature, body));
-    writes.retain(|write| is_plain(linter, &scope, write) && !linter.is_hidden(&scope, write));
+    writes.retain(|write| is_plain(linter, &scope, features, write) && !linter.is_hidden(&scope, write));
     writes.order_by_key(|write| {
         (
             write.trace.place.map(|at| at.place(linter.frames.system)),
@@ -118,7 +122,7 @@ fn moves(linter: &Linter, write: &Access) -> bool {
 const MAX_CALLS: usize = 3;
 
 /// Whether a write is near, and changes what a client can ask of an object that the assertion names.
-fn is_plain(linter: &Linter, scope: &Scope, write: &Access) -> bool {
+fn is_plain(linter: &Linter, scope: &Scope, features: &[FeatureId], write: &Access) -> bool {
     let (system, Location { root, steps, field }) = (linter.frames.system, &write.location);
     let is_cursor = |end: usize| {
         system.class_of(&scope.type_at(*root, &steps[..end])).is_some_and(|class| linter.basics.is_cursor(class))
@@ -140,13 +144,16 @@ fn is_plain(linter: &Linter, scope: &Scope, write: &Access) -> bool {
     let is_rare = |callee: &&Member| {
         is_operation(callee) && !class.is_some_and(|class| system.inherits(class, system.feature(callee.feature).class))
     };
+    let is_search = !is_move && callees.iter().any(is_operation);
+    let tells_of_search = |name| name == system.field(*field).name || linter.basics.may_be(Kind::Found, name);
     let is_seen = match linter.basics.is_contents(*field) {
         true => {
             callees.iter().any(|callee| is_operation(callee) && !system.is_query(callee.feature))
                 && holder.is_none_or(|holder| is_asked(linter, holder))
         }
         false if is_move && depth < steps.len() => true,
-        false => is_asked(linter, *field) && !is_lazy(linter, write),
+        false if is_search && !features.iter().any(|&feature| names(system, feature, tells_of_search)) => false,
+        false => is_asked(linter, *field) && !is_lazy(linter, write) && !is_flag_or_address(linter, write),
     };
     let is_go_to = |name| linter.basics.may_be(Kind::Positioner, name) && linter.basics.may_be(Kind::Steerer, name);
     let puts_back = |callee: &&Member| system.is_query(callee.feature) && names(system, callee.feature, is_go_to);
@@ -188,6 +195,40 @@ fn is_lazy(linter: &Linter, write: &Access) -> bool {
         is_read && is_conditional
     };
     routines().any(is_tested) && !routines().any(|(_, routine)| routine.updates(name))
+}
+
+/// Whether the routine only takes the attribute's address, or each routine of its class leaves the flag False.
+fn is_flag_or_address(linter: &Linter, write: &Access) -> bool {
+    let (system, name) = (linter.frames.system, linter.frames.system.field(write.location.field).name);
+    let Some(writer) = write.trace.steps().last().and_then(|step| linter.routine_of(step)) else { return false };
+    let values = |feature| system.routine(feature).map(|routine| truth_values(routine, name)).unwrap_or_default();
+    if values(writer.feature).is_empty() {
+        let mut names = Vec::new();
+        system.routine(writer.feature).into_iter().for_each(|routine| routine.assigned_names(&mut names));
+        return names.contains(&name);
+    }
+    let all: Vec<_> = system.features_of(system.feature(writer.feature).class).map(values).collect();
+    all.iter().flatten().any(|value| *value == Some(true))
+        && all.iter().all(|values| values.last().is_none_or(|last| *last == Some(false)))
+}
+
+/// For each instruction that sets the attribute, in order, the boolean constant if it assigns one.
+fn truth_values(routine: &ast::Routine, attribute: Name) -> Vec<Option<bool>> {
+    let mut values = Vec::new();
+    routine.walk(&mut |node| {
+        if let Node::Instruction(instruction) = node
+            && instruction.target().and_then(ast::Expr::plain_name) == Some(attribute)
+        {
+            values.push(match &instruction.kind {
+                InstructionKind::Assign { source: ast::Expr { kind: ExprKind::Boolean(value), .. }, .. } => {
+                    Some(*value)
+                }
+                _ => None,
+            });
+        }
+        true
+    });
+    values
 }
 
 /// Whether an attribute is exported, or is all that an exported query's one assignment looks at.

@@ -2,9 +2,9 @@
 //!
 //! The string is the caller's, or belongs to an object that others can ask. So the question changes its own answer, or
 //! someone else's. These edits are meant, and are not reported: that of a buffer, which the query or a secret holder
-//! empties first; filling an argument, in a query that returns no string; that of a secret function which is only given
-//! new strings; and one that a clause or a postcondition with `old` announces. A query that hands an old string to a
-//! routine of the last kind is reported in its place.
+//! empties first, or which a secret pool lends; filling an argument, in a query that returns no string; that of a
+//! secret function which is only given new strings; and one that a clause or a postcondition with `old` announces. A
+//! query that hands an old string to a routine of the last kind is reported in its place.
 //!
 //! ```eiffel
 //! class PARTICLE feature
@@ -20,7 +20,7 @@
 //! Edit a `twin`, or use a query that makes a new string, such as `as_lower` or `+`.
 
 use crate::audit::lint::{Edit, Hazard, Routine, names};
-use crate::effects::{Path, Root};
+use crate::effects::{Path, Root, Step};
 use crate::project::Role;
 use crate::project::known::Kind;
 use crate::system::FieldId;
@@ -43,6 +43,7 @@ pub(super) fn check(routine: &Routine) -> Vec<Hazard> {
         let is_argument = matches!(path.root, Root::Argument(_)) && path.steps.is_empty();
         let is_meant = (is_argument && is_only_given_new(routine, path.root))
             || same().next().is_some_and(Edit::starts_anew)
+            || is_lent(edit)
             || match is_argument {
                 true => {
                     !gives_string(routine)
@@ -58,6 +59,14 @@ pub(super) fn check(routine: &Routine) -> Vec<Hazard> {
         Some(edit.hazard(name.clone(), &format!("`{name}`"), message, "edit a `twin` of it"))
     };
     edits.iter().filter(|edit| edit.changes_contents()).filter_map(hazard).collect()
+}
+
+/// Whether a query with side effects of its own has handed out a string that is kept in secret, as a pool does.
+fn is_lent(edit: &Edit) -> bool {
+    let is_secret = |step: &Step| step.fields().iter().all(|&field| edit.routine.linter.is_secret(field));
+    let mut earlier = edit.routine.timeline().events[..edit.position].iter();
+    edit.path().and_then(|path| path.steps.first()).is_some_and(is_secret)
+        && earlier.any(|event| event.result.contains(&edit.object()) && !event.changes.is_empty())
 }
 
 fn gives_string(routine: &Routine) -> bool {

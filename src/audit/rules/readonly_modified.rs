@@ -17,7 +17,7 @@
 //! Edit a copy. It is enough to take one under a test that the object is still the argument. If the routine is
 //! meant to change its argument, declare that with a type that has commands.
 
-use crate::audit::lint::{Edit, Hazard, Routine};
+use crate::audit::lint::{Edit, Hazard, Link, Routine};
 use crate::base::{Set, cached};
 use crate::effects::{Change, Code, Root};
 use crate::syntax::Node;
@@ -41,13 +41,9 @@ pub(super) fn check(routine: &Routine) -> Vec<Hazard> {
         let Root::Argument(position) = edit.path()?.root else { return None };
         let class = declared(routine, feature, position)?;
         // A callee that has made the same promise is the one to change, and so is a query of the declared type.
-        let is_passed_on = edit.chain.0.iter().any(|link| match link.path.root {
-            Root::Argument(at) if link.path.steps.is_empty() => {
-                is_read_only(routine, link.callee, at, edit.change.field)
-            }
-            Root::Current if link.path.steps.is_empty() => system.is_query(link.callee),
-            _ => false,
-        });
+        let is_by_query =
+            |link: &Link| link.path.root == Root::Current && link.path.steps.is_empty() && system.is_query(link.callee);
+        let is_passed_on = edit.chain.0.iter().any(|link| is_promised(&edit, link) || is_by_query(link));
         // A type whose query gives the object under another type makes no promise.
         let is_cast = || {
             edit.change
@@ -63,6 +59,12 @@ pub(super) fn check(routine: &Routine) -> Vec<Hazard> {
             .then(|| edit.hazard(name.to_string(), &format!("`{name}`"), message, "edit a `twin` of it"))
     };
     routine.edits(|_, change| is_wanted(change)).filter_map(hazard).collect()
+}
+
+/// Whether a call on the way to an edit passes the object to a routine that promises only to read it.
+pub(super) fn is_promised(edit: &Edit, link: &Link) -> bool {
+    matches!(link.path.root, Root::Argument(at)
+        if link.path.steps.is_empty() && is_read_only(edit.routine, link.callee, at, edit.change.field))
 }
 
 /// Whether the signature of `feature` promises that a field of an argument stays as it is.

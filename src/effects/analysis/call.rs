@@ -6,14 +6,14 @@ use smallvec::SmallVec;
 
 use super::Analysis;
 use super::apply::{Application, Operands};
-use super::state::{State, join_into};
+use super::state::State;
 use crate::base::Name;
 use crate::effects::budget;
 use crate::effects::diagram::{NodeId, Nodes, Values};
 use crate::effects::evidence::Source;
 use crate::effects::summary::Summary;
 use crate::effects::unit::{Bound, Unit};
-use crate::ir::Call;
+use crate::ir::{Call, flow};
 
 /// What a call runs on some of its targets.
 enum Case {
@@ -67,7 +67,7 @@ impl Analysis<'_> {
                 }
                 self.record_result(result);
                 call.to.into_iter().for_each(|to| state[to] = result);
-                join_into(&mut joined, Some(state), &mut self.diagram);
+                flow::join(self, &mut joined, Some(state));
             }
         }
         joined

@@ -209,12 +209,3 @@ impl State {
         }
     }
 }
-
-/// Joins `state`, where `None` is a point that is never reached, into `into`.
-pub(super) fn join_into(into: &mut Option<State>, state: Option<State>, diagram: &mut Diagram) {
-    match (into.as_mut(), state) {
-        (Some(into), Some(state)) => drop(into.join(&state, diagram)),
-        (None, state) => *into = state,
-        (Some(_), None) => {}
-    }
-}
