@@ -71,8 +71,13 @@ impl Linter<'_> {
     }
 
     fn uses_in(&self, routine: &Routine, field: FieldId) -> Vec<Use> {
-        let (system, timeline) = (self.frames.system, routine.timeline());
+        let system = self.frames.system;
         let root = if matches!(system.field(field).kind, FieldKind::Once(_)) { Root::Onces } else { Root::Current };
+        if !routine.may_write(|from, first, last| from == root && first == Some(field) && self.basics.is_contents(last))
+        {
+            return Vec::new();
+        }
+        let timeline = routine.timeline();
         let is_held = |_: &Event, change: &Change| {
             change.path.root != Root::Onces && timeline[change.object].is_at(root, &[field])
         };

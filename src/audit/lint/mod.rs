@@ -57,15 +57,15 @@ pub(super) struct Linter<'a> {
     chains: Shared<chain::Question, Option<Chain>>,
     /// The names of the queries that may give a buffer.
     pub buffers: Set<Name>,
-    /// The fields of its own instances that the commands of a class change.
-    pub commanded: Shared<ClassId, Arc<Set<FieldId>>>,
+    /// Whether the commands of a class can change the contents of its instances.
+    pub editable: Shared<ClassId, bool>,
 }
 
 impl Auditor<'_> {
     /// The findings of those rules of `lint` that `runs` accepts.
     pub(crate) fn lint(&self, runs: &(dyn Fn(Rule) -> bool + Sync), progress: Progress) -> Vec<Finding> {
         let (frames, system) = (self.frames, self.frames.system);
-        let (basics, texts, (uses, timelines, chains, buffers, commanded)) =
+        let (basics, texts, (uses, timelines, chains, buffers, editable)) =
             (Basics::new(system), texts::Texts::new(system), Default::default());
         let linter = Linter {
             frames,
@@ -76,7 +76,7 @@ impl Auditor<'_> {
             timelines,
             chains,
             buffers,
-            commanded,
+            editable,
         };
         let linter = Linter { buffers: linter.find_buffers(), ..linter };
         let checks: Vec<(Rule, Check)> =

@@ -20,12 +20,12 @@
 //! Keep a `twin`.
 
 use crate::audit::lint::{Edit, Hazard, Routine, last_name, names, refills};
-use crate::base::Span;
+use crate::base::{Set, Span};
 use crate::effects::{Event, EventKind, Keep, ObjectId, Path, Root, Step};
 use crate::frames::TraceStep;
 use crate::project::known::Kind;
 use crate::syntax::Node;
-use crate::syntax::ast::{Instruction, InstructionKind};
+use crate::syntax::ast::{ExprKind, Instruction, InstructionKind};
 use crate::system::{ClassId, FieldId, FieldKind, Member, Type};
 
 /// A store that lies further below an instruction is seldom for long, as that of a log which is flushed.
@@ -40,15 +40,33 @@ struct Keeper<'r> {
 }
 
 pub(super) fn check(routine: &Routine) -> Vec<Hazard> {
-    let linter = routine.linter;
-    if !routine.is_first
-        || !routine.names(|name| linter.buffers.contains(&name) || linter.basics.may_be(Kind::Emptier, name))
-    {
+    if !routine.is_first || !may_hand_on_buffer(routine) {
         return Vec::new();
     }
     let hazard =
         |keeper: Keeper| keeper.of_supplier().or_else(|| keeper.of_its_own()).filter(|_| keeper.is_near(MAX_CALLS));
     keepers(routine).filter(Keeper::is_suspect).filter_map(hazard).collect()
+}
+
+/// Whether the text uses a buffer, or a variable that it empties, other than to call a feature on it or to assign it.
+fn may_hand_on_buffer(routine: &Routine) -> bool {
+    let (linter, mut targets, mut emptied, mut values) = (routine.linter, Set::default(), Vec::new(), Vec::new());
+    routine.walk(|node| match node {
+        Node::Instruction(instruction) => targets.extend(instruction.target().map(|target| target.span)),
+        Node::Expr(expr) => {
+            if !targets.contains(&expr.span) {
+                values.push(expr);
+            }
+            if let ExprKind::Call { target: Some(target), name, .. } = &expr.kind {
+                targets.extend(Some(target.span).filter(|_| !linter.basics.may_be(Kind::Converter, name.name)));
+                emptied.extend(Some(&**target).filter(|_| linter.basics.may_be(Kind::Emptier, name.name)));
+            }
+        }
+    });
+    values.into_iter().any(|value| {
+        last_name(value).is_some_and(|name| linter.buffers.contains(&name))
+            || emptied.iter().any(|variable| variable.is_variable(value))
+    })
 }
 
 fn keepers<'r>(routine: &'r Routine<'r>) -> impl Iterator<Item = Keeper<'r>> {

@@ -127,6 +127,10 @@ fn is_plain(linter: &Linter, scope: &Scope, features: &[FeatureId], write: &Acce
     let is_cursor = |end: usize| {
         system.class_of(&scope.type_at(*root, &steps[..end])).is_some_and(|class| linter.basics.is_cursor(class))
     };
+    // A cursor object and a SPECIAL may each add a step.
+    if steps.len() > 3 {
+        return false;
+    }
     let is_move = moves(linter, write);
     // A container may keep its position in an object of its own.
     let depth = depth(&write.location) - usize::from(is_move && depth(&write.location) > 0 && is_cursor(steps.len()));
@@ -135,7 +139,6 @@ fn is_plain(linter: &Linter, scope: &Scope, features: &[FeatureId], write: &Acce
         [Step::Field(holder)] if !system.holds_item(holder) => Some(holder),
         _ => return false,
     };
-    let shown = linter.steps(&write.trace).len();
     let callees: Vec<&Member> = write.trace.steps().skip(1).filter_map(|step| linter.routine_of(step)).collect();
     let is_operation = |callee: &&Member| linter.basics.has_contents(system.feature(callee.feature).class);
     // What every object has, or only some rare container does, is not what the assertion's author asks for.
@@ -159,14 +162,14 @@ fn is_plain(linter: &Linter, scope: &Scope, features: &[FeatureId], write: &Acce
     let puts_back = |callee: &&Member| system.is_query(callee.feature) && names(system, callee.feature, is_go_to);
     let is_shared_secret =
         *root == Root::Onces && !(holder.is_some_and(|holder| is_asked(linter, holder)) && callees.len() <= MAX_CALLS);
-    shown <= MAX_CALLS
+    is_seen
         && callees.len() <= 2 * MAX_CALLS
         && !callees.iter().any(is_universal)
         && !callees.first().is_some_and(is_rare)
         && !callees.first().is_some_and(|callee| linter.basics.is(Kind::Stepper, callee))
         && (linter.basics.is_contents(*field) || !callees.iter().any(puts_back))
         && !is_shared_secret
-        && is_seen
+        && linter.steps(&write.trace).len() <= MAX_CALLS
 }
 
 /// Whether a query on the way looks at the attribute, and only under a test has it set. Its next use would do the same.

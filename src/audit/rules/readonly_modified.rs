@@ -18,7 +18,7 @@
 //! meant to change its argument, declare that with a type that has commands.
 
 use crate::audit::lint::{Edit, Hazard, Link, Routine};
-use crate::base::{Set, cached};
+use crate::base::cached;
 use crate::effects::{Change, Code, Root};
 use crate::syntax::Node;
 use crate::syntax::ast::{Expr, ExprKind};
@@ -116,13 +116,11 @@ fn promises(routine: &Routine, class: ClassId, field: FieldId) -> bool {
             .filter_map(|&seed| system.version(class, seed));
         return queries.any(|query| query.is_public && is_value(query)) && commands().next().is_none();
     }
-    let changed = || {
-        let writes = commands().flat_map(|command| linter.lasting_writes(Code::Versions(class, command)));
-        let fields = writes.filter(|write| write.location.root == Root::Current).map(|write| write.location.field);
-        Set::from_iter(fields).into()
+    let is_editable = || {
+        let mut writes = commands().flat_map(|command| linter.lasting_writes(Code::Versions(class, command)));
+        writes.any(|write| write.location.root == Root::Current && linter.basics.is_contents(write.location.field))
     };
-    linter.basics.is_contents(field)
-        && !cached(&linter.commanded, class, changed).iter().any(|&field| linter.basics.is_contents(field))
+    linter.basics.is_contents(field) && !cached(&linter.editable, class, is_editable)
 }
 
 /// Every object has `copy` and the like, and nobody passes a string to have it created again.
