@@ -204,7 +204,7 @@ impl Grouping<'_> {
             let mut items: Vec<WrittenItem> = row.items.iter().map(|item| item.0.clone()).collect();
             items.extend(spell(row.class, parts).iter().map(|text| read(text, place)));
             let first_new = items.iter().take_while(|item| item.place != place).count();
-            items[first_new..].order_by_key(|item| (super::drafts::rank(&spelt(item)), item.text.clone()));
+            items[first_new..].order_by_key(|item| (super::drafts::rank(&spelt(item)), item.text));
             grouped.users.extend(parts.iter().any(|part| part.group().is_some()).then_some(row.feature));
             grouped.clauses.insert(row.feature, items);
         }

@@ -53,7 +53,7 @@ impl Baseline {
     }
 
     fn placed(&self) -> impl Iterator<Item = (Name, Name)> {
-        self.keys().filter(|key| key.file != "").map(|key| (key.class, key.file))
+        self.keys().filter(|key| !key.file.is_empty()).map(|key| (key.class, key.file))
     }
 
     /// Empty for a file that is not reported on.
@@ -63,12 +63,12 @@ impl Baseline {
 
     /// Whether an entry may be about a class that has the name.
     pub(super) fn is_about(&self, key: &Key, frames: &Frames, class: ClassId) -> bool {
-        key.file == "" || key.file == self.file(frames.project, frames.system.class(class).file)
+        key.file.is_empty() || key.file == self.file(frames.project, frames.system.class(class).file)
     }
 
     /// The entry that accepts a finding.
     pub(super) fn key(&self, frames: Option<&Frames>, finding: &Finding) -> Key {
-        let file = frames.filter(|_| finding.class != "").and_then(|frames| {
+        let file = frames.filter(|_| !finding.class.is_empty()).and_then(|frames| {
             let of_class = finding.routine.map(|(class, _)| frames.system.class(class).file);
             Some(self.file(frames.project, of_class.or(finding.place.map(|place| place.file))?))
         });

@@ -35,7 +35,7 @@ pub(crate) enum Length {
 
 /// `CLASS.feature`, or the class alone for its header.
 pub(super) fn edit_name(edit: &Edit) -> String {
-    if edit.feature == "" { format!("class {}", edit.class) } else { format!("{}.{}", edit.class, edit.feature) }
+    if edit.feature.is_empty() { format!("class {}", edit.class) } else { format!("{}.{}", edit.class, edit.feature) }
 }
 
 pub(super) fn position(version: &Version) -> Position {
