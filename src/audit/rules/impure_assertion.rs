@@ -22,7 +22,7 @@
 //!
 //! Ask a query that changes nothing, or make this one put back what it changes.
 
-use crate::audit::lint::{Hazard, Linter, MOVERS, Routine, names};
+use crate::audit::lint::{Hazard, Linter, MOVERS, Routine, last_name, names};
 use crate::base::{Name, Order, Span};
 use crate::effects::{Access, Action, Code, Location, Root, Step};
 use crate::frames::{Scope, TraceStep};
@@ -155,7 +155,7 @@ fn is_plain(linter: &Linter, scope: &Scope, features: &[FeatureId], write: &Acce
                 && holder.is_none_or(|holder| is_asked(linter, holder))
         }
         false if is_move && depth < steps.len() => true,
-        false if is_search && !features.iter().any(|&feature| names(system, feature, tells_of_search)) => false,
+        false if is_search && !features.iter().any(|&feature| asks(linter, feature, tells_of_search)) => false,
         false => is_asked(linter, *field) && !is_lazy(linter, write) && !is_flag_or_address(linter, write),
     };
     let is_go_to = |name| linter.basics.may_be(Kind::Positioner, name) && linter.basics.may_be(Kind::Steerer, name);
@@ -170,6 +170,19 @@ fn is_plain(linter: &Linter, scope: &Scope, features: &[FeatureId], write: &Acce
         && (linter.basics.is_contents(*field) || !callees.iter().any(puts_back))
         && !is_shared_secret
         && linter.steps(&write.trace).len() <= MAX_CALLS
+}
+
+/// Whether a routine's body or postcondition has a name that `is_wanted` accepts.
+fn asks(linter: &Linter, feature: FeatureId, is_wanted: impl Fn(Name) -> bool + Copy) -> bool {
+    let (system, mut is_found) = (linter.frames.system, false);
+    let postcondition = system.routine(feature).into_iter().flat_map(|routine| &routine.postcondition);
+    for assertion in postcondition.filter_map(|assertion| assertion.expr.as_ref()) {
+        assertion.walk(&mut |node| {
+            is_found |= matches!(node, Node::Expr(expr) if last_name(expr).is_some_and(is_wanted));
+            true
+        });
+    }
+    is_found || names(system, feature, is_wanted)
 }
 
 /// Whether a query on the way looks at the attribute, and only under a test has it set. Its next use would do the same.
