@@ -219,6 +219,7 @@ fn is_flag_or_address(linter: &Linter, write: &Access) -> bool {
     let Some(writer) = write.trace.steps().last().and_then(|step| linter.routine_of(step)) else { return false };
     let values = |feature| system.routine(feature).map(|routine| truth_values(routine, name)).unwrap_or_default();
     if values(writer.feature).is_empty() {
+        // No instruction sets it, so if it is among these names, it is as the operand of `$`.
         let mut names = Vec::new();
         system.routine(writer.feature).into_iter().for_each(|routine| routine.assigned_names(&mut names));
         return names.contains(&name);
