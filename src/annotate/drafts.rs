@@ -5,7 +5,6 @@ use std::collections::{BTreeMap, BTreeSet};
 use rayon::prelude::*;
 
 use super::Job;
-use super::note::read;
 use super::own_groups::Wants;
 use super::sharing::Distance;
 use crate::base::{Order, Set};
@@ -146,6 +145,10 @@ impl Draft {
         added.order_by_key(|item| rank(item));
         let mut seen: Set<&str> = self.kept.iter().map(|item| item.text.as_str()).collect();
         let added = added.iter().filter(|text| seen.insert(text.trim_matches('"')));
-        self.kept.iter().cloned().chain(added.map(|text| read(text, system.feature_place(feature)))).collect()
+        self.kept
+            .iter()
+            .cloned()
+            .chain(added.map(|text| WrittenItem::read(text, system.feature_place(feature))))
+            .collect()
     }
 }

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use super::atoms::Atoms;
 use super::drafts::Drafts;
 use super::kept::{Kept, User};
-use super::note::{read, spelt};
+use super::note::spelt;
 use super::sharing::{self, Distance, Group, List, MAX_LINES_ALONE, Part, atoms_of};
 use super::{Edit, Job, group_note, lists};
 use crate::audit::Auditor;
@@ -202,7 +202,7 @@ impl Grouping<'_> {
         for (row, parts) in self.rows.iter().zip(parts) {
             let place = system.feature_place(row.feature);
             let mut items: Vec<WrittenItem> = row.items.iter().map(|item| item.0.clone()).collect();
-            items.extend(spell(row.class, parts).iter().map(|text| read(text, place)));
+            items.extend(spell(row.class, parts).iter().map(|text| WrittenItem::read(text, place)));
             let first_new = items.iter().take_while(|item| item.place != place).count();
             items[first_new..].order_by_key(|item| (super::drafts::rank(&spelt(item)), item.text));
             grouped.users.extend(parts.iter().any(|part| part.group().is_some()).then_some(row.feature));

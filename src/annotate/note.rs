@@ -2,7 +2,7 @@
 
 use super::layout::{Layout, revision, width};
 use super::{Edit, Options, commented};
-use crate::base::{Map, Name, Place, Set, Span};
+use crate::base::{Map, Set, Span};
 use crate::effects::Assumptions;
 use crate::frames::{Frames, WrittenItem};
 use crate::syntax::ast;
@@ -110,11 +110,6 @@ pub(super) fn spelt(item: &WrittenItem) -> String {
         true => format!("\"{}\"", item.text.chars().map(escaped).collect::<String>()),
         false => format!("\"{}\"", item.text),
     }
-}
-
-/// The item that a new text is, which has quotes if it needs them and no escapes.
-pub(super) fn read(text: &str, place: Place) -> WrittenItem {
-    WrittenItem { is_quoted: text.starts_with('"'), text: Name::new(text.trim_matches('"')), place }
 }
 
 pub(super) fn edits(

@@ -168,8 +168,7 @@ impl Frames<'_> {
     /// A finding's subject as an item of a routine's clause.
     fn subject_item(&self, Declared { scope, .. }: &Declared, subject: &str) -> Option<Item> {
         let (text, place) = (self.note_item(scope, subject), self.system.feature_place(scope.feature?));
-        let written = WrittenItem { is_quoted: text.starts_with('"'), text: Name::new(text.trim_matches('"')), place };
-        Some(self.resolver.read_item(scope, scope, written))
+        Some(self.resolver.read_item(scope, scope, WrittenItem::read(&text, place)))
     }
 
     /// Whether `write` may change what a finding's subject names.

@@ -53,6 +53,11 @@ pub(crate) struct WrittenItem {
 }
 
 impl WrittenItem {
+    /// The item that a new text is, which has quotes if it needs them and no escapes.
+    pub(crate) fn read(text: &str, place: Place) -> Self {
+        Self { is_quoted: text.starts_with('"'), text: Name::new(text.trim_matches('"')), place }
+    }
+
     pub(crate) fn of(value: &ast::NoteValue, place: Place) -> Self {
         Self { text: Name::new(&value.text), is_quoted: value.is_string, place }
     }
