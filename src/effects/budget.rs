@@ -113,12 +113,23 @@ pub(super) const TRACE_LENGTH: u8 = 48;
 
 // Sketches, and coarse writes.
 
-/// In a large or vast sketch, an object with more fields assigned than this gets all that the component assigns.
-pub(super) const OWN_FIELDS: Limit = Limit(48);
-/// A result that was read through more fields than this is not told apart from other such results.
-pub(super) const RESULT_FIELDS: Limit = Limit(24);
+/// A point of a sketch tells this many types apart. Others count as its own type.
+pub(super) const POINT_TYPES: Limit = Limit(128);
+
+/// The same for the operands of a sketched routine, whose whole body each type goes through.
+pub(super) fn operand_types(members: usize) -> usize {
+    if members >= HUGE_COMPONENT.get() { 0 } else { Limit(12).get() }
+}
+
+/// A deep path with at most this many ways keeps its types in any sketch.
+pub(super) const SPELT_WAYS: usize = 8;
+
+/// An open call that runs what the base layer has no summary for reads up to this many bodies.
+pub(super) const READ_BODIES: Limit = Limit(128);
 /// A sketch's summary spells out this many locations, and is coarse about the rest.
 pub(super) const SPELT_OUT: Limit = Limit(64);
+/// A cycle among those has at most this many fields.
+pub(super) const SPELT_CYCLE: usize = 12;
 /// More once results than this share one coarse write.
 pub(super) const COARSE_ONCES: Limit = Limit(32);
 /// A sketch that follows more fields than this is *vast*, and trades detail for speed.
@@ -129,8 +140,6 @@ pub(super) const VAST_PATHS: Limit = Limit(1);
 /// may give any of them. A vast one has that sooner.
 pub(super) const SKETCHED_ATTRIBUTES: Limit = Limit(96);
 pub(super) const VAST_ATTRIBUTES: Limit = Limit(6);
-/// So many callees' sketches are kept for their next caller, which mostly comes soon. No answer depends on it.
-pub(super) const KEPT_SKETCHES: usize = 1024;
 /// Types narrow a coarse write only while it follows at most this many fields.
 pub(super) const NARROWED_WAYS: usize = 128;
 /// In a vast sketch, where few types will do, this many.

@@ -100,18 +100,4 @@ impl Engine<'_> {
         let candidates = onces.into_iter().take(count).chain(others.into_iter().take(count));
         candidates.max_by_key(|&routine| (rank(routine).0, Reverse(left(routine)), rank(routine)))
     }
-
-    /// The huge recursion that leaves a unit of the base layer with no summary.
-    pub(super) fn cause_of_gap(&self, mut unit: Unit) -> Option<Cause> {
-        loop {
-            let (number, component) = self.binder.graph.component(unit)?;
-            let is_below =
-                |callee| self.binder.graph.component(callee).is_some_and(|(component, _)| component != number);
-            let below = component.callees().find(|&callee| self.has_no_summary(callee) && is_below(callee));
-            match below.filter(|_| !super::component::is_huge(component)) {
-                Some(callee) => unit = callee,
-                None => return self.cause(component, Limit::Steps),
-            }
-        }
-    }
 }

@@ -17,14 +17,20 @@ impl Ways {
         self.fields.is_vast()
     }
 
-    pub(super) fn absorb(&mut self, other: &Self) {
-        self.fields.add_all(&other.fields);
+    pub(super) fn all() -> Self {
+        Self { fields: FieldSet::of(FieldId::ANY), has_all_onces: true }
+    }
+
+    /// Says whether it grew.
+    pub(super) fn absorb(&mut self, other: &Self) -> bool {
+        let has_grown = other.has_all_onces && !self.has_all_onces;
         self.has_all_onces |= other.has_all_onces;
+        self.fields.add_all(&other.fields) | has_grown
     }
 }
 
 /// The fields that a store to [`FieldId::ANY`] stands for.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Assigned {
     pub shown: FieldSet,
     /// Those whose stores have a hidden mark, of which `mark` is the greatest.
@@ -78,6 +84,23 @@ impl Assigned {
 
     pub(super) fn sets(&self) -> [&FieldSet; 4] {
         [&self.shown, &self.hidden, &self.restored, &self.silent]
+    }
+
+    pub(super) fn sets_mut(&mut self) -> [&mut FieldSet; 4] {
+        [&mut self.shown, &mut self.hidden, &mut self.restored, &mut self.silent]
+    }
+
+    /// Its fields, whatever becomes of them.
+    pub(super) fn all(&self) -> FieldSet {
+        let mut all = FieldSet::default();
+        self.sets().into_iter().for_each(|set| _ = all.add_all(set));
+        all
+    }
+
+    /// Its field, if it has just one.
+    pub(super) fn only(&self) -> Option<FieldId> {
+        let is_single = self.sets().iter().map(|set| set.len()).sum::<usize>() == 1;
+        self.sets().into_iter().filter(|set| is_single && !set.is_all()).find_map(|set| set.iter().next())
     }
 
     pub(super) fn is_empty(&self) -> bool {

@@ -9,7 +9,7 @@ use super::analysis::{self, Grain, Setting};
 use super::budget::{self, Size};
 use super::diagram::Folding;
 use super::graph::{Component, Threads};
-use super::summary::{self, Notes, Summary};
+use super::summary::{self, Blur, Notes, Summary};
 use super::unit::{Plan, Unit};
 use super::{Bias, Engine, Layer, Limit, Mode, Standing, memory, sketch};
 use crate::base::Map;
@@ -55,10 +55,20 @@ fn solve_anew(engine: &Engine, component: &Component, threads: Threads) {
     // A callee's coarse write is no reason to give up what is exact beside it.
     let is_inherited = || engine.layer == Layer::Main && callees().any(|callee| callee.is_loose());
     let exact = exact.filter(|all| all.iter().all(|summary| is_worth_keeping(engine, summary)) || is_inherited());
-    // Reads have no sketch, and the base layer leaves huge recursions to the main one.
-    let may_sketch = engine.mode == Mode::Writes && !(is_beyond && engine.layer == Layer::Base);
+    // Reads have no sketch, and the base layer leaves its own to the open call that needs one.
+    let sketch = || {
+        (engine.mode == Mode::Writes && engine.layer == Layer::Main).then(|| sketch::solve(engine, component, threads))
+    };
+    // A deep path has no type in a diagram, and has one in a sketch. So that may do better with what a callee left.
+    let is_worse = |all: &Vec<Arc<Summary>>| {
+        let worst = all.iter().map(|summary| summary.blur()).max();
+        worst > Some(Blur::None) && worst > callees().map(|callee| callee.blur()).max()
+    };
     let limit = if exact.is_some() { Limit::Paths } else { Limit::Steps };
-    let summaries = exact.or_else(|| may_sketch.then(|| sketch::solve(engine, component, threads)));
+    let summaries = match exact {
+        Some(exact) if is_worse(&exact) => sketch().filter(|sketched| !is_worse(sketched)).or(Some(exact)),
+        _ => exact.or_else(sketch),
+    };
     let cause = std::cell::LazyCell::new(|| engine.cause(component, limit));
     let mut summaries = summaries.into_iter().flatten();
     for (unit, _) in &component.members {

@@ -40,7 +40,6 @@ use crate::base::{Shared, cached};
 use crate::ir::{Body, Dynamic, Program};
 use crate::system::{Actuals, ClassId, FeatureId, FieldId, Member, Type};
 use diagram::Heirs;
-use sketch::Sketch;
 use summary::Summary;
 use unit::Binder;
 
@@ -102,7 +101,7 @@ pub(crate) type Progress<'a> = &'a (dyn Fn(usize, usize) + Sync);
 /// Asked now and then whether the answer is no longer wanted. Once true, it stays so.
 pub(crate) type Stop<'a> = &'a (dyn Fn() -> bool + Sync);
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 enum Layer {
     /// Resolves the open calls whose targets it knows, with the summaries of the base layer.
     Main,
@@ -116,10 +115,10 @@ pub(crate) struct Engine<'a> {
     bias: Bias,
     marking: Option<Arc<dyn Marking + 'a>>,
     layer: Layer,
-    /// `None` where reads are over budget, and in the base layer above a huge recursion.
+    /// `None` where reads are over budget, and in the base layer at and above what is.
     summaries: Shared<Unit, Option<Arc<Summary>>>,
-    /// Those of the latest callees of what is sketched.
-    sketches: Shared<Unit, Arc<Sketch>>,
+    /// In the main layer: what open calls run, where the base layer has no summary.
+    closed: sketch::Closed,
     /// For evidence: the writes that a unit's summary has no room for.
     spills: Shared<Unit, Arc<[evidence::Spilled]>>,
 
@@ -153,7 +152,7 @@ impl<'a> Engine<'a> {
 
     fn layered(binder: Arc<Binder<'a>>, mode: Mode, marking: Option<Arc<dyn Marking + 'a>>) -> Self {
         let new = |bias, base: Option<Arc<Self>>, evidence| {
-            let (summaries, sketches, spills, narrowed, supposed, resolved, stamps) = Default::default();
+            let (summaries, closed, spills, narrowed, supposed, resolved, stamps) = Default::default();
             let (binder, marking) = (binder.clone(), marking.clone());
             let layer = if base.is_some() { Layer::Main } else { Layer::Base };
             Self {
@@ -163,7 +162,7 @@ impl<'a> Engine<'a> {
                 marking,
                 layer,
                 summaries,
-                sketches,
+                closed,
                 spills,
                 narrowed,
                 supposed,
@@ -299,7 +298,7 @@ impl<'a> Engine<'a> {
         let close = |summary: &Summary| analysis::close(self, summary, entry);
         let sketched =
             |summary| (self.mode == Mode::Writes).then(|| close(&sketch::of_summary(self, summary, entry)))?;
-        let closed = summary.as_deref().and_then(|summary| close(summary).or_else(|| sketched(summary)));
+        let closed = summary.and_then(|summary| close(&summary).or_else(|| sketched(summary)));
         closed.map_or_else(|| May { is_sketched: true, ..May::default() }, |(may, _)| may)
     }
 

@@ -74,12 +74,6 @@ impl Engine<'_> {
         Some(Arc::new(graph))
     }
 
-    /// Whether an object of this type may be, or lead to, an instance of `class`.
-    pub(super) fn may_lead_to(&self, start: TypeId, ways: &FieldSet, class: ClassId) -> bool {
-        let may_be = |(ty, _): &(TypeId, _)| ty.class.is_none_or(|held| self.binder.system.overlap(held, class));
-        !start.is_basic && self.graph(start, ways).is_none_or(|graph| graph.iter().any(may_be))
-    }
-
     /// Where `ways` lead, from an object of the type `start`, to one of `fields`.
     pub(super) fn narrow(&self, start: TypeId, ways: &FieldSet, fields: &FieldSet) -> Below {
         if start.is_basic || fields.is_empty() {

@@ -15,7 +15,7 @@ const FEW: usize = 24;
 
 /// Each set has one form, so that equal sets compare equal.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-enum Bits {
+pub(super) enum Bits {
     #[default]
     Empty,
     One(u32),
@@ -26,7 +26,7 @@ enum Bits {
 }
 
 impl Bits {
-    fn of(mut members: SmallVec<[u32; FEW]>) -> Self {
+    pub(super) fn of(mut members: SmallVec<[u32; FEW]>) -> Self {
         if members.len() > FEW {
             let mut set = FixedBitSet::with_capacity(members.iter().max().map_or(0, |&last| last as usize + 1));
             members.iter().for_each(|&bit| set.insert(bit as usize));
@@ -52,16 +52,18 @@ impl Bits {
         }
     }
 
-    fn len(&self) -> usize {
+    pub(super) fn len(&self) -> usize {
         if let Self::Many(many) = self { many.1 } else { self.listed().len() }
     }
 
-    fn contains(&self, bit: usize) -> bool {
+    pub(super) fn contains(&self, bit: usize) -> bool {
         if let Self::Many(many) = self { many.0.contains(bit) } else { self.listed().contains(&(bit as u32)) }
     }
 
-    fn insert(&mut self, bit: usize) {
-        self.add_all(&Self::One(bit as u32));
+    pub(super) fn insert(&mut self, bit: usize) {
+        if !self.contains(bit) {
+            self.add_all(&Self::One(bit as u32));
+        }
     }
 
     fn is_subset(&self, other: &Self) -> bool {
@@ -76,7 +78,7 @@ impl Bits {
     }
 
     /// Says whether it grew.
-    fn add_all(&mut self, more: &Self) -> bool {
+    pub(super) fn add_all(&mut self, more: &Self) -> bool {
         if matches!(more, Self::Empty) || more.is_subset(self) {
             return false;
         }
@@ -85,8 +87,14 @@ impl Bits {
             _ if is_within => self.clone_from(more),
             (Self::Many(ours), Self::Many(theirs)) => {
                 let (set, count) = Arc::make_mut(ours);
-                set.union_with(&theirs.0);
-                *count = set.count_ones(..);
+                set.grow(theirs.0.len());
+                // Counting is dear, and few words differ.
+                for (word, more) in set.as_mut_slice().iter_mut().zip(theirs.0.as_slice()) {
+                    if more & !*word != 0 {
+                        *count += (more & !*word).count_ones() as usize;
+                        *word |= more;
+                    }
+                }
             }
             (Self::Many(ours), _) => {
                 let (set, count) = Arc::make_mut(ours);
@@ -104,7 +112,7 @@ impl Bits {
         true
     }
 
-    fn ones(&self) -> impl Iterator<Item = usize> {
+    pub(super) fn ones(&self) -> impl Iterator<Item = usize> {
         let many = if let Self::Many(many) = self { Some(many.0.ones()) } else { None };
         self.listed().iter().map(|&bit| bit as usize).chain(many.into_iter().flatten())
     }
@@ -189,7 +197,7 @@ impl FromIterator<FieldId> for FieldSet {
     }
 }
 
-/// Gives values numbers, which differ between runs. They are few, and live as long as the process.
+/// Gives values numbers, which differ between runs. They are few.
 pub(crate) struct Register<T> {
     numbers: Shared<T, usize>,
     values: boxcar::Vec<T>,
@@ -198,6 +206,17 @@ pub(crate) struct Register<T> {
 impl<T: Eq + Hash> Default for Register<T> {
     fn default() -> Self {
         Self { numbers: Shared::default(), values: boxcar::Vec::new() }
+    }
+}
+
+impl<T: Copy + Eq + Hash> Register<T> {
+    pub(super) fn number(&self, value: T) -> usize {
+        let known = self.numbers.get(&value).map(|known| *known);
+        known.unwrap_or_else(|| *self.numbers.entry(value).or_insert_with(|| self.values.push(value)))
+    }
+
+    pub(super) fn value(&self, number: usize) -> Option<T> {
+        self.values.get(number).copied()
     }
 }
 
@@ -217,9 +236,7 @@ impl<T> Default for Numbered<T> {
 
 impl<T: Registered> Numbered<T> {
     pub(crate) fn insert(&mut self, value: T) {
-        let Register { numbers, values } = T::register();
-        let known = numbers.get(&value).map(|known| *known);
-        self.0.insert(known.unwrap_or_else(|| *numbers.entry(value).or_insert_with(|| values.push(value))));
+        self.0.insert(T::register().number(value));
     }
 
     pub(crate) fn add_all(&mut self, more: &Self) {

@@ -50,8 +50,6 @@ pub(crate) enum Action {
     Unseen,
     /// The analysis gave up on following the routine, and takes it to write all that it reaches.
     Widened,
-    /// A reference is put where code that is not followed may find it.
-    Kept,
     /// AutoProof opens and closes Current.
     Wrapping,
 }

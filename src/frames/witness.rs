@@ -47,8 +47,6 @@ impl Witnesses<'_> {
                 Action::Wrapping => "is exported, so the verifier unwraps and wraps Current around it".into(),
                 Action::Unseen => "calls code that cannot be seen, which is assumed to write it".into(),
                 Action::Widened => "is too intricate to follow, and is taken to write all that it reaches".into(),
-                Action::Kept => "keeps a reference to it, which code too intricate to follow may write through".into(),
-                // An attribute whose field depends on the heir is assigned through a call of its name, which has no text.
                 Action::Call(name) if index + 1 == placed.len() && self.system.field(location.field).name == name => {
                     format!("assigns {name}")
                 }

@@ -45,10 +45,7 @@ impl Routine {
             if let Node::Instruction(Instruction { kind: InstructionKind::Assign { target, source }, .. }) = node
                 && target.plain_name() == Some(variable)
             {
-                source.walk(&mut |node| {
-                    is_found |= matches!(node, Node::Expr(expr) if expr.plain_name() == Some(variable));
-                    true
-                });
+                is_found |= source.has(|expr| expr.plain_name() == Some(variable));
             }
             true
         });
@@ -148,6 +145,16 @@ impl Loop {
 }
 
 impl Expr {
+    /// Whether it is, or has within it, an expression that `is_wanted` accepts.
+    pub(crate) fn has(&self, is_wanted: impl Fn(&Expr) -> bool) -> bool {
+        let mut is_found = false;
+        self.walk(&mut |node| {
+            is_found |= matches!(node, Node::Expr(expr) if is_wanted(expr));
+            !is_found
+        });
+        is_found
+    }
+
     /// The name, if the expression is nothing more.
     pub(crate) fn plain_name(&self) -> Option<Name> {
         match &self.kind {

@@ -263,10 +263,6 @@ impl System {
         &self.fields[id.index()]
     }
 
-    pub(crate) fn field_count(&self) -> usize {
-        self.fields.len()
-    }
-
     pub(crate) fn field_ids(&self) -> impl Iterator<Item = FieldId> + use<> {
         (0..self.fields.len()).map(FieldId::new)
     }

@@ -98,3 +98,35 @@ fn the_dump_says_that_a_summary_rests_on_a_sketch() {
     let dump = system("run do step_0 end", "").run("explain CHECKER.run --dump summary").out;
     assert!(dump.contains("rests on a sketch") && dump.contains("Current.count := Void"), "{dump}");
 }
+
+#[test]
+fn an_open_call_runs_the_versions_that_its_targets_type_allows() {
+    let item = |name| {
+        format!(
+            "class {name} inherit ANY redefine is_equal end feature log: CELL [INTEGER] once create Result.put (0) end
+            is_equal (other: like Current): BOOLEAN do log.put (1) end end\n"
+        )
+    };
+    let classes = item("KEY") + &item("LOCK");
+    let with = |ty| format!("keys: ARRAYED_LIST [{ty}]; key: {ty}; inner do if keys.has (key) then step_0 end end");
+    assert_eq!(short(&system(&with("KEY"), &classes), "CHECKER.inner"), ["count", "errors.total", "{KEY}.log.item"]);
+    assert!(short(&system(&with("ANY"), &classes), "CHECKER.inner").contains(&"{LOCK}.log.item".into()));
+}
+
+#[test]
+fn a_stored_object_is_written_to_only_where_its_type_fits() {
+    let more = "boxes: ARRAYED_LIST [BOX]; tags: ARRAYED_LIST [TAG]; box: BOX; tag: TAG
+        inner do tags.extend (tag); boxes.extend (box); boxes.first.held.report; step_0 end";
+    let tree = system(more, "class BOX feature held: HANDLER end class TAG feature box: BOX end");
+    let expected = ["box.held.total", "boxes.*", "boxes[].held.total", "count", "errors.total", "tags.*"];
+    assert_eq!(short(&tree, "CHECKER.inner"), expected);
+}
+
+#[test]
+fn an_agent_that_leads_into_the_recursion_names_the_once_results_that_it_reaches() {
+    let more =
+        "log: CELL [INTEGER] once create Result.put (0) end; unused: CELL [INTEGER] once create Result.put (0) end
+        inner do log.put (1); step_0 end
+        run (list: ARRAYED_LIST [CHECKER]) do list.do_all (agent {CHECKER}.step_0) end";
+    assert_eq!(short(&system(more, ""), "CHECKER.run"), ["list.**", "{CHECKER}.log.**"]);
+}

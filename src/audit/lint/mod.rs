@@ -27,7 +27,7 @@ pub(super) use basics::{Basics, MOVERS};
 pub(super) use chain::{Chain, Link};
 pub(super) use edit::Edit;
 pub(super) use routine::Routine;
-pub(super) use texts::{last_name, names};
+pub(super) use texts::{last_name, names, promises};
 
 pub(super) type Check = fn(&Routine) -> Vec<Hazard>;
 

@@ -35,6 +35,12 @@ pub(in crate::audit) fn names(system: &System, feature: FeatureId, is_wanted: im
     is_found
 }
 
+/// Whether a routine's postcondition has an expression that `is_wanted` accepts.
+pub(in crate::audit) fn promises(system: &System, feature: FeatureId, is_wanted: impl Fn(&Expr) -> bool) -> bool {
+    let postcondition = system.routine(feature).into_iter().flat_map(|routine| &routine.postcondition);
+    postcondition.filter_map(|assertion| assertion.expr.as_ref()).any(|assertion| assertion.has(&is_wanted))
+}
+
 /// That of the feature or entity which gives an expression its value.
 pub(in crate::audit) fn last_name(expr: &Expr) -> Option<Name> {
     match &expr.kind {

@@ -22,7 +22,7 @@
 //!
 //! Ask a query that changes nothing, or make this one put back what it changes.
 
-use crate::audit::lint::{Hazard, Linter, MOVERS, Routine, last_name, names};
+use crate::audit::lint::{Hazard, Linter, MOVERS, Routine, last_name, names, promises};
 use crate::base::{Name, Order, Span};
 use crate::effects::{Access, Action, Code, Location, Root, Step};
 use crate::frames::{Scope, TraceStep};
@@ -156,7 +156,9 @@ fn is_plain(linter: &Linter, scope: &Scope, features: &[FeatureId], write: &Acce
         }
         false if is_move && depth < steps.len() => true,
         false if is_search && !features.iter().any(|&feature| asks(linter, feature, tells_of_search)) => false,
-        false => is_asked(linter, *field) && !is_lazy(linter, write) && !is_flag_or_address(linter, write),
+        false => {
+            is_asked(linter, *field) && !is_lazy(linter, write) && !is_flag(linter, write) && !is_address(linter, write)
+        }
     };
     let is_go_to = |name| linter.basics.may_be(Kind::Positioner, name) && linter.basics.may_be(Kind::Steerer, name);
     let puts_back = |callee: &&Member| system.is_query(callee.feature) && names(system, callee.feature, is_go_to);
@@ -174,15 +176,8 @@ fn is_plain(linter: &Linter, scope: &Scope, features: &[FeatureId], write: &Acce
 
 /// Whether a routine's body or postcondition has a name that `is_wanted` accepts.
 fn asks(linter: &Linter, feature: FeatureId, is_wanted: impl Fn(Name) -> bool + Copy) -> bool {
-    let (system, mut is_found) = (linter.frames.system, false);
-    let postcondition = system.routine(feature).into_iter().flat_map(|routine| &routine.postcondition);
-    for assertion in postcondition.filter_map(|assertion| assertion.expr.as_ref()) {
-        assertion.walk(&mut |node| {
-            is_found |= matches!(node, Node::Expr(expr) if last_name(expr).is_some_and(is_wanted));
-            true
-        });
-    }
-    is_found || names(system, feature, is_wanted)
+    let is_asked = |expr: &ast::Expr| last_name(expr).is_some_and(is_wanted);
+    promises(linter.frames.system, feature, is_asked) || names(linter.frames.system, feature, is_wanted)
 }
 
 /// Whether a query on the way looks at the attribute, and only under a test has it set. Its next use would do the same.
@@ -213,39 +208,75 @@ fn is_lazy(linter: &Linter, write: &Access) -> bool {
     routines().any(is_tested) && !routines().any(|(_, routine)| routine.updates(name))
 }
 
-/// Whether the routine only takes the attribute's address, or each routine of its class leaves the flag False.
-fn is_flag_or_address(linter: &Linter, write: &Access) -> bool {
-    let (system, name) = (linter.frames.system, linter.frames.system.field(write.location.field).name);
-    let Some(writer) = write.trace.steps().last().and_then(|step| linter.routine_of(step)) else { return false };
-    let values = |feature| system.routine(feature).map(|routine| truth_values(routine, name)).unwrap_or_default();
-    if values(writer.feature).is_empty() {
-        // No instruction sets it, so if it is among these names, it is as the operand of `$`.
-        let mut names = Vec::new();
-        system.routine(writer.feature).into_iter().for_each(|routine| routine.assigned_names(&mut names));
-        return names.contains(&name);
-    }
-    let all: Vec<_> = system.features_of(system.feature(writer.feature).class).map(values).collect();
-    all.iter().flatten().any(|value| *value == Some(true))
-        && all.iter().all(|values| values.last().is_none_or(|last| *last == Some(false)))
+/// The routine whose own text makes a write.
+fn writer(linter: &Linter, write: &Access) -> Option<FeatureId> {
+    Some(linter.routine_of(write.trace.steps().last()?)?.feature)
 }
 
-/// For each instruction that sets the attribute, in order, the boolean constant if it assigns one.
-fn truth_values(routine: &ast::Routine, attribute: Name) -> Vec<Option<bool>> {
+/// Whether the routine only takes the attribute's address.
+fn is_address(linter: &Linter, write: &Access) -> bool {
+    let (system, mut names) = (linter.frames.system, Vec::new());
+    let name = system.field(write.location.field).name;
+    writer(linter, write).and_then(|feature| system.routine(feature)).is_some_and(|routine| {
+        routine.assigned_names(&mut names);
+        names.contains(&name) && settings(routine, name).is_empty()
+    })
+}
+
+/// Whether the routine's class raises the attribute, and each of its routines leaves it False or as it was.
+fn is_flag(linter: &Linter, write: &Access) -> bool {
+    let (system, name) = (linter.frames.system, linter.frames.system.field(write.location.field).name);
+    let Some(class) = writer(linter, write).map(|feature| system.feature(feature).class) else { return false };
+    let routines = || system.features_of(class).filter_map(|feature| system.routine(feature));
+    routines().any(|routine| settings(routine, name).contains(&Some(true)))
+        && !routines().filter_map(ast::Routine::block).any(|block| may_end_raised(block, name, false))
+}
+
+/// The boolean constant that an instruction assigns, if it is one.
+fn truth_value(instruction: &ast::Instruction) -> Option<bool> {
+    match &instruction.kind {
+        InstructionKind::Assign { source: ast::Expr { kind: ExprKind::Boolean(value), .. }, .. } => Some(*value),
+        _ => None,
+    }
+}
+
+fn sets(instruction: &ast::Instruction, attribute: Name) -> bool {
+    instruction.target().and_then(ast::Expr::plain_name) == Some(attribute)
+}
+
+/// The [`truth_value`] of each instruction that sets an attribute.
+fn settings(routine: &ast::Routine, attribute: Name) -> Vec<Option<bool>> {
     let mut values = Vec::new();
     routine.walk(&mut |node| {
-        if let Node::Instruction(instruction) = node
-            && instruction.target().and_then(ast::Expr::plain_name) == Some(attribute)
-        {
-            values.push(match &instruction.kind {
-                InstructionKind::Assign { source: ast::Expr { kind: ExprKind::Boolean(value), .. }, .. } => {
-                    Some(*value)
-                }
-                _ => None,
-            });
+        if let Node::Instruction(instruction) = node {
+            values.extend(sets(instruction, attribute).then(|| truth_value(instruction)));
         }
         true
     });
     values
+}
+
+/// Whether some path through a block leaves the flag with a value other than False that the routine gave it.
+fn may_end_raised(block: &[ast::Instruction], flag: Name, is_raised: bool) -> bool {
+    block.iter().fold(is_raised, |is_raised, instruction| {
+        let after = |block: &[ast::Instruction]| may_end_raised(block, flag, is_raised);
+        match &instruction.kind {
+            _ if sets(instruction, flag) => truth_value(instruction) != Some(false),
+            InstructionKind::If { branches, otherwise } => {
+                branches.iter().any(|(_, block)| after(block)) || after(otherwise.as_deref().unwrap_or_default())
+            }
+            InstructionKind::Inspect { branches, otherwise, .. } => {
+                branches.iter().chain(otherwise).any(|block| after(block))
+            }
+            InstructionKind::Check { then: Some(block), .. } | InstructionKind::Separate { block, .. } => after(block),
+            InstructionKind::Debug(block) => is_raised || after(block),
+            InstructionKind::Loop(repeated) => {
+                let body = if let ast::LoopBody::Block(block) = &repeated.body { &block[..] } else { &[] };
+                after(&repeated.from) || may_end_raised(body, flag, false)
+            }
+            _ => is_raised,
+        }
+    })
 }
 
 /// Whether an attribute is exported, or is all that an exported query's one assignment looks at.
@@ -255,11 +286,7 @@ fn is_asked(linter: &Linter, field: FieldId) -> bool {
         Some([ast::Instruction { kind: InstructionKind::Assign { target, source }, .. }])
             if matches!(target.kind, ExprKind::Result) =>
         {
-            let mut is_named = false;
-            source.walk(&mut |node| {
-                is_named |= matches!(node, Node::Expr(expr) if expr.plain_name() == Some(attribute.name));
-                true
-            });
+            let is_named = source.has(|expr| expr.plain_name() == Some(attribute.name));
             is_named && linter.member(feature).is_public && system.declaration(feature).arguments.is_empty()
         }
         _ => false,

@@ -61,11 +61,12 @@ pub(super) fn check(routine: &Routine) -> Vec<Hazard> {
     edits.iter().filter(|edit| edit.changes_contents()).filter_map(hazard).collect()
 }
 
-/// Whether a query with side effects of its own has handed out a string that is kept in secret, as a pool does.
+/// Whether a query with side effects of its own has handed out one of many strings that are kept in secret, as a pool does.
 fn is_lent(edit: &Edit) -> bool {
     let is_secret = |step: &Step| step.fields().iter().all(|&field| edit.routine.linter.is_secret(field));
     let mut earlier = edit.routine.timeline().events[..edit.position].iter();
     edit.path().and_then(|path| path.steps.first()).is_some_and(is_secret)
+        && !edit.routine.timeline()[edit.object()].is_single
         && earlier.any(|event| event.result.contains(&edit.object()) && !event.changes.is_empty())
 }
 

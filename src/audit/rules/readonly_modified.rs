@@ -17,10 +17,9 @@
 //! Edit a copy. It is enough to take one under a test that the object is still the argument. If the routine is
 //! meant to change its argument, declare that with a type that has commands.
 
-use crate::audit::lint::{Edit, Hazard, Link, Routine};
+use crate::audit::lint::{self, Edit, Hazard, Link, Routine};
 use crate::base::cached;
 use crate::effects::{Change, Code, Root};
-use crate::syntax::Node;
 use crate::syntax::ast::{Expr, ExprKind};
 use crate::system::{ClassId, FeatureId, FieldId, Member, Type};
 
@@ -82,20 +81,12 @@ fn declared(routine: &Routine, feature: FeatureId, position: usize) -> Option<Cl
 
 /// Whether a postcondition speaks of what an argument was.
 fn is_announced(routine: &Routine, feature: FeatureId, position: usize) -> bool {
-    let (system, mut is_found) = (routine.system, false);
+    let system = routine.system;
     let name = system.declaration(feature).arguments.get(position).map(|argument| argument.name.name);
-    let postcondition = system.routine(feature).into_iter().flat_map(|routine_text| &routine_text.postcondition);
-    for assertion in postcondition.filter_map(|assertion| assertion.expr.as_ref()) {
-        assertion.walk(&mut |node| {
-            let Node::Expr(Expr { kind: ExprKind::Old(operand), .. }) = node else { return true };
-            operand.walk(&mut |node| {
-                is_found |= matches!(node, Node::Expr(expr) if expr.plain_name() == name);
-                true
-            });
-            false
-        });
-    }
-    is_found && system.is_query(feature) && routine.linter.frames.hiding.announces_change(feature)
+    let is_old = |expr: &Expr| matches!(&expr.kind, ExprKind::Old(then) if then.has(|expr| expr.plain_name() == name));
+    lint::promises(system, feature, is_old)
+        && system.is_query(feature)
+        && routine.linter.frames.hiding.announces_change(feature)
 }
 
 /// Whether a class lets its clients see a field, and gives them no command that could change it.

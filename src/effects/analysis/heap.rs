@@ -168,6 +168,20 @@ impl Analysis<'_> {
 
     /// The same, where a deep step follows only these `ways`.
     pub(super) fn reach_by(&mut self, state: &State, from: Values, step: &Step, ways: Option<&FieldSet>) -> Values {
+        let found = self.nodes_reached(state, from, step, ways);
+        self.diagram.set(found)
+    }
+
+    /// The nodes of all that some objects hold. It only looks, so no deep path comes to follow more fields for it.
+    pub(super) fn held_by(&mut self, state: &State, objects: Values) -> Nodes {
+        let ways = self.diagram.ways.clone();
+        let mut found = self.nodes_reached(state, objects, &Step::Inside, None);
+        found.retain(|node| !(self.diagram.is_evident && self.diagram[*node].is_vague));
+        self.diagram.ways = ways;
+        found
+    }
+
+    fn nodes_reached(&mut self, state: &State, from: Values, step: &Step, ways: Option<&FieldSet>) -> Nodes {
         let follows = |cell: &&Cell| {
             let is_on_way = || match step {
                 Step::Star(star) => star.fields.iter().any(|&field| self.coarse.concerns(cell, field)),
@@ -224,7 +238,7 @@ impl Analysis<'_> {
             edges.extract_if(.., leaves).for_each(|cell| pending.extend(diagram.nodes(cell.values)));
         }
         found.push(NodeId::VOID);
-        self.diagram.set(found)
+        found
     }
 
     /// The nodes among `holders` that a store to `field` can hit, and whether the store is sure to overwrite.

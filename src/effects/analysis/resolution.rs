@@ -11,6 +11,7 @@ use crate::effects::diagram::{Callee, NodeId, Nodes, Root, Shape, Site, Values};
 use crate::effects::summary::{OpenCall, Summary};
 use crate::effects::trace::Witness;
 use crate::effects::unit::Unit;
+use crate::effects::{Engine, Mode, sketch};
 use crate::ir::{Dynamic, Versions};
 use crate::system::{ClassId, ClassKind, FieldId, Seed};
 
@@ -108,9 +109,10 @@ impl Resolution<'_> {
         for open in &summary.opens {
             let operands: Operands = open.operands.iter().map(|operand| analysis.map_targets(operand, &map)).collect();
 
-            let (result, has_grown) = self.call(analysis, open, operands);
+            let root = summary.nodes.iter().position(|shape| *shape == Shape::Root(Root::Open(open.key)));
+            let (result, has_grown) = self.call(analysis, open, operands, root.is_some());
             has_changed |= has_grown;
-            if let Some(at) = summary.nodes.iter().position(|shape| *shape == Shape::Root(Root::Open(open.key))) {
+            if let Some(at) = root {
                 let union = analysis.diagram.union(map[at], result);
                 has_changed |= std::mem::replace(&mut map[at], union) != union;
             }
@@ -151,6 +153,7 @@ impl Resolution<'_> {
         analysis: &mut Analysis,
         open: &OpenCall<crate::effects::summary::Targets>,
         operands: Operands,
+        is_result_used: bool,
     ) -> (Values, bool) {
         let callee = open.key.callee;
         let (mut result, mut has_grown) = (Values::VOID, false);
@@ -180,10 +183,7 @@ impl Resolution<'_> {
             let at = match self.instances.iter().position(|instance| instance.unit == Some(unit)) {
                 Some(at) => at,
                 None => {
-                    if let Some(remembered) = analysis.remembered.filter(|_| !analysis.fuel.is_lost) {
-                        analysis.engine.resolved.entry(remembered).or_default().push(unit);
-                    }
-                    let summary = (!analysis.fuel.is_lost).then(|| base.demand(unit)).flatten();
+                    let summary = (!analysis.fuel.is_lost).then(|| analysis.summary_in(base, unit)).flatten();
                     let Some(summary) = summary.filter(|summary| !summary.is_vast()) else {
                         analysis.fuel.is_lost = true;
                         continue;
@@ -221,8 +221,10 @@ impl Resolution<'_> {
             if fate == Fate::LeftToCaller {
                 analysis.disturb(&mut self.during, callee);
             }
-            let open_result = analysis.open_result(&self.during, callee, &operands, fate);
-            result = analysis.diagram.union(result, open_result);
+            if is_result_used {
+                let open_result = analysis.open_result(&self.during, callee, &operands, fate);
+                result = analysis.diagram.union(result, open_result);
+            }
             self.remaining.push(Remaining { callee, operands, fate, witness: open.witness.clone() });
         }
         (result, has_grown)
@@ -230,6 +232,16 @@ impl Resolution<'_> {
 }
 
 impl Analysis<'_> {
+    /// That of a unit which an open call runs. Reads have no sketch.
+    fn summary_in(&self, base: &Engine, unit: Unit) -> Option<Arc<Summary>> {
+        let resolved = (self.engine.mode == Mode::Writes).then(|| sketch::resolved(self.engine, base, unit));
+        if let Some(remembered) = self.remembered {
+            let others = resolved.iter().flat_map(|resolved| &resolved.units[..]);
+            self.engine.resolved.entry(remembered).or_default().extend(others.chain([&unit]));
+        }
+        resolved.map_or_else(|| base.demand(unit), |resolved| resolved.summary.ok())
+    }
+
     /// What an open call is on one target.
     fn resolve(&self, callee: Callee, target: NodeId) -> Target {
         let (binder, system, node) = (&self.engine.binder, self.diagram.system, &self.diagram[target]);

@@ -246,13 +246,10 @@ impl Analysis<'_> {
     /// A global result that holds only new objects and other once results is taken to have been there on entry,
     /// unless the body left another way to it.
     fn memoize(&mut self, state: &mut State, target: Var, field: FieldId, from: Var) {
-        let reached = self.reach(state, state[from], &Step::Inside);
-        let holds_old_objects = self
-            .diagram
-            .nodes(reached)
-            .iter()
-            .any(|&node| self.diagram.root_of(node).is_some_and(|root| root != Root::Onces));
-        let is_made = |node: &NodeId| self.diagram.tag(*node).is_some() && self.diagram.contains(reached, *node);
+        let reached = self.held_by(state, state[from]);
+        let holds_old_objects =
+            reached.iter().any(|&node| self.diagram.root_of(node).is_some_and(|root| root != Root::Onces));
+        let is_made = |node: &NodeId| self.diagram.tag(*node).is_some() && reached.contains(node);
         let is_shared = self.fresh.escaped.iter().any(is_made) || self.exposed(state, &[]).iter().any(is_made);
         for holder in self.targets(state, state[target], field).0 {
             if holds_old_objects || is_shared || self.diagram.root_of(holder) != Some(Root::Onces) {

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicU32, Ordering};
 use super::{Diagram, NodeId, Star, Step};
 use crate::effects::{Shared, cached};
 use crate::ir::{Origins, Program};
-use crate::system::{Actuals, ClassId, FieldId, System, Type};
+use crate::system::{Actuals, ClassId, FieldId, FieldKind, System, Type};
 
 /// An interned type, with what is asked of it most. Its number differs between runs, so it has no order.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -19,6 +19,8 @@ pub(in crate::effects) struct TypeId {
 
 impl TypeId {
     pub(in crate::effects) const ANY: Self = Self { number: 0, class: None, is_basic: false, actuals: [None; 2] };
+    /// That of the holder of all once results, in a sketch.
+    pub(in crate::effects) const ONCES: Self = Self { number: u32::MAX, ..Self::ANY };
 }
 
 /// The types that nodes have had, shared by all diagrams.
@@ -32,11 +34,12 @@ pub(in crate::effects) struct Types<'a> {
     inherited: Shared<(u32, FieldId), TypeId>,
     stars: Shared<(u32, Star), TypeId>,
     overlaps: Shared<(u32, u32), bool>,
+    narrowings: Shared<(u32, u32), TypeId>,
 }
 
 impl<'a> Types<'a> {
     pub(in crate::effects) fn new(program: &'a Program<'a>) -> Self {
-        let (ids, types, fields, inherited, stars, overlaps) = Default::default();
+        let (ids, types, fields, inherited, stars, overlaps, narrowings) = Default::default();
         Self {
             system: program.system,
             origins: &program.origins,
@@ -47,6 +50,7 @@ impl<'a> Types<'a> {
             inherited,
             stars,
             overlaps,
+            narrowings,
         }
     }
 
@@ -133,6 +137,46 @@ impl<'a> Types<'a> {
             bare
         } else {
             Type::Any
+        }
+    }
+
+    /// The type of what is known to be of both, if anything can be.
+    pub(in crate::effects) fn narrowed(&self, ty: TypeId, bound: TypeId) -> Option<TypeId> {
+        let (Some(class), Some(bounding)) = (ty.class, bound.class) else {
+            return if bound.class.is_some() { (ty != TypeId::ONCES).then_some(bound) } else { Some(ty) };
+        };
+        let system = self.system;
+        let seen_as = |from, class| {
+            cached(&self.narrowings, (ty.number, bound.number), || {
+                self.id(system.seen_as(&self.get(from), class).unwrap_or(Type::Class(class, None)))
+            })
+        };
+        let is_bare = ty.actuals == [None; 2];
+        system.overlap(class, bounding).then(|| match system.inherits(class, bounding) {
+            true if is_bare && bound.actuals != [None; 2] && system.is_generic(class) => seen_as(bound, class),
+            false if system.inherits(bounding, class) => {
+                if is_bare {
+                    bound
+                } else {
+                    seen_as(ty, bounding)
+                }
+            }
+            _ => ty,
+        })
+    }
+
+    /// Whether an object may be of both types.
+    pub(in crate::effects) fn overlap(&self, a: TypeId, b: TypeId) -> bool {
+        a.class.zip(b.class).is_none_or(|(x, y)| self.system.overlap(x, y)) && self.derivations_overlap(a, b)
+    }
+
+    pub(in crate::effects) fn may_have(&self, ty: TypeId, field: FieldId) -> bool {
+        let (system, description) = (self.system, self.system.field(field));
+        match description.kind {
+            FieldKind::Once(_) => ty == TypeId::ONCES,
+            _ if ty == TypeId::ONCES => false,
+            _ if field == FieldId::ITEMS => ty.class.is_none_or(|class| system.may_hold_items(class)),
+            _ => description.owner.zip(ty.class).is_none_or(|(owner, class)| system.overlap(class, owner)),
         }
     }
 

@@ -43,9 +43,9 @@ impl<'e> Table<'e> {
         spilled: &[Spilled],
     ) -> Self {
         let mut table = Self { engine, standing, writes: Vec::new(), seeded: 0, slots: Map::default(), onces: 0 };
-        seeds.into_iter().for_each(|write| table.add(write, usize::MAX));
+        seeds.into_iter().for_each(|write| table.add(write, usize::MAX, true));
         table.seeded = table.writes.len();
-        spilled.iter().for_each(|write| table.add(write.clone(), budget::OWN_SPILLED.get()));
+        spilled.iter().for_each(|write| table.add(write.clone(), budget::OWN_SPILLED.get(), true));
         table
     }
 
@@ -62,7 +62,8 @@ impl<'e> Table<'e> {
                 .is_some_and(|marking| location.fields().any(|field| marking.conceals(field)))
     }
 
-    fn add(&mut self, write: Spilled, limit: usize) {
+    /// A unit keeps one of its own writes to each field, whatever the limit.
+    fn add(&mut self, write: Spilled, limit: usize, is_own: bool) {
         let Spilled { location, trace } = &write;
         if !super::is_real(self.engine, location) {
             return;
@@ -71,7 +72,10 @@ impl<'e> Table<'e> {
         let taken = self.slots.entry(slot(location.root, location.first_field(), location.steps.is_empty(), is_lesser));
         let taken = taken.or_default();
         self.onces += usize::from(taken.is_empty() && location.root == Root::Onces && !is_lesser);
-        if taken.len() < limit && taken.iter().all(|&at| self.writes[at as usize].location != *location) {
+        let mut known = taken.iter().map(|&at| &self.writes[at as usize].location);
+        let has_room =
+            taken.len() < limit || (is_own && !is_lesser && known.clone().all(|known| known.field != location.field));
+        if has_room && known.all(|known| known != location) {
             taken.push(self.writes.len() as u32);
             self.writes.push(write);
         }
@@ -93,7 +97,7 @@ impl<'e> Table<'e> {
             if let Some(standing) = self.standing.filter(|_| !write.trace.mark.is_hidden()) {
                 write.trace = write.trace.marked(self.engine.mark_on_return(standing, &write.access(), None));
             }
-            self.add(write, limit);
+            self.add(write, limit, false);
         }
     }
 }

@@ -1,237 +1,234 @@
-//! One summary in the making: the nodes, stores and open calls that stand for what a sketch has found.
+//! From a sketch to an ordinary summary, all of whose stores are weak.
 
 use std::sync::Arc;
 
-use super::summarize::{Signature, Summarizer, Used, key};
-use super::{Origin, Slot, Source, Usage, Use};
+use super::fate::{Fates, Held, Writes};
+use super::net::Exit;
+use super::roots::{Used, key};
 use crate::base::Order;
 use crate::effects::budget::{self, Size};
-use crate::effects::coarse::Assigned;
-use crate::effects::diagram::{Callee, Diagram, NodeId, Nodes, Ordinal, Shape, Site, Tag, Values};
+use crate::effects::coarse::{Assigned, Ways};
+use crate::effects::diagram::{Diagram, NodeId, Ordinal, Shape, Site, Tag, Values};
 use crate::effects::sets::FieldSet;
-use crate::effects::summary::{Draft, Effect, OpenCall};
+use crate::effects::summary::{Draft, Effect, OpenCall, Summary};
 use crate::effects::trace::Witness;
-use crate::effects::{Mark, Outcome, Root, Step, Unit};
-use crate::system::FieldId;
+use crate::effects::{Action, Engine, Mark, Outcome, Root, Step, Trace};
+use crate::project::Role;
+use crate::system::{FieldId, FieldKind};
 
-fn fresh(diagram: &mut Diagram, tag: Tag) -> NodeId {
-    diagram.node(Shape::Fresh { site: Site::Pool, tag, is_single: false })
+pub(super) fn summary(fates: &Fates, member: usize) -> Summary {
+    let net = &fates.typed.net;
+    let (mut diagram, mut notes) = (Diagram::new(net.engine.binder.system, None), net.notes.clone());
+    diagram.max_set = usize::MAX;
+    notes.is_sketched = true;
+    if fates.at(net.assumed).shown.mark.is_some() {
+        notes.doubt_results(Role::Reported);
+    }
+    let (roots, draft) = (fates.roots(member), Draft { notes, ..Draft::default() });
+    let mut builder =
+        Builder { fates, engine: net.engine, diagram, draft, kept: Vec::new(), room: budget::SPELT_OUT.get() };
+    builder.keep(&roots);
+    roots.iter().for_each(|used| builder.write(used, &used.fate.shown));
+    roots.iter().for_each(|used| builder.write(used, &used.fate.quiet));
+    builder.leave_open(&roots);
+    builder.draft.result = Some(builder.values(|_, held| fates.leaves(held, Exit::Result(member))));
+    Summary { is_sketch: true, ..builder.draft.finish(&mut builder.diagram, Size::FULL) }
 }
 
-/// One summary in the making.
-pub(super) struct Builder<'b> {
-    pub from: &'b Summarizer<'b>,
-    pub diagram: Diagram<'b>,
-    pub draft: Draft,
-    /// Each node with the fields that may come to hold it.
-    pub kept: Vec<(NodeId, FieldSet)>,
+struct Builder<'b> {
+    fates: &'b Fates<'b>,
+    engine: &'b Engine<'b>,
+    diagram: Diagram<'b>,
+    draft: Draft,
+    /// Each node with where it may be found afterwards.
+    kept: Vec<(NodeId, Held)>,
     /// How many more locations may be spelt out.
-    pub room: usize,
+    room: usize,
 }
 
 impl Builder<'_> {
-    fn node<'p>(&mut self, root: Root, steps: impl IntoIterator<Item = &'p Step>) -> NodeId {
-        let root = self.diagram.node(Shape::Root(root));
-        steps.into_iter().fold(root, |parent, step| self.diagram.node(Shape::Step(parent, step.clone())))
+    fn node(&mut self, used: &Used, steps: &[Step]) -> NodeId {
+        let root = self.diagram.node(Shape::Root(used.root));
+        used.step.iter().chain(steps).fold(root, |parent, step| self.diagram.node(Shape::Step(parent, step.clone())))
     }
 
-    fn below(&mut self, used: &Used) -> NodeId {
-        self.node(used.root, used.step.iter().chain([&Step::Deep]))
+    /// The objects, and those that they reach by these ways.
+    fn below(&mut self, used: &Used, ways: &Ways) -> NodeId {
+        self.diagram.ways.absorb(ways);
+        self.node(used, if ways.fields.is_empty() && !ways.has_all_onces { &[] } else { &[Step::Deep] })
     }
 
-    /// What these fields may be given.
-    fn values(&mut self, is_wanted: impl Fn(&FieldSet) -> bool) -> Values {
-        let nodes = self.kept.iter().filter(|(_, fields)| is_wanted(fields)).map(|(node, _)| *node);
+    fn fresh(&mut self, tag: Tag) -> NodeId {
+        self.diagram.node(Shape::Fresh { site: Site::Pool, tag, is_single: false })
+    }
+
+    fn values(&mut self, is_wanted: impl Fn(Option<Tag>, &Held) -> bool) -> Values {
+        let nodes = self.kept.iter().filter(|(node, held)| is_wanted(self.diagram.tag(*node), held)).map(|kept| kept.0);
         self.diagram.set(nodes.chain([NodeId::VOID]).collect())
     }
 
     /// Finds what each field may be given, and what the new objects hold.
-    pub(super) fn keep(&mut self, roots: &[Used], assumed: FieldSet) {
-        let (common, system) = (&self.from.common, self.diagram.system);
-        for used in roots.iter().filter(|used| !used.done.kept_in.is_empty()) {
-            let node = self.below(used);
-            self.kept.push((node, used.done.kept_in.clone()));
+    fn keep(&mut self, roots: &[Used]) {
+        let (fates, net) = (self.fates, &self.fates.typed.net);
+        for used in roots.iter().filter(|used| !used.fate.held.is_empty()) {
+            let node = self.below(used, &used.fate.held.ways);
+            self.kept.push((node, used.fate.held.clone()));
         }
-        self.kept.push((NodeId::ASSUMED, assumed));
-        let mut tags = Vec::from_iter(common.agents.iter().copied());
+        self.kept.push((NodeId::ASSUMED, fates.at(net.assumed).held.clone()));
+        let mut made = fates.made.clone();
         // What a vast sketch has run already is not worth keeping apart.
-        let is_spent = self.from.is_vast && common.has_run_agents;
-        if is_spent || tags.len() > Size::FULL.agents.get() || tags.iter().any(|tag| tag.agent.is_none()) {
-            tags.iter_mut().for_each(|tag| (tag.agent, tag.ordinal) = (None, Ordinal::Overflow));
-            tags.order();
-            tags.dedup();
+        if fates.typed.opens.has_run_agents && roots.iter().any(|used| used.fate.is_vast()) {
+            for (tag, held) in std::mem::take(&mut made) {
+                let ordinal = if tag.class.is_some() { Ordinal::Overflow } else { tag.ordinal };
+                made.entry(Tag { agent: None, ordinal, ..tag }).or_default().absorb(&held);
+            }
         }
-        let agents: Nodes = tags.into_iter().map(|tag| fresh(&mut self.diagram, tag)).collect();
-        let holding_agents = common.uses.get(&Slot::Agents.field(system)).map(|done| done.kept_in.clone());
-        self.kept.extend(agents.iter().map(|&agent| (agent, holding_agents.clone().unwrap_or_default())));
+        let unknown = made.remove(&Tag::UNKNOWN).unwrap_or_default();
+        let agents: Vec<(NodeId, Held)> = made.into_iter().map(|(tag, held)| (self.fresh(tag), held)).collect();
+        self.kept.extend(agents.iter().cloned());
         let mut holding = FieldSet::default();
-        for (_, fields) in &self.kept {
-            holding.add_all(fields);
-        }
-        let holding = if self.from.is_vast && !holding.is_empty() {
-            FieldSet::of(FieldId::ANY)
-        } else {
-            self.from.real_fields(holding.iter())
-        };
+        self.kept.iter().for_each(|(_, held)| _ = holding.add_all(&held.fields));
+        let mut stored = unknown.fields.clone();
+        stored.add_all(&holding);
 
-        let unknown = fresh(&mut self.diagram, Tag::UNKNOWN);
-        self.kept.push((unknown, common.stored.clone()));
-        self.store_silently(unknown, holding);
-        let of_agents = self.from.engine.possible_fields(system.known.routine);
-        let anything = self.values(|fields| !fields.is_empty());
-        for agent in agents {
-            if self.diagram.tag(agent).is_some_and(|tag| tag.agent.is_none()) {
+        let node = self.fresh(Tag::UNKNOWN);
+        self.kept.push((node, unknown));
+        self.store_coarsely(node, Assigned::silent(holding), Witness(None));
+        let of_agents = self.engine.possible_fields(self.diagram.system.known.routine);
+        for (agent, _) in agents {
+            if self.diagram.tag(agent).is_some_and(|tag| is_lost(&tag)) {
                 // A call on such an agent is assumed to write all that it holds, in whatever field.
+                let anything = self.values(|_, held| !held.fields.is_empty());
                 self.draft.effects.push(Effect::weak(agent, FieldId::operand(0), anything, Witness(None)));
-                continue;
-            }
-            for field in of_agents.iter().filter(|&field| common.stored.names(field)) {
-                self.store(agent, field, Witness(None));
+            } else {
+                of_agents.among(&stored).for_each(|field| self.store(agent, field, Witness(None)));
             }
         }
-        let onces = self.node(Root::Onces, []);
-        self.store_silently(onces, common.memoized.clone());
     }
 
     fn store(&mut self, node: NodeId, field: FieldId, witness: Witness) {
         let is_scalar = self.diagram.system.field(field).is_scalar;
-        let values = if is_scalar { Values::VOID } else { self.values(|fields| fields.has(field)) };
+        let values = if is_scalar { Values::VOID } else { self.values(|_, held| held.fields.has(field)) };
         self.draft.effects.push(Effect::weak(node, field, values, witness));
     }
 
     fn store_coarsely(&mut self, node: NodeId, assigned: Assigned, witness: Witness) {
         if !assigned.is_empty() {
-            let values = self.values(|fields| assigned.sets().iter().any(|set| set.meets(fields)));
+            let values = self.values(|_, held| assigned.sets().iter().any(|set| set.meets(&held.fields)));
             self.draft
                 .effects
                 .push(Effect { fields: Some(Arc::new(assigned)), ..Effect::weak(node, FieldId::ANY, values, witness) });
         }
     }
 
-    fn store_silently(&mut self, node: NodeId, fields: FieldSet) {
-        self.store_coarsely(node, Assigned::silent(fields), Witness(None));
-    }
-
     /// One field, by what becomes of it.
-    pub(super) fn store_each(&mut self, node: NodeId, field: FieldId, done: &Use) {
-        let assigned = if done.is_common { &self.from.common.assigned } else { &done.assigned };
-        let trace = |mark: Option<Mark>| {
-            Witness(done.write.as_ref().map(|write| mark.map_or_else(|| write.clone(), |mark| write.marked(mark))))
-        };
+    fn store_each(&mut self, node: NodeId, field: FieldId, assigned: &Assigned, witness: Witness) {
+        let marked = |mark| Witness(witness.0.as_ref().map(|trace| trace.marked(mark)));
         match assigned.sets().iter().position(|set| set.has(field)) {
-            Some(0) => self.store(node, field, trace(None)),
-            Some(1) => self.store(node, field, trace(Some(assigned.mark))),
+            Some(0) => self.store(node, field, witness),
+            Some(1) => self.store(node, field, marked(assigned.mark)),
             Some(2) if !assigned.silent.has(field) => {
                 // Meanwhile it may hold anything that is stored there.
-                let meanwhile = self.values(|fields| fields.has(field));
+                let meanwhile = self.values(|_, held| held.fields.has(field));
                 self.draft.transients.extend(meanwhile.has_objects().then_some((node, field, meanwhile)));
-                self.draft.effects.push(Effect {
-                    outcome: Outcome::Restored,
-                    ..Effect::weak(node, field, Values::EMPTY, trace(None))
-                });
+                self.draft
+                    .effects
+                    .push(Effect { outcome: Outcome::Restored, ..Effect::weak(node, field, Values::EMPTY, witness) });
             }
-            Some(2) => self.store(node, field, trace(Some(Mark::Same))),
+            Some(2) => self.store(node, field, marked(Mark::Same)),
             _ => self.store(node, field, Witness(None)),
         }
     }
 
-    /// The writes below a root: each by itself if types leave few, and else as one.
-    pub(super) fn write(&mut self, used: &Used) {
-        let (from, assigned) = (self.from, &used.done.assigned);
-        if from.is_vast || (used.root == Root::Onces && used.step.is_none()) {
-            let node = self.below(used);
-            return self.store_coarsely(node, assigned.clone(), Witness(used.done.write.clone()));
-        }
-        let below = assigned.sets().map(|fields| from.engine.narrow(used.ty, &from.written_through, fields));
-        let is_plain = |(steps, field): &(Vec<Step>, FieldId)| {
-            *field != FieldId::ANY && steps.iter().all(|step| matches!(step, Step::Field(_)))
-        };
-        let mut locations: Vec<_> = below.iter().flat_map(|locations| locations.iter()).take(self.room + 1).collect();
+    /// A sketch knows only the first step of a chain. `field` is given if it is the root's own.
+    fn witness(&self, used: &Used, writes: &Writes, field: Option<FieldId>) -> Witness {
+        Witness(writes.mark.map(|mark| {
+            let found = self.fates.place(used, field);
+            let is_own = found.is_some_and(|(_, is_own)| is_own);
+            let action = field.filter(|_| is_own).map_or(Action::Widened, Action::Access);
+            Trace::with_mark(found.map(|(place, _)| place), action, None, None, mark)
+        }))
+    }
 
-        if locations.len() <= self.room && locations.iter().all(|location| is_plain(location)) {
-            self.room -= locations.len();
-            locations.order();
-            locations.dedup();
-            for (steps, field) in locations {
-                let node = self.node(used.root, used.step.iter().chain(steps));
-                self.store_each(node, *field, &used.done);
+    /// The writes at and below some objects: each by itself if types leave few, and else as one.
+    fn write(&mut self, used: &Used, writes: &Writes) {
+        let (engine, Writes { assigned, ways, .. }) = (self.engine, writes);
+        if assigned.is_empty() {
+            return;
+        }
+        let (is_root, fields) = (used.step.is_none(), assigned.all());
+        let is_own = ways.fields.is_empty() && !ways.has_all_onces && !fields.is_all();
+        if is_root && is_own && matches!(used.root, Root::Current | Root::Onces) {
+            let (node, system) = (self.node(used, &[]), self.diagram.system);
+            if used.root == Root::Onces {
+                let onces = fields.iter().filter(|&field| matches!(system.field(field).kind, FieldKind::Once(_)));
+                return self.store_coarsely(node, Assigned::silent(onces.collect()), Witness(None));
             }
-        } else {
-            let node = self.below(used);
-            self.store_coarsely(node, from.reachable(used.ty, assigned), Witness(used.done.write.clone()));
+            for field in fields.iter().filter(|&field| engine.binder.types.may_have(used.ty, field)) {
+                self.store_each(node, field, assigned, self.witness(used, writes, Some(field)));
+            }
+            return;
+        }
+        let witness = self.witness(used, writes, None);
+        let is_group = used.root == Root::Onces && !matches!(used.step, Some(Step::Field(_)));
+        let mut reached = assigned.clone();
+        if !is_group && !ways.is_vast() {
+            let below = assigned.sets().map(|fields| engine.narrow(used.ty, &ways.fields, fields));
+            let is_spelt = |(steps, field): &&(Vec<Step>, FieldId)| {
+                *field != FieldId::ANY
+                    && steps.iter().all(|step| !step.is_unbounded() && step.fields().len() <= budget::SPELT_CYCLE)
+            };
+            let mut locations: Vec<_> =
+                below.iter().flat_map(|locations| locations.iter()).take(self.room + 1).collect();
+            if locations.len() <= self.room && locations.iter().all(is_spelt) {
+                self.room -= locations.len();
+                locations.order();
+                locations.dedup();
+                for (steps, field) in locations {
+                    let node = self.node(used, steps);
+                    self.store_each(node, *field, assigned, witness.clone());
+                }
+                return;
+            }
+            for (set, below) in reached.sets_mut().into_iter().zip(below) {
+                if below.iter().all(|place| place.1 != FieldId::ANY) {
+                    *set = below.iter().map(|place| place.1).collect();
+                }
+            }
+        }
+        if !reached.is_empty() {
+            self.diagram.ways.absorb(ways);
+            let node = self.node(used, &[Step::Deep]);
+            self.store_coarsely(node, reached, witness);
         }
     }
 
-    /// The calls that stay open, on those roots that can lead to a target.
-    pub(super) fn leave_open(&mut self, roots: &[Used]) {
-        let (from, system) = (self.from, self.diagram.system);
-        for (&callee, trace) in &from.common.opens {
-            let (target, given) = (Slot::Target(callee).field(system), Slot::Operands(callee).field(system));
-            let (targets, arity) = match (callee, system.known.routine) {
-                (Callee::Agent { .. }, Some(routine)) if from.engine.base.is_some() => {
-                    let is_target = |used: &&Used| {
-                        used.done.kept_in.has(target) && from.engine.may_lead_to(used.ty, &from.ways, routine)
-                    };
-                    let mut nodes: Nodes = roots.iter().filter(is_target).map(|used| self.below(used)).collect();
-                    // Those that it makes have been run, but for the ones that were too many to keep apart.
-                    let is_lost = |node| self.diagram.tag(node).is_some_and(|tag| tag.ordinal == Ordinal::Overflow);
-                    let has_lost = from.common.agents.iter().any(|tag| tag.agent.is_none());
-                    nodes.extend(
-                        self.kept
-                            .iter()
-                            .filter(|entry| has_lost && is_lost(entry.0) && entry.1.has(target))
-                            .map(|entry| entry.0),
-                    );
-                    if nodes.is_empty() {
-                        continue;
-                    }
-                    (self.diagram.set(nodes), 1)
-                }
-                (Callee::Agent { .. }, _) => (self.values(|fields| fields.has(target)), 1),
-                (Callee::Feature { class, seed, is_late, .. }, _) => (
-                    self.values(|fields| fields.has(target)),
-                    from.engine.binder.arity(Unit::Open { class, seed, is_late }),
-                ),
-            };
-            let operands = [vec![targets], vec![self.values(|fields| fields.has(given)); arity]].concat();
-            self.draft.opens.push(OpenCall { key: key(callee), operands, witness: Witness(Some(trace.clone())) });
+    fn leave_open(&mut self, roots: &[Used]) {
+        let (fates, net) = (self.fates, &self.fates.typed.net);
+        let has_lost = net.made.keys().any(is_lost);
+        for (&callee, open) in &net.opens {
+            // The agents that are made have been run, but for those that were too many to keep apart.
+            let is_left = |tag: Tag| has_lost && is_lost(&tag);
+            let targets = self.values(|tag, held| tag.is_none_or(is_left) && fates.leaves(held, Exit::Target(callee)));
+            let given = self.values(|_, held| fates.leaves(held, Exit::Operands(callee)));
+            let (operands, witness) = (vec![targets, given], Witness(Some(open.trace.clone())));
+            self.draft.opens.extend(targets.has_objects().then(|| OpenCall { key: key(callee), operands, witness }));
         }
         // Its new objects are within reach of the call, and are read afterwards.
         if !self.draft.opens.is_empty() {
-            let is_all = from.ways.len() > budget::TRUSTED_FIELDS.get();
+            let mut read = FieldSet::default();
+            net.opens.values().for_each(|open| _ = read.add_all(&open.trusted));
+            net.calls.iter().for_each(|call| _ = read.add_all(&call.trusted));
+            net.made.values().flat_map(|&seed| fates.at(seed).ways()).for_each(|ways| _ = read.add_all(&ways.fields));
             self.draft.trusted =
-                if is_all { vec![FieldId::ANY] } else { from.ways.iter().chain(from.common.trusted.iter()).collect() };
-            self.draft.rescues_opens = from.common.is_rescued;
+                if read.len() > budget::TRUSTED_FIELDS.get() { vec![FieldId::ANY] } else { read.iter().collect() };
+            self.draft.rescues_opens = net.is_rescued;
+            self.draft.notes.reads_onces |= roots.iter().any(|used| used.root == Root::Onces && used.step.is_some());
         }
     }
+}
 
-    pub(super) fn give(&mut self, usage: &Usage, signature: &Signature) {
-        let (from, system) = (self.from, self.diagram.system);
-        let (mut nodes, mut read) = (Nodes::from_slice(&[NodeId::VOID]), FieldSet::default());
-        for &source in &usage.result {
-            match source {
-                Source::At(Origin::Assumed) | Source::Below(Origin::Assumed) => nodes.push(NodeId::ASSUMED),
-                Source::At(origin) | Source::Below(origin) => {
-                    read.extend(source.place().and_then(Result::err));
-                    let deep = matches!(source, Source::Below(_)).then_some(&Step::Deep);
-                    nodes.extend(
-                        from.rooted(origin, signature).map(|(root, step, _)| self.node(root, step.iter().chain(deep))),
-                    );
-                }
-                Source::New => nodes.push(fresh(&mut self.diagram, Tag::UNKNOWN)),
-                Source::Via(field) => read.insert(field),
-            }
-        }
-        if read.names(Slot::Blurred.field(system)) {
-            read.add_all(&from.common.blurred);
-        }
-        for &callee in from.common.opens.keys().filter(|&&callee| read.names(Slot::Result(callee).field(system))) {
-            nodes.push(self.node(Root::Open(key(callee)), [&Step::Deep]));
-        }
-        if read.names(Slot::Agents.field(system)) {
-            nodes.extend(self.kept.iter().map(|entry| entry.0).filter(|&node| self.diagram.tag(node).is_some()));
-        }
-        let (named, stored) = (self.diagram.set(nodes), self.values(|fields| fields.meets(&read)));
-        self.draft.result = Some(self.diagram.union(named, stored));
-    }
+/// Whether it stands for agents that were too many to keep apart.
+fn is_lost(tag: &Tag) -> bool {
+    tag.ordinal == Ordinal::Overflow
 }

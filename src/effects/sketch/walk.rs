@@ -1,117 +1,100 @@
-//! Follows the sources of a body's variables, and lists what it does with them.
+//! Adds a body to a sketch. A variable holds the points of the instructions that may have given it its object.
 
 use std::convert::Infallible;
 
-use super::{Common, Origin, Slot, Source, Sources, Use, load, unite};
-use crate::base::{Name, Span};
+use smallvec::smallvec;
+
+use super::callee::Passed;
+use super::net::{Act, Label, Net, Point, Points, Way};
+use crate::base::{Map, Span};
+use crate::effects::Mark;
 use crate::effects::coarse::Assigned;
-use crate::effects::diagram::Callee;
+use crate::effects::diagram::{Callee, TypeId};
 use crate::effects::sets::FieldSet;
 use crate::effects::trace::{Excerpt, TextStart};
-use crate::effects::unit::{Bound, Plan, Unit};
-use crate::effects::{Action, Engine, Mark, Trace};
+use crate::effects::unit::{Bound, Plan};
 use crate::ir::flow::{self, Domain, Fixpoints, Flow, Rescue, Store, StoreKind, Sum, Transfer, Work};
-use crate::ir::{Assumption, AssumptionKind, Body, Call, Extent, Instruction, Link, LinkId, Moment, Op, Scoop, Var};
+use crate::ir::{
+    Assumption, AssumptionKind, Body, BodyId, Call, Extent, Instruction, Link, LinkId, Moment, Op, Scoop, Var,
+};
 use crate::project::Role;
-use crate::system::{ClassId, FeatureId, FieldId};
+use crate::system::{ClassId, FeatureId, FieldId, Type};
 
-pub(super) enum Event {
-    /// With the field, if it is one of the objects' own that is assigned.
-    Use(Sources, Option<FieldId>, Use),
-    /// The operands are the target, and then the arguments. A join's calls have no step.
-    Call { callee: Unit, operands: Vec<Sources>, step: Option<(Option<Excerpt>, Name)> },
+type Variables = Vec<Points>;
+
+/// The ways that one instruction adds, once its operands are known.
+type Event<'w, 'n> = Box<dyn FnOnce(&mut Net<'n>) + 'w>;
+
+/// `text` is the body's own, unless it stands in none.
+pub(super) fn walk(net: &mut Net, member: usize, text: Option<BodyId>, body: &Body, plan: &Plan) {
+    let (binder, entry) = (&net.engine.binder, &net.entries[member]);
+    let mut state = vec![Points::new(); body.variables.max(Var::argument(body.arguments.len()).index())];
+    let variables = [Var::CURRENT].into_iter().chain((0..body.arguments.len()).map(Var::argument));
+    variables.zip(&entry.operands).for_each(|(var, &point)| state[var.index()].push(point));
+    state[Var::ONCES.index()].push(entry.onces);
+    let (onces, result, routine) = (entry.onces, entry.result[0], text.map(|text| text.feature));
+    let once = text.filter(|text| text.part == 0 && !binder.system.has_plain_body(text.feature));
+    let (span, events, defined, loops, rescue) = Default::default();
+    let mut walker = Walker {
+        text_start: routine.and_then(|routine| binder.text_start(routine)),
+        memo: once.and_then(|text| binder.system.feature(text.feature).memo),
+        instruction: std::ptr::null(),
+        net,
+        body,
+        plan,
+        routine,
+        onces,
+        span,
+        events,
+        defined,
+        loops,
+        rescue,
+    };
+    let Ok(exit) = flow::run(&mut walker, &body.block, state);
+    let Walker { net, events, .. } = walker;
+    for (place, event) in events {
+        net.place = place;
+        event(net);
+    }
+    exit.into_iter().for_each(|exit| net.pass(&exit[Var::RESULT.index()], result));
 }
 
-#[derive(Default)]
-pub(super) struct Events {
-    pub list: Vec<Event>,
-    pub result: Sources,
-    pub has_rescue: bool,
-    /// The once result that it fills.
-    pub memo: Option<FieldId>,
-}
-
-/// What each callee returns.
-pub(super) type Results<'c> = &'c mut dyn FnMut(Unit) -> Sources;
-
-/// Some code to be sketched.
-#[derive(Clone, Copy)]
-pub(super) struct Text<'t> {
-    /// `None` for a join.
-    pub body: Option<&'t Body>,
-    pub plan: &'t Plan,
-    pub routine: Option<FeatureId>,
-    pub arity: usize,
+struct Walker<'w, 'n> {
+    net: &'w mut Net<'n>,
+    body: &'w Body,
+    plan: &'w Plan,
+    routine: Option<FeatureId>,
     /// Where a once function keeps its result.
-    pub memo: Option<FieldId>,
-}
-
-impl<'t> Text<'t> {
-    pub(super) fn of(engine: &'t Engine, unit: Unit, plan: &'t Plan) -> Self {
-        let (binder, system) = (&engine.binder, engine.binder.system);
-        let id = if let Unit::Body { body, .. } = unit { Some(body) } else { None };
-        let body = id.map(|id| binder.program.body(id)).or(plan.synthetic.as_deref());
-        let once = id.filter(|id| id.part == 0 && !system.has_plain_body(id.feature));
-        let arity = body.map_or_else(|| binder.arity(unit), |body| body.arguments.len());
-        Self {
-            body,
-            plan,
-            routine: id.map(|id| id.feature),
-            arity,
-            memo: once.and_then(|id| system.feature(id.feature).memo),
-        }
-    }
-}
-
-pub(super) fn walk(engine: &Engine, text: Text, results: Results, common: &mut Common) -> Events {
-    let text_start = text.routine.and_then(|routine| engine.binder.text_start(routine));
-    let (span, events, loops, rescue) = Default::default();
-    let mut walker = Walker { engine, text, text_start, span, results, common, events, loops, rescue };
-    let state = entry(text.arity, text.body.map_or(0, |body| body.variables));
-    if let Some(body) = text.body {
-        let Ok(exit) = flow::run(&mut walker, &body.block, state);
-        walker.events.result = exit.map(|mut exit| exit.swap_remove(Var::RESULT.index())).unwrap_or_default();
-    } else {
-        let operands: Vec<Sources> = state[..1].iter().chain(&state[Var::argument(0).index()..]).cloned().collect();
-        for &version in &text.plan.callees {
-            let result = walker.invoke(version, operands.clone(), None);
-            unite(&mut walker.events.result, result);
-        }
-    }
-    walker.events
-}
-
-type Variables = Vec<Sources>;
-
-fn entry(arguments: usize, variables: usize) -> Variables {
-    let mut state = vec![Sources::new(); variables.max(Var::argument(arguments).index())];
-    state[Var::CURRENT.index()].push(Source::At(Origin::Current));
-    state[Var::ONCES.index()].push(Source::At(Origin::Onces));
-    for position in 0..arguments {
-        state[Var::argument(position).index()].push(Source::At(Origin::Argument(position as u32)));
-    }
-    state
-}
-
-fn sources_of(state: &Variables, vars: &[Var]) -> Sources {
-    let mut all = Sources::new();
-    unite(&mut all, vars.iter().flat_map(|var| &state[var.index()]).copied());
-    all
-}
-
-struct Walker<'w> {
-    engine: &'w Engine<'w>,
-    text: Text<'w>,
+    memo: Option<FieldId>,
+    onces: Point,
     text_start: Option<TextStart>,
     span: Span,
-    results: &'w mut dyn FnMut(Unit) -> Sources,
-    common: &'w mut Common,
-    events: Events,
+    instruction: *const Instruction,
+    events: Vec<(Option<Excerpt>, Event<'w, 'n>)>,
+    /// The point of what each instruction gives, since a loop runs one again.
+    defined: Map<*const Instruction, Point>,
     loops: Fixpoints<Variables>,
     rescue: Rescue<Variables>,
 }
 
-impl Domain for Walker<'_> {
+/// Says whether `into` grew.
+fn unite(into: &mut Points, more: &[Point]) -> bool {
+    let count = into.len();
+    for point in more {
+        if let Err(at) = into.binary_search(point) {
+            into.insert(at, *point);
+        }
+    }
+    into.len() > count
+}
+
+fn points_of(state: &Variables, vars: &[Var]) -> Points {
+    let mut all = Points::new();
+    vars.iter().for_each(|var| _ = unite(&mut all, &state[var.index()]));
+    all
+}
+
+impl Domain for Walker<'_, '_> {
     type State = Variables;
     type Stop = Infallible;
     /// How many events came before it.
@@ -119,11 +102,11 @@ impl Domain for Walker<'_> {
 
     fn join(&mut self, into: &mut Variables, other: &Variables) -> bool {
         let grown = into.iter_mut().zip(other).filter(|(ours, theirs)| ours != theirs);
-        grown.fold(false, |has_grown, (ours, theirs)| unite(ours, theirs.iter().copied()) | has_grown)
+        grown.fold(false, |has_grown, (ours, theirs)| unite(ours, theirs) | has_grown)
     }
 
     fn forget(&mut self, state: &mut Variables, live: Var) {
-        state.iter_mut().skip(live.index()).for_each(Sources::clear);
+        state.iter_mut().skip(live.index()).for_each(Points::clear);
     }
 
     fn rescue(&mut self) -> &mut Rescue<Variables> {
@@ -135,7 +118,7 @@ impl Domain for Walker<'_> {
     }
 
     fn visit(&mut self, instruction: &Instruction, _: &Variables) -> Result<bool, Infallible> {
-        self.span = instruction.span;
+        (self.span, self.instruction) = (instruction.span, instruction);
         Ok(true)
     }
 
@@ -145,13 +128,13 @@ impl Domain for Walker<'_> {
     }
 
     fn begin_fixpoint(&mut self, instruction: &Instruction) -> usize {
-        self.events.has_rescue |= matches!(instruction.op, Op::Attempt { .. });
-        self.events.list.len()
+        self.net.is_rescued |= matches!(instruction.op, Op::Attempt { .. });
+        self.events.len()
     }
 
     /// The last round does all that the earlier ones did.
     fn begin_round(&mut self, before: &usize, _: u32) {
-        self.events.list.truncate(*before);
+        self.events.truncate(*before);
     }
 
     fn must_stop(&self, _: u32) -> bool {
@@ -161,53 +144,56 @@ impl Domain for Walker<'_> {
     fn end_fixpoint(&mut self, _: usize) {}
 }
 
-impl Transfer for Walker<'_> {
+impl Transfer for Walker<'_, '_> {
     fn on_copy(&mut self, state: &mut Variables, to: Var, from: Var) {
         state[to.index()] = state[from.index()].clone();
     }
 
-    fn on_type_test(&mut self, state: &mut Variables, to: Var, from: Var, _: ClassId) {
-        self.on_copy(state, to, from);
+    fn on_type_test(&mut self, state: &mut Variables, to: Var, from: Var, class: ClassId) {
+        let (tested, passed) = (state[from.index()].clone(), self.defined());
+        self.net.stations[passed.index()].bound = self.net.engine.binder.types.id(Type::Class(class, None));
+        self.later(move |net| net.pass(&tested, passed));
+        state[to.index()] = smallvec![passed];
     }
 
     fn on_load(&mut self, state: &mut Variables, to: Var, from: Var, field: FieldId) {
-        state[to.index()] = load(self.engine.binder.system, &state[from.index()], field);
+        state[to.index()] = self.load(state[from.index()].clone(), field);
     }
 
     fn on_reload(&mut self, state: &mut Variables, to: Var, from: Var, field: FieldId) {
-        let now = load(self.engine.binder.system, &state[from.index()], field);
-        unite(&mut state[to.index()], now);
+        let now = self.load(state[from.index()].clone(), field);
+        unite(&mut state[to.index()], &now);
     }
 
     fn on_store(&mut self, state: &mut Variables, Store { target, field, from, kind }: Store) {
-        let (holders, value) = (&state[target.index()], &state[from.index()]);
-        match kind {
-            StoreKind::Write => self.assign(holders, field, value, self.engine.mark_of_store(self.text.routine, field)),
-            StoreKind::Touch => self.assign(holders, field, value, Mark::Same),
-            StoreKind::Memoize => self.memoize(holders, field, value),
-        }
+        let (holders, value) = (state[target.index()].clone(), state[from.index()].clone());
+        let mark = match kind {
+            StoreKind::Write => Some(self.net.engine.mark_of_store(self.routine, field)),
+            StoreKind::Touch => Some(Mark::Same),
+            StoreKind::Memoize => None,
+        };
+        self.later(move |net| net.store(&holders, field, &value, mark));
     }
 
     fn on_copy_fields(&mut self, state: &mut Variables, to: Var, from: Var, class: LinkId) {
-        let Bound::Object(tag) = self.text.plan.bounds[class.index()] else { return };
-        let (system, to, from) = (self.engine.binder.system, &state[to.index()], &state[from.index()]);
-        for field in tag.class.map(|class| system.copied_fields(class)).unwrap_or_default() {
-            self.assign(to, field, &load(system, from, field), Mark::Plain);
-        }
-        if let Some(subject) = tag.class.and_then(|class| system.class(class).unknown_ancestor) {
-            self.note(Assumption::doubtful(AssumptionKind::UnknownClass, subject));
-            self.write_anything(to, from);
-        }
+        let Bound::Object(tag) = self.plan.bounds[class.index()] else { return };
+        let (system, to, from) =
+            (self.net.engine.binder.system, state[to.index()].clone(), state[from.index()].clone());
+        let unseen = tag.class.and_then(|class| system.class(class).unknown_ancestor);
+        unseen.into_iter().for_each(|subject| self.note(Assumption::doubtful(AssumptionKind::UnknownClass, subject)));
+        self.later(move |net| {
+            for field in tag.class.map(|class| system.copied_fields(class)).unwrap_or_default() {
+                let value = net.load(&from, field);
+                net.store(&to, field, &value, Some(Mark::Plain));
+            }
+            unseen.into_iter().for_each(|_| net.havoc(&to, &from));
+        });
     }
 
     fn on_create(&mut self, state: &mut Variables, to: Var, what: LinkId) {
-        state[to.index()] = match self.text.plan.bounds[what.index()] {
-            Bound::Object(tag) if tag.agent.is_some() => {
-                self.common.agents.insert(tag);
-                Sources::from_slice(&[Source::New, Source::Via(Slot::Agents.field(self.engine.binder.system))])
-            }
-            _ => Sources::from_slice(&[Source::New]),
-        };
+        if let Bound::Object(tag) = self.plan.bounds[what.index()] {
+            state[to.index()] = smallvec![self.net.made(tag)];
+        }
     }
 
     fn on_sum(&mut self, state: &mut Variables, to: Var, _: Sum) {
@@ -229,52 +215,72 @@ impl Transfer for Walker<'_> {
     fn on_read(&mut self, _: &Variables, _: &[Var], _: Extent) {}
 
     fn on_unseen(&mut self, state: &mut Variables, to: Var, operands: &[Var], is_assumed: bool) {
-        self.common.onces.extend(operands.contains(&Var::ONCES).then_some(FieldId::ANY));
-        state[to.index()] = anything_below(&sources_of(state, operands));
-        unite(&mut state[to.index()], is_assumed.then_some(Source::At(Origin::Assumed)));
+        let (operands, given) = (points_of(state, operands), self.defined());
+        self.later(move |net| {
+            let mut all = net.anything_from(&operands);
+            all.extend(is_assumed.then_some(net.assumed));
+            net.pass(&all, given);
+        });
+        state[to.index()] = smallvec![given];
     }
 
     fn on_havoc(&mut self, state: &mut Variables, target: Var, operands: &[Var]) {
-        self.write_anything(&state[target.index()], &sources_of(state, operands));
+        let (target, operands) = (state[target.index()].clone(), points_of(state, operands));
+        self.later(move |net| net.havoc(&target, &operands));
     }
 
     fn on_call(&mut self, mut state: Variables, call: &Call) -> Flow<Self> {
-        let Bound::Call(units) = &self.text.plan.bounds[call.callee.index()] else { return Ok(Some(state)) };
+        let Bound::Call(units) = &self.plan.bounds[call.callee.index()] else { return Ok(Some(state)) };
         call.doubt.into_iter().for_each(|doubt| self.note(doubt));
         // A once function that is called again from its own body gives its result so far.
-        if let Some(memo) = self.text.memo {
-            self.keep(&state[Var::RESULT.index()], memo);
+        if let Some(memo) = self.memo {
+            let result = state[Var::RESULT.index()].clone();
+            self.later(move |net| net.act(&result, Act::Keep(FieldSet::of(memo))));
         }
-        let mut result = Sources::new();
-        for &unit in units {
-            let operands = [&call.target].into_iter().chain(&call.arguments).map(|var| state[var.index()].clone());
-            let given = self.invoke(unit, operands.collect(), Some(call.name));
-            unite(&mut result, given);
-        }
-        if let Some(to) = call.to {
-            unite(&mut result, self.twinned_agents(call, &state[call.target.index()]));
-            state[to.index()] = result;
-        }
+        let mut operands: Vec<Points> =
+            [&call.target].into_iter().chain(&call.arguments).map(|var| state[var.index()].clone()).collect();
+        let (to, onces, link) = (call.to.map(|_| self.defined()), self.onces, &self.body.links[call.callee.index()]);
+        let is_twin = call.name == "twin" || call.name == "standard_twin";
+        self.later(move |net| {
+            if let Some(derived) = net.derived_target(link).filter(|_| !operands[0].is_empty()) {
+                net.pass(&std::mem::replace(&mut operands[0], smallvec![derived]), derived);
+            }
+            let passed = Passed { operands: &operands, onces };
+            for &unit in units {
+                let callee = net.callee(unit, net.layer);
+                net.enter(callee, passed);
+                let Some(to) = to else { continue };
+                let result = net.result(callee, passed);
+                net.pass(&result, to);
+                if units.len() == 1 {
+                    net.stations[to.index()].bound = net.entries[callee].result_type;
+                }
+            }
+            // The twin of an agent runs what the original does, which only the original's point tells.
+            to.into_iter().filter(|_| is_twin).for_each(|twin| net.add(&operands[0], Way::PassAgent(twin)));
+        });
+        call.to.zip(to).into_iter().for_each(|(var, point)| state[var.index()] = smallvec![point]);
         Ok(Some(state))
     }
 
-    /// The agent and its operands go into slots, from which every agent of the component takes them.
     fn on_apply(&mut self, mut state: Variables, agent: Var, operands: Var, is_query: bool) -> Flow<Self> {
-        let (system, callee) = (self.engine.binder.system, Callee::Agent { is_query });
-        self.common.opens.entry(callee).or_insert_with(|| Trace::new(None, Action::Unseen, None));
-        self.keep(&state[agent.index()], Slot::Target(callee).field(system));
-        self.keep(&state[operands.index()], Slot::Operands(callee).field(system));
-        state[Var::RESULT.index()] = Sources::from_slice(&[Source::Via(Slot::Result(callee).field(system))]);
+        let operands = [agent, operands].map(|var| state[var.index()].clone());
+        state[Var::RESULT.index()] = smallvec![self.net.open(
+            Callee::Agent { is_query },
+            Passed { operands: &operands, onces: self.onces },
+            &FieldSet::default(),
+            None
+        )];
         Ok(Some(state))
     }
 
-    /// Sources do not tell objects apart.
+    /// Points do not tell objects apart.
     fn on_cut(&mut self, state: Variables, _: Var, _: Var) -> Flow<Self> {
         Ok(Some(state))
     }
 
     fn on_provided(&mut self, state: Variables, link: LinkId) -> Flow<Self> {
-        Ok(self.text.plan.bounds[link.index()].holds().then_some(state))
+        Ok(self.plan.bounds[link.index()].holds().then_some(state))
     }
 
     fn on_scoop(&mut self, state: Variables, scoop: &Scoop) -> Flow<Self> {
@@ -285,103 +291,53 @@ impl Transfer for Walker<'_> {
     fn on_fail(&mut self, _: &Variables) {}
 }
 
-impl Walker<'_> {
-    fn place(&self) -> Option<Excerpt> {
-        self.text_start.map(|text_start| text_start.at(self.span))
+impl<'w, 'n> Walker<'w, 'n> {
+    fn later(&mut self, event: impl FnOnce(&mut Net<'n>) + 'w) {
+        self.events.push((self.text_start.map(|text_start| text_start.at(self.span)), Box::new(event)));
+    }
+
+    fn defined(&mut self) -> Point {
+        *self.defined.entry(self.instruction).or_insert_with(|| self.net.point(TypeId::ANY))
+    }
+
+    fn load(&mut self, holders: Points, field: FieldId) -> Points {
+        if holders.is_empty() || self.net.engine.binder.system.field(field).is_scalar {
+            return Points::new();
+        }
+        let to = self.defined();
+        self.later(move |net| net.add(&holders, Way::Load(Label::Field(field), to)));
+        smallvec![to]
     }
 
     fn note(&mut self, assumption: Assumption) {
-        let role = self.text.routine.map_or(Role::Reported, |routine| self.engine.binder.system.role_of(routine));
-        self.common.notes.assume(assumption, role);
+        let system = self.net.engine.binder.system;
+        self.net.notes.assume(assumption, self.routine.map_or(Role::Reported, |routine| system.role_of(routine)));
     }
+}
 
-    fn write(&mut self, holders: &Sources, field: Option<FieldId>, done: impl FnOnce() -> Use) {
-        if holders.iter().any(|holder| *holder != Source::New) {
-            let done = done();
-            self.common.assigned.absorb(&done.assigned);
-            self.events.list.push(Event::Use(holders.clone(), field, done));
-        }
-    }
-
-    fn keep(&mut self, objects: &Sources, field: FieldId) {
-        self.common.stored.extend((!objects.is_empty()).then_some(field));
-        let place = self.place();
-        self.write(objects, None, || Use::keeping(field, Trace::new(place, Action::Kept, None)));
-    }
-
-    fn assign(&mut self, holders: &Sources, field: FieldId, value: &Sources, mark: Mark) {
-        let place = self.place();
-        let trace = || Trace::with_mark(place, Action::Access(field), None, None, mark);
-        self.write(holders, Some(field), || Use::writing(Assigned::written(field, mark), Some(trace())));
+impl Net<'_> {
+    /// With no mark, it is no write.
+    fn store(&mut self, holders: &[Point], field: FieldId, value: &[Point], mark: Option<Mark>) {
+        let assigned =
+            mark.map_or_else(|| Assigned::silent(FieldSet::of(field)), |mark| Assigned::written(field, mark));
+        self.act(holders, Act::Write(assigned, mark));
         if !self.engine.binder.system.field(field).is_scalar {
-            self.keep(value, field);
+            self.act(value, Act::Keep(FieldSet::of(field)));
         }
     }
 
-    fn memoize(&mut self, holders: &Sources, field: FieldId, value: &Sources) {
-        if holders[..] == [Source::At(Origin::Onces)] {
-            self.events.memo = Some(field);
-        } else {
-            self.write(holders, Some(field), || Use::writing(Assigned::silent(FieldSet::of(field)), None));
-        }
-        self.keep(value, field);
-    }
-
-    fn write_anything(&mut self, target: &Sources, operands: &Sources) {
-        self.common.onces.extend(target.contains(&Source::At(Origin::Onces)).then_some(FieldId::ANY));
-        let trace = Trace::new(self.place(), Action::Unseen, None);
-        self.write(&anything_below(target), None, || {
-            Use::writing(Assigned::written(FieldId::ANY, Mark::Plain), Some(trace))
-        });
-        self.keep(&anything_below(operands), FieldId::ANY);
-    }
-
-    /// The twin of an agent runs what the original does, which only the original's sources tell.
-    fn twinned_agents(&self, call: &Call, target: &Sources) -> Sources {
-        let system = self.engine.binder.system;
-        let is_agent = || match self.text.body.map(|body| &body.links[call.callee.index()]) {
-            Some(Link::Dynamic(call, _)) => {
-                system.known.routine.is_some_and(|routine| system.inherits(call.class, routine))
-            }
-            _ => false,
+    /// A point of the static type of a call's target, where that may tell more than a new object's class does.
+    fn derived_target(&mut self, link: &Link) -> Option<Point> {
+        let (binder, system) = (&self.engine.binder, self.engine.binder.system);
+        let call = match link {
+            Link::Dynamic(call, _) => call,
+            Link::Among(among) => &among.call,
+            _ => return None,
         };
-        let is_kept = |source: &&Source| is_agent() || **source == Source::Via(Slot::Agents.field(system));
-        let is_twin = call.name == "twin" || call.name == "standard_twin";
-        target.iter().filter(|_| is_twin).filter(is_kept).copied().collect()
+        let is_agent = system.known.routine.is_some_and(|routine| system.inherits(call.class, routine));
+        let actual = |position| Type::of(call.actuals.get(position).copied().flatten(), Vec::new());
+        let actuals = (0..system.class(call.class).text.generics.len()).map(actual);
+        (is_agent || call.actuals != [None; 2])
+            .then(|| self.point(binder.types.id(Type::of(Some(call.class), actuals.collect()))))
     }
-
-    /// Gives the result.
-    fn invoke(&mut self, callee: Unit, operands: Vec<Sources>, name: Option<Name>) -> Sources {
-        let result = in_caller(&(self.results)(callee), &operands);
-        self.events.list.push(Event::Call { callee, operands, step: name.map(|name| (self.place(), name)) });
-        result
-    }
-}
-
-/// A new object, or one that these reach by any way.
-fn anything_below(objects: &Sources) -> Sources {
-    let mut sources = Sources::from_slice(&[Source::New]);
-    let via = (!objects.is_empty()).then_some(Source::Via(FieldId::ANY));
-    unite(&mut sources, objects.iter().map(|source| source.below()).chain(via));
-    sources
-}
-
-/// What a callee's sources are to its caller.
-pub(super) fn in_caller(sources: &[Source], operands: &[Sources]) -> Sources {
-    let (mut found, operand) = (Sources::new(), |at: usize| operands.get(at).into_iter().flatten().copied());
-    for &source in sources {
-        let (origin, is_below) = match source {
-            Source::At(origin) => (Some(origin), false),
-            Source::Below(origin) => (Some(origin), true),
-            Source::New | Source::Via(_) => (None, false),
-        };
-        let further = |source: Source| if is_below { source.below() } else { source };
-        match origin {
-            Some(Origin::Current) => unite(&mut found, operand(0).map(further)),
-            Some(Origin::Attribute(field)) => unite(&mut found, operand(0).map(|target| further(target.field(field)))),
-            Some(Origin::Argument(position)) => unite(&mut found, operand(1 + position as usize).map(further)),
-            _ => unite(&mut found, [source]),
-        };
-    }
-    found
 }

@@ -105,6 +105,16 @@ pub(super) struct OpenCall<V> {
     pub witness: Witness,
 }
 
+/// What a sketch has cost a summary that rests on it.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Blur {
+    None,
+    /// A visible write is at the end of a deep path.
+    DeepWrite,
+    /// Its deep paths may follow any field.
+    AllWays,
+}
+
 /// The default is the least summary: it does nothing and does not return.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Summary {
@@ -232,6 +242,16 @@ impl Summary {
     pub(super) fn plain_path(&self, node: NodeId) -> Option<(Root, Vec<Step>)> {
         let is_plain = |step: &Step| matches!(step, Step::Field(_));
         self.path(node).filter(|(root, steps)| !matches!(root, Root::Open(_)) && steps.iter().all(is_plain))
+    }
+
+    pub(super) fn blur(&self) -> Blur {
+        let is_deep = |node: NodeId| matches!(self.nodes[node.index()], Shape::Step(_, Step::Deep));
+        let is_shown = |effect: &Effect<Targets>| is_deep(effect.node) && !effect.assigned().shown.is_empty();
+        match self.notes.is_sketched {
+            true if self.ways.fields.is_all() => Blur::AllWays,
+            true if self.effects.iter().any(is_shown) => Blur::DeepWrite,
+            _ => Blur::None,
+        }
     }
 
     pub(super) fn is_vast(&self) -> bool {

@@ -123,6 +123,9 @@ impl Draft {
             .filter(is_wildcard)
             .map(|e| e.node)
             .collect();
+        let is_quiet = |effect: &&super::Effect<Values>| effect.assigned().shown.is_empty();
+        let quiet: Nodes =
+            self.effects.iter().take_while(|e| e.field == FieldId::ANY).filter(is_quiet).map(|e| e.node).collect();
         let keeps_short = self.notes.is_sketched && limit == Size::FULL.paths.get();
         let mut has_moved = false;
         for group in self.effects.chunk_by_mut(|a, b| a.field == b.field) {
@@ -152,7 +155,10 @@ impl Draft {
                 // A write to an operand's own field stays, for a reader to see. So does a short one, beside a sketch's.
                 let is_own = (diagram[effect.node].depth == 0 && !effect.witness.mark().is_hidden())
                     || (keeps_short && diagram[effect.node].is_single && is_short(diagram, effect.node));
-                let by_wildcard = covering(&wildcards).filter(|_| effect.field != FieldId::ANY && !is_own);
+                // Nor does a change go into a hidden wildcard, and so take on all its ways.
+                let fits = |host: &NodeId| effect.witness.mark().is_hidden() || !keeps_short || !quiet.contains(host);
+                let by_wildcard =
+                    covering(&wildcards).filter(|host| effect.field != FieldId::ANY && !is_own && fits(host));
                 let by_field = || {
                     covering(&hosts)
                         .filter(|_| changed > 0)

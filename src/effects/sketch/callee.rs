@@ -1,0 +1,217 @@
+//! Calls in a sketch. A callee that has a summary gets points for its nodes, which all its callers share.
+
+use std::sync::Arc;
+
+use smallvec::smallvec;
+
+use super::gap::Gap;
+use super::net::{Act, Net, Point, Points, Signature};
+use super::walk::walk;
+use crate::base::Map;
+use crate::effects::coarse::{Assigned, Ways};
+use crate::effects::diagram::{Callee, NodeId, Root, Shape, Step, Tag, TypeId};
+use crate::effects::sets::FieldSet;
+use crate::effects::summary::{Blur, Summary};
+use crate::effects::unit::Plan;
+use crate::effects::{Layer, Mark, Unit, budget};
+use crate::system::FieldId;
+
+/// What one call passes: the target, then the arguments, and the holder of the once results.
+#[derive(Clone, Copy)]
+pub(super) struct Passed<'p> {
+    pub operands: &'p [Points],
+    pub onces: Point,
+}
+
+impl Net<'_> {
+    /// The position of a callee's entry. `layer` has its summary, unless it is a member.
+    pub(super) fn callee(&mut self, unit: Unit, layer: Layer) -> usize {
+        if let Some(&known) = self.positions.get(&unit).or_else(|| self.solved.get(&(unit, layer))) {
+            return known;
+        }
+        let signature = Signature::of(self.engine, unit);
+        let Some(base) = self.engine.base.as_deref().filter(|_| layer == Layer::Base) else {
+            let position = self.summarized(self.engine.demand(unit).unwrap_or_default(), &signature);
+            return *self.solved.entry((unit, layer)).or_insert(position);
+        };
+        self.resolved.push(unit);
+        if self.layer == Layer::Base && base.demand(unit).is_none() {
+            let mut entry = self.entry(&signature, budget::operand_types(1));
+            entry.result.push(self.point(signature.result));
+            self.entries.push(entry);
+            self.unread.push(unit);
+            return *self.positions.entry(unit).or_insert(self.entries.len() - 1);
+        }
+        let resolved = super::resolved(self.engine, base, unit);
+        self.resolved.extend(resolved.units.iter().filter(|_| self.engine.binder.memory.is_some()));
+        self.is_fine &= resolved.summary.as_ref().is_ok_and(|summary| summary.blur() == Blur::None);
+        let position = match resolved.summary {
+            Ok(summary) => self.summarized(summary, &signature),
+            Err(gap) => self.unknown(&gap, &signature),
+        };
+        *self.solved.entry((unit, layer)).or_insert(position)
+    }
+
+    /// Whether it has more bodies than are worth reading for one open call.
+    pub(super) fn is_too_long(&self) -> bool {
+        self.layer == Layer::Base && self.positions.len() > budget::READ_BODIES.get()
+    }
+
+    /// Adds the ways of a unit that has an entry.
+    pub(super) fn add_text(&mut self, unit: Unit, plan: &Plan) {
+        let (position, text) =
+            (self.positions[&unit], if let Unit::Body { body, .. } = unit { Some(body) } else { None });
+        if let Some(body) = text.map(|id| self.engine.binder.program.body(id)).or(plan.synthetic.as_deref()) {
+            return walk(self, position, text, body, plan);
+        }
+        self.place = None;
+        for &version in &plan.callees {
+            let callee = self.callee(version, self.layer);
+            self.run_as(position, callee);
+        }
+    }
+
+    /// An entry that writes all that it reaches, keeps it anywhere, and calls the agents among it.
+    fn unknown(&mut self, gap: &Gap, signature: &Signature) -> usize {
+        gap.cause.into_iter().for_each(|cause| self.notes.causes.insert(cause));
+        let (mut entry, all) = (self.entry(signature, 0), self.point(TypeId::ANY));
+        let mut sources = self.below(&[&entry.operands[..], &[entry.onces]].concat(), &gap.mentions.onces);
+        sources.push(self.made(Tag::UNKNOWN));
+        self.pass(&sources, all);
+        for is_query in [false, true].into_iter().filter(|&is_query| gap.mentions.applies[usize::from(is_query)]) {
+            let passed = Passed { operands: &[smallvec![all], smallvec![all]], onces: entry.onces };
+            let given = self.open(Callee::Agent { is_query }, passed, &FieldSet::default(), None);
+            self.pass(&[given], sources[0]);
+        }
+        self.act(&[all], Act::Write(Assigned::written(FieldId::ANY, Mark::Plain), Some(Mark::Plain)));
+        self.act(&[all], Act::Keep(FieldSet::of(FieldId::ANY)));
+        entry.result.push(all);
+        self.entries.push(entry);
+        self.entries.len() - 1
+    }
+
+    pub(super) fn summarized(&mut self, summary: Arc<Summary>, signature: &Signature) -> usize {
+        let mut entry = self.entry(signature, budget::POINT_TYPES.get());
+        self.notes.absorb(&summary.notes);
+        let trusted: FieldSet = summary.trusted.iter().copied().collect();
+        self.is_rescued |= summary.rescues_opens;
+        let mut nodes: Vec<Points> = Vec::with_capacity(summary.nodes.len());
+        for shape in &summary.nodes {
+            nodes.push(match shape {
+                Shape::Void | Shape::Sum(_) => Points::new(),
+                Shape::Assumed => smallvec![self.assumed],
+                Shape::Root(Root::Current) => smallvec![entry.operands[0]],
+                Shape::Root(Root::Argument(at)) => entry.operands.get(at + 1).copied().into_iter().collect(),
+                Shape::Root(Root::Onces) => smallvec![entry.onces],
+                Shape::Root(Root::Open(_)) => smallvec![self.point(TypeId::ANY)],
+                Shape::Fresh { tag, .. } => smallvec![self.made(*tag)],
+                Shape::Step(parent, step) => self.step(&summary, *parent, &nodes[parent.index()], step),
+            });
+        }
+        let points = |set: &[NodeId]| -> Points { set.iter().flat_map(|node| &nodes[node.index()]).copied().collect() };
+        self.add_stores(&summary, &nodes);
+        for open in &summary.opens {
+            let operands: Vec<Points> = open.operands.iter().map(|operand| points(operand)).collect();
+            let result = self.open(
+                open.key.callee,
+                Passed { operands: &operands, onces: entry.onces },
+                &trusted,
+                open.witness.0.as_ref(),
+            );
+            let root = summary.nodes.iter().position(|shape| *shape == Shape::Root(Root::Open(open.key)));
+            root.into_iter().for_each(|root| self.pass(&[result], nodes[root][0]));
+        }
+        entry.result = points(summary.result.as_deref().unwrap_or_default());
+        entry.summary = Some((summary, nodes));
+        self.entries.push(entry);
+        self.entries.len() - 1
+    }
+
+    fn add_stores(&mut self, summary: &Summary, nodes: &[Points]) {
+        // What an open command runs may undo what the callee relied on.
+        let is_disturbed = !summary.trusted.is_empty() && summary.opens.iter().any(|open| !open.key.callee.is_query());
+        let mut kept_in = vec![FieldSet::default(); nodes.len()];
+        for effect in &summary.effects {
+            let assigned = if is_disturbed { effect.assigned().unrestored() } else { effect.assigned() };
+            if !self.engine.binder.system.field(effect.field).is_scalar {
+                let fields = assigned.all();
+                effect.values.iter().for_each(|value| _ = kept_in[value.index()].add_all(&fields));
+            }
+            if !matches!(summary.nodes[effect.node.index()], Shape::Fresh { .. }) {
+                let mark = effect.witness.0.as_ref().map(|trace| trace.mark);
+                self.act(&nodes[effect.node.index()], Act::Write(assigned, mark));
+            }
+        }
+        for (_, field, values) in &summary.transients {
+            values.iter().for_each(|value| kept_in[value.index()].insert(*field));
+        }
+        for (points, fields) in nodes.iter().zip(kept_in).filter(|(_, fields)| !fields.is_empty()) {
+            self.act(points, Act::Keep(fields));
+        }
+    }
+
+    /// Where a step of a summary leads from its node `parent`, which is at these points.
+    fn step(&mut self, summary: &Summary, parent: NodeId, from: &[Point], step: &Step) -> Points {
+        match step {
+            Step::Field(field) => self.load(from, *field),
+            Step::Star(group) if summary.nodes[parent.index()] == Shape::Root(Root::Onces) => {
+                self.load_any(from, &group.fields)
+            }
+            Step::Star(star) => {
+                self.below(from, &Ways { fields: star.fields.iter().copied().collect(), has_all_onces: false })
+            }
+            Step::Deep => self.below(from, &summary.ways),
+            Step::Inside => self.below(from, &Ways::all()),
+        }
+    }
+
+    /// Passes a call's operands.
+    pub(super) fn enter(&mut self, callee: usize, passed: Passed) {
+        if self.entries[callee].summary.as_ref().is_some_and(|(summary, _)| summary.is_pure()) {
+            return;
+        }
+        for (at, operand) in passed.operands.iter().enumerate().take(self.entries[callee].operands.len()) {
+            self.pass(operand, self.entries[callee].operands[at]);
+        }
+        self.pass(&[passed.onces], self.entries[callee].onces);
+    }
+
+    /// The result of a call. A summary's is worked out for each call, so that no caller gets another's objects.
+    pub(super) fn result(&mut self, callee: usize, passed: Passed) -> Points {
+        let Some((summary, _)) = &self.entries[callee].summary else { return self.entries[callee].result.clone() };
+        let (summary, mut known) = (summary.clone(), Map::default());
+        let nodes = summary.result.iter().flatten();
+        nodes.flat_map(|&node| self.in_caller((callee, &summary), node, passed, &mut known)).collect()
+    }
+
+    fn in_caller(
+        &mut self,
+        (callee, summary): (usize, &Summary),
+        node: NodeId,
+        passed: Passed,
+        known: &mut Map<NodeId, Points>,
+    ) -> Points {
+        match &summary.nodes[node.index()] {
+            Shape::Root(Root::Current) => passed.operands[0].clone(),
+            Shape::Root(Root::Argument(at)) => passed.operands.get(at + 1).cloned().unwrap_or_default(),
+            Shape::Root(Root::Onces) => smallvec![passed.onces],
+            Shape::Step(parent, step) => known.get(&node).cloned().unwrap_or_else(|| {
+                let from = self.in_caller((callee, summary), *parent, passed, known);
+                let to = self.step(summary, *parent, &from, step);
+                known.entry(node).or_insert(to).clone()
+            }),
+            _ => self.entries[callee].summary.iter().flat_map(|(_, nodes)| &nodes[node.index()]).copied().collect(),
+        }
+    }
+
+    /// A member hands its own operands to a callee, and gives that one's result.
+    pub(super) fn run_as(&mut self, member: usize, callee: usize) {
+        let entry = &self.entries[member];
+        let (operands, to): (Vec<Points>, _) =
+            (entry.operands.iter().map(|&point| smallvec![point]).collect(), entry.result[0]);
+        let passed = Passed { operands: &operands, onces: entry.onces };
+        self.enter(callee, passed);
+        let result = self.result(callee, passed);
+        self.pass(&result, to);
+    }
+}

@@ -1,0 +1,292 @@
+//! What becomes of the objects of each group of a sketch, and of all that they reach.
+
+use std::collections::BTreeMap;
+
+use super::cycles::each_cycle;
+use super::net::{Act, ActId, Exit, Label, Point};
+use super::typed::{Arrow, Group, Typed};
+use crate::base::Map;
+use crate::effects::Mark;
+use crate::effects::budget::{self, Size};
+use crate::effects::coarse::{Assigned, Ways};
+use crate::effects::diagram::{Ordinal, Tag, TypeId};
+use crate::effects::sets::{Bits, FieldSet};
+
+/// Stores at or below an object.
+#[derive(Clone, Default)]
+pub(super) struct Writes {
+    pub assigned: Assigned,
+    /// The greatest, unless they are all silent.
+    pub mark: Option<Mark>,
+    /// The fields on the way to them.
+    pub ways: Ways,
+}
+
+/// Where an object, or one below it, may be found afterwards.
+#[derive(Clone, Default)]
+pub(super) struct Held {
+    pub fields: FieldSet,
+    /// The acts by which it leaves.
+    pub exits: Bits,
+    /// The fields on the way to it.
+    pub ways: Ways,
+}
+
+/// Each part has its own ways, so that a cache far down does not widen a change near the top.
+#[derive(Clone, Default)]
+pub(super) struct Fate {
+    pub shown: Writes,
+    /// The hidden, restored and silent ones.
+    pub quiet: Writes,
+    pub held: Held,
+}
+
+impl Writes {
+    pub(super) fn absorb(&mut self, other: &Self) -> bool {
+        let marks = (self.mark, self.assigned.mark);
+        self.mark = self.mark.max(other.mark);
+        self.assigned.absorb(&other.assigned)
+            | self.ways.absorb(&other.ways)
+            | (marks != (self.mark, self.assigned.mark))
+    }
+}
+
+impl Held {
+    pub(super) fn is_empty(&self) -> bool {
+        self.fields.is_empty() && self.exits.len() == 0
+    }
+
+    pub(super) fn absorb(&mut self, other: &Self) -> bool {
+        self.fields.add_all(&other.fields) | self.exits.add_all(&other.exits) | self.ways.absorb(&other.ways)
+    }
+}
+
+impl Fate {
+    /// Says whether it grew.
+    pub(super) fn absorb(&mut self, other: &Self) -> bool {
+        self.shown.absorb(&other.shown) | self.quiet.absorb(&other.quiet) | self.held.absorb(&other.held)
+    }
+
+    /// Which of its three parts have anything.
+    fn parts(&self) -> [bool; 3] {
+        [!self.shown.assigned.is_empty(), !self.quiet.assigned.is_empty(), !self.held.is_empty()]
+    }
+
+    pub(super) fn ways(&self) -> [&Ways; 3] {
+        [&self.shown.ways, &self.quiet.ways, &self.held.ways]
+    }
+
+    /// Puts steps in front of some of its parts. Says whether it grew.
+    fn lengthen(&mut self, parts: [bool; 3], steps: &Ways) -> bool {
+        let ways = [&mut self.shown.ways, &mut self.quiet.ways, &mut self.held.ways].into_iter().zip(parts);
+        ways.fold(false, |has_grown, (ways, is_there)| (is_there && ways.absorb(steps)) | has_grown)
+    }
+
+    /// That of the holder.
+    pub(super) fn after(mut self, steps: &Ways) -> Self {
+        self.lengthen(self.parts(), steps);
+        self
+    }
+
+    pub(super) fn is_vast(&self) -> bool {
+        self.shown.ways.is_vast()
+    }
+}
+
+/// The first thing that is done with an object.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum First {
+    Act(ActId),
+    /// With the position of the fate of what is loaded.
+    Load(Label, u32),
+}
+
+pub(super) struct Fates<'n> {
+    pub typed: Typed<'n>,
+    /// The first is that nothing is done.
+    pub all: Vec<Fate>,
+    /// The position of each group's, and that of each act by itself.
+    of_group: Vec<u32>,
+    pub of_act: Vec<u32>,
+    pub firsts: Vec<First>,
+    /// For Current and the holder of the once results, wherever they go: their positions among those.
+    firsts_of_group: Vec<Bits>,
+    /// Where each new agent may be found, and where any other new object may.
+    pub made: BTreeMap<Tag, Held>,
+}
+
+impl<'n> Fates<'n> {
+    pub(super) fn of(typed: Typed<'n>) -> Self {
+        let count = typed.nodes.len();
+        let (all, of_group, firsts_of_group) = (vec![Fate::default()], vec![0; count], vec![Bits::default(); count]);
+        let mut this = Self {
+            typed,
+            all,
+            of_group,
+            of_act: Vec::new(),
+            firsts: Vec::new(),
+            firsts_of_group,
+            made: BTreeMap::new(),
+        };
+        this.find_fates();
+        this.find_firsts();
+        this.find_made();
+        this
+    }
+
+    /// That of the objects that come in at a seed.
+    pub(super) fn at(&self, seed: Point) -> &Fate {
+        self.typed.seeded(seed).map_or(&self.all[0], |group| self.of_group(group))
+    }
+
+    pub(super) fn of_group(&self, group: Group) -> &Fate {
+        &self.all[self.of_group[group.index()] as usize]
+    }
+
+    /// Finds where the new objects may be found. What one of a known class holds was stored there, and has its own fate.
+    fn find_made(&mut self) {
+        let typed = &self.typed;
+        let is_agent = |tag: &Tag| tag.agent.is_some() || tag.ordinal == Ordinal::Overflow;
+        let agents = || typed.net.made.keys().filter(|tag| is_agent(tag));
+        let is_merged = agents().count() > Size::FULL.agents.get() || agents().any(|tag| tag.agent.is_none());
+        let mut kinds = BTreeMap::<Tag, Vec<Point>>::new();
+        for (&tag, &seed) in &typed.net.made {
+            let kind = match is_agent(&tag) {
+                true if is_merged => Tag { agent: None, ordinal: Ordinal::Overflow, ..tag },
+                true => tag,
+                false => Tag::UNKNOWN,
+            };
+            kinds.entry(kind).or_default().push(seed);
+        }
+        let held = |(kind, seeds): (Tag, Vec<Point>)| {
+            let unknown = typed.net.made.get(&Tag::UNKNOWN).filter(|_| kind == Tag::UNKNOWN);
+            let mut held = unknown.map(|&seed| self.at(seed).held.clone()).unwrap_or_default();
+            let arrows = typed.passed(seeds.into_iter()).flat_map(|node| &node.arrows);
+            let acts = arrows.filter_map(|arrow| if let Arrow::Act(act) = arrow.0 { Some(act.0) } else { None });
+            Bits::of(acts.collect()).ones().for_each(|act| _ = held.absorb(&self.all[self.of_act[act] as usize].held));
+            (kind, Held { ways: Ways::default(), ..held })
+        };
+        self.made = kinds.into_iter().map(held).filter(|(_, held)| !held.is_empty()).collect();
+    }
+
+    /// Whether it is worth finding what is done first with the objects of a group.
+    pub(super) fn is_split(&self, group: Group) -> bool {
+        self.typed.net.members < budget::LARGE_COMPONENT.get() || !self.of_group(group).is_vast()
+    }
+
+    pub(super) fn firsts_of(&self, group: Group) -> impl Iterator<Item = First> {
+        self.firsts_of_group[group.index()].ones().map(|at| self.firsts[at])
+    }
+
+    pub(super) fn leaves(&self, held: &Held, exit: Exit) -> bool {
+        self.typed.net.act_id(&Act::Leave(exit)).is_some_and(|act| held.exits.contains(act.index()))
+    }
+
+    /// The steps of a load from an object of this type.
+    pub(super) fn steps(&self, label: Label, holder: TypeId) -> Ways {
+        match label {
+            Label::Field(field) => Ways { fields: FieldSet::of(field), has_all_onces: false },
+            Label::Among(at) => {
+                let ways = &self.typed.net.labels[at as usize];
+                Ways { fields: ways.fields.clone(), has_all_onces: ways.has_all_onces && holder == TypeId::ONCES }
+            }
+        }
+    }
+
+    fn fate_of_act(&self, id: usize) -> Fate {
+        let mut fate = Fate::default();
+        match &self.typed.net.acts[id] {
+            Act::Keep(fields) => fate.held.fields = fields.clone(),
+            Act::Leave(_) => fate.held.exits.insert(id),
+            Act::Write(assigned, mark) => {
+                let quiet = &mut fate.quiet.assigned;
+                *quiet = if self.typed.net.is_rescued { assigned.clone().unrestored() } else { assigned.clone() };
+                fate.shown.assigned.shown = std::mem::take(&mut quiet.shown);
+                fate.shown.mark = mark.filter(|_| !fate.shown.assigned.is_empty());
+                fate.quiet.mark =
+                    if quiet.restored.is_empty() { (!quiet.hidden.is_empty()).then_some(quiet.mark) } else { *mark };
+            }
+        }
+        fate
+    }
+
+    fn find_fates(&mut self) {
+        for id in 0..self.typed.net.acts.len() {
+            self.of_act.push(self.all.len() as u32);
+            self.all.push(self.fate_of_act(id));
+        }
+        let (mut all, mut of_group) = (std::mem::take(&mut self.all), std::mem::take(&mut self.of_group));
+        let (nodes, mut ends) = (&self.typed.nodes, Vec::new());
+        let seeds = self.typed.net.seeds.iter().filter_map(|&seed| self.typed.seeded(seed));
+        const WITHIN: u32 = u32::MAX;
+        each_cycle(&self.typed, seeds, Arrow::end, |cycle| {
+            cycle.iter().for_each(|group| of_group[group.index()] = WITHIN);
+            let arrows = || {
+                let nodes = cycle.iter().map(|group| &nodes[group.index()]);
+                nodes.flat_map(|node| node.arrows.iter().map(|arrow| (node.ty, arrow.0)))
+            };
+            let end = |arrow| match arrow {
+                Arrow::Act(act) => self.of_act[act.index()],
+                Arrow::Same(end) | Arrow::Load(_, end) => of_group[end.index()],
+            };
+            ends.clear();
+            ends.extend(arrows().map(|(_, arrow)| end(arrow)).filter(|&end| end != 0 && end != WITHIN));
+            ends.sort_unstable();
+            ends.dedup();
+            // The latest fate is the likeliest to have all the others, and is then shared.
+            let mut position = ends.pop().unwrap_or(0);
+            if position != 0 && (!ends.is_empty() || arrows().any(|(_, arrow)| matches!(arrow, Arrow::Load(..)))) {
+                let mut fate = all[position as usize].clone();
+                let mut has_grown = ends.iter().rfold(false, |grown, &end| fate.absorb(&all[end as usize]) | grown);
+                for (holder, arrow) in arrows() {
+                    let Arrow::Load(label, _) = arrow else { continue };
+                    let parts = all.get(end(arrow) as usize).unwrap_or(&fate).parts();
+                    has_grown |= fate.lengthen(parts, &self.steps(label, holder));
+                }
+                if has_grown {
+                    position = all.len() as u32;
+                    all.push(fate);
+                }
+            }
+            cycle.iter().for_each(|group| of_group[group.index()] = position);
+        });
+        (self.all, self.of_group) = (all, of_group);
+    }
+
+    pub(super) fn first(&self, arrow: Arrow) -> Option<First> {
+        match arrow {
+            Arrow::Same(_) => None,
+            Arrow::Act(act) => Some(First::Act(act)),
+            Arrow::Load(label, end) => {
+                Some(self.of_group[end.index()]).filter(|&at| at != 0).map(|at| First::Load(label, at))
+            }
+        }
+    }
+
+    fn find_firsts(&mut self) {
+        let (mut firsts, mut of_group) = (Vec::new(), std::mem::take(&mut self.firsts_of_group));
+        let (typed, mut positions) = (&self.typed, Map::default());
+        let holders = typed.net.entries[..typed.net.members].iter().flat_map(|entry| [entry.operands[0], entry.onces]);
+        let same = |arrow| if let Arrow::Same(end) = arrow { Some(end) } else { None };
+        each_cycle(
+            typed,
+            holders.filter_map(|seed| typed.seeded(seed)).filter(|&group| self.is_split(group)),
+            same,
+            |cycle| {
+                let (mut all, mut own) = (Bits::default(), smallvec::SmallVec::new());
+                for &(arrow, _) in cycle.iter().flat_map(|group| &typed.nodes[group.index()].arrows) {
+                    same(arrow).into_iter().for_each(|end| _ = all.add_all(&of_group[end.index()]));
+                    own.extend(self.first(arrow).map(|first| {
+                        *positions.entry(first).or_insert_with(|| {
+                            firsts.push(first);
+                            firsts.len() as u32 - 1
+                        })
+                    }));
+                }
+                all.add_all(&Bits::of(own));
+                cycle.iter().for_each(|group| of_group[group.index()] = all.clone());
+            },
+        );
+        (self.firsts, self.firsts_of_group) = (firsts, of_group);
+    }
+}

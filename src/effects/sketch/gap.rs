@@ -1,0 +1,128 @@
+//! What is known of a unit that an open call runs, and that is too large to be read again for it: its once results.
+
+use std::sync::Arc;
+
+use crate::base::{Set, Shared, cached};
+use crate::effects::cause::Cause;
+use crate::effects::coarse::Ways;
+use crate::effects::graph::{Component, Threads};
+use crate::effects::sets::{Bits, Register};
+use crate::effects::unit::Bound;
+use crate::effects::{Engine, Limit, Unit, component};
+use crate::ir::{self, Op, Var};
+use crate::system::FieldId;
+
+/// What some code mentions, with all that it calls.
+#[derive(Clone, Default)]
+pub(super) struct Mentions {
+    pub onces: Ways,
+    /// Whether it calls an agent as a command, and as a query.
+    pub applies: [bool; 2],
+    /// The numbers of what its open calls may run: the agents that it makes, and every version.
+    runs: Bits,
+}
+
+/// It may write all that its operands and those once results reach.
+pub(in crate::effects) struct Gap {
+    pub(super) mentions: Mentions,
+    pub(super) cause: Option<Cause>,
+}
+
+/// For each component of the call graph, by its number.
+#[derive(Default)]
+pub(in crate::effects) struct Gaps {
+    mentions: Shared<usize, Arc<Mentions>>,
+    causes: Shared<usize, Option<Cause>>,
+    runs: Register<Unit>,
+}
+
+impl Mentions {
+    fn absorb(&mut self, other: &Self) {
+        self.onces.absorb(&other.onces);
+        self.applies = [0, 1].map(|kind| self.applies[kind] || other.applies[kind]);
+        self.runs.add_all(&other.runs);
+    }
+}
+
+impl Gaps {
+    /// Also gives the units that it rests on, besides those that `unit` calls.
+    pub(super) fn of(&self, base: &Engine, unit: Unit) -> (Gap, Vec<Unit>) {
+        let (mut all, mut seen, mut units) = (Mentions::default(), Set::default(), vec![unit]);
+        all.onces.fields.insert(FieldId::ANY);
+        let mut next = 0;
+        while next < units.len() {
+            base.binder.graph.grow(&base.binder, &units[next..], Threads::This);
+            units[next..].iter().for_each(|&unit| all.absorb(&self.mentions(base, unit)));
+            next = units.len();
+            units.extend(all.runs.ones().filter(|&run| seen.insert(run)).filter_map(|run| self.runs.value(run)));
+        }
+        (Gap { mentions: all, cause: self.cause(base, unit) }, units)
+    }
+
+    fn mentions(&self, base: &Engine, unit: Unit) -> Arc<Mentions> {
+        let graph = &base.binder.graph;
+        let known = |number: usize| self.mentions.get(&number).map(|known| known.clone());
+        let visit = |(number, component)| (number, component, Component::callees(component));
+        let root = graph.component(unit);
+        let mut path = Vec::from_iter(root.filter(|root| known(root.0).is_none()).map(visit));
+        while let Some((number, component, callees)) = path.last_mut() {
+            let is_new = |below: &(usize, _)| below.0 != *number && !self.mentions.contains_key(&below.0);
+            if let Some(below) = callees.filter_map(|callee| graph.component(callee)).find(is_new) {
+                path.push(visit(below));
+                continue;
+            }
+            let below = Vec::from_iter(component.callees().filter_map(|callee| known(graph.component(callee)?.0)));
+            let mut all = self.own_mentions(base, component);
+            below.iter().for_each(|below| all.absorb(below));
+            let is_same = |below: &&Arc<Mentions>| {
+                (&below.onces, below.applies, &below.runs) == (&all.onces, all.applies, &all.runs)
+            };
+            let shared = below.iter().find(is_same).cloned();
+            self.mentions.insert(*number, shared.unwrap_or_else(|| all.into()));
+            path.pop();
+        }
+        root.and_then(|root| known(root.0)).unwrap_or_default()
+    }
+
+    fn own_mentions(&self, base: &Engine, component: &Component) -> Mentions {
+        let mut own = Mentions::default();
+        for (unit, plan) in &component.members {
+            let made =
+                plan.bounds.iter().filter_map(|bound| if let Bound::Object(tag) = bound { tag.agent } else { None });
+            made.for_each(|agent| own.runs.insert(self.runs.number(agent.into())));
+            match *unit {
+                Unit::Open { class, seed, is_late } => {
+                    own.runs.insert(self.runs.number(Unit::every_version(class, seed, is_late)))
+                }
+                Unit::Body { body, .. } => {
+                    ir::walk(&base.binder.program.body(body).block, &mut |instruction| match &instruction.op {
+                        Op::Load { from: Var::ONCES, field, .. } => own.onces.fields.insert(*field),
+                        Op::Apply { is_query, .. } => own.applies[usize::from(*is_query)] = true,
+                        Op::Unseen { operands, .. } => own.onces.has_all_onces |= operands.contains(&Var::ONCES),
+                        Op::Havoc { target, operands } => {
+                            own.onces.has_all_onces |= *target == Var::ONCES || operands.contains(&Var::ONCES)
+                        }
+                        Op::Copy { from, .. } => own.onces.has_all_onces |= *from == Var::ONCES,
+                        _ => {}
+                    })
+                }
+                _ => {}
+            }
+        }
+        own
+    }
+
+    /// The component that has left a unit of the base layer with no summary.
+    pub(super) fn cause(&self, base: &Engine, mut unit: Unit) -> Option<Cause> {
+        loop {
+            let (number, component) = base.binder.graph.component(unit)?;
+            let is_below = |callee| base.binder.graph.component(callee).is_some_and(|(other, _)| other != number);
+            // Which callees are solved depends on who asked, but the first one with no summary does not.
+            let mut callees = component.callees().filter(|&callee| is_below(callee) && !component::is_huge(component));
+            match callees.find(|&callee| base.demand(callee).is_none()) {
+                Some(callee) => unit = callee,
+                None => return cached(&self.causes, number, || base.cause(component, Limit::Steps)),
+            }
+        }
+    }
+}
