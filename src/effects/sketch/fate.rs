@@ -216,6 +216,9 @@ impl<'n> Fates<'n> {
             self.all.push(self.fate_of_act(id));
         }
         let (mut all, mut of_group) = (std::mem::take(&mut self.all), std::mem::take(&mut self.of_group));
+        // In a large component the vast fates are one, or thousands of groups would each have their own sets.
+        let vast = (self.typed.net.members >= budget::LARGE_COMPONENT.get()).then_some(all.len() as u32);
+        all.push(Fate::default());
         let (nodes, mut ends) = (&self.typed.nodes, Vec::new());
         let seeds = self.typed.net.seeds.iter().filter_map(|&seed| self.typed.seeded(seed));
         const WITHIN: u32 = u32::MAX;
@@ -234,16 +237,25 @@ impl<'n> Fates<'n> {
             ends.sort_unstable();
             ends.dedup();
             // The latest fate is the likeliest to have all the others, and is then shared.
-            let mut position = ends.pop().unwrap_or(0);
+            let mut position = vast.filter(|vast| ends.contains(vast)).or(ends.last().copied()).unwrap_or(0);
+            ends.retain(|&end| end != position);
             if position != 0 && (!ends.is_empty() || arrows().any(|(_, arrow)| matches!(arrow, Arrow::Load(..)))) {
-                let mut fate = all[position as usize].clone();
+                let is_vast = Some(position) == vast;
+                let mut fate =
+                    if is_vast { std::mem::take(&mut all[position as usize]) } else { all[position as usize].clone() };
                 let mut has_grown = ends.iter().rfold(false, |grown, &end| fate.absorb(&all[end as usize]) | grown);
                 for (holder, arrow) in arrows() {
                     let Arrow::Load(label, _) = arrow else { continue };
-                    let parts = all.get(end(arrow) as usize).unwrap_or(&fate).parts();
+                    let is_own = end(arrow) == WITHIN || Some(end(arrow)) == vast;
+                    let parts = if is_own { &fate } else { &all[end(arrow) as usize] }.parts();
                     has_grown |= fate.lengthen(parts, &self.steps(label, holder));
                 }
-                if has_grown {
+                if is_vast {
+                    all[position as usize] = fate;
+                } else if let Some(vast) = vast.filter(|_| fate.is_vast()) {
+                    all[vast as usize].absorb(&fate);
+                    position = vast;
+                } else if has_grown {
                     position = all.len() as u32;
                     all.push(fate);
                 }
