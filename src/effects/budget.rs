@@ -137,7 +137,7 @@ pub(super) const VAST_WAYS: Limit = Limit(160);
 /// The callers of a vast sketch are sketched at once if it has more deep paths than this. They would run out anyway.
 pub(super) const VAST_PATHS: Limit = Limit(1);
 /// A sketch that uses more attributes of Current than this has one coarse write for all of Current, since each store
-/// may give any of them. A vast one has that sooner.
+/// may give any of them. A vast one has that sooner, and for its once results too.
 pub(super) const SKETCHED_ATTRIBUTES: Limit = Limit(96);
 pub(super) const VAST_ATTRIBUTES: Limit = Limit(6);
 /// Types narrow a coarse write only while it follows at most this many fields.

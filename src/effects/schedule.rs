@@ -20,7 +20,7 @@ pub(super) fn on_demand(engine: &Engine, root: Unit) {
     let visit = |component| (component, Component::callees(component).peekable());
     let mut path: Vec<_> = graph.component(root).map(|(_, root)| visit(root)).into_iter().collect();
     while let Some((component, callees)) = path.last_mut() {
-        // The base layer gives up at a huge recursion, and needs no more callees of what leads to one.
+        // The base layer gives up at what is over budget, and needs no more callees of what leads there.
         let is_hopeless = |callee| {
             (engine.layer == Layer::Base && engine.bias == Bias::May)
                 && (component::is_huge(component) || engine.has_no_summary(callee))

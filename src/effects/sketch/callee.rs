@@ -83,7 +83,7 @@ impl Net<'_> {
             let given = self.open(Callee::Agent { is_query }, passed, &FieldSet::default(), None);
             self.pass(&[given], sources[0]);
         }
-        self.act(&[all], Act::Write(Assigned::written(FieldId::ANY, Mark::Plain), Some(Mark::Plain)));
+        self.act(&sources, Act::Write(Assigned::written(FieldId::ANY, Mark::Plain), Some(Mark::Plain)));
         self.act(&[all], Act::Keep(FieldSet::of(FieldId::ANY)));
         entry.result.push(all);
         self.entries.push(entry);

@@ -128,7 +128,12 @@ impl<'n> Typed<'n> {
 
     fn follow(&mut self, from: Group, way: Way, position: u32) {
         let ty = self.nodes[from.index()].ty;
+        // A deep path from the holder of the once results includes the holder, which is no value.
+        let is_value = |point: Point| self.net.stations[point.index()].bound != TypeId::ONCES;
+        let is_astray = ty == TypeId::ONCES && self.nodes[from.index()].point.is_some_and(is_value);
         let arrow = match way {
+            Way::Pass(_) | Way::Call(_) if is_astray => None,
+            Way::Act(act) if is_astray && !matches!(self.net.acts[act.index()], Act::Write(..)) => None,
             Way::PassAgent(_) if !self.is_agent(ty) => None,
             Way::Pass(to) | Way::PassAgent(to) => self.arrive(to, ty).map(Arrow::Same),
             Way::Load(Label::Among(at), to) if self.keeps_types(ty, &self.net.labels[at as usize]) => {
