@@ -17,10 +17,8 @@ impl Limit {
 
 // The call graph.
 
-/// A component of this many units is sketched at once. Real ones use up any allowance.
-pub(super) const HUGE_COMPONENT: Limit = Limit(512);
-/// One of this many keeps less detail from the start, and its members are analysed side by side.
-pub(super) const LARGE_COMPONENT: Limit = Limit(128);
+/// A component of this many units is sketched at once, since real ones use up any allowance. Its evidence keeps less detail.
+const LARGE_COMPONENT: Limit = Limit(128);
 /// A summary that has grown this often in a recursion will not settle.
 pub(super) const CHANGES: Limit = Limit(40);
 /// Proving that all heirs share a body's unit costs more than it saves beyond this many bodies.
@@ -32,9 +30,13 @@ pub(super) const APART_DEPTH: usize = 2;
 pub(super) const CUTS: usize = 64;
 pub(super) const CUT_STEPS: usize = 250_000;
 
-/// How many members are analysed side by side. It is fixed, so that the answer does not depend on the threads.
+pub(super) fn is_large(members: usize) -> bool {
+    members >= LARGE_COMPONENT.get().max(2)
+}
+
+/// How many members' evidence is found side by side. It is fixed, so that the answer does not depend on the threads.
 pub(super) fn batch(members: usize) -> usize {
-    if members >= LARGE_COMPONENT.get() { Limit(32).get() } else { 1 }
+    if is_large(members) { Limit(32).get() } else { 1 }
 }
 
 /// The steps that a recursive component may take.
@@ -114,18 +116,18 @@ pub(super) const TRACE_LENGTH: u8 = 48;
 // Sketches, and coarse writes.
 
 /// A point of a sketch tells this many types apart. Others count as its own type.
-pub(super) const POINT_TYPES: Limit = Limit(128);
+pub(super) const POINT_TYPES: Limit = Limit(16);
 
 /// The same for the operands of a sketched routine, whose whole body each type goes through.
 pub(super) fn operand_types(members: usize) -> usize {
-    if members >= HUGE_COMPONENT.get() { 0 } else { Limit(12).get() }
+    if members >= Limit(512).get() { 0 } else { Limit(12).get() }
 }
 
 /// A deep path with at most this many ways keeps its types in any sketch.
 pub(super) const SPELT_WAYS: usize = 8;
 
 /// An open call that runs what the base layer has no summary for reads up to this many bodies.
-pub(super) const READ_BODIES: Limit = Limit(128);
+pub(super) const READ_BODIES: Limit = Limit(32);
 /// A sketch's summary spells out this many locations, and is coarse about the rest.
 pub(super) const SPELT_OUT: Limit = Limit(64);
 /// A cycle among those has at most this many fields.
@@ -220,11 +222,11 @@ impl Size {
     };
 
     /// It shrinks as a summary keeps changing, so that every recursion ends soon.
-    pub(super) fn in_recursion(changes: u32, members: usize) -> Self {
-        match (changes, members < LARGE_COMPONENT.get()) {
-            (0..=1, true) => Self::FULL,
-            (0..=9, true) => Self::MERGED,
-            (0..=15, _) => Self::SMALL,
+    pub(super) fn in_recursion(changes: u32) -> Self {
+        match changes {
+            0..=1 => Self::FULL,
+            2..=9 => Self::MERGED,
+            10..=15 => Self::SMALL,
             _ => Self::LEAST,
         }
     }

@@ -43,14 +43,14 @@ fn solve_anew(engine: &Engine, component: &Component, threads: Threads) {
     if engine.bias == Bias::Evident {
         return super::evidence::solve(engine, component, threads);
     }
-    let is_beyond = is_huge(component) || component.callees().any(|callee| engine.has_no_summary(callee));
+    let is_beyond = component.is_large() || component.callees().any(|callee| engine.has_no_summary(callee));
     let callees = || component.callees().filter_map(|callee| engine.solved(callee));
     let is_overwhelmed =
         callees().any(|callee| callee.is_overwhelming() || (callee.is_vast() && component.is_recursive()));
     let exact = match &component.members[..] {
         _ if is_beyond || is_overwhelmed => None,
         [(unit, plan)] if !component.is_recursive() => summarize(engine, *unit, plan).map(|summary| vec![summary]),
-        members => Fixpoint::new(engine, members).solve(threads),
+        members => Fixpoint::new(engine, members).solve(),
     };
     // A callee's coarse write is no reason to give up what is exact beside it.
     let is_inherited = || engine.layer == Layer::Main && callees().any(|callee| callee.is_loose());
@@ -82,10 +82,6 @@ fn solve_anew(engine: &Engine, component: &Component, threads: Threads) {
         }
         engine.summaries.insert(*unit, summary.map(|summary| engine.binder.summaries.intern(summary)));
     }
-}
-
-pub(super) fn is_huge(component: &Component) -> bool {
-    component.members.len() >= budget::HUGE_COMPONENT.get().max(2)
 }
 
 /// Whether a summary tells its callers more than a sketch would, at a price that they can pay.
@@ -160,9 +156,13 @@ impl<'a> Fixpoint<'a> {
     }
 
     /// The members' summaries, unless one of them or the whole is over budget.
-    fn solve(mut self, threads: Threads) -> Option<Vec<Arc<Summary>>> {
+    fn solve(mut self) -> Option<Vec<Arc<Summary>>> {
         while self.members.iter().any(|member| member.is_stale) {
-            self.sweep(threads)?;
+            for position in 0..self.members.len() {
+                if self.members[position].is_stale {
+                    self.record(position, self.round(position)?)?;
+                }
+            }
         }
         let mut notes = Notes::default();
         self.recursion.summaries.iter().for_each(|summary| notes.absorb(&summary.notes));
@@ -177,23 +177,9 @@ impl<'a> Fixpoint<'a> {
         Some(self.recursion.summaries)
     }
 
-    /// Analyses each stale member once.
-    fn sweep(&mut self, threads: Threads) -> Option<()> {
-        let batch_size = budget::batch(self.members.len());
-        let mut next = 0;
-        while next < self.members.len() {
-            let stale = (next..self.members.len()).filter(|&position| self.members[position].is_stale);
-            let batch: Vec<usize> = stale.take(batch_size).collect();
-            next = batch.last().map_or(self.members.len(), |last| last + 1);
-            let rounds = threads.map(&batch, |&position| self.round(position));
-            self.record(&batch, rounds.into_iter().collect::<Option<_>>()?)?;
-        }
-        Some(())
-    }
-
     fn round(&self, position: usize) -> Option<Round> {
         let (engine, recursion, member) = (self.engine, &self.recursion, &self.members[position]);
-        let size = Size::in_recursion(member.changes, self.members.len());
+        let size = Size::in_recursion(member.changes);
         let mut parts = vec![recursion.summaries[position].clone()];
         let (mut read, mut grain, mut work) = (Vec::new(), member.grain, 0);
         if !matches!(member.unit, Unit::Dispatch(_)) {
@@ -216,32 +202,25 @@ impl<'a> Fixpoint<'a> {
         is_worth_keeping(engine, &summary).then_some(Round { summary, read, grain, work })
     }
 
-    fn record(&mut self, batch: &[usize], rounds: Vec<Round>) -> Option<()> {
-        for (&position, round) in batch.iter().zip(&rounds) {
-            let member = &mut self.members[position];
-            (member.is_stale, member.grain) = (false, round.grain);
-            member.news.clear();
-            self.allowance = self.allowance.checked_sub(round.work)?;
-            for &callee in &round.read {
-                if let Err(at) = self.members[callee].readers.binary_search(&position) {
-                    self.members[callee].readers.insert(at, position);
-                }
+    fn record(&mut self, position: usize, Round { summary, read, grain, work }: Round) -> Option<()> {
+        let member = &mut self.members[position];
+        (member.is_stale, member.grain) = (false, grain);
+        member.news.clear();
+        self.allowance = self.allowance.checked_sub(work)?;
+        for callee in read {
+            if let Err(at) = self.members[callee].readers.binary_search(&position) {
+                self.members[callee].readers.insert(at, position);
             }
         }
-        for (&position, Round { summary, .. }) in batch.iter().zip(rounds) {
-            let known = std::mem::replace(&mut self.recursion.summaries[position], summary.clone());
-            let has_grown = !summary.has_same_effects(&known);
-            if has_grown || !summary.has_like_marks(&known) {
-                for reader in self.members[position].readers.clone() {
-                    self.members[reader].is_stale = true;
-                    self.members[reader].news.push(position);
-                }
-            }
-            self.members[position].changes += u32::from(has_grown);
-            if self.members[position].changes as usize > budget::CHANGES.get() {
-                return None;
+        let known = std::mem::replace(&mut self.recursion.summaries[position], summary.clone());
+        let has_grown = !summary.has_same_effects(&known);
+        if has_grown || !summary.has_like_marks(&known) {
+            for reader in self.members[position].readers.clone() {
+                self.members[reader].is_stale = true;
+                self.members[reader].news.push(position);
             }
         }
-        Some(())
+        self.members[position].changes += u32::from(has_grown);
+        (self.members[position].changes as usize <= budget::CHANGES.get()).then_some(())
     }
 }

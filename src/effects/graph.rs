@@ -20,6 +20,10 @@ pub(super) struct Component {
 }
 
 impl Component {
+    pub(super) fn is_large(&self) -> bool {
+        super::budget::is_large(self.members.len())
+    }
+
     /// With repeats, and its own members among them.
     pub(super) fn callees(&self) -> impl Iterator<Item = Unit> {
         self.members.iter().flat_map(|(_, plan)| &plan.callees).copied()

@@ -23,7 +23,7 @@ pub(super) fn on_demand(engine: &Engine, root: Unit) {
         // The base layer gives up at what is over budget, and needs no more callees of what leads there.
         let is_hopeless = |callee| {
             (engine.layer == Layer::Base && engine.bias == Bias::May)
-                && (component::is_huge(component) || engine.has_no_summary(callee))
+                && (component.is_large() || engine.has_no_summary(callee))
         };
         match callees.peek().copied().and_then(|callee| Some((callee, graph.component(callee)?.1))) {
             Some((callee, _)) if is_hopeless(callee) => {}

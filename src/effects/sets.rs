@@ -1,6 +1,6 @@
 //! Sets that each caller carries, and that most callers share with a callee.
 
-use std::hash::Hash;
+use std::hash::{Hash, Hasher};
 use std::marker::PhantomData;
 use std::sync::Arc;
 
@@ -14,7 +14,7 @@ use crate::system::FieldId;
 const FEW: usize = 24;
 
 /// Each set has one form, so that equal sets compare equal.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(super) enum Bits {
     #[default]
     Empty,
@@ -23,6 +23,16 @@ pub(super) enum Bits {
     Few(Arc<Vec<u32>>),
     /// With their count. The last bit is set.
     Many(Arc<(FixedBitSet, usize)>),
+}
+
+/// Large sets of one size are few, and dear to read.
+impl Hash for Bits {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        (self.len(), self.listed()).hash(state);
+        if let Self::Many(many) = self {
+            many.0.as_slice().iter().step_by(8).fold(0, |all: usize, word| all.rotate_left(7) ^ word).hash(state);
+        }
+    }
 }
 
 impl Bits {
@@ -80,6 +90,10 @@ impl Bits {
     /// Says whether it grew.
     pub(super) fn add_all(&mut self, more: &Self) -> bool {
         if matches!(more, Self::Empty) || more.is_subset(self) {
+            // Sets that are shared are quick to compare.
+            if matches!(more, Self::Many(_)) && more.len() == self.len() {
+                self.clone_from(more);
+            }
             return false;
         }
         let is_within = self.is_subset(more);

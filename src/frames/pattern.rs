@@ -5,10 +5,10 @@ use std::sync::Arc;
 
 use fixedbitset::FixedBitSet;
 
-use crate::base::Set;
+use crate::base::Map;
 
-/// The search for a counterexample gives up, and answers "not included", after this many states.
-const MAX_STATES: usize = 20_000;
+/// The search for a counterexample gives up, and answers "not included", after this many steps.
+const MAX_STEPS: usize = 20_000;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Atom<S> {
@@ -231,32 +231,35 @@ fn find_word<'p, S: Copy + Ord + Hash + 'p>(
 ) -> bool {
     let accepted = question == Question::Overlap;
     let (ours, theirs) = (Automaton::of([pattern]), Automaton::of(others));
-    let mut pending =
-        vec![(ours.closure(vec![0]), Position { states: theirs.closure(vec![0]), walks: Vec::new() }, None)];
-    let mut seen = Set::default();
-    while let Some((states, other, previous)) = pending.pop() {
-        if (ours.accepts(&states) && theirs.accepts(&other.states) == accepted) || seen.len() > MAX_STATES {
+    let start = (ours.closure(vec![0]), Position { states: theirs.closure(vec![0]), walks: Vec::new() });
+    // Where a symbol leads does not depend on the one before it, so each is tried once from each place.
+    let (mut pending, mut untried, mut steps) = (vec![(start, None)], Map::<_, Vec<Option<S>>>::default(), 0);
+    while let Some(((states, other), previous)) = pending.pop() {
+        if (ours.accepts(&states) && theirs.accepts(&other.states) == accepted) || steps > MAX_STEPS {
             return true;
         }
-        let named = ours.labels(&states).chain(theirs.labels(&other.states)).flat_map(|(label, _)| match label {
-            Atom::OneOf(symbols) => &symbols[..],
-            _ => &[],
+        let symbols = untried.entry((states.clone(), other.clone())).or_insert_with(|| {
+            let named = ours.labels(&states).chain(theirs.labels(&other.states)).flat_map(|(label, _)| match label {
+                Atom::OneOf(symbols) => &symbols[..],
+                _ => &[],
+            });
+            let mut named: Vec<S> = named.copied().collect();
+            named.sort_unstable();
+            named.dedup();
+            named.into_iter().map(Some).chain([None]).collect()
         });
-        let mut named: Vec<S> = named.copied().collect();
-        named.sort_unstable();
-        named.dedup();
-        for symbol in named.into_iter().map(Some).chain([None]) {
-            if previous.zip(symbol).is_none_or(|(previous, symbol)| accepted || alphabet.may_follow(previous, symbol)) {
-                let stepped = ours.step(&states, symbol);
-                if stepped.is_empty() {
-                    continue;
-                }
-                let Some(other) = theirs.advance(&other, symbol, alphabet, question) else { continue };
-                let is_settled = accepted && other.states.is_empty() && other.walks.is_empty();
-                let next = (stepped, other, symbol);
-                if !is_settled && seen.insert(next.clone()) {
-                    pending.push(next);
-                }
+        let may_come = |symbol: &mut Option<S>| {
+            previous.zip(*symbol).is_none_or(|(previous, symbol)| accepted || alphabet.may_follow(previous, symbol))
+        };
+        for symbol in symbols.extract_if(.., may_come) {
+            let stepped = ours.step(&states, symbol);
+            if stepped.is_empty() {
+                continue;
+            }
+            let Some(other) = theirs.advance(&other, symbol, alphabet, question) else { continue };
+            if !(accepted && other.states.is_empty() && other.walks.is_empty()) {
+                pending.push(((stepped, other), symbol));
+                steps += 1;
             }
         }
     }

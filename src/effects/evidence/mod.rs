@@ -51,7 +51,7 @@ pub(super) fn lost_onces(spilled: &[Spilled]) -> Option<Spilled> {
 /// Gives each member its summary, and its spilled writes if it has any. The callees have theirs.
 pub(super) fn solve(engine: &Engine, component: &Component, threads: Threads) {
     let members = &component.members;
-    let is_large = members.len() >= budget::LARGE_COMPONENT.get();
+    let is_large = component.is_large();
     let is_fed = component.callees().any(|callee| engine.spills.contains_key(&callee));
     let size = if is_large || is_fed { Size::SPILLING } else { Size::EVIDENT };
     let mut recursion = Recursion::new(members, Arc::new(Summary::idle()));

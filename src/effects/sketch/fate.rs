@@ -171,7 +171,7 @@ impl<'n> Fates<'n> {
 
     /// Whether it is worth finding what is done first with the objects of a group.
     pub(super) fn is_split(&self, group: Group) -> bool {
-        self.typed.net.members < budget::LARGE_COMPONENT.get() || !self.of_group(group).is_vast()
+        !budget::is_large(self.typed.net.members) || !self.of_group(group).is_vast()
     }
 
     pub(super) fn firsts_of(&self, group: Group) -> impl Iterator<Item = First> {
@@ -217,7 +217,7 @@ impl<'n> Fates<'n> {
         }
         let (mut all, mut of_group) = (std::mem::take(&mut self.all), std::mem::take(&mut self.of_group));
         // In a large component the vast fates are one, or thousands of groups would each have their own sets.
-        let vast = (self.typed.net.members >= budget::LARGE_COMPONENT.get()).then_some(all.len() as u32);
+        let vast = budget::is_large(self.typed.net.members).then_some(all.len() as u32);
         all.push(Fate::default());
         let (nodes, mut ends) = (&self.typed.nodes, Vec::new());
         let seeds = self.typed.net.seeds.iter().filter_map(|&seed| self.typed.seeded(seed));

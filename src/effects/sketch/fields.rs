@@ -23,6 +23,9 @@ pub(super) struct Fields {
 impl Typed<'_> {
     /// The group of the objects of a type that an act stores.
     pub(super) fn store(&mut self, act: ActId, ty: TypeId) -> Group {
+        // Each type would go to nearly every load, where a coarse sketch forgets it.
+        let is_anywhere = matches!(&self.net.acts[act.index()], Act::Keep(fields) if fields.is_vast());
+        let ty = if is_anywhere && !self.net.is_fine { TypeId::ANY } else { ty };
         self.fields.inlets.get(&(act, ty)).copied().unwrap_or_else(|| {
             let stored = self.group(None, ty);
             self.fields.stores.push((act, stored));

@@ -8,7 +8,7 @@ use crate::effects::coarse::Ways;
 use crate::effects::graph::{Component, Threads};
 use crate::effects::sets::{Bits, Register};
 use crate::effects::unit::Bound;
-use crate::effects::{Engine, Limit, Unit, component};
+use crate::effects::{Engine, Limit, Unit};
 use crate::ir::{self, Op, Var};
 use crate::system::FieldId;
 
@@ -118,7 +118,7 @@ impl Gaps {
             let (number, component) = base.binder.graph.component(unit)?;
             let is_below = |callee| base.binder.graph.component(callee).is_some_and(|(other, _)| other != number);
             // Which callees are solved depends on who asked, but the first one with no summary does not.
-            let mut callees = component.callees().filter(|&callee| is_below(callee) && !component::is_huge(component));
+            let mut callees = component.callees().filter(|&callee| is_below(callee) && !component.is_large());
             match callees.find(|&callee| base.demand(callee).is_none()) {
                 Some(callee) => unit = callee,
                 None => return cached(&self.causes, number, || base.cause(component, Limit::Steps)),

@@ -23,7 +23,7 @@ use std::sync::Arc;
 use super::graph::{Component, Threads};
 use super::summary::{Blur, Summary};
 use super::unit::Plan;
-use super::{Engine, Layer, OperandTypes, component};
+use super::{Engine, Layer, OperandTypes};
 use crate::ir::Body;
 use crate::system::FeatureId;
 use fate::Fates;
@@ -38,7 +38,7 @@ pub(super) fn solve(engine: &Engine, component: &Component, threads: Threads) ->
     let signatures = members.iter().map(|(unit, _)| Signature::of(engine, *unit)).collect();
     let mut net = Net::new(engine, signatures, Layer::Main);
     let is_blurred = |callee| engine.solved(callee).is_some_and(|summary| summary.blur() > Blur::None);
-    net.is_fine = !component::is_huge(component) && !component.callees().any(is_blurred);
+    net.is_fine = !component.is_large() && !component.callees().any(is_blurred);
     net.positions.extend(members.iter().zip(0..).map(|((unit, _), position)| (*unit, position)));
     members.iter().for_each(|(unit, plan)| net.add_text(*unit, plan));
     let fates = Fates::of(Typed::of(net));

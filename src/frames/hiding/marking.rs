@@ -23,6 +23,7 @@ pub(in crate::frames) struct Policy<'a> {
     /// The attributes of a container that emptying leaves as they are.
     pub(super) settings: Set<FieldId>,
     standings: Vec<OnceLock<Standing>>,
+    concealed: Vec<OnceLock<bool>>,
 }
 
 impl<'a> Policy<'a> {
@@ -39,16 +40,20 @@ impl<'a> Policy<'a> {
             is_trusting: settings.view != View::Unhidden,
             declared: Declarations::new(system, &settings.hidden),
             settings: known::facts(Kind::Setting).flat_map(fields).collect(),
+            concealed: system.field_ids().map(|_| OnceLock::new()).collect(),
             standings: (0..system.feature_count()).map(|_| OnceLock::new()).collect(),
         }
     }
 
     /// Whether some write through a field may be hidden for its location.
     pub(super) fn is_concealed(&self, field: FieldId) -> bool {
-        let secret = self.program.secrets.of(field);
-        self.declared.fields.contains_key(&field)
-            || self.program.secrets.is_scratch_in_heir(field)
-            || secret.is_some_and(|secret| secret.is_scratch || secret.is_emptied || !secret.scratch_fields.is_empty())
+        *self.concealed[field.index()].get_or_init(|| {
+            let secret = self.program.secrets.of(field);
+            self.declared.fields.contains_key(&field)
+                || self.program.secrets.is_scratch_in_heir(field)
+                || secret
+                    .is_some_and(|secret| secret.is_scratch || secret.is_emptied || !secret.scratch_fields.is_empty())
+        })
     }
 
     /// The fact that has a routine trusted, be it a query or not. It holds of no redefinition.
