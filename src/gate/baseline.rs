@@ -20,6 +20,8 @@ pub(crate) struct Baseline {
     /// The classes that have no entry, though a namesake has. None of them is later taken for that namesake, moved.
     namesakes: Classes,
     census: Arc<Census>,
+    /// Whether an earlier release wrote it.
+    pub(super) is_outdated: bool,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -49,7 +51,7 @@ impl Baseline {
         let read: Set<Name> = census.files.values().copied().collect();
         // Those that the run has are in its census.
         let namesakes = self.namesakes.into_iter().filter(|&(_, file)| !read.contains(&file) && exists(file)).collect();
-        Self { entries: entries.collect(), namesakes, census: Arc::new(census) }
+        Self { entries: entries.collect(), namesakes, census: Arc::new(census), ..self }
     }
 
     fn placed(&self) -> impl Iterator<Item = (Name, Name)> {
@@ -106,7 +108,7 @@ impl Baseline {
     pub(super) fn renewed(&self, accepted: &[Key], keeps: impl Fn(&Key) -> bool) -> Self {
         let kept = self.entries.iter().filter(|(key, _)| keeps(key)).map(|(key, entry)| (key.clone(), *entry));
         let entries = kept.chain(accepted.iter().map(|key| (key.clone(), Record::default()))).collect();
-        Self { entries, namesakes: self.namesakes.clone(), census: self.census.clone() }
+        Self { entries, namesakes: self.namesakes.clone(), census: self.census.clone(), is_outdated: false }
     }
 
     fn sorted(&self) -> Vec<&Key> {
@@ -175,7 +177,7 @@ fn stale_finding(key: &Key, place: Option<Place>) -> Finding {
 fn read(text: &str, file: FileId) -> Result<Baseline, Malformed> {
     let document = Node::parse(text)?;
     let version = document.version(VERSION)?.ok_or_else(|| document.bad(format!("it has no `version = {VERSION}`")))?;
-    let mut baseline = Baseline::default();
+    let mut baseline = Baseline { is_outdated: version < VERSION, ..Baseline::default() };
     for entry in document.entries()? {
         match entry.key.as_str() {
             "version" => {}

@@ -15,7 +15,7 @@ mod silence;
 mod unspecified;
 mod whole;
 
-use crate::audit::{Finding, Outcome, Severity};
+use crate::audit::{Finding, Outcome, Rule, Severity};
 use crate::base::Set;
 use crate::frames::{Frames, Selection};
 
@@ -148,7 +148,10 @@ impl Gate<'_> {
         if let Some(Ledger { sought, live, .. }) = ledger.filter(|_| renewed.is_none()) {
             let stale =
                 self.baseline.stale(|key| sought.contains(key) && self.policy.runs(key.rule) && !live.contains(key));
-            findings.extend(stale.into_iter().filter_map(|finding| self.policy.graded(finding)));
+            // The release that wrote an entry may have been wrong about it, and an upgrade alone must not fail a gate.
+            let is_note = self.baseline.is_outdated && self.policy.level(Rule::StaleBaseline).is_none();
+            let eased = |stale| if is_note { Finding { severity: Severity::Note, ..stale } } else { stale };
+            findings.extend(stale.into_iter().map(eased).filter_map(|finding| self.policy.graded(finding)));
         }
         Gated { findings: crate::audit::missing_once(findings), silenced, baselined, renewed }
     }

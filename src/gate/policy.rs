@@ -53,7 +53,7 @@ pub(crate) struct Policy {
 }
 
 impl Policy {
-    fn level(&self, rule: Rule) -> Option<&Level> {
+    pub(super) fn level(&self, rule: Rule) -> Option<&Level> {
         self.levels.iter().rfind(|level| level.rule == rule)
     }
 

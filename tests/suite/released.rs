@@ -53,6 +53,17 @@ fn an_old_baseline_excuses_no_new_write_and_still_goes_stale() {
 }
 
 #[test]
+fn an_entry_that_an_earlier_release_was_wrong_about_fails_no_gate() {
+    let tree = Tree::of(&[("a.e", "class A feature s: STRING; size: INTEGER do Result := s.count end end")]);
+    let entry = r#"{ class = "A", feature = "size", rule = "impure-query", subject = "s.*" }"#;
+    for (version, flags, code) in [(1, "", 0), (2, "", 0), (2, "--severity stale-baseline=warning", 1), (3, "", 1)] {
+        tree.write("b.toml", format!("version = {version}\nfindings = [{entry}]\n"));
+        let done = tree.run(&format!("check --baseline b.toml --fail-on warning {flags}"));
+        assert_eq!((done.code, done.out.contains("stale-baseline")), (code, true), "{version} {flags}");
+    }
+}
+
+#[test]
 fn a_baseline_is_migrated_by_writing_it_again() {
     let tree = tree();
     assert_passes(tree.run("check --write-baseline baseline.toml"));

@@ -130,3 +130,11 @@ fn an_agent_that_leads_into_the_recursion_names_the_once_results_that_it_reaches
         run (list: ARRAYED_LIST [CHECKER]) do list.do_all (agent {CHECKER}.step_0) end";
     assert_eq!(short(&system(more, ""), "CHECKER.run"), ["list.**", "{CHECKER}.log.**"]);
 }
+
+#[test]
+fn unseen_code_beside_such_an_agent_reaches_no_other_once_result() {
+    let more = "log: HANDLER once create Result end; inner do log.report end";
+    let user = "class USER feature odd: MISSING; fire (action: PROCEDURE) do action.call (Void) end
+        run (c: CHECKER) do fire (agent c.step_0); odd.take (c.other) end end";
+    assert_eq!(short(&system(more, user), "USER.run"), ["c.**", "odd.**", "{CHECKER}.log.**"]);
+}
