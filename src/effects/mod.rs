@@ -210,7 +210,11 @@ impl<'a> Engine<'a> {
     /// What a routine's own body does on any instance of the unit's class. `None` for another kind of unit.
     pub(crate) fn effects_of_unit(&self, unit: Unit) -> Option<May> {
         let Unit::Body { body: crate::ir::BodyId { feature, part: 0 }, class, .. } = unit else { return None };
-        Some(self.answer(self.demand(unit), &OperandTypes { heirs: Heirs::Included, ..self.entry(class, feature) }))
+        Some(self.answer_of(
+            unit,
+            self.demand(unit),
+            &OperandTypes { heirs: Heirs::Included, ..self.entry(class, feature) },
+        ))
     }
 
     /// Whether a member surely behaves in every heir as it does in `class`.
@@ -233,20 +237,19 @@ impl<'a> Engine<'a> {
     pub(crate) fn may(&self, code: Code) -> May {
         let entry = self.entry_of(code);
         let (class, feature, body) = match self.unit_of(code) {
-            Ok(unit) => return self.answer(self.demand(unit), &entry),
+            Ok(unit) => return self.answer_of(unit, self.demand(unit), &entry),
             Err(fragment) => fragment,
         };
         let plan = self.plan_fragment(class, feature, body);
         let run = analysis::summarize_fragment(self, body, &plan, class, feature);
-        let sketched = || (self.mode == Mode::Writes).then(|| sketch::of_body(self, body, &plan, feature, &entry));
-        self.answer(run.map(|(summary, _)| summary).or_else(sketched).map(Arc::new), &entry)
+        self.answer(run.as_ref().map(|run| &run.0), &entry, || sketch::of_body(self, body, &plan, feature, &entry))
     }
 
     /// Like [`Self::may`] for a member, from the entry states that satisfy a premise.
     pub(crate) fn may_if(&self, class: ClassId, member: &Member, premise: &Premise) -> May {
         let unit = self.binder.entry(class, member);
         self.demand(unit);
-        self.answer(analysis::summarize_if(self, unit, premise, 0), &self.entry(class, member.feature))
+        self.answer_of(unit, analysis::summarize_if(self, unit, premise, 0), &self.entry(class, member.feature))
     }
 
     /// Whether types let two paths of `feature` denote one object, which has `field`.
@@ -293,12 +296,14 @@ impl<'a> Engine<'a> {
         OperandTypes::new(system, class, feature, heirs, system.signature(feature).arguments.iter())
     }
 
-    /// An open call that turns out vast is left to a sketch. Reads have none: such a query may read anything.
-    fn answer(&self, summary: Option<Arc<Summary>>, entry: &OperandTypes) -> May {
+    fn answer_of(&self, unit: Unit, summary: Option<Arc<Summary>>, entry: &OperandTypes) -> May {
+        self.answer(summary.as_deref(), entry, || sketch::of_unit(self, unit, entry))
+    }
+
+    /// What cannot be closed within budget is left to a sketch. Reads have none: such a query may read anything.
+    fn answer(&self, summary: Option<&Summary>, entry: &OperandTypes, sketch: impl FnOnce() -> Summary) -> May {
         let close = |summary: &Summary| analysis::close(self, summary, entry);
-        let sketched =
-            |summary| (self.mode == Mode::Writes).then(|| close(&sketch::of_summary(self, summary, entry)))?;
-        let closed = summary.and_then(|summary| close(&summary).or_else(|| sketched(summary)));
+        let closed = summary.and_then(close).or_else(|| (self.mode == Mode::Writes).then(|| close(&sketch()))?);
         closed.map_or_else(|| May { is_sketched: true, ..May::default() }, |(may, _)| may)
     }
 

@@ -259,12 +259,10 @@ impl Speller<'_> {
         let (binder, class) = (&self.engine.binder, entry.class);
         let (system, current) = (binder.system, binder.types.id(entry.current.clone()));
         let is_unseen = system.class(class).unknown_ancestor.is_some();
-        // Unseen code keeps to the verifier's rules, which alone change ghost fields, and has no way to assign what no text does.
+        // Unseen code keeps to the verifier's rules, which alone change ghost fields.
         let is_assigned = |field| {
-            let is_assignable = || {
-                !system.is_ghost_field(field) && (field == FieldId::ITEMS || binder.program.secrets.is_assigned(field))
-            };
-            !system.is_memo(field) && (self.fields.names(field) || (self.fields.is_all() && is_assignable()))
+            !system.is_memo(field)
+                && (self.fields.names(field) || (self.fields.is_all() && !system.is_ghost_field(field)))
         };
         let is_followed = |field| {
             let is_open = self.ways.is_all() && !system.is_ghost_field(field);

@@ -58,7 +58,7 @@ fn an_entry_that_an_earlier_release_was_wrong_about_fails_no_gate() {
     let entry = r#"{ class = "A", feature = "size", rule = "impure-query", subject = "s.*" }"#;
     for (version, flags, code) in [(1, "", 0), (2, "", 0), (2, "--severity stale-baseline=warning", 1), (3, "", 1)] {
         tree.write("b.toml", format!("version = {version}\nfindings = [{entry}]\n"));
-        let done = tree.run(&format!("check --baseline b.toml --fail-on warning {flags}"));
+        let done = tree.run(format!("check --baseline b.toml --fail-on warning {flags}").trim_end());
         assert_eq!((done.code, done.out.contains("stale-baseline")), (code, true), "{version} {flags}");
     }
 }

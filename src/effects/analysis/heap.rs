@@ -110,7 +110,6 @@ impl Analysis<'_> {
             return found.push(Values::VOID);
         }
         let mut may_keep = own_cell.is_none_or(|cell| cell.may_keep);
-        self.notes.reads_onces |= self.diagram.is_onces(holder);
         if own_cell.is_none_or(|cell| !cell.is_last) {
             for cell in state.cells[state.range(FieldId::ANY)].iter().chain(&state.cells[state.range(field)]) {
                 self.diagram.work += 1;

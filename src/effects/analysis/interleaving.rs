@@ -11,13 +11,9 @@ use super::resolution::{Instance, Resolution};
 use super::state::State;
 use crate::base::Set;
 
-use crate::effects::coarse::Ways;
-use crate::effects::diagram::{NodeId, Root, Shape, Step, Values};
+use crate::effects::diagram::{NodeId, Root, Shape, Values};
 use crate::effects::evidence::Source;
-use crate::effects::sets::FieldSet;
 use crate::effects::summary::Summary;
-use crate::effects::trace::Action;
-use crate::ir::Var;
 use crate::ir::flow::Domain;
 use crate::system::FieldId;
 
@@ -98,7 +94,20 @@ impl Analysis<'_> {
         {
             mapped.values = if mapped.values == Values::EMPTY { Values::EMPTY } else { Values::VOID };
         }
-        let is_blind = self.may_have_missed_stores(summary, &map, &inner, &changed, &is_trusted);
+        // A saved reference may land in another object than it came from.
+        let restores_by_path = |summary: &Summary| {
+            summary.effects.iter().any(|effect| {
+                (effect.values.is_empty() && !self.diagram.system.field(effect.field).is_scalar)
+                    && matches!(summary.nodes[effect.node.index()], Shape::Step(..))
+            })
+        };
+        let is_misled = self.may_have_missed_stores(summary, &map, &inner, &changed, &is_trusted)
+            || (stores_references && summaries().any(|summary| !summary.opens.is_empty() && restores_by_path(summary)));
+        // The summary is then of no use. A sketch reads the callee's body.
+        if is_misled && !self.diagram.is_evident {
+            self.fuel.is_lost = true;
+            return None;
+        }
 
         let interference = if interfered { Interference::Possible } else { Interference::None };
         self.commit(state, applied, &mapped, &map, interference);
@@ -110,15 +119,6 @@ impl Analysis<'_> {
         let mut result = summary.result.as_ref().map(|result| self.map_targets(result, &map));
         if interfered || !changed.is_empty() {
             result = result.map(|result| self.diagram.union(result, Values::VOID));
-        }
-        if is_blind && !self.diagram.is_evident {
-            let mut sources = applied.operands.clone();
-            let has_all_onces = summaries().any(|summary| summary.notes.reads_onces);
-            sources.extend(has_all_onces.then(|| state[Var::ONCES]));
-            self.diagram.ways.absorb(&Ways { fields: FieldSet::of(FieldId::ANY), has_all_onces });
-            let anything = self.anything_from(state, &sources, &Step::Deep);
-            self.store(state, anything, FieldId::ANY, anything, Action::Widened);
-            result = result.map(|_| anything);
         }
         if !exposed.is_empty() {
             self.open.trusted.extend(&trusted);

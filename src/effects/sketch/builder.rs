@@ -30,7 +30,7 @@ pub(super) fn summary(fates: &Fates, member: usize) -> Summary {
     builder.keep(&roots);
     roots.iter().for_each(|used| builder.write(used, &used.fate.shown));
     roots.iter().for_each(|used| builder.write(used, &used.fate.quiet));
-    builder.leave_open(&roots);
+    builder.leave_open();
     builder.draft.result = Some(builder.values(|_, held| fates.leaves(held, Exit::Result(member))));
     Summary { is_sketch: true, ..builder.draft.finish(&mut builder.diagram, Size::FULL) }
 }
@@ -203,12 +203,12 @@ impl Builder<'_> {
         }
     }
 
-    fn leave_open(&mut self, roots: &[Used]) {
+    fn leave_open(&mut self) {
         let (fates, net) = (self.fates, &self.fates.typed.net);
         let has_lost = net.made.keys().any(is_lost);
         for (&callee, open) in &net.opens {
-            // The agents that are made have been run, but for those that were too many to keep apart.
-            let is_left = |tag: Tag| has_lost && is_lost(&tag);
+            // The agents that are made have been run, but for those that are not known, or were too many to keep apart.
+            let is_left = |tag: Tag| tag == Tag::UNKNOWN || (has_lost && is_lost(&tag));
             let targets = self.values(|tag, held| tag.is_none_or(is_left) && fates.leaves(held, Exit::Target(callee)));
             let given = self.values(|_, held| fates.leaves(held, Exit::Operands(callee)));
             let (operands, witness) = (vec![targets, given], Witness(Some(open.trace.clone())));
@@ -217,13 +217,12 @@ impl Builder<'_> {
         // Its new objects are within reach of the call, and are read afterwards.
         if !self.draft.opens.is_empty() {
             let mut read = FieldSet::default();
-            net.opens.values().for_each(|open| _ = read.add_all(&open.trusted));
-            net.calls.iter().for_each(|call| _ = read.add_all(&call.trusted));
+            let callees = net.entries.iter().filter_map(|entry| entry.solved.as_ref());
+            read.extend(callees.flat_map(|solved| &solved.summary.trusted).copied());
             net.made.values().flat_map(|&seed| fates.at(seed).ways()).for_each(|ways| _ = read.add_all(&ways.fields));
             self.draft.trusted =
                 if read.len() > budget::TRUSTED_FIELDS.get() { vec![FieldId::ANY] } else { read.iter().collect() };
             self.draft.rescues_opens = net.is_rescued;
-            self.draft.notes.reads_onces |= roots.iter().any(|used| used.root == Root::Onces && used.step.is_some());
         }
     }
 }

@@ -4,8 +4,7 @@ use std::sync::Arc;
 
 use smallvec::smallvec;
 
-use super::gap::Gap;
-use super::net::{Act, Net, Point, Points, Signature};
+use super::net::{Act, Net, Point, Points, Signature, Solved};
 use super::walk::walk;
 use crate::base::Map;
 use crate::effects::coarse::{Assigned, Ways};
@@ -31,23 +30,23 @@ impl Net<'_> {
         }
         let signature = Signature::of(self.engine, unit);
         let Some(base) = self.engine.base.as_deref().filter(|_| layer == Layer::Base) else {
-            let position = self.summarized(self.engine.demand(unit).unwrap_or_default(), &signature);
+            let position = self.summarized((unit, layer), self.engine.demand(unit).unwrap_or_default(), &signature);
             return *self.solved.entry((unit, layer)).or_insert(position);
         };
         self.resolved.push(unit);
         if self.layer == Layer::Base && base.demand(unit).is_none() {
-            let mut entry = self.entry(&signature, budget::operand_types(1));
-            entry.result.push(self.point(signature.result));
-            self.entries.push(entry);
-            self.unread.push(unit);
-            return *self.positions.entry(unit).or_insert(self.entries.len() - 1);
+            let position = self.to_read(unit, layer, &signature);
+            return *self.positions.entry(unit).or_insert(position);
         }
         let resolved = super::resolved(self.engine, base, unit);
         self.resolved.extend(resolved.units.iter().filter(|_| self.engine.binder.memory.is_some()));
         self.is_fine &= resolved.summary.as_ref().is_ok_and(|summary| summary.blur() == Blur::None);
         let position = match resolved.summary {
-            Ok(summary) => self.summarized(summary, &signature),
-            Err(gap) => self.unknown(&gap, &signature),
+            Ok(summary) => self.summarized((unit, layer), summary, &signature),
+            Err(cause) => {
+                cause.into_iter().for_each(|cause| self.notes.causes.insert(cause));
+                self.gap(unit, &signature)
+            }
         };
         *self.solved.entry((unit, layer)).or_insert(position)
     }
@@ -57,30 +56,42 @@ impl Net<'_> {
         self.layer == Layer::Base && self.positions.len() > budget::READ_BODIES.get()
     }
 
-    /// Adds the ways of a unit that has an entry.
-    pub(super) fn add_text(&mut self, unit: Unit, plan: &Plan) {
-        let (position, text) =
-            (self.positions[&unit], if let Unit::Body { body, .. } = unit { Some(body) } else { None });
+    /// An entry for a unit whose body is to be read.
+    fn to_read(&mut self, unit: Unit, layer: Layer, signature: &Signature) -> usize {
+        let mut entry = self.entry(signature, budget::operand_types(1));
+        entry.result.push(self.point(signature.result));
+        self.unread.push((unit, self.entries.len(), layer));
+        self.entries.push(entry);
+        self.entries.len() - 1
+    }
+
+    /// Adds the ways of a unit that has an entry at this position.
+    pub(super) fn add_text(&mut self, unit: Unit, position: usize, layer: Layer, plan: &Plan) {
+        let text = if let Unit::Body { body, .. } = unit { Some(body) } else { None };
         if let Some(body) = text.map(|id| self.engine.binder.program.body(id)).or(plan.synthetic.as_deref()) {
-            return walk(self, position, text, body, plan);
+            return walk(self, position, layer, text, body, plan);
         }
         self.place = None;
         for &version in &plan.callees {
-            let callee = self.callee(version, self.layer);
+            let callee = self.callee(version, layer);
             self.run_as(position, callee);
         }
     }
 
     /// An entry that writes all that it reaches, keeps it anywhere, and calls the agents among it.
-    fn unknown(&mut self, gap: &Gap, signature: &Signature) -> usize {
-        gap.cause.into_iter().for_each(|cause| self.notes.causes.insert(cause));
+    fn gap(&mut self, unit: Unit, signature: &Signature) -> usize {
+        let engine = self.engine;
+        let gap = engine.closed.gaps.of(engine.base.as_deref().unwrap_or(engine), unit);
+        self.resolved.extend(gap.units.iter().filter(|_| engine.binder.memory.is_some()));
+        self.notes.absorb(&gap.mentions.notes);
+        self.is_fine = false;
         let (mut entry, all) = (self.entry(signature, 0), self.point(TypeId::ANY));
         let mut sources = self.below(&[&entry.operands[..], &[entry.onces]].concat(), &gap.mentions.onces);
-        sources.push(self.made(Tag::UNKNOWN));
+        sources.extend([self.made(Tag::UNKNOWN), self.assumed]);
         self.pass(&sources, all);
         for is_query in [false, true].into_iter().filter(|&is_query| gap.mentions.applies[usize::from(is_query)]) {
             let passed = Passed { operands: &[smallvec![all], smallvec![all]], onces: entry.onces };
-            let given = self.open(Callee::Agent { is_query }, passed, &FieldSet::default(), None);
+            let (_, given) = self.open(Callee::Agent { is_query }, passed, None);
             self.pass(&[given], sources[0]);
         }
         self.act(&sources, Act::Write(Assigned::written(FieldId::ANY, Mark::Plain), Some(Mark::Plain)));
@@ -90,10 +101,9 @@ impl Net<'_> {
         self.entries.len() - 1
     }
 
-    pub(super) fn summarized(&mut self, summary: Arc<Summary>, signature: &Signature) -> usize {
+    fn summarized(&mut self, (unit, layer): (Unit, Layer), summary: Arc<Summary>, signature: &Signature) -> usize {
         let mut entry = self.entry(signature, budget::POINT_TYPES.get());
         self.notes.absorb(&summary.notes);
-        let trusted: FieldSet = summary.trusted.iter().copied().collect();
         self.is_rescued |= summary.rescues_opens;
         let mut nodes: Vec<Points> = Vec::with_capacity(summary.nodes.len());
         for shape in &summary.nodes {
@@ -110,29 +120,28 @@ impl Net<'_> {
         }
         let points = |set: &[NodeId]| -> Points { set.iter().flat_map(|node| &nodes[node.index()]).copied().collect() };
         self.add_stores(&summary, &nodes);
+        let mut sites = Vec::new();
         for open in &summary.opens {
             let operands: Vec<Points> = open.operands.iter().map(|operand| points(operand)).collect();
-            let result = self.open(
-                open.key.callee,
-                Passed { operands: &operands, onces: entry.onces },
-                &trusted,
-                open.witness.0.as_ref(),
-            );
+            let passed = Passed { operands: &operands, onces: entry.onces };
+            let (site, result) = self.open(open.key.callee, passed, open.witness.0.as_ref());
+            sites.push(site);
             let root = summary.nodes.iter().position(|shape| *shape == Shape::Root(Root::Open(open.key)));
             root.into_iter().for_each(|root| self.pass(&[result], nodes[root][0]));
         }
         entry.result = points(summary.result.as_deref().unwrap_or_default());
-        entry.summary = Some((summary, nodes));
+        let late_result = Points::from_iter((!summary.trusted.is_empty()).then(|| self.point(signature.result)));
+        entry.result.extend_from_slice(&late_result);
+        entry.solved =
+            Some(Solved { unit, layer, summary, nodes, sites, is_unrestored: false, is_read: false, late_result });
         self.entries.push(entry);
         self.entries.len() - 1
     }
 
     fn add_stores(&mut self, summary: &Summary, nodes: &[Points]) {
-        // What an open command runs may undo what the callee relied on.
-        let is_disturbed = !summary.trusted.is_empty() && summary.opens.iter().any(|open| !open.key.callee.is_query());
         let mut kept_in = vec![FieldSet::default(); nodes.len()];
         for effect in &summary.effects {
-            let assigned = if is_disturbed { effect.assigned().unrestored() } else { effect.assigned() };
+            let assigned = effect.assigned();
             if !self.engine.binder.system.field(effect.field).is_scalar {
                 let fields = assigned.all();
                 effect.values.iter().for_each(|value| _ = kept_in[value.index()].add_all(&fields));
@@ -148,6 +157,42 @@ impl Net<'_> {
         for (points, fields) in nodes.iter().zip(kept_in).filter(|(_, fields)| !fields.is_empty()) {
             self.act(points, Act::Keep(fields));
         }
+    }
+
+    /// What a callee restores is a change after all, and a saved value may land in another object. Says whether that is news.
+    pub(super) fn unrestore(&mut self, callee: usize) -> bool {
+        let Some(solved) = self.entries[callee].solved.as_mut().filter(|solved| !solved.is_unrestored) else {
+            return false;
+        };
+        solved.is_unrestored = true;
+        let (summary, nodes, mut has_changed) = (solved.summary.clone(), solved.nodes.clone(), false);
+        self.place = None;
+        for effect in summary.effects.iter().filter(|effect| effect.values.is_empty() || effect.fields.is_some()) {
+            let (holders, assigned) = (&nodes[effect.node.index()], effect.assigned());
+            let fields = effect.fields.as_ref().map_or(FieldSet::of(effect.field), |all| all.restored.clone());
+            let references = fields.iter().filter(|&field| !self.engine.binder.system.field(field).is_scalar);
+            for field in Vec::from_iter(references) {
+                let saved = self.load(holders, field);
+                self.act(&saved, Act::Keep(FieldSet::of(field)));
+            }
+            if !assigned.restored.is_empty() {
+                self.act(holders, Act::Write(assigned.unrestored(), effect.witness.0.as_ref().map(|trace| trace.mark)));
+            }
+            has_changed |= !fields.is_empty();
+        }
+        has_changed
+    }
+
+    /// A callee's operands go to its body too, or if that is too much to read, to its gap.
+    pub(super) fn read_after_all(&mut self, callee: usize) {
+        let Some(solved) = &mut self.entries[callee].solved else { return };
+        solved.is_read = true;
+        let (unit, layer, is_vast, to) = (solved.unit, solved.layer, solved.summary.is_vast(), solved.late_result[0]);
+        let is_large = self.engine.binder.graph.component(unit).is_some_and(|(_, component)| component.is_large());
+        let signature = Signature::of(self.engine, unit);
+        self.place = None;
+        let text = if is_vast || is_large { self.gap(unit, &signature) } else { self.to_read(unit, layer, &signature) };
+        self.hand_on(callee, text, to);
     }
 
     /// Where a step of a summary leads from its node `parent`, which is at these points.
@@ -167,7 +212,7 @@ impl Net<'_> {
 
     /// Passes a call's operands.
     pub(super) fn enter(&mut self, callee: usize, passed: Passed) {
-        if self.entries[callee].summary.as_ref().is_some_and(|(summary, _)| summary.is_pure()) {
+        if self.entries[callee].solved.as_ref().is_some_and(|solved| solved.summary.is_pure()) {
             return;
         }
         for (at, operand) in passed.operands.iter().enumerate().take(self.entries[callee].operands.len()) {
@@ -178,10 +223,10 @@ impl Net<'_> {
 
     /// The result of a call. A summary's is worked out for each call, so that no caller gets another's objects.
     pub(super) fn result(&mut self, callee: usize, passed: Passed) -> Points {
-        let Some((summary, _)) = &self.entries[callee].summary else { return self.entries[callee].result.clone() };
-        let (summary, mut known) = (summary.clone(), Map::default());
+        let Some(solved) = &self.entries[callee].solved else { return self.entries[callee].result.clone() };
+        let (summary, late, mut known) = (solved.summary.clone(), solved.late_result.clone(), Map::default());
         let nodes = summary.result.iter().flatten();
-        nodes.flat_map(|&node| self.in_caller((callee, &summary), node, passed, &mut known)).collect()
+        nodes.flat_map(|&node| self.in_caller((callee, &summary), node, passed, &mut known)).chain(late).collect()
     }
 
     fn in_caller(
@@ -200,15 +245,18 @@ impl Net<'_> {
                 let to = self.step(summary, *parent, &from, step);
                 known.entry(node).or_insert(to).clone()
             }),
-            _ => self.entries[callee].summary.iter().flat_map(|(_, nodes)| &nodes[node.index()]).copied().collect(),
+            _ => self.entries[callee].solved.iter().flat_map(|solved| &solved.nodes[node.index()]).copied().collect(),
         }
     }
 
     /// A member hands its own operands to a callee, and gives that one's result.
     pub(super) fn run_as(&mut self, member: usize, callee: usize) {
-        let entry = &self.entries[member];
-        let (operands, to): (Vec<Points>, _) =
-            (entry.operands.iter().map(|&point| smallvec![point]).collect(), entry.result[0]);
+        self.hand_on(member, callee, self.entries[member].result[0]);
+    }
+
+    fn hand_on(&mut self, from: usize, callee: usize, to: Point) {
+        let entry = &self.entries[from];
+        let operands: Vec<Points> = entry.operands.iter().map(|&point| smallvec![point]).collect();
         let passed = Passed { operands: &operands, onces: entry.onces };
         self.enter(callee, passed);
         let result = self.result(callee, passed);

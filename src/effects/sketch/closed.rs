@@ -5,17 +5,19 @@ use std::sync::Arc;
 
 use super::builder;
 use super::fate::Fates;
-use super::gap::{Gap, Gaps};
+use super::gap::Gaps;
 use super::net::{Net, Signature};
 use super::typed::Typed;
 use crate::base::{Set, Shared, cached};
+use crate::effects::cause::Cause;
 use crate::effects::summary::Summary;
 use crate::effects::{Engine, Layer, Unit, budget};
 
 /// What the main layer takes for a unit that an open call runs.
 #[derive(Clone)]
 pub(in crate::effects) struct Resolved {
-    pub summary: Result<Arc<Summary>, Arc<Gap>>,
+    /// Where it has none, what made it too large.
+    pub summary: Result<Arc<Summary>, Option<Cause>>,
     /// The others that it rests on.
     pub units: Arc<[Unit]>,
 }
@@ -24,7 +26,7 @@ pub(in crate::effects) struct Resolved {
 #[derive(Default)]
 pub(in crate::effects) struct Closed {
     units: Shared<Unit, Resolved>,
-    gaps: Gaps,
+    pub(super) gaps: Gaps,
 }
 
 /// It is the base layer's summary. If there is none, it is one sketch of all the bodies that the unit runs and that have
@@ -36,11 +38,11 @@ pub(in crate::effects) fn resolved(engine: &Engine, base: &Engine, unit: Unit) -
     cached(&engine.closed.units, unit, || {
         let mut net = Net::new(engine, vec![Signature::of(engine, unit)], Layer::Base);
         net.positions.insert(unit, 0);
-        net.unread.push(unit);
-        engine.closed.gaps.cause(base, unit).into_iter().for_each(|cause| net.notes.causes.insert(cause));
+        net.unread.push((unit, 0, Layer::Base));
+        let cause = engine.closed.gaps.cause(base, unit);
+        cause.into_iter().for_each(|cause| net.notes.causes.insert(cause));
         let Some(typed) = is_short(base, unit).then(|| Typed::of(net)).filter(|typed| !typed.net.is_too_long()) else {
-            let (gap, units) = engine.closed.gaps.of(base, unit);
-            return Resolved { summary: Err(gap.into()), units: units.into() };
+            return Resolved { summary: Err(cause), units: engine.closed.gaps.of(base, unit).units.clone() };
         };
         let fates = Fates::of(typed);
         let mut summary = builder::summary(&fates, 0);

@@ -1,4 +1,4 @@
-//! What is known of a unit that an open call runs, and that is too large to be read again for it: its once results.
+//! What is known of a unit that is too large to be read again for an open call: its once results and its assumptions.
 
 use std::sync::Arc;
 
@@ -7,30 +7,34 @@ use crate::effects::cause::Cause;
 use crate::effects::coarse::Ways;
 use crate::effects::graph::{Component, Threads};
 use crate::effects::sets::{Bits, Register};
+use crate::effects::summary::Notes;
 use crate::effects::unit::Bound;
 use crate::effects::{Engine, Limit, Unit};
 use crate::ir::{self, Op, Var};
 use crate::system::FieldId;
 
 /// What some code mentions, with all that it calls.
-#[derive(Clone, Default)]
+#[derive(Clone, Default, PartialEq)]
 pub(super) struct Mentions {
     pub onces: Ways,
     /// Whether it calls an agent as a command, and as a query.
     pub applies: [bool; 2],
+    pub notes: Notes,
     /// The numbers of what its open calls may run: the agents that it makes, and every version.
     runs: Bits,
 }
 
 /// It may write all that its operands and those once results reach.
-pub(in crate::effects) struct Gap {
-    pub(super) mentions: Mentions,
-    pub(super) cause: Option<Cause>,
+pub(super) struct Gap {
+    pub mentions: Mentions,
+    /// The units that it rests on, besides those that they call.
+    pub units: Arc<[Unit]>,
 }
 
-/// For each component of the call graph, by its number.
 #[derive(Default)]
 pub(in crate::effects) struct Gaps {
+    all: Shared<Unit, Arc<Gap>>,
+    /// For each component of the call graph, by its number.
     mentions: Shared<usize, Arc<Mentions>>,
     causes: Shared<usize, Option<Cause>>,
     runs: Register<Unit>,
@@ -40,13 +44,17 @@ impl Mentions {
     fn absorb(&mut self, other: &Self) {
         self.onces.absorb(&other.onces);
         self.applies = [0, 1].map(|kind| self.applies[kind] || other.applies[kind]);
+        self.notes.absorb(&other.notes);
         self.runs.add_all(&other.runs);
     }
 }
 
 impl Gaps {
-    /// Also gives the units that it rests on, besides those that `unit` calls.
-    pub(super) fn of(&self, base: &Engine, unit: Unit) -> (Gap, Vec<Unit>) {
+    pub(super) fn of(&self, base: &Engine, unit: Unit) -> Arc<Gap> {
+        cached(&self.all, unit, || self.find(base, unit).into())
+    }
+
+    fn find(&self, base: &Engine, unit: Unit) -> Gap {
         let (mut all, mut seen, mut units) = (Mentions::default(), Set::default(), vec![unit]);
         all.onces.fields.insert(FieldId::ANY);
         let mut next = 0;
@@ -56,7 +64,7 @@ impl Gaps {
             next = units.len();
             units.extend(all.runs.ones().filter(|&run| seen.insert(run)).filter_map(|run| self.runs.value(run)));
         }
-        (Gap { mentions: all, cause: self.cause(base, unit) }, units)
+        Gap { mentions: all, units: units.into() }
     }
 
     fn mentions(&self, base: &Engine, unit: Unit) -> Arc<Mentions> {
@@ -74,10 +82,7 @@ impl Gaps {
             let below = Vec::from_iter(component.callees().filter_map(|callee| known(graph.component(callee)?.0)));
             let mut all = self.own_mentions(base, component);
             below.iter().for_each(|below| all.absorb(below));
-            let is_same = |below: &&Arc<Mentions>| {
-                (&below.onces, below.applies, &below.runs) == (&all.onces, all.applies, &all.runs)
-            };
-            let shared = below.iter().find(is_same).cloned();
+            let shared = below.iter().find(|below| ***below == all).cloned();
             self.mentions.insert(*number, shared.unwrap_or_else(|| all.into()));
             path.pop();
         }
@@ -85,7 +90,7 @@ impl Gaps {
     }
 
     fn own_mentions(&self, base: &Engine, component: &Component) -> Mentions {
-        let mut own = Mentions::default();
+        let (system, mut own) = (base.binder.system, Mentions::default());
         for (unit, plan) in &component.members {
             let made =
                 plan.bounds.iter().filter_map(|bound| if let Bound::Object(tag) = bound { tag.agent } else { None });
@@ -95,7 +100,10 @@ impl Gaps {
                     own.runs.insert(self.runs.number(Unit::every_version(class, seed, is_late)))
                 }
                 Unit::Body { body, .. } => {
+                    let role = system.role_of(body.feature);
                     ir::walk(&base.binder.program.body(body).block, &mut |instruction| match &instruction.op {
+                        Op::Assume(assumption) => own.notes.assume(*assumption, role),
+                        Op::Call(call) => call.doubt.into_iter().for_each(|doubt| own.notes.assume(doubt, role)),
                         Op::Load { from: Var::ONCES, field, .. } => own.onces.fields.insert(*field),
                         Op::Apply { is_query, .. } => own.applies[usize::from(*is_query)] = true,
                         Op::Unseen { operands, .. } => own.onces.has_all_onces |= operands.contains(&Var::ONCES),

@@ -14,6 +14,7 @@ mod fields;
 mod gap;
 mod net;
 mod opens;
+mod reliance;
 mod roots;
 mod typed;
 mod walk;
@@ -22,7 +23,7 @@ use std::sync::Arc;
 
 use super::graph::{Component, Threads};
 use super::summary::{Blur, Summary};
-use super::unit::Plan;
+use super::unit::{Plan, Unit};
 use super::{Engine, Layer, OperandTypes};
 use crate::ir::Body;
 use crate::system::FeatureId;
@@ -40,7 +41,7 @@ pub(super) fn solve(engine: &Engine, component: &Component, threads: Threads) ->
     let is_blurred = |callee| engine.solved(callee).is_some_and(|summary| summary.blur() > Blur::None);
     net.is_fine = !component.is_large() && !component.callees().any(is_blurred);
     net.positions.extend(members.iter().zip(0..).map(|((unit, _), position)| (*unit, position)));
-    members.iter().for_each(|(unit, plan)| net.add_text(*unit, plan));
+    members.iter().enumerate().for_each(|(position, (unit, plan))| net.add_text(*unit, position, Layer::Main, plan));
     let fates = Fates::of(Typed::of(net));
     // A memory must know that the component rests on units that it does not call.
     if let Some((first, _)) = members.first().filter(|_| engine.binder.memory.is_some()) {
@@ -56,15 +57,14 @@ pub(super) fn solve(engine: &Engine, component: &Component, threads: Threads) ->
 /// The same for a body that is no unit, and stands in `routine`.
 pub(super) fn of_body(engine: &Engine, body: &Body, plan: &Plan, routine: FeatureId, entry: &OperandTypes) -> Summary {
     let mut net = Net::new(engine, vec![Signature::of_entry(engine, entry)], Layer::Main);
-    walk::walk(&mut net, 0, Some(routine.into()), body, plan);
+    walk::walk(&mut net, 0, Layer::Main, Some(routine.into()), body, plan);
     builder::summary(&Fates::of(Typed::of(net)), 0)
 }
 
-/// A summary with its open calls closed as a sketch's are.
-pub(super) fn of_summary(engine: &Engine, summary: Arc<Summary>, entry: &OperandTypes) -> Summary {
-    let signature = Signature::of_entry(engine, entry);
-    let mut net = Net::new(engine, vec![signature.clone()], Layer::Main);
-    let callee = net.summarized(summary, &signature);
+/// A solved unit's summary, with its open calls closed as a sketch's are.
+pub(super) fn of_unit(engine: &Engine, unit: Unit, entry: &OperandTypes) -> Summary {
+    let mut net = Net::new(engine, vec![Signature::of_entry(engine, entry)], Layer::Main);
+    let callee = net.callee(unit, Layer::Main);
     net.run_as(0, callee);
     builder::summary(&Fates::of(Typed::of(net)), 0)
 }

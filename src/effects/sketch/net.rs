@@ -112,16 +112,36 @@ pub(super) struct Entry {
     pub onces: Point,
     pub result: Points,
     pub result_type: TypeId,
-    /// For a unit that has a summary: that, and the points of its nodes.
-    pub summary: Option<(Arc<Summary>, Vec<Points>)>,
+    pub solved: Option<Solved>,
+}
+
+/// A callee that has a summary.
+pub(super) struct Solved {
+    pub unit: Unit,
+    pub layer: Layer,
+    pub summary: Arc<Summary>,
+    /// The points of its nodes.
+    pub nodes: Vec<Points>,
+    pub sites: Vec<Site>,
+    /// Whether its open calls have turned out to disturb what it restores, and whether its body is read after all.
+    pub is_unrestored: bool,
+    pub is_read: bool,
+    /// What that body gives, if it may come to be read.
+    pub late_result: Points,
+}
+
+/// An open call.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Site {
+    /// A position in [`Net::calls`].
+    Call(u32),
+    Agent(Callee),
 }
 
 /// An open call of a feature, which the types of its targets resolve.
 pub(super) struct Call {
     pub callee: Callee,
     pub arguments: Vec<Points>,
-    /// The fields that its caller read as if the call could not change them.
-    pub trusted: FieldSet,
     pub onces: Point,
     pub result: Point,
 }
@@ -129,7 +149,6 @@ pub(super) struct Call {
 /// All the calls of agents as commands, or all as queries.
 pub(super) struct Open {
     pub trace: Arc<Trace>,
-    pub trusted: FieldSet,
     pub target: Point,
     pub operands: Point,
     pub onces: Point,
@@ -142,8 +161,8 @@ pub(super) struct Net<'n> {
     pub layer: Layer,
     /// Whether objects keep their types through fields and along deep paths. That is dear, and vain beside a blurred callee.
     pub is_fine: bool,
-    /// The units that have entries, and whose bodies are still to be added.
-    pub unread: Vec<Unit>,
+    /// The units whose bodies are still to be added, each with its entry and the layer of its callees.
+    pub unread: Vec<(Unit, usize, Layer)>,
     pub stations: Vec<Station>,
     /// The members, then the callees.
     pub entries: Vec<Entry>,
@@ -216,7 +235,7 @@ impl<'n> Net<'n> {
         let operands: Vec<Point> = signature.operands.iter().map(|&ty| self.point(ty)).collect();
         operands.iter().for_each(|point| self.stations[point.index()].room = room);
         let (onces, result_type) = (self.point(TypeId::ONCES), signature.result);
-        Entry { operands, onces, result: Points::new(), result_type, summary: None }
+        Entry { operands, onces, result: Points::new(), result_type, solved: None }
     }
 
     pub(super) fn point(&mut self, bound: TypeId) -> Point {
@@ -332,20 +351,14 @@ impl<'n> Net<'n> {
         &mut self,
         callee: Callee,
         Passed { operands, onces }: Passed,
-        trusted: &FieldSet,
         trace: Option<&Arc<Trace>>,
-    ) -> Point {
+    ) -> (Site, Point) {
         if matches!(callee, Callee::Feature { .. }) {
             let result = self.point(TypeId::ANY);
-            self.calls.push(Call {
-                callee,
-                arguments: operands[1..].to_vec(),
-                trusted: trusted.clone(),
-                onces,
-                result,
-            });
-            self.add(&operands[0], Way::Call(self.calls.len() as u32 - 1));
-            return result;
+            self.calls.push(Call { callee, arguments: operands[1..].to_vec(), onces, result });
+            let position = self.calls.len() as u32 - 1;
+            self.add(&operands[0], Way::Call(position));
+            return (Site::Call(position), result);
         }
         let trace = trace.cloned().unwrap_or_else(|| Trace::new(None, Action::Unseen, None));
         let mut open = self.opens.remove(&callee).unwrap_or_else(|| {
@@ -355,20 +368,12 @@ impl<'n> Net<'n> {
                     .map(|ty| self.point(ty));
             self.act(&[target], Act::Leave(Exit::Target(callee)));
             self.act(&[operands], Act::Leave(Exit::Operands(callee)));
-            Open {
-                trace: trace.clone(),
-                trusted: FieldSet::default(),
-                target,
-                operands,
-                onces,
-                result: self.seed(TypeId::ANY),
-            }
+            Open { trace: trace.clone(), target, operands, onces, result: self.seed(TypeId::ANY) }
         });
-        open.trusted.add_all(trusted);
         open.trace = open.trace.merged(&trace);
         self.pass(&operands[0], open.target);
         operands[1..].iter().for_each(|operand| self.pass(operand, open.operands));
         self.pass(&[onces], open.onces);
-        self.opens.entry(callee).or_insert(open).result
+        (Site::Agent(callee), self.opens.entry(callee).or_insert(open).result)
     }
 }

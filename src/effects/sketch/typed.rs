@@ -6,6 +6,7 @@ use smallvec::SmallVec;
 use super::fields::Fields;
 use super::net::{Act, ActId, Label, Net, Point, Way};
 use super::opens::Opens;
+use super::reliance::Runs;
 use crate::base::id_type;
 use crate::effects::coarse::Ways;
 use crate::effects::diagram::TypeId;
@@ -43,6 +44,7 @@ pub(super) struct Typed<'n> {
     pub nodes: Vec<Node>,
     pub fields: Fields,
     pub opens: Opens,
+    pub runs: Runs,
     at: Vec<SmallVec<[Group; 2]>>,
     pending: Vec<Group>,
     seeded: usize,
@@ -51,15 +53,15 @@ pub(super) struct Typed<'n> {
 impl<'n> Typed<'n> {
     pub(super) fn of(mut net: Net<'n>) -> Self {
         (net.grown, net.place) = (Some(Vec::new()), None);
-        let (nodes, fields, opens, at, pending) = Default::default();
-        let mut this = Self { net, nodes, fields, opens, at, pending, seeded: 0 };
+        let (nodes, fields, opens, runs, at, pending) = Default::default();
+        let mut this = Self { net, nodes, fields, opens, runs, at, pending, seeded: 0 };
         loop {
             this.spread();
             if this.net.is_too_long() {
                 return this;
             }
             this.connect_fields();
-            if this.pending.is_empty() && !(this.run_agents() | this.distrust()) {
+            if this.pending.is_empty() && !this.run_agents() && !this.distrust() {
                 return this;
             }
         }
@@ -73,9 +75,9 @@ impl<'n> Typed<'n> {
 
     fn spread(&mut self) {
         while !self.net.is_too_long() {
-            if let Some(unit) = self.net.unread.pop() {
+            if let Some((unit, position, layer)) = self.net.unread.pop() {
                 let graph = &self.net.engine.binder.graph;
-                graph.plan(unit).into_iter().for_each(|plan| self.net.add_text(unit, plan));
+                graph.plan(unit).into_iter().for_each(|plan| self.net.add_text(unit, position, layer, plan));
                 continue;
             }
             while let Some(&seed) = self.net.seeds.get(self.seeded) {

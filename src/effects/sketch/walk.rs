@@ -7,12 +7,12 @@ use smallvec::smallvec;
 use super::callee::Passed;
 use super::net::{Act, Label, Net, Point, Points, Way};
 use crate::base::{Map, Span};
-use crate::effects::Mark;
 use crate::effects::coarse::Assigned;
 use crate::effects::diagram::{Callee, TypeId};
 use crate::effects::sets::FieldSet;
 use crate::effects::trace::{Excerpt, TextStart};
 use crate::effects::unit::{Bound, Plan};
+use crate::effects::{Layer, Mark};
 use crate::ir::flow::{self, Domain, Fixpoints, Flow, Rescue, Store, StoreKind, Sum, Transfer, Work};
 use crate::ir::{
     Assumption, AssumptionKind, Body, BodyId, Call, Extent, Instruction, Link, LinkId, Moment, Op, Scoop, Var,
@@ -25,8 +25,8 @@ type Variables = Vec<Points>;
 /// The ways that one instruction adds, once its operands are known.
 type Event<'w, 'n> = Box<dyn FnOnce(&mut Net<'n>) + 'w>;
 
-/// `text` is the body's own, unless it stands in none.
-pub(super) fn walk(net: &mut Net, member: usize, text: Option<BodyId>, body: &Body, plan: &Plan) {
+/// `text` is the body's own, unless it stands in none. `layer` has its callees' summaries.
+pub(super) fn walk(net: &mut Net, member: usize, layer: Layer, text: Option<BodyId>, body: &Body, plan: &Plan) {
     let (binder, entry) = (&net.engine.binder, &net.entries[member]);
     let mut state = vec![Points::new(); body.variables.max(Var::argument(body.arguments.len()).index())];
     let variables = [Var::CURRENT].into_iter().chain((0..body.arguments.len()).map(Var::argument));
@@ -42,6 +42,7 @@ pub(super) fn walk(net: &mut Net, member: usize, text: Option<BodyId>, body: &Bo
         net,
         body,
         plan,
+        layer,
         routine,
         onces,
         span,
@@ -63,6 +64,7 @@ struct Walker<'w, 'n> {
     net: &'w mut Net<'n>,
     body: &'w Body,
     plan: &'w Plan,
+    layer: Layer,
     routine: Option<FeatureId>,
     /// Where a once function keeps its result.
     memo: Option<FieldId>,
@@ -240,14 +242,14 @@ impl Transfer for Walker<'_, '_> {
         let mut operands: Vec<Points> =
             [&call.target].into_iter().chain(&call.arguments).map(|var| state[var.index()].clone()).collect();
         let (to, onces, link) = (call.to.map(|_| self.defined()), self.onces, &self.body.links[call.callee.index()]);
-        let is_twin = call.name == "twin" || call.name == "standard_twin";
+        let (layer, is_twin) = (self.layer, call.name == "twin" || call.name == "standard_twin");
         self.later(move |net| {
             if let Some(derived) = net.derived_target(link).filter(|_| !operands[0].is_empty()) {
                 net.pass(&std::mem::replace(&mut operands[0], smallvec![derived]), derived);
             }
             let passed = Passed { operands: &operands, onces };
             for &unit in units {
-                let callee = net.callee(unit, net.layer);
+                let callee = net.callee(unit, layer);
                 net.enter(callee, passed);
                 let Some(to) = to else { continue };
                 let result = net.result(callee, passed);
@@ -265,12 +267,8 @@ impl Transfer for Walker<'_, '_> {
 
     fn on_apply(&mut self, mut state: Variables, agent: Var, operands: Var, is_query: bool) -> Flow<Self> {
         let operands = [agent, operands].map(|var| state[var.index()].clone());
-        state[Var::RESULT.index()] = smallvec![self.net.open(
-            Callee::Agent { is_query },
-            Passed { operands: &operands, onces: self.onces },
-            &FieldSet::default(),
-            None
-        )];
+        let passed = Passed { operands: &operands, onces: self.onces };
+        state[Var::RESULT.index()] = smallvec![self.net.open(Callee::Agent { is_query }, passed, None).1];
         Ok(Some(state))
     }
 

@@ -24,7 +24,6 @@ pub(in crate::effects) struct Notes {
     /// Causes for doubt in a library's text, and in a reported class's.
     foreign: Assumptions,
     reported: Assumptions,
-    pub reads_onces: bool,
     /// Whether part of it comes from a sketch.
     pub is_sketched: bool,
     /// Why it has paths that end in [`crate::effects::Step::Deep`].
@@ -63,7 +62,6 @@ impl Notes {
         self.givers.add_all(&other.givers);
         self.foreign.add_all(&other.foreign);
         self.reported.add_all(&other.reported);
-        self.reads_onces |= other.reads_onces;
         self.is_sketched |= other.is_sketched;
         self.causes.add_all(&other.causes);
     }
