@@ -214,14 +214,8 @@ impl Builder<'_> {
             let (operands, witness) = (vec![targets, given], Witness(Some(open.trace.clone())));
             self.draft.opens.extend(targets.has_objects().then(|| OpenCall { key: key(callee), operands, witness }));
         }
-        // Its new objects are within reach of the call, and are read afterwards.
         if !self.draft.opens.is_empty() {
-            let mut read = FieldSet::default();
-            let callees = net.entries.iter().filter_map(|entry| entry.solved.as_ref());
-            read.extend(callees.flat_map(|solved| &solved.summary.trusted).copied());
-            net.made.values().flat_map(|&seed| fates.at(seed).ways()).for_each(|ways| _ = read.add_all(&ways.fields));
-            self.draft.trusted =
-                if read.len() > budget::TRUSTED_FIELDS.get() { vec![FieldId::ANY] } else { read.iter().collect() };
+            self.draft.trusted.clone_from(&fates.trusted);
             self.draft.rescues_opens = net.is_rescued;
         }
     }

@@ -11,6 +11,7 @@ use crate::effects::budget::{self, Size};
 use crate::effects::coarse::{Assigned, Ways};
 use crate::effects::diagram::{Ordinal, Tag, TypeId};
 use crate::effects::sets::{Bits, FieldSet};
+use crate::system::FieldId;
 
 /// Stores at or below an object.
 #[derive(Clone, Default)]
@@ -113,6 +114,8 @@ pub(super) struct Fates<'n> {
     firsts_of_group: Vec<Bits>,
     /// Where each new agent may be found, and where any other new object may.
     pub made: BTreeMap<Tag, Held>,
+    /// The fields that are read as if an agent from outside could not change them.
+    pub trusted: Vec<FieldId>,
 }
 
 impl<'n> Fates<'n> {
@@ -127,10 +130,12 @@ impl<'n> Fates<'n> {
             firsts: Vec::new(),
             firsts_of_group,
             made: BTreeMap::new(),
+            trusted: Vec::new(),
         };
         this.find_fates();
         this.find_firsts();
         this.find_made();
+        this.find_trusted();
         this
     }
 
@@ -167,6 +172,17 @@ impl<'n> Fates<'n> {
             (kind, Held { ways: Ways::default(), ..held })
         };
         self.made = kinds.into_iter().map(held).filter(|(_, held)| !held.is_empty()).collect();
+    }
+
+    /// Those of the callees, and those of the new objects, which are within reach of the call.
+    fn find_trusted(&mut self) {
+        let net = &self.typed.net;
+        let callees = net.entries.iter().filter_map(|entry| entry.solved.as_ref());
+        let mut read: FieldSet = callees.flat_map(|solved| &solved.summary.trusted).copied().collect();
+        let made = net.made.values().filter(|_| !net.opens.is_empty());
+        made.flat_map(|&seed| self.at(seed).ways()).for_each(|ways| _ = read.add_all(&ways.fields));
+        self.trusted =
+            if read.len() > budget::TRUSTED_FIELDS.get() { vec![FieldId::ANY] } else { read.iter().collect() };
     }
 
     /// Whether it is worth finding what is done first with the objects of a group.
