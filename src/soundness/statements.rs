@@ -35,6 +35,16 @@ const INTERRUPTED: &[&str] = &[
     "kept_val := u.num; u.set_num (7); check $B then end; u.set_num (kept_val)",
 ];
 
+/// For routines that are given an agent, whose call is `@`: what that call may upset.
+const RELYING: &[&str] = &[
+    "create x; @; x.next.$H",
+    "create x; @; x.next.set_link ($N); x.next.link.$H",
+    "create x; @; x.action.call ([$N])",
+    "x := $N; k := next.val; next.set_val (7); @; next.set_val (k)",
+    "x := $N; y := next.next; next.set_next ($V); @; next.set_next (y)",
+    "x := $N; val := val + num; @; val := val - num",
+];
+
 fn templates(topic: Topic) -> &'static [&'static str] {
     match topic {
         Heirs => &[
@@ -291,6 +301,7 @@ impl Generator {
                 "agent {NODE}.$H",
                 "agent {NODE}.set_next ($N)",
                 "agent {NODE}.set_val ($I)",
+                "agent {NODE}.set_action (agent {NODE}.$H)",
             ]),
             "F" if self.kind == Some(Kind::Mapper) && self.chance(40) => "f",
             "F" if self.rng.bool() => return self.inline_agent(true),
@@ -345,6 +356,14 @@ impl Generator {
             (60.., Loops) if may_nest => self.nested(Self::repetition),
             (45..90, Restoring) if may_nest => self.nested(Self::restoration),
             (70.., Recursion) if self.kind.is_some() => self.call(),
+            (30..38, _) if matches!(self.kind, Some(Kind::Iterator | Kind::Mapper)) => {
+                let calls: &[&str] = match self.kind {
+                    Some(Kind::Iterator) => &["p.call ([x])"],
+                    _ => &["f.item ([x]).set_next ($N)", "f.item ([x]).$H"],
+                };
+                let template = self.pick(RELYING).replace('@', self.pick(calls));
+                self.line(&template);
+            }
             (30..55, _) if self.kind == Some(Kind::Iterator) => self.line("p.call ([$N])"),
             (30..55, _) if self.kind == Some(Kind::Mapper) => {
                 let template = self.pick(&["$W := f.item ([$N])", "f.item ([$N]).$H"]);

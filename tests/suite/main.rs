@@ -19,6 +19,7 @@ mod limits;
 mod lint;
 mod manual;
 mod more;
+mod open_calls;
 mod programs;
 mod projects;
 mod released;

@@ -1,0 +1,100 @@
+//! An agent or an `is_equal` that does what the routine which calls it did not expect.
+
+use crate::support::{Tree, name_of, strings};
+
+const CELL: &str =
+    "class C feature n: INTEGER; next: C; set (i: INTEGER) do n := i end; link (c: C) do next := c end end";
+
+/// It fills no field of its new object, and goes on through one.
+const LEND: &str = "lend (f: PROCEDURE [TUPLE [C]]; x: C; i: INTEGER) local c: C
+    do if i > 0 then lend (f, x, i - 1) else create c; f.call ([c]); c.next.link (x); c.next.next.set (1) end end";
+
+/// Class T with these features, and a recursion that is too large to follow. Its last routine does `back`.
+fn system(features: &str, back: &str) -> Tree {
+    let ring: String = (0..130).map(|at| format!("s{at} do if k > 0 then s{} end end\n", at + 1)).collect();
+    let text = format!(
+        "class T inherit ANY redefine is_equal end feature z: INTEGER; a, b: C
+        is_equal (other: like Current): BOOLEAN do a := b end
+        ring do (create {{RING}}).s0 end\n{features} end\n{CELL}
+        class RING feature k: INTEGER\n{ring}s130 local t: T do s0; {back} end end"
+    );
+    Tree::of(&[("a.e", &text)])
+}
+
+/// The short frame of `run (x: C)`, by itself and as part of the recursion.
+fn frames(features: &str, body: &str) -> [Vec<String>; 2] {
+    [("", ""), ("ring;", "t.run (Void)")].map(|(start, back)| {
+        let tree = system(&format!("{features}\nrun (x: C) do {start} {body} end"), back);
+        strings(&row(&tree)["short"])
+    })
+}
+
+fn row(tree: &Tree) -> serde_json::Value {
+    let json = tree.run("infer --format json --only T.run").json();
+    json["routines"].as_array().unwrap().iter().find(|row| name_of(row) == "T.run").unwrap().clone()
+}
+
+#[track_caller]
+fn assert_writes(features: &str, body: &str, any_of: &[&str]) {
+    for frame in frames(features, body) {
+        assert!(frame.iter().any(|item| any_of.contains(&item.as_str())), "{frame:?}");
+    }
+}
+
+#[test]
+fn an_agent_hands_back_its_callers_new_object() {
+    let features = "id (c: C): C do Result := c end
+        box (f: FUNCTION [TUPLE [C], C]; x: C) local c: C do create c; f.item ([c]).link (x); c.next.set (1) end";
+    assert_writes(features, "box (agent id, x)", &["x.n"]);
+}
+
+#[test]
+fn an_agent_fills_its_callers_new_object() {
+    let features = format!("{LEND}\nfill (c: C) do c.link (create {{C}}) end");
+    assert_writes(&features, "lend (agent fill, x, 1)", &["x.next*.n"]);
+    assert_writes(&features, "lend (agent {C}.link (a), x, 1)", &["x.next*.n"]);
+}
+
+#[test]
+fn an_agent_leaves_another_for_its_caller_to_call() {
+    let features = "use (f: PROCEDURE [CELL [PROCEDURE [C]]]; x: C) local c: CELL [PROCEDURE [C]]
+        do create c.put (Void); f.call ([c]); c.item.call ([x]) end";
+    assert_writes(features, "use (agent {CELL [PROCEDURE [C]]}.put (agent {C}.set (1)), x)", &["x.n"]);
+}
+
+#[test]
+fn what_is_put_back_in_another_object_is_a_change() {
+    let keep =
+        |call| format!("keep (o: ANY; f: PROCEDURE) local t: INTEGER do t := a.n; a.set (0); {call}; a.set (t) end");
+    assert_writes(&keep("f.call ([])"), "keep (x, agent do a := b end)", &["b.n"]);
+    assert_writes(&keep("o.is_equal (o).do_nothing"), "keep (Current, Void)", &["b.n"]);
+    let features = "keep (f: PROCEDURE; i: INTEGER) local t: C
+        do if i > 0 then keep (f, i - 1) else t := a.next; a.link (Void); f.call ([]); a.link (t) end end";
+    assert_writes(features, "keep (agent do a := b end, 1); b.next.set (1)", &["a.next.n", "a.next*.n"]);
+}
+
+#[test]
+fn an_offset_does_not_cancel_if_an_agent_changes_it() {
+    let features = "k: INTEGER; q: BOOLEAN do k := 7 end
+        balance (f: FUNCTION [BOOLEAN]) do z := z + k; if f.item ([]) then end; z := z - k end";
+    assert_writes(features, "balance (agent q)", &["z"]);
+}
+
+#[test]
+fn a_call_of_a_new_agent_that_is_not_known_is_assumed() {
+    assert_writes("get: PROCEDURE [C] do Result := agent {C}.set (1) end", "get.deep_twin.call ([x])", &["x.**"]);
+    let features = "maker: PROCEDURE [C] do ring; Result := agent {C}.set (1) end
+        get (f: FUNCTION [PROCEDURE [C]]): PROCEDURE [C] do Result := f.item ([]) end
+        run (x: C) do get (agent (create {T}).maker).call ([x]) end";
+    assert!(strings(&row(&system(features, ""))["short"]).contains(&"x.**".into()));
+}
+
+#[test]
+fn an_agent_that_leads_into_the_recursion_keeps_its_writes_and_assumptions() {
+    let features = r#"fill (p: POINTER) external "C" end; fire (f: PROCEDURE) do f.call ([]) end
+        deep do ring; fill ($z) end
+        run note modify: "a.**" do fire (agent deep) end"#;
+    let found = row(&system(features, ""));
+    assert!(strings(&found["short"]).contains(&"z".into()), "{found}");
+    assert!(found["assumptions"].to_string().contains("T.fill"), "{found}");
+}
