@@ -4,7 +4,7 @@ use std::sync::{Arc, OnceLock};
 
 use super::{Declared, Frames, Location, Subject, View};
 use crate::base::{cached, exact};
-use crate::effects::{Access, Code, Evident, May, Outcome};
+use crate::effects::{Access, Code, Evident, Mark, May, Outcome};
 use crate::system::{ClassId, Member};
 
 pub(super) const TOO_WIDE: &str = "is too wide to compare with the frame";
@@ -98,8 +98,13 @@ impl Frames<'_> {
         }
         let told: Vec<&Location> =
             rulings.iter().filter(|ruling| ruling.1.is_fault()).map(|ruling| &ruling.0.location).collect();
+        // A sketch of a library's query has trusted it with what the client's own code does, when the query calls that.
+        let is_lent = |write: &Access| {
+            matches!(write.mark, Mark::Trusted(_)) && self.judge(declared, &write.location) != Verdict::Allowed
+        };
+        let may_hold_more = !wide.is_empty() || (may.is_sketched && may.accesses.iter().any(is_lent));
         for write in
-            (!wide.is_empty()).then(evident).into_iter().flatten().filter(|write| is_lasting(write)).filter(counts)
+            may_hold_more.then(evident).into_iter().flatten().filter(|write| is_lasting(write)).filter(counts)
         {
             let is_among = |others: &[&Location]| others.iter().any(|other| other.overlaps(&write.location));
             if (may.is_sketched || is_among(&wide)) && !is_among(&told) {

@@ -7,6 +7,7 @@ use super::state::State;
 use crate::base::Set;
 use crate::effects::coarse::Assigned;
 use crate::effects::diagram::{Diagram, NodeId, Nodes, Ordinal, Shape, Site, Tag, Values};
+use crate::ir::Var;
 
 /// The shape of a fresh node.
 #[derive(Clone, Copy)]
@@ -104,7 +105,11 @@ impl Analysis<'_> {
     /// Marks the fresh nodes that an open call can reach.
     pub(super) fn escape(&mut self, state: &State, operands: &[Values]) {
         self.diagram.work += state.cells.len() / 2;
-        self.fresh.escaped.extend(self.exposed(state, operands));
+        // It may have kept what an earlier one was given, and a once function gives it its result so far.
+        let earlier = self.fresh.escaped.iter().map(|&node| Values::one(node));
+        let result = self.running.memo.map(|_| state[Var::RESULT]);
+        let reached = self.exposed(state, &Vec::from_iter(earlier.chain(result).chain(operands.iter().copied())));
+        self.fresh.escaped.extend(reached);
     }
 
     /// The fresh nodes that can be reached from `operands` or from older objects.

@@ -94,15 +94,19 @@ impl Analysis<'_> {
         {
             mapped.values = if mapped.values == Values::EMPTY { Values::EMPTY } else { Values::VOID };
         }
-        // A saved reference may land in another object than it came from.
-        let restores_by_path = |summary: &Summary| {
-            summary.effects.iter().any(|effect| {
-                (effect.values.is_empty() && !self.diagram.system.field(effect.field).is_scalar)
-                    && matches!(summary.nodes[effect.node.index()], Shape::Step(..))
-            })
-        };
-        let is_misled = self.may_have_missed_stores(summary, &map, &inner, &changed, &is_trusted)
-            || (stores_references && summaries().any(|summary| !summary.opens.is_empty() && restores_by_path(summary)));
+        let mut inner = inner;
+        let is_redirected = |field| changed.contains(&field) || changed.contains(&FieldId::ANY);
+        let mut is_misled = self.may_have_missed_stores(summary, &map, &inner, &changed, &is_trusted);
+        for (summary, mapped) in summaries().zip(std::iter::once(&mut mapped).chain(&mut inner)) {
+            let is_misplaced = |m: &&mut Mapped| summary.may_misplace(self.engine.binder.system, m.effect, is_redirected);
+            for Mapped { effect, holders, values } in mapped.iter_mut().filter(|_| stores_references).filter(is_misplaced).collect::<Vec<_>>() {
+                is_misled |= effect.field == FieldId::ANY;
+                if !is_misled && !self.diagram.is_evident {
+                    let saved = self.load(&during, *holders, effect.field);
+                    *values = self.diagram.union(*values, saved);
+                }
+            }
+        }
         // The summary is then of no use. A sketch reads the callee's body.
         if is_misled && !self.diagram.is_evident {
             self.fuel.is_lost = true;
@@ -180,20 +184,8 @@ impl Analysis<'_> {
             .filter_map(|(_, node)| node.only())
             .collect();
         let holds_made = |values: Values| made.iter().any(|&node| self.diagram.contains(values, node));
-        // What unseen code returns is covered by the assumption about that code.
-        let is_unseen = |values| {
-            let is_bare = |node: &NodeId| !self.diagram[*node].is_object() || *node == self.fresh.unknown;
-            let holds_nothing = |m: &Mapped| {
-                !self.diagram.contains(m.holders, self.fresh.unknown)
-                    || self.diagram.nodes(m.values).iter().all(is_bare)
-            };
-            !self.notes.assumptions.is_empty()
-                && self.diagram.nodes(values).iter().all(is_bare)
-                && inner.iter().flatten().all(holds_nothing)
-        };
         let redirects = inner.iter().flatten().any(|m| {
             m.values.has_objects()
-                && !is_unseen(m.values)
                 && changed.contains(&m.effect.field)
                 && is_reference(m.effect.field)
                 && is_trusted(&m.effect.field)

@@ -93,8 +93,12 @@ pub(super) fn declared<'a>(
         _ => return None,
     };
     let scope = Scope::new(system, class, member.feature);
+    // Callers take a trusted clause for all that happens, in whatever heir.
+    let binds_heirs = noted.iter().any(|&feature| frames.program.trust.has(feature));
     let clauses = noted.into_iter().filter_map(|feature| clause(frames, &scope, feature, overlay)).collect();
-    Some(Declared::new(scope, Dialect::Note, basis, clauses))
+    let mut declared = Declared::new(scope, Dialect::Note, basis, clauses);
+    declared.binds_heirs = binds_heirs;
+    Some(declared)
 }
 
 pub(super) fn clause(frames: &Frames, scope: &Scope, feature: FeatureId, overlay: &Overlay) -> Option<Clause> {

@@ -25,9 +25,10 @@ pub(in crate::ir) fn body(origins: &Origins, feature: FeatureId, items: &[(Span,
 #[derive(Default)]
 struct State {
     fields: Vec<FieldId>,
-    /// Those that lead to more of it, and those that lead to an item.
+    /// Those that lead to more of it, those that lead to an item, and those that lead to state of any class.
     ways: Vec<FieldId>,
     items: Vec<FieldId>,
+    untyped: Vec<FieldId>,
 }
 
 fn held_class(system: &System, field: FieldId) -> Option<ClassId> {
@@ -43,10 +44,10 @@ impl State {
         let (mut this, mut pending, mut seen) = (Self::default(), Vec::from_iter(first), Set::default());
         let mut classes = Set::default();
         while let Some(field) = pending.pop() {
-            if system.is_ghost_field(field) || system.is_memo(field) || !seen.insert(field) {
+            if system.is_ghost_field(field) || !seen.insert(field) {
                 continue;
             }
-            this.fields.push(field);
+            this.fields.extend((!system.is_memo(field)).then_some(field));
             match held_class(system, field) {
                 _ if system.field(field).is_scalar => {}
                 Some(class) if !system.holds_item(field) => {
@@ -55,6 +56,7 @@ impl State {
                         classes.insert(class).then(|| system.possible_fields(Some(class))).into_iter().flatten(),
                     );
                 }
+                None if !system.holds_item(field) => this.untyped.push(field),
                 _ => this.items.push(field),
             }
         }
@@ -111,7 +113,7 @@ impl Lowerer<'_> {
             let next = match (hop, hop.stored(system)) {
                 (_, Some(fields)) if after.is_empty() => return vec![(at, Some(fields.to_vec()))],
                 (Hop::State(classes), _) => match State::of(system, classes) {
-                    Some(state) => return vec![(self.within(at, &state.ways), Some(state.fields))],
+                    Some(state) => return self.state_at(at, state),
                     None => None,
                 },
                 (Hop::Heirs, _) => return self.state_of_heirs(),
@@ -140,8 +142,24 @@ impl Lowerer<'_> {
         let (to, first): (_, Vec<_>) =
             (self.code.var(), added.iter().copied().filter(|field| state.ways.contains(field)).collect());
         self.for_any(&first, |this, field| this.code.emit(Op::Load { to, from: Var::CURRENT, field }));
+        let loose = Vec::from_iter(added.iter().copied().filter(|field| state.untyped.contains(field)));
         let added = added.into_iter().filter(|field| state.fields.contains(field)).collect();
-        vec![(Var::CURRENT, Some(added)), (self.within(to, &state.ways), Some(state.fields))]
+        [vec![(Var::CURRENT, Some(added))], self.below_any(Var::CURRENT, &loose), self.state_at(to, state)].concat()
+    }
+
+    fn state_at(&mut self, at: Var, state: State) -> Writes {
+        let within = self.within(at, &state.ways);
+        [vec![(within, Some(state.fields))], self.below_any(within, &state.untyped)].concat()
+    }
+
+    /// All that these fields lead to.
+    fn below_any(&mut self, from: Var, fields: &[FieldId]) -> Writes {
+        if fields.is_empty() {
+            return Vec::new();
+        }
+        let to = self.code.var();
+        self.for_any(fields, |this, field| this.code.emit(Op::Load { to, from, field }));
+        vec![(to, None)]
     }
 
     /// What any number of these steps lead to.
@@ -154,20 +172,19 @@ impl Lowerer<'_> {
         to
     }
 
-    /// Stores a new object, or an operand or one of its attributes if that has a fitting type. The last operand is Current.
+    /// Stores a new object, or an operand or one of its attributes if that has a fitting type.
     fn assign_anything(&mut self, at: Var, field: FieldId, operands: &[Value]) {
         let (system, value, assigned) = (self.system, self.code.var(), field);
         if system.field(field).is_scalar {
             return self.code.store(at, field, Var::VOID);
         }
         let wanted = held_class(system, field).filter(|_| !system.holds_item(field));
-        let fits =
-            |class: Option<ClassId>| wanted.zip(class).is_some_and(|(wanted, class)| system.overlap(wanted, class));
+        let fits = |class: Option<ClassId>| wanted.zip(class).is_none_or(|(wanted, class)| system.overlap(wanted, class));
         let mut branches =
             vec![self.branch(|this| this.code.emit(Op::Unseen { to: value, operands: Vec::new(), is_assumed: false }))];
         for &Value { var, ref ty } in operands {
             let class = self.typer.class_of(ty).filter(|&class| Some(class) != system.known.any);
-            if fits(class) || (var != Var::CURRENT && wanted.and(class).is_none()) {
+            if fits(class) {
                 branches.push(self.branch(|this| this.code.copy(value, var)));
             }
             let attributes = class.into_iter().flat_map(|class| system.fields_of(class)).copied();
@@ -175,9 +192,9 @@ impl Lowerer<'_> {
                 !system.field(field).is_scalar && !system.is_ghost_field(field) && fits(held_class(system, field))
             }) {
                 // A container has parts of its own.
-                if system.field(assigned).owner.is_some_and(|owner| !system.is_generic(owner))
-                    && wanted != system.known.special
-                {
+                let is_part = system.field(assigned).owner.is_none_or(|owner| system.is_generic(owner))
+                    || wanted == system.known.special;
+                if wanted.is_none() || !is_part {
                     branches.push(self.branch(|this| this.code.emit(Op::Load { to: value, from: var, field })));
                 }
             }
