@@ -151,7 +151,12 @@ impl Walker<'_> {
                 vec![Callee::Code(Code::Initializer(class))]
             }
             Link::Initializer(_) => Vec::new(),
-            Link::Joined(_) | Link::MayBeArgument | Link::Class(_) | Link::String(_) | Link::Agent { .. } => {
+            Link::Joined(_)
+            | Link::MayBeArgument
+            | Link::Conjecture
+            | Link::Class(_)
+            | Link::String(_)
+            | Link::Agent { .. } => {
                 vec![Callee::Unseen]
             }
         }

@@ -35,6 +35,7 @@ pub(super) fn reached(version: &Version) -> Vec<(ClassId, FeatureId)> {
                 Link::Among(among) => among.classes.iter().filter_map(|&class| bound(class, among.call.seed)).collect(),
                 Link::Initializer(_)
                 | Link::MayBeArgument
+                | Link::Conjecture
                 | Link::Class(_)
                 | Link::String(_)
                 | Link::Joined(_)

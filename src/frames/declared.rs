@@ -270,7 +270,7 @@ impl Frames<'_> {
         let is_parents = |symbol: &Symbol| matches!(symbol, Symbol::Field(field) if system.fields_of(parent.scope.class).binary_search(field).is_ok());
         let is_visible = match &locations[..] {
             [Atom::OneOf(root), Atom::OneOf(first), ..] if root[..] == [Symbol::Root(Root::Current)] => {
-                first.iter().any(is_parents)
+                parent.binds_heirs || first.iter().any(is_parents)
             }
             other => !other.is_empty(),
         };

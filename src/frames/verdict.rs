@@ -5,11 +5,13 @@ use std::sync::{Arc, OnceLock};
 use super::{Declared, Frames, Location, Subject, View};
 use crate::base::{cached, exact};
 use crate::effects::{Access, Code, Evident, Mark, May, Outcome};
+use crate::ir::AssumptionKind;
 use crate::system::{ClassId, Member};
 
 pub(super) const TOO_WIDE: &str = "is too wide to compare with the frame";
 const PUT_BACK: &str = "is put back, though not provably on every path";
 const BY_ALIAS: &str = "it does only if two paths lead to one object on entry";
+const BY_TRUST: &str = "it does only if two paths lead to one object, on entry or after a trusted routine's store";
 const INTRICATE: &str = "code too intricate to follow may change";
 
 #[derive(Clone, Debug, PartialEq)]
@@ -93,7 +95,11 @@ impl Frames<'_> {
                 _ if write.outcome == Outcome::Restored && verdict != Verdict::Missing => (write, Verdict::Allowed),
                 Some(evidence) => (if may.is_sketched { evidence } else { write }, verdict),
                 None if related().next().is_some() => (write, Verdict::Undecided(PUT_BACK)),
-                None => (write, Verdict::Undecided(if may.is_sketched { INTRICATE } else { BY_ALIAS })),
+                None if may.is_sketched => (write, Verdict::Undecided(INTRICATE)),
+                None if may.assumptions.any(|made| made.kind == AssumptionKind::Trusted) => {
+                    (write, Verdict::Undecided(BY_TRUST))
+                }
+                None => (write, Verdict::Undecided(BY_ALIAS)),
             });
         }
         let told: Vec<&Location> =
@@ -103,8 +109,7 @@ impl Frames<'_> {
             matches!(write.mark, Mark::Trusted(_)) && self.judge(declared, &write.location) != Verdict::Allowed
         };
         let may_hold_more = !wide.is_empty() || (may.is_sketched && may.accesses.iter().any(is_lent));
-        for write in
-            may_hold_more.then(evident).into_iter().flatten().filter(|write| is_lasting(write)).filter(counts)
+        for write in may_hold_more.then(evident).into_iter().flatten().filter(|write| is_lasting(write)).filter(counts)
         {
             let is_among = |others: &[&Location]| others.iter().any(|other| other.overlaps(&write.location));
             if (may.is_sketched || is_among(&wide)) && !is_among(&told) {

@@ -364,6 +364,8 @@ pub(crate) enum Link {
     Joined(Seed),
     /// Whether Current may be one of the routine's arguments.
     MayBeArgument,
+    /// Holds, but not evidently: no text says that what follows happens.
+    Conjecture,
     Dynamic(Dynamic, Part),
     Among(Box<Among>),
     /// A call on a direct instance.

@@ -74,6 +74,49 @@ fn what_is_put_back_in_another_object_is_a_change() {
 }
 
 #[test]
+fn a_saved_reference_moves_though_its_field_has_another_store() {
+    let features = "keep (f: PROCEDURE; y: C; i: INTEGER) local t: C
+        do if i > 1 then keep (f, y, i - 1) elseif i = 1 then a.link (y) else t := a.next; f.call ([]); a.link (t) end end";
+    assert_writes(features, "keep (agent do a := b end, x, 0); b.next.set (1)", &["a.next.n", "a.next*.n"]);
+}
+
+#[test]
+fn an_agent_reaches_what_was_stored_in_an_object_that_it_kept() {
+    let features = "keep (c: C): BOOLEAN do a := c end; poke (x: C): BOOLEAN do a.next.link (x) end
+        use (f: FUNCTION [C, BOOLEAN]; g: FUNCTION [BOOLEAN]) local c, d: C
+        do create c; f.item ([c]).do_nothing; create d; c.link (d); g.item ([]).do_nothing; d.next.set (1) end";
+    assert_writes(features, "use (agent keep, agent poke (x))", &["x.n", "x.next*.n"]);
+}
+
+#[test]
+fn an_agent_reaches_a_once_result_that_is_still_being_made() {
+    let features = "made (g: FUNCTION [BOOLEAN]): C once create Result; g.item ([]).do_nothing; Result.next.set (1) end
+        poke (x: C): BOOLEAN do made (Void).link (x) end";
+    assert_writes(features, "made (agent poke (x)).do_nothing", &["x.n", "x.next*.n"]);
+}
+
+#[test]
+fn an_assumption_elsewhere_excuses_no_store_of_an_agent() {
+    let features =
+        format!("{LEND}\nidle external \"C\" end; fill (c: C) do idle; c.link ((create {{C}}).deep_twin) end");
+    assert_writes(&features, "lend (agent fill, x, 1)", &["x.n", "x.next*.n", "x.**"]);
+}
+
+#[test]
+fn a_librarys_large_query_is_not_trusted_with_its_clients_is_equal() {
+    let ring: String = (0..130).map(|at| format!("s{at} do s{} end\n", at + 1)).collect();
+    let library = format!(
+        "class FINDER feature has (x: ANY): BOOLEAN do s0; Result := x ~ x end
+        feature {{NONE}} {ring} s130 do has (Void).do_nothing end end"
+    );
+    let client = "class KEY inherit ANY redefine is_equal end feature hits: INTEGER
+        is_equal (other: like Current): BOOLEAN note modify: hits do hits := hits + 1 end end
+        class USER feature found: BOOLEAN; run (f: FINDER; k: KEY) note modify: found do found := f.has (k) end end";
+    let tree = Tree::of(&[("lib/finder.e", &library), ("user.e", client)]);
+    assert_eq!(tree.run("check --format json user.e -l lib").findings(), ["missing-modifies USER.run k.hits"]);
+}
+
+#[test]
 fn an_offset_does_not_cancel_if_an_agent_changes_it() {
     let features = "k: INTEGER; q: BOOLEAN do k := 7 end
         balance (f: FUNCTION [BOOLEAN]) do z := z + k; if f.item ([]) then end; z := z - k end";
@@ -82,7 +125,8 @@ fn an_offset_does_not_cancel_if_an_agent_changes_it() {
 
 #[test]
 fn a_call_of_a_new_agent_that_is_not_known_is_assumed() {
-    assert_writes("get: PROCEDURE [C] do Result := agent {C}.set (1) end", "get.deep_twin.call ([x])", &["x.**"]);
+    let features = "run (x: C) local f: PROCEDURE [C] do ring; f := agent {C}.set (1); f.deep_twin.call ([x]) end";
+    assert!(row(&system(features, "t.run (Void)"))["assumptions"].to_string().contains("PROCEDURE.call"));
     let features = "maker: PROCEDURE [C] do ring; Result := agent {C}.set (1) end
         get (f: FUNCTION [PROCEDURE [C]]): PROCEDURE [C] do Result := f.item ([]) end
         run (x: C) do get (agent (create {T}).maker).call ([x]) end";

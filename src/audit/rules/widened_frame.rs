@@ -1,8 +1,9 @@
 //! A redefinition declares more of its parent's state than the inherited clause allows.
 //!
 //! A client that calls the routine through the parent's type relies on the parent's frame. State
-//! that the heir adds is no concern of that client, and may be declared freely. A group counts as its
-//! members. An heir that adds its parent's state to an inherited group gets this finding at that note.
+//! that the heir adds is no concern of that client, and may be declared freely, unless the parent's
+//! clause is trusted. A group counts as its members.
+//! An heir that adds its parent's state to an inherited group gets this finding at that note.
 //!
 //! ```eiffel
 //! class TALLY feature

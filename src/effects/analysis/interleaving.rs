@@ -98,8 +98,11 @@ impl Analysis<'_> {
         let is_redirected = |field| changed.contains(&field) || changed.contains(&FieldId::ANY);
         let mut is_misled = self.may_have_missed_stores(summary, &map, &inner, &changed, &is_trusted);
         for (summary, mapped) in summaries().zip(std::iter::once(&mut mapped).chain(&mut inner)) {
-            let is_misplaced = |m: &&mut Mapped| summary.may_misplace(self.engine.binder.system, m.effect, is_redirected);
-            for Mapped { effect, holders, values } in mapped.iter_mut().filter(|_| stores_references).filter(is_misplaced).collect::<Vec<_>>() {
+            let is_misplaced =
+                |m: &&mut Mapped| summary.may_misplace(self.engine.binder.system, m.effect, is_redirected);
+            for Mapped { effect, holders, values } in
+                mapped.iter_mut().filter(|_| stores_references).filter(is_misplaced).collect::<Vec<_>>()
+            {
                 is_misled |= effect.field == FieldId::ANY;
                 if !is_misled && !self.diagram.is_evident {
                     let saved = self.load(&during, *holders, effect.field);

@@ -198,7 +198,8 @@ impl Transfer for Analysis<'_> {
     }
 
     fn on_provided(&mut self, state: State, link: LinkId) -> Flow<Self> {
-        Ok(self.running.plan.bounds[link.index()].holds().then_some(state))
+        let is_unfounded = self.diagram.is_evident && self.running.links[link.index()] == Link::Conjecture;
+        Ok((self.running.plan.bounds[link.index()].holds() && !is_unfounded).then_some(state))
     }
 
     fn on_scoop(&mut self, state: State, scoop: &Scoop) -> Flow<Self> {

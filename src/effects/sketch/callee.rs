@@ -133,8 +133,17 @@ impl Net<'_> {
         let late_result = Points::from_iter((!summary.trusted.is_empty()).then(|| self.point(signature.result)));
         entry.result.extend_from_slice(&late_result);
         let calls_agent = sites.iter().any(|site| matches!(site, Site::Agent(_)));
-        entry.solved =
-            Some(Solved { unit, layer, summary, nodes, sites, is_unrestored: false, is_read: false, redirected: FieldSet::default(), late_result });
+        entry.solved = Some(Solved {
+            unit,
+            layer,
+            summary,
+            nodes,
+            sites,
+            is_unrestored: false,
+            is_read: false,
+            redirected: FieldSet::default(),
+            late_result,
+        });
         self.entries.push(entry);
         // An agent may come from outside, and do anything.
         if calls_agent {
@@ -186,7 +195,9 @@ impl Net<'_> {
             return false;
         }
         let (summary, nodes, system) = (solved.summary.clone(), solved.nodes.clone(), self.engine.binder.system);
-        for effect in summary.effects.iter().filter(|effect| summary.may_misplace(system, effect, |field| redirected.has(field))) {
+        for effect in
+            summary.effects.iter().filter(|effect| summary.may_misplace(system, effect, |field| redirected.has(field)))
+        {
             let (holders, fields) = (&nodes[effect.node.index()], effect.assigned().all());
             let saved = match effect.field {
                 FieldId::ANY => self.below(holders, &Ways { fields: fields.clone(), has_all_onces: false }),

@@ -387,6 +387,7 @@ impl<'a> Binder<'a> {
                 units.dedup();
                 units
             }
+            Link::Conjecture => return Bound::Flag(true),
             Link::MayBeArgument => return Bound::Flag(!context.given.is_apart),
             Link::Exact(target, seed) => match self.class_ref(target, feature, class) {
                 Tag { class: Some(class), is_exact: true, .. } => {

@@ -136,7 +136,8 @@ impl Binder<'_> {
                 | Link::String(_)
                 | Link::Joined(_)
                 | Link::Hooks
-                | Link::MayBeArgument => {}
+                | Link::MayBeArgument
+                | Link::Conjecture => {}
             }
         }
         Some(callees)
@@ -155,7 +156,7 @@ impl Binder<'_> {
             }
             Link::Dynamic(call, part) => part.passes_current && self.is_visit(call),
             Link::Among(among) => among.part.passes_current && self.is_visit(&among.call),
-            Link::String(_) | Link::MayBeArgument => false,
+            Link::String(_) | Link::MayBeArgument | Link::Conjecture => false,
         }
     }
 }

@@ -176,14 +176,17 @@ pub(super) fn widens(frames: &Frames, parent: &Declared, item: &Item) -> bool {
                 return false;
             };
             let mut seeds = system.version(own_class, *seed).into_iter().flat_map(|query| &query.seeds);
-            let Some(query) = seeds.find_map(|&seed| system.version(class, seed)) else { return false };
+            let is_read =
+                |field| frames.is_granted(parent, &Location { root: holder.root, steps: holder.steps.clone(), field });
+            let Some(query) = seeds.find_map(|&seed| system.version(class, seed)) else {
+                let added = system.version(own_class, *seed).and_then(|query| query.field);
+                return parent.binds_heirs && added.is_some_and(|field| !is_read(field));
+            };
             let is_state = frames
                 .models
                 .model(class)
                 .map_or(query.field.is_some(), |model| query.seeds.iter().any(|seed| model.queries.contains(seed)));
             let is_named = |item: &Item| matches!(&item.meaning, Meaning::Query(named, seed) if (named.root, &named.steps) == (holder.root, &holder.steps) && query.seeds.contains(seed));
-            let is_read =
-                |field| frames.is_granted(parent, &Location { root: holder.root, steps: holder.steps.clone(), field });
             is_state && !query.field.is_some_and(is_read) && !parent.items().any(is_named)
         }
         Meaning::Locations(locations, _) => {

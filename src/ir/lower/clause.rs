@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::{Lowerer, Value};
 use crate::base::{Set, Span};
-use crate::ir::{Assumption, AssumptionKind, Body, Extent, Lowered, Op, Origins, Var};
+use crate::ir::{Assumption, AssumptionKind, Body, Extent, Link, Lowered, Op, Origins, Var};
 use crate::notes::{Hop, Item, Start};
 use crate::system::{ClassId, FeatureId, FieldId, FieldKind, System, Type};
 
@@ -172,20 +172,30 @@ impl Lowerer<'_> {
         to
     }
 
-    /// Stores a new object, or an operand or one of its attributes if that has a fitting type.
+    fn conjecture(&mut self, op: Op) {
+        let link = self.code.link(Link::Conjecture);
+        self.code.emit(Op::Provided(link));
+        self.code.emit(op);
+    }
+
+    /// Stores a new object, or an operand or one of its attributes if that has a fitting type. Only an argument is evident.
     fn assign_anything(&mut self, at: Var, field: FieldId, operands: &[Value]) {
         let (system, value, assigned) = (self.system, self.code.var(), field);
         if system.field(field).is_scalar {
             return self.code.store(at, field, Var::VOID);
         }
         let wanted = held_class(system, field).filter(|_| !system.holds_item(field));
-        let fits = |class: Option<ClassId>| wanted.zip(class).is_none_or(|(wanted, class)| system.overlap(wanted, class));
+        let fits =
+            |class: Option<ClassId>| wanted.zip(class).is_none_or(|(wanted, class)| system.overlap(wanted, class));
         let mut branches =
             vec![self.branch(|this| this.code.emit(Op::Unseen { to: value, operands: Vec::new(), is_assumed: false }))];
         for &Value { var, ref ty } in operands {
             let class = self.typer.class_of(ty).filter(|&class| Some(class) != system.known.any);
             if fits(class) {
-                branches.push(self.branch(|this| this.code.copy(value, var)));
+                let copy = Op::Copy { to: value, from: var };
+                branches.push(
+                    self.branch(|this| if var == Var::CURRENT { this.conjecture(copy) } else { this.code.emit(copy) }),
+                );
             }
             let attributes = class.into_iter().flat_map(|class| system.fields_of(class)).copied();
             for field in attributes.filter(|&field| {
@@ -195,7 +205,7 @@ impl Lowerer<'_> {
                 let is_part = system.field(assigned).owner.is_none_or(|owner| system.is_generic(owner))
                     || wanted == system.known.special;
                 if wanted.is_none() || !is_part {
-                    branches.push(self.branch(|this| this.code.emit(Op::Load { to: value, from: var, field })));
+                    branches.push(self.branch(|this| this.conjecture(Op::Load { to: value, from: var, field })));
                 }
             }
         }
