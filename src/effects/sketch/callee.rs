@@ -35,7 +35,7 @@ impl Net<'_> {
         };
         self.resolved.push(unit);
         if self.layer == Layer::Base && base.demand(unit).is_none() {
-            let position = self.to_read(unit, layer, &signature);
+            let position = self.unread_entry(unit, layer, &signature);
             return *self.positions.entry(unit).or_insert(position);
         }
         let resolved = super::resolved(self.engine, base, unit);
@@ -57,7 +57,7 @@ impl Net<'_> {
     }
 
     /// An entry for a unit whose body is to be read.
-    fn to_read(&mut self, unit: Unit, layer: Layer, signature: &Signature) -> usize {
+    fn unread_entry(&mut self, unit: Unit, layer: Layer, signature: &Signature) -> usize {
         let mut entry = self.entry(signature, budget::operand_types(1));
         entry.result.push(self.point(signature.result));
         self.unread.push((unit, self.entries.len(), layer));
@@ -216,7 +216,8 @@ impl Net<'_> {
         let is_large = self.engine.binder.graph.component(unit).is_some_and(|(_, component)| component.is_large());
         let signature = Signature::of(self.engine, unit);
         self.place = None;
-        let text = if is_vast || is_large { self.gap(unit, &signature) } else { self.to_read(unit, layer, &signature) };
+        let text =
+            if is_vast || is_large { self.gap(unit, &signature) } else { self.unread_entry(unit, layer, &signature) };
         self.hand_on(callee, text, to);
     }
 
