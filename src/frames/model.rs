@@ -4,11 +4,11 @@ use std::sync::OnceLock;
 
 use super::footprint::Contact;
 use super::{Basis, Declared, Dialect, Frames, Item, Location, Meaning, Scope, Subject};
-use crate::base::Name;
-use crate::effects::{Outcome, Root, Step};
+use crate::base::{Name, Set};
+use crate::effects::{Outcome, Returned, Root, Step};
 use crate::ir::Kept;
 use crate::syntax::note_values;
-use crate::system::{ClassId, Member, Seed, System, Type};
+use crate::system::{ClassId, FieldId, Member, Seed, System, Type};
 
 pub(super) struct Model {
     pub queries: Vec<Seed>,
@@ -73,29 +73,64 @@ impl Frames<'_> {
         }
     }
 
-    /// The object on the way to a write that a model query may give.
+    /// The old objects that a model query may give. `None` for a basic value.
+    fn gives(&self, holder: &Holder, query: &Member) -> Option<Returned> {
+        match query.field {
+            Some(field) if self.system.field(field).is_scalar => None,
+            Some(field) => {
+                Some(Returned { paths: vec![(Root::Current, vec![field])], is_complete: true, is_sure: true })
+            }
+            None => self.resolver.returned(&holder.ty, query),
+        }
+    }
+
+    /// The object that a model query may give, and that a write's path plainly goes through.
     fn given(&self, scope: &Scope, holder: &Holder, query: &Member, write: &Location) -> Option<Holder> {
         let rest =
             write.steps.strip_prefix(&holder.steps[..]).filter(|rest| write.root == holder.root && !rest.is_empty())?;
-        let paths = match query.field {
-            Some(field) => vec![(Root::Current, vec![field])],
-            None => self.resolver.returned(&holder.ty, query)?.paths,
-        };
+        let paths = self.gives(holder, query)?.paths;
         let steps = |fields: Vec<_>| fields.into_iter().map(Step::Field).collect::<Vec<_>>();
         let paths = paths.into_iter().filter(|path| path.0 == Root::Current).map(|path| steps(path.1));
         let path = paths.filter(|path| !path.is_empty() && rest.starts_with(path)).min()?;
         Some(path.into_iter().fold(holder.clone(), |at, step| scope.follow(&at, step)))
     }
 
+    /// The same, where a cycle on either side leaves that open, or the object is a once result.
+    fn perhaps_given(&self, scope: &Scope, holder: &Holder, query: &Member, write: &Location) -> Option<Holder> {
+        let (returned, ty) = (self.gives(holder, query)?, self.system.result_type(query, &holder.ty)?);
+        if !returned.is_complete {
+            let (mut at, root) = (scope.holder(write.root), write.root);
+            let types = write.steps.iter().map(|step| {
+                at = scope.follow(&at, step.clone());
+                (at.ty.clone(), step.is_vague())
+            });
+            let mut below = types.skip(if root == holder.root { holder.steps.len() } else { 0 });
+            let may_be_it = (root == holder.root || root == Root::Onces)
+                && below.any(|(met, is_vague)| is_vague || self.system.may_be_both(&met, &ty));
+            return may_be_it.then(|| Holder { root, steps: vec![Step::Deep], ty });
+        }
+        returned.paths.into_iter().filter(|path| !path.1.is_empty()).find_map(|(root, fields)| {
+            let start = if root == Root::Current { holder.clone() } else { scope.holder(root) };
+            let steps = Vec::from_iter(start.steps.into_iter().chain(fields.into_iter().map(Step::Field)));
+            let state = Location { root: start.root, steps: [&steps[..], &[Step::Deep]].concat(), field: FieldId::ANY };
+            state.overlaps(write).then(|| Holder { root: start.root, steps, ty: ty.clone() })
+        })
+    }
+
     /// The model queries of some objects that a write is not proved to leave as they were, and that the frame leaves out.
     pub(super) fn exposed_queries(&self, declared: &Declared, holders: Vec<Holder>, write: &Location) -> Vec<Subject> {
-        let (scope, mut holders, mut subjects) = (&declared.scope, holders, Vec::new());
+        let (scope, mut holders, mut subjects, mut guessed) = (&declared.scope, holders, Vec::new(), Set::default());
         while let Some(holder) = holders.pop() {
             for query in self.models.model_of(&holder).unwrap_or_default() {
-                holders.extend(self.given(scope, &holder, query, write));
-                if !self.is_named(declared, &holder, query)
-                    && self.footprints.contact(declared, (&holder, query.seed()), write, |_| true) != Contact::None
-                {
+                let given = self.given(scope, &holder, query, write);
+                let is_plain = given.is_some();
+                let held = given.or_else(|| self.perhaps_given(scope, &holder, query, write));
+                // With no model of its own, the object is the query's value. A clause may name its fields instead.
+                let is_value = held.as_ref().is_some_and(|held| self.models.model_of(held).is_none())
+                    && !self.is_granted_by_name(declared, write);
+                holders.extend(held.filter(|held| is_plain || guessed.insert(self.system.class_of(&held.ty))));
+                let is_read = || self.footprints.contact(declared, (&holder, query.seed()), write, |_| true);
+                if !self.is_named(declared, &holder, query) && (is_value || is_read() != Contact::None) {
                     subjects.push(Subject::new(scope, &holder, query));
                 }
             }

@@ -77,7 +77,7 @@ impl Diagram<'_> {
 
     /// The prefix after which the new node's path is to be a cycle, if any.
     fn cycle_start(&self, node: NodeId) -> Option<NodeId> {
-        let max_depth = budget::PATH_DEPTH.get().max(4) as u8;
+        let max_depth = budget::PATH_DEPTH.get().max(if self.is_evident { budget::EVIDENT_DEPTH } else { 4 }) as u8;
         let is_too_long =
             self[node].depth > max_depth || usize::from(self[node].wildcards) > budget::PATH_WILDCARDS.get();
         if self.folding == Folding::None && !is_too_long {

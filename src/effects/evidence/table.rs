@@ -23,6 +23,13 @@ fn slot(root: Root, first: Option<FieldId>, is_direct: bool, is_lesser: bool) ->
     )
 }
 
+#[derive(Default)]
+struct Taken {
+    positions: SmallVec<[u32; 2]>,
+    /// How many came from callees. The unit's own take none of their room.
+    handed_up: usize,
+}
+
 pub(super) struct Table<'e> {
     engine: &'e Engine<'e>,
     standing: Option<(FeatureId, Standing)>,
@@ -30,7 +37,7 @@ pub(super) struct Table<'e> {
     writes: Vec<Spilled>,
     /// How many of the first are in the unit's summary too.
     seeded: usize,
-    slots: Map<Slot, SmallVec<[u32; 2]>>,
+    slots: Map<Slot, Taken>,
     /// How many once results have a slot.
     onces: usize,
 }
@@ -71,12 +78,13 @@ impl<'e> Table<'e> {
         let is_lesser = self.is_lesser(location, trace.mark);
         let taken = self.slots.entry(slot(location.root, location.first_field(), location.steps.is_empty(), is_lesser));
         let taken = taken.or_default();
-        self.onces += usize::from(taken.is_empty() && location.root == Root::Onces && !is_lesser);
-        let mut known = taken.iter().map(|&at| &self.writes[at as usize].location);
-        let has_room =
-            taken.len() < limit || (is_own && !is_lesser && known.clone().all(|known| known.field != location.field));
+        self.onces += usize::from(taken.positions.is_empty() && location.root == Root::Onces && !is_lesser);
+        let mut known = taken.positions.iter().map(|&at| &self.writes[at as usize].location);
+        let is_new_field = || !is_lesser && known.clone().all(|known| known.field != location.field);
+        let has_room = if is_own { taken.positions.len() < limit || is_new_field() } else { taken.handed_up < limit };
         if has_room && known.all(|known| known != location) {
-            taken.push(self.writes.len() as u32);
+            taken.handed_up += usize::from(!is_own);
+            taken.positions.push(self.writes.len() as u32);
             self.writes.push(write);
         }
     }
@@ -86,7 +94,7 @@ impl<'e> Table<'e> {
         let has_room = |root, first, is_direct| {
             let limit = if is_direct || is_lesser || root == Root::Onces { 1 } else { limit };
             (root != Root::Onces || is_lesser || self.onces < budget::EVIDENT_ONCES)
-                && self.slots.get(&slot(root, first, is_direct, is_lesser)).is_none_or(|taken| taken.len() < limit)
+                && self.slots.get(&slot(root, first, is_direct, is_lesser)).is_none_or(|taken| taken.handed_up < limit)
         };
         for location in site.rename(&write.location, has_room) {
             let trace = match site.step {

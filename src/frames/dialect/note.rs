@@ -14,7 +14,7 @@ use crate::system::{ClassId, FeatureId, Member, Seed};
 
 pub(super) const THROUGH_FUNCTION: &str =
     "is in the frame only if a function of the clause reads or returns that object";
-pub(super) const SHARED: &str = "an undeclared query may read, if only by another path";
+pub(super) const SHARED: &str = "an undeclared query may read or lead to, if only by another path";
 const BORROWED: &str = "a model query reads, but perhaps only to walk with it";
 
 impl Frames<'_> {

@@ -1,5 +1,7 @@
 //! Folds one location: its path goes on only while the routine's class could write it in Eiffel.
 
+use std::sync::LazyLock;
+
 use super::{Reading, Walk, containment::Kept};
 use crate::base::{Name, Order, Set, cached};
 use crate::effects::{Root, Step};
@@ -215,7 +217,8 @@ impl Folder<'_> {
 }
 
 pub(super) fn all_onces() -> Vec<Word> {
-    vec![Word::Name(Name::new("{ANY}")), Word::Deep]
+    static ANY: LazyLock<Name> = LazyLock::new(|| Name::new("{ANY}"));
+    vec![Word::Name(*ANY), Word::Deep]
 }
 
 fn names(word: &Word) -> usize {
