@@ -42,6 +42,7 @@ const RELYING: &[&str] = &[
     "create x; @; x.action.call ([$N])",
     "x := $N; k := next.val; next.set_val (7); @; next.set_val (k)",
     "x := $N; y := next.next; next.set_next ($V); @; next.set_next (y)",
+    "x := $N; y := x.link.next; x.link.set_next ($V); @; x.link.set_next (y); x.link.next.$H",
     "x := $N; val := val + num; @; val := val - num",
 ];
 

@@ -142,3 +142,22 @@ fn an_agent_that_leads_into_the_recursion_keeps_its_writes_and_assumptions() {
     assert!(strings(&found["short"]).contains(&"z".into()), "{found}");
     assert!(found["assumptions"].to_string().contains("T.fill"), "{found}");
 }
+
+#[test]
+fn a_cache_that_unseen_code_fills_upsets_no_summary_and_its_object_may_be_used() {
+    let frame = |tail: &str| {
+        let text = format!(
+            "class BOX feature fill do cache := (create {{C}}).deep_twin end; get: ANY do Result := cache end
+            feature {{NONE}} cache: ANY end
+            class T feature fill (box: BOX) do box.fill end
+            lend (f: PROCEDURE [TUPLE [BOX]]; x: C; i: INTEGER) local box: BOX
+            do if i > 0 then lend (f, x, i - 1) else create box; f.call ([box]); {tail} end end
+            run (x: C) do lend (agent fill, x, 1) end end {CELL}"
+        );
+        let tree = Tree::of(&[("a.e", &text)]);
+        assert!(!tree.run("explain T.run --dump summary").out.contains("sketch"));
+        strings(&row(&tree)["short"])
+    };
+    assert!(frame("box.get.do_nothing").is_empty());
+    assert_eq!(frame("if attached {C} box.get as c then c.link (x); c.next.set (1) end"), ["x.n"]);
+}

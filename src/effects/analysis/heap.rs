@@ -58,7 +58,7 @@ impl Analysis<'_> {
             if state.is_opened
                 && (self.fresh.escaped.contains(&holder) || (is_outside && own_cell.is_some_and(|cell| !cell.may_keep)))
             {
-                self.open.trusted.insert(field);
+                found.extend(self.trust(field).map(Values::one));
             }
             if is_outside {
                 self.load_outside(state, holder, field, own_cell, &mut found)
@@ -201,7 +201,7 @@ impl Analysis<'_> {
         let (mut found, mut seen) = (Nodes::new(), FixedBitSet::new());
         if state.is_opened {
             let certain = edges.iter().filter(|cell| !cell.may_keep);
-            self.open.trusted.extend(certain.map(|cell| cell.field));
+            pending.extend(certain.filter_map(|cell| self.trust(cell.field)));
         }
         while let Some(node) = pending.pop() {
             if node == NodeId::VOID || self.diagram[node].is_basic || seen.contains(node.index()) {
@@ -214,7 +214,8 @@ impl Analysis<'_> {
             found.push(reached);
             pending.extend(self.fresh.scrambled.contains(&node).then_some(self.fresh.unknown));
             if state.is_opened && self.fresh.escaped.contains(&node) {
-                self.open.trusted.extend(if let Step::Star(star) = step { &star.fields[..] } else { &[FieldId::ANY] });
+                let fields = if let Step::Star(star) = step { &star.fields[..] } else { &[FieldId::ANY] };
+                pending.extend(fields.iter().filter_map(|&field| self.trust(field)));
             }
             let diagram = &self.diagram;
             if !is_outside {
@@ -247,12 +248,14 @@ impl Analysis<'_> {
             targets.push(self.fresh.unknown);
         }
         targets.retain(|node| self.diagram.may_have(*node, field));
-        let description = self.diagram.system.field(field);
-        // An open call may have redirected a path, which then names one object before it and another after.
-        let is_stable = |node| !state.is_opened || description.is_scalar || self.diagram.parent(node).is_none();
-        let is_strong =
-            !description.is_weak && matches!(targets[..], [only] if self.diagram[only].is_single && is_stable(only));
+        let is_strong = !self.diagram.system.field(field).is_weak
+            && matches!(targets[..], [only] if self.diagram[only].is_single && self.is_stable(state, only, field));
         (targets, if is_strong { Strength::Strong } else { Strength::Weak })
+    }
+
+    /// An open call may have redirected a path, which then names one object before it and another after.
+    fn is_stable(&self, state: &State, node: NodeId, field: FieldId) -> bool {
+        !state.is_opened || self.diagram.system.field(field).is_scalar || self.diagram.parent(node).is_none()
     }
 
     pub(super) fn store(&mut self, state: &mut State, holders: Values, field: FieldId, values: Values, action: Action) {
@@ -305,7 +308,9 @@ impl Analysis<'_> {
         let entry = entry.filter(|&entry| self.diagram[entry].is_single || is_due(entry));
         let own_entry = entry.filter(|&entry| self.diagram.contains(values, entry));
         own_entry.into_iter().for_each(|entry| self.note_return(node, field, entry));
-        let values = own_entry.map_or(values, |entry| self.diagram.filter(values, |_, other| other != entry));
+        // What was saved may land in another object than it came from, and is then a value like any other.
+        let returned = own_entry.filter(|_| self.is_stable(state, node, field));
+        let values = returned.map_or(values, |entry| self.diagram.filter(values, |_, other| other != entry));
         let mut values = self.diagram.offsets_only(values, entry);
         if description.is_scalar {
             values = self.diagram.as_scalar(values);

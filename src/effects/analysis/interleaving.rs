@@ -94,24 +94,16 @@ impl Analysis<'_> {
         {
             mapped.values = if mapped.values == Values::EMPTY { Values::EMPTY } else { Values::VOID };
         }
-        let mut inner = inner;
-        let is_redirected = |field| changed.contains(&field) || changed.contains(&FieldId::ANY);
-        let mut is_misled = self.may_have_missed_stores(summary, &map, &inner, &changed, &is_trusted);
-        for (summary, mapped) in summaries().zip(std::iter::once(&mut mapped).chain(&mut inner)) {
-            let is_misplaced =
-                |m: &&mut Mapped| summary.may_misplace(self.engine.binder.system, m.effect, is_redirected);
-            for Mapped { effect, holders, values } in
-                mapped.iter_mut().filter(|_| stores_references).filter(is_misplaced).collect::<Vec<_>>()
-            {
-                is_misled |= effect.field == FieldId::ANY;
-                if !is_misled && !self.diagram.is_evident {
-                    let saved = self.load(&during, *holders, effect.field);
-                    *values = self.diagram.union(*values, saved);
-                }
-            }
-        }
+        let is_expected = |m: &Mapped| {
+            let relies = |summary: &Summary| {
+                summary.trusted.contains(&FieldId::ANY)
+                    || (summary.notes.is_sketched && summary.trusted.contains(&m.effect.field))
+            };
+            self.expects_unknown(m.effect.field) && self.is_bare(&during, m.values) && !summaries().any(relies)
+        };
+        let misleads = |m: &Mapped| changed.contains(&m.effect.field) && !is_expected(m);
         // The summary is then of no use. A sketch reads the callee's body.
-        if is_misled && !self.diagram.is_evident {
+        if !self.diagram.is_evident && self.may_have_missed_stores(summary, &map, &inner, &misleads, &is_trusted) {
             self.fuel.is_lost = true;
             return None;
         }
@@ -138,6 +130,13 @@ impl Analysis<'_> {
             self.keep_or_trust(state, applied, call);
         }
         result
+    }
+
+    /// Whether the only objects among some values are new ones from unseen code, which hold no others.
+    fn is_bare(&self, during: &State, values: Values) -> bool {
+        let is_unknown = |node: &NodeId| !self.diagram[*node].is_object() || *node == self.fresh.unknown;
+        let held = during.cells.iter().filter(|cell| cell.node == self.fresh.unknown).map(|cell| cell.values);
+        held.chain([values]).all(|values| self.diagram.nodes(values).iter().all(is_unknown))
     }
 
     /// Whether a resolved call's effect can change something that existed before that call.
@@ -175,7 +174,7 @@ impl Analysis<'_> {
         summary: &Summary,
         map: &[Values],
         inner: &[Vec<Mapped>],
-        changed: &Set<FieldId>,
+        misleads: &dyn Fn(&Mapped) -> bool,
         is_trusted: &dyn Fn(&FieldId) -> bool,
     ) -> bool {
         let is_reference = |field: FieldId| !self.diagram.system.field(field).is_scalar;
@@ -188,10 +187,7 @@ impl Analysis<'_> {
             .collect();
         let holds_made = |values: Values| made.iter().any(|&node| self.diagram.contains(values, node));
         let redirects = inner.iter().flatten().any(|m| {
-            m.values.has_objects()
-                && changed.contains(&m.effect.field)
-                && is_reference(m.effect.field)
-                && is_trusted(&m.effect.field)
+            m.values.has_objects() && is_reference(m.effect.field) && is_trusted(&m.effect.field) && misleads(m)
         });
         // The callee took its own new objects for unreachable, but an open call handed one back.
         let stores_through_path = summary.effects.iter().any(|effect| {

@@ -10,7 +10,7 @@ use super::state::State;
 use crate::base::{Map, Name, Set};
 use crate::effects::Mark;
 use crate::effects::coarse::Assigned;
-use crate::effects::diagram::{Anchor, Callee, Diagram, NodeId, OpenKey, Root, Shape, Step, Values};
+use crate::effects::diagram::{Anchor, Callee, Diagram, NodeId, OpenKey, Root, Shape, Step, TypeId, Values};
 use crate::effects::summary::OpenCall;
 use crate::effects::trace::{Action, Trace, Witness};
 use crate::ir::{Assumption, AssumptionKind};
@@ -79,6 +79,21 @@ impl Analysis<'_> {
                 (cell.may_keep, cell.is_last) = (true, false);
             }
         }
+    }
+
+    /// Whether a trusted load of this field allows that an open call has put there a new object from unseen code.
+    /// That costs precision, so it is done only where such objects are cached: in a secret attribute of no known class.
+    pub(super) fn expects_unknown(&self, field: FieldId) -> bool {
+        let system = self.diagram.system;
+        let attribute = system.field(field).owner.and_then(|owner| system.member_for_field(owner, field));
+        attribute.is_some_and(|attribute| !attribute.is_public)
+            && self.engine.binder.types.after(TypeId::ANY, &Step::Field(field)) == TypeId::ANY
+    }
+
+    /// Notes that a field is read as if no open call had changed it. Gives what it may hold all the same.
+    pub(super) fn trust(&mut self, field: FieldId) -> Option<NodeId> {
+        self.open.trusted.insert(field);
+        self.expects_unknown(field).then_some(self.fresh.unknown)
     }
 
     /// Keeps a call open, or at the top takes it on trust.

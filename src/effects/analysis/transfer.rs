@@ -4,7 +4,7 @@ use std::convert::Infallible;
 
 use super::Analysis;
 use super::fresh::Fresh;
-use super::state::{State, Strength};
+use super::state::{Cell, State, Strength};
 use crate::base::Span;
 use crate::effects::diagram::{Callee, Folding, NodeId, Root, Shape, Site, Step, Values};
 use crate::effects::summary::Summary;
@@ -245,15 +245,18 @@ impl Analysis<'_> {
     }
 
     /// A global result that holds only new objects and other once results is taken to have been there on entry,
-    /// unless the body left another way to it.
+    /// unless the body left another way to it. A part of another may be a new object that the caller has put there.
     fn memoize(&mut self, state: &mut State, target: Var, field: FieldId, from: Var) {
         let reached = self.held_by(state, state[from]);
         let holds_old_objects =
             reached.iter().any(|&node| self.diagram.root_of(node).is_some_and(|root| root != Root::Onces));
+        let is_held = |cell: &&Cell| reached.contains(&cell.node) && !self.diagram.system.field(cell.field).is_scalar;
+        let held = state.cells.iter().filter(is_held).map(|cell| cell.values).chain([state[from]]);
+        let holds_parts = held.flat_map(|values| self.diagram.nodes(values)).any(|node| self.diagram[node].depth > 1);
         let is_made = |node: &NodeId| self.diagram.tag(*node).is_some() && reached.contains(node);
         let is_shared = self.fresh.escaped.iter().any(is_made) || self.exposed(state, &[]).iter().any(is_made);
         for holder in self.targets(state, state[target], field).0 {
-            if holds_old_objects || is_shared || self.diagram.root_of(holder) != Some(Root::Onces) {
+            if holds_old_objects || holds_parts || is_shared || self.diagram.root_of(holder) != Some(Root::Onces) {
                 self.put(state, holder, field, state[from], Strength::Weak);
             }
         }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use smallvec::smallvec;
 
-use super::net::{Act, Net, Point, Points, Signature, Site, Solved};
+use super::net::{Act, Net, Point, Points, Signature, Solved};
 use super::walk::walk;
 use crate::base::Map;
 use crate::effects::coarse::{Assigned, Ways};
@@ -132,23 +132,9 @@ impl Net<'_> {
         entry.result = points(summary.result.as_deref().unwrap_or_default());
         let late_result = Points::from_iter((!summary.trusted.is_empty()).then(|| self.point(signature.result)));
         entry.result.extend_from_slice(&late_result);
-        let calls_agent = sites.iter().any(|site| matches!(site, Site::Agent(_)));
-        entry.solved = Some(Solved {
-            unit,
-            layer,
-            summary,
-            nodes,
-            sites,
-            is_unrestored: false,
-            is_read: false,
-            redirected: FieldSet::default(),
-            late_result,
-        });
+        entry.solved =
+            Some(Solved { unit, layer, summary, nodes, sites, is_unrestored: false, is_read: false, late_result });
         self.entries.push(entry);
-        // An agent may come from outside, and do anything.
-        if calls_agent {
-            self.misplace(self.entries.len() - 1, &FieldSet::of(FieldId::ANY));
-        }
         self.entries.len() - 1
     }
 
@@ -184,26 +170,6 @@ impl Net<'_> {
         for effect in summary.effects.iter().filter(|effect| !effect.assigned().restored.is_empty()) {
             let mark = effect.witness.0.as_ref().map(|trace| trace.mark);
             self.act(&nodes[effect.node.index()], Act::Write(effect.assigned().unrestored(), mark));
-        }
-        true
-    }
-
-    /// What a callee has saved may land in another object, if these fields are redirected. Says whether they are new.
-    pub(super) fn misplace(&mut self, callee: usize, redirected: &FieldSet) -> bool {
-        let Some(solved) = &mut self.entries[callee].solved else { return false };
-        if !solved.redirected.add_all(redirected) {
-            return false;
-        }
-        let (summary, nodes, system) = (solved.summary.clone(), solved.nodes.clone(), self.engine.binder.system);
-        for effect in
-            summary.effects.iter().filter(|effect| summary.may_misplace(system, effect, |field| redirected.has(field)))
-        {
-            let (holders, fields) = (&nodes[effect.node.index()], effect.assigned().all());
-            let saved = match effect.field {
-                FieldId::ANY => self.below(holders, &Ways { fields: fields.clone(), has_all_onces: false }),
-                field => self.load(holders, field),
-            };
-            self.act(&saved, Act::Keep(fields));
         }
         true
     }

@@ -126,8 +126,6 @@ pub(super) struct Solved {
     /// Whether its open calls have turned out to disturb what it restores, and whether its body is read after all.
     pub is_unrestored: bool,
     pub is_read: bool,
-    /// The fields to which they may give other objects.
-    pub redirected: FieldSet,
     /// What that body gives, if it may come to be read.
     pub late_result: Points,
 }

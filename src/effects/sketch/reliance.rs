@@ -69,7 +69,7 @@ impl Typed<'_> {
                 self.net.read_after_all(entry);
                 has_changed = true;
             } else if !stores.redirected.is_empty() || stores.changed.meets(&trusted) {
-                has_changed |= self.net.unrestore(entry) | self.net.misplace(entry, &stores.redirected);
+                has_changed |= self.net.unrestore(entry);
             }
         }
         has_changed

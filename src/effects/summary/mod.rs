@@ -217,20 +217,6 @@ impl Summary {
         self.effects.iter().any(|effect| is_loose(effect.node) && !effect.witness.mark().is_hidden())
     }
 
-    /// Whether an effect may put a saved reference back into another object, if an open call redirects the path to it.
-    /// A sketch has allowed for that.
-    pub(super) fn may_misplace(
-        &self,
-        system: &System,
-        effect: &Effect<Targets>,
-        is_redirected: impl Fn(FieldId) -> bool,
-    ) -> bool {
-        let is_upset = |step: &Step| step.is_unbounded() || step.fields().iter().any(|&field| is_redirected(field));
-        !(self.opens.is_empty() || self.is_sketch || system.field(effect.field).is_scalar)
-            && (effect.may_keep || effect.values.is_empty())
-            && self.path(effect.node).is_some_and(|(_, steps)| steps.iter().any(is_upset))
-    }
-
     fn path(&self, node: NodeId) -> Option<(Root, Vec<Step>)> {
         match &self.nodes[node.index()] {
             Shape::Root(root) => Some((*root, Vec::new())),
