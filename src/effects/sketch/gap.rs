@@ -120,17 +120,20 @@ impl Gaps {
         own
     }
 
-    /// The component that has left a unit of the base layer with no summary.
-    pub(super) fn cause(&self, base: &Engine, mut unit: Unit) -> Option<Cause> {
-        loop {
-            let (number, component) = base.binder.graph.component(unit)?;
-            let is_below = |callee| base.binder.graph.component(callee).is_some_and(|(other, _)| other != number);
+    /// What has left a unit of the base layer with no summary, if that is itself or a recursion. A plain body below it,
+    /// such as `print`, may be too much for that layer alone.
+    pub(super) fn cause(&self, base: &Engine, unit: Unit) -> Option<Cause> {
+        let graph = &base.binder.graph;
+        let next = |&(number, component): &(usize, &Component)| {
+            let is_below = |callee| graph.component(callee).is_some_and(|(other, _)| other != number);
             // Which callees are solved depends on who asked, but the first one with no summary does not.
             let mut callees = component.callees().filter(|&callee| is_below(callee) && !component.is_large());
-            match callees.find(|&callee| base.demand(callee).is_none()) {
-                Some(callee) => unit = callee,
-                None => return cached(&self.causes, number, || base.cause(component, Limit::Steps)),
-            }
+            graph.component(callees.find(|&callee| base.demand(callee).is_none())?)
+        };
+        let (depth, (number, component)) = std::iter::successors(graph.component(unit), next).enumerate().last()?;
+        if depth > 0 && !component.is_recursive() {
+            return None;
         }
+        cached(&self.causes, number, || base.cause(component, Limit::Steps))
     }
 }
