@@ -36,7 +36,7 @@ impl<'a> EntryState<'_, 'a> {
     pub(super) fn denoted(&self, location: &[Part], changes: &[(usize, FieldId)]) -> Vec<(usize, FieldId)> {
         let (start, path) = self.root(location);
         let Some((last, path)) = path.split_last() else { return Vec::new() };
-        let mut holders = self.follow(start, path);
+        let mut holders = self.follow(start, path, None);
         match last {
             Part::Deep => holders = self.reachable(holders),
             Part::State => holders = holders.into_iter().flat_map(|id| self.contents(id).state).collect(),
@@ -51,10 +51,10 @@ impl<'a> EntryState<'_, 'a> {
                         Part::State => self.object(holder).is_some_and(|holder| {
                             holder.fields.iter().any(|(_, value)| *value == Value::Object(object))
                         }),
-                        _ => self.step(holder, last).contains(&object),
+                        _ => self.step(holder, last, None).contains(&object),
                     }
             };
-            (holders.contains(&object) && (is_any || self.fields(object, last).contains(&field)))
+            (holders.contains(&object) && (is_any || self.fields(object, last, None).contains(&field)))
                 || holders.iter().any(holds)
         };
         changes.iter().copied().filter(is_denoted).collect()
@@ -103,12 +103,17 @@ impl<'a> EntryState<'_, 'a> {
         }
     }
 
-    fn follow(&self, from: Set<usize>, path: &[Part]) -> Set<usize> {
+    /// `origin` is the object at which the group that this path is a choice of starts.
+    fn follow(&self, from: Set<usize>, path: &[Part], origin: Option<usize>) -> Set<usize> {
+        let only = |id| Set::from_iter([id]);
+        let group = |choices: &[Vec<Part>], start| {
+            self.closure(only(start), |id| {
+                choices.iter().flat_map(|choice| self.follow(only(id), choice, Some(start))).collect()
+            })
+        };
         path.iter().fold(from, |from, part| match part {
-            Part::Star(choices) => self.closure(from, |id| {
-                choices.iter().flat_map(|choice| self.follow([id].into_iter().collect(), choice)).collect()
-            }),
-            _ => from.into_iter().flat_map(|id| self.step(id, part)).collect(),
+            Part::Star(choices) => from.into_iter().flat_map(|start| group(choices, start)).collect(),
+            _ => from.into_iter().flat_map(|id| self.step(id, part, origin)).collect(),
         })
     }
 
@@ -150,23 +155,25 @@ impl<'a> EntryState<'_, 'a> {
         contents
     }
 
-    fn step(&self, id: usize, part: &Part) -> Vec<usize> {
+    fn step(&self, id: usize, part: &Part, origin: Option<usize>) -> Vec<usize> {
         let Some(object) = self.object(id) else { return Vec::new() };
         match part {
             Part::Items => self.contents(id).items,
-            _ => self.fields(id, part).into_iter().filter_map(|field| object.get(field).object()).collect(),
+            _ => self.fields(id, part, origin).into_iter().filter_map(|field| object.get(field).object()).collect(),
         }
     }
 
     /// A name may be that of any ancestor, since the text does not give the static type of the prefix.
-    /// A group that starts at Current has Current's names at every step.
-    fn fields(&self, id: usize, part: &Part) -> Vec<FieldId> {
+    /// A group has the names of its origin at every step, and one that starts at Current has them after it too.
+    fn fields(&self, id: usize, part: &Part, origin: Option<usize>) -> Vec<FieldId> {
         let (system, Some(object)) = (self.system(), self.object(id)) else { return Vec::new() };
         match part {
             Part::Items => vec![FieldId::ITEMS],
             Part::Name(name) if *name == "count" && Some(object.class) == system.known.special => vec![FieldId::COUNT],
             Part::Name(name) => {
-                let classes = system.ancestors(object.class).into_iter().chain([self.heap.objects[self.current].class]);
+                let namers = [object].into_iter().chain(origin.and_then(|origin| self.object(origin)));
+                let classes = namers.flat_map(|namer| system.ancestors(namer.class));
+                let classes = classes.chain([self.heap.objects[self.current].class]);
                 let named = classes.filter_map(|class| system.member_named(class, *name));
                 let versions = named.filter_map(|member| system.version(object.class, member.seed()));
                 versions.filter_map(|version| version.field.or(system.feature(version.feature).memo)).collect()

@@ -161,3 +161,18 @@ fn a_cache_that_unseen_code_fills_upsets_no_summary_and_its_object_may_be_used()
     assert!(frame("box.get.do_nothing").is_empty());
     assert_eq!(frame("if attached {C} box.get as c then c.link (x); c.next.set (1) end"), ["x.n"]);
 }
+
+#[test]
+fn a_long_body_below_an_agent_is_not_named_as_the_cause() {
+    let (attributes, stores): (String, String) = (0..130)
+        .map(|at| (format!("v{at}: INTEGER; set{at} do v{at} := 1 end\n"), format!("a.set{at}; b.set{at}\n")))
+        .unzip();
+    let chain: String = (0..40).map(|at| format!("s{at} do s{} end\n", at + 1)).collect();
+    let text = format!(
+        "class T feature a, b: T; {attributes} {chain} s40 do {stores} end
+        fire (f: PROCEDURE; i: INTEGER) do if i > 0 then fire (f, i - 1) else f.call ([]) end end
+        relay (f: PROCEDURE) do fire (f, 1) end; run do relay (agent s0) end end"
+    );
+    let causes = Tree::of(&[("a.e", &text)]).run("infer --causes --only T.run").out;
+    assert!(causes.contains("T.run is too intricate") && !causes.contains("T.s40"), "{causes}");
+}
