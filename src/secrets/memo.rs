@@ -169,7 +169,7 @@ impl Change<'_> {
         })
     }
 
-    /// Whether each instruction that may make it lies in a block that surely resets the memo.
+    /// Whether each instruction that may make it lies in a block that surely resets the memo, before anything reads that.
     fn is_reset(&self, routine: FeatureId, block: &[Instruction]) -> bool {
         let guard = self.guard;
         let is_commanded = guard
@@ -209,6 +209,12 @@ impl Change<'_> {
                     && guard.fields(routine, assigned_in(whole)).all(|field| field != self.input)
             }
         };
-        self.resets.of_block(routine, block).sets || block.iter().all(is_sound)
+        let resets = |from: usize| {
+            let effect = self.resets.of_block(routine, &block[from..]);
+            effect.sets && !effect.reads_first
+        };
+        // The memo is still good up to the first change.
+        resets(0)
+            || block.iter().position(|instruction| !is_sound(instruction)).is_none_or(|first| (1..=first).any(resets))
     }
 }

@@ -21,8 +21,12 @@ const CALLS: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/src/project/kernel/cal
 /// Ancestors that only lend code. Lowering lists an assumption where a value is attached to one.
 const LEFT_OUT: [&str; 2] = ["TO_SPECIAL", "READABLE_INDEXABLE_ITERATION_CURSOR"];
 
-/// On the real text these are taken to unlink their argument's cells, which they do not.
-const FALSELY_SHARED: [&str; 2] = ["TWO_WAY_LIST [ITEM] | copy |", "SORTED_TWO_WAY_LIST [ITEM] | copy |"];
+/// On the real text the lists are taken to unlink their argument's cells, and the table to change its old keys. They do not.
+const FALSELY_SHARED: [&str; 3] = [
+    "TWO_WAY_LIST [ITEM] | copy |",
+    "SORTED_TWO_WAY_LIST [ITEM] | copy |",
+    "STRING_TABLE [ITEM] | make_from_iterable_tuples | ITERABLE",
+];
 
 /// On the kernel's text more items seem to be asked. A table's keys and values are taken to share one block, and an item
 /// that a list has just been given is taken for one that it had.
@@ -57,11 +61,13 @@ const NOT_CHANGED: [(&str, &str, &str); 16] = [
         "is_subset is_superset",
         "x.item_equal_left x.item_equal_right a0.item_equal_left a0.item_equal_right",
     ),
-    // The real text is sketched, and so reaches every version. The kernel lists its calls on the keys as assumptions.
+    // The real text is sketched, and so reaches every version, and takes the old arrays and keys for the new ones.
+    // The kernel lists its calls on the keys as assumptions.
     (
         "HASH_TABLE STRING_TABLE",
         "make_from_iterable_tuples",
-        "a0.index a0.[] a0.[].capacity a0.[].count a0.key_equal_left a0.key_equal_right a0.key_hashed",
+        "a0.index a0.[].capacity a0.[].count a0.key_equal_left a0.key_equal_right a0.key_hashed \
+         x.index x.[] x.[].count x.key_equal_left x.key_equal_right x.key_hashed",
     ),
     // Private lists and buffers.
     (
