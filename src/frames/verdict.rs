@@ -6,6 +6,7 @@ use super::{Declared, Frames, Location, Subject, View};
 use crate::base::{cached, exact};
 use crate::effects::{Access, Code, Evident, Mark, May, Outcome};
 use crate::ir::AssumptionKind;
+use crate::project::Role;
 use crate::system::{ClassId, Member};
 
 pub(super) const TOO_WIDE: &str = "is too wide to compare with the frame";
@@ -113,8 +114,12 @@ impl Frames<'_> {
         {
             let is_among = |others: &[&Location]| others.iter().any(|other| other.overlaps(&write.location));
             if (may.is_sketched || is_among(&wide)) && !is_among(&told) {
-                rulings
-                    .extend(Some((write, self.judge(declared, &write.location))).filter(|ruling| ruling.1.is_fault()));
+                // In a library's own field it may be that query's own work, whose undoing the evidence has lost.
+                let owner = self.system.field(write.location.field).owner;
+                let is_clients = owner.is_some_and(|owner| self.system.class(owner).role == Role::Reported);
+                let verdict = Some(self.judge(declared, &write.location)).filter(Verdict::is_fault);
+                let soften = |fault| if wide.is_empty() && !is_clients { Verdict::Undecided(INTRICATE) } else { fault };
+                rulings.extend(verdict.map(|fault| (write, soften(fault))));
             }
         }
         rulings.extend(answers.implicit.iter().map(|write| (write, self.judge(declared, &write.location))));
