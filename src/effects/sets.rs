@@ -62,10 +62,6 @@ impl Bits {
         }
     }
 
-    fn words(&self) -> &[usize] {
-        if let Self::Many(many) = self { many.0.as_slice() } else { &[] }
-    }
-
     pub(super) fn len(&self) -> usize {
         if let Self::Many(many) = self { many.1 } else { self.listed().len() }
     }
@@ -194,17 +190,8 @@ impl FieldSet {
 
     /// Those of its fields that `other` has, in order.
     pub(super) fn among<'s>(&'s self, other: &'s Self) -> impl Iterator<Item = FieldId> {
-        let is_all = other.is_all();
-        let (fewer, more) = if is_all || self.len() <= other.len() { (self, other) } else { (other, self) };
-        let listed = fewer.0.listed().iter().map(|&bit| bit as usize);
-        let (ours, theirs) = (fewer.0.words(), if is_all { &fewer.0 } else { &more.0 }.words());
-        let in_word = |(at, (ours, theirs)): (usize, (&usize, &usize))| {
-            let rest = |&word: &usize| Some(word & (word - 1)).filter(|&rest| rest != 0);
-            std::iter::successors(Some(ours & theirs).filter(|&word| word != 0), rest)
-                .map(move |word| at * usize::BITS as usize + word.trailing_zeros() as usize)
-        };
-        let shared = ours.iter().zip(theirs).enumerate().flat_map(in_word);
-        listed.filter(move |&bit| is_all || more.0.contains(bit)).chain(shared).map(FieldId::new)
+        let (fewer, more) = if other.is_all() || self.len() <= other.len() { (self, other) } else { (other, self) };
+        fewer.iter().filter(move |&field| more.names(field) || other.is_all())
     }
 }
 
