@@ -2,9 +2,9 @@
 
 use super::sharing::Atom;
 use crate::base::{Map, Name};
-use crate::frames::{Frames, WrittenItem};
+use crate::frames::{Frames, WrittenItem, once_name};
 use crate::notes::{Resolved, Site, Spelling, Start};
-use crate::system::{ClassId, Seed};
+use crate::system::{ClassId, FieldId, Seed};
 
 /// What an item's text starts at.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -19,6 +19,7 @@ enum Root {
 pub(super) struct Atoms<'a> {
     frames: &'a Frames<'a>,
     numbers: Map<(Root, String), usize>,
+    onces: Map<FieldId, usize>,
     /// With quotes where they have them.
     pub texts: Vec<String>,
     pub list: Vec<Atom>,
@@ -26,7 +27,7 @@ pub(super) struct Atoms<'a> {
 
 impl<'a> Atoms<'a> {
     pub(super) fn new(frames: &'a Frames<'a>) -> Self {
-        Self { frames, numbers: Map::default(), texts: Vec::new(), list: Vec::new() }
+        Self { frames, numbers: Map::default(), onces: Map::default(), texts: Vec::new(), list: Vec::new() }
     }
 
     /// `None` for a group, and for an item that starts at an argument.
@@ -37,12 +38,23 @@ impl<'a> Atoms<'a> {
             return None;
         }
         let text = super::note::spelt(item);
-        let key = (self.root(site.class, &text), text);
-        Some(*self.numbers.entry(key).or_insert_with_key(|(root, text)| {
+        Some(self.number(self.root(site.class, &text), text))
+    }
+
+    /// That of all below a once result.
+    pub(super) fn of_once(&mut self, once: FieldId) -> usize {
+        self.onces.get(&once).copied().unwrap_or_else(|| {
+            let atom = self.number(Root::Once, format!("\"{}.**\"", once_name(self.frames.system, once)));
+            *self.onces.entry(once).or_insert(atom)
+        })
+    }
+
+    fn number(&mut self, root: Root, text: String) -> usize {
+        *self.numbers.entry((root, text)).or_insert_with_key(|(root, text)| {
             self.list.push(Atom { width: text.chars().count(), is_once: *root == Root::Once });
             self.texts.push(text.clone());
             self.texts.len() - 1
-        }))
+        })
     }
 
     /// Whether its text means the same in a class.

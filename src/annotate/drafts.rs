@@ -8,10 +8,10 @@ use super::Job;
 use super::own_groups::Wants;
 use super::sharing::Distance;
 use crate::base::{Order, Set};
-use crate::effects::{Assumptions, May, Root};
-use crate::frames::{Audience, Dialect, Frames, Location, Overlay, Scope, View, WrittenItem};
+use crate::effects::{Assumptions, May, Root, Step};
+use crate::frames::{Audience, Dialect, Frames, Location, Onces, Overlay, Scope, View, WrittenItem};
 use crate::ir::AssumptionKind;
-use crate::system::{FeatureId, System};
+use crate::system::{FeatureId, FieldId, System};
 
 /// What one text's clause is to say.
 #[derive(Default)]
@@ -24,6 +24,8 @@ pub(super) struct Draft {
     pub subjects: BTreeSet<String>,
     pub locations: BTreeSet<Location>,
     pub versions: Version,
+    /// Those that its clause is to allow with `**`, since it was last published.
+    pub onces: Onces,
 }
 
 /// What is known of a routine's version beside its writes, or of all those that a clause binds.
@@ -58,9 +60,8 @@ impl Version {
 pub(super) struct Drafts {
     /// By the first of a text's synonyms.
     drafts: BTreeMap<FeatureId, Draft>,
+    /// One item, the last, stands for all the whole once results of a clause.
     pub overlay: Overlay,
-    /// The same, for judging writes alone.
-    pub bundled: Overlay,
 }
 
 fn first(system: &System, feature: FeatureId) -> FeatureId {
@@ -70,6 +71,16 @@ fn first(system: &System, feature: FeatureId) -> FeatureId {
 impl Drafts {
     pub(super) fn get(&self, system: &System, feature: FeatureId) -> Option<&Draft> {
         self.drafts.get(&first(system, feature))
+    }
+
+    pub(super) fn with_onces(&self) -> impl Iterator<Item = (FeatureId, &Onces)> {
+        self.drafts.iter().map(|(&feature, draft)| (feature, &draft.onces)).filter(|(_, onces)| !onces.is_empty())
+    }
+
+    /// The items of a routine's clause in the overlay, but for the one that stands for its once results.
+    pub(super) fn named<'i>(&self, system: &System, feature: FeatureId, items: &'i [WrittenItem]) -> &'i [WrittenItem] {
+        let has_onces = self.get(system, feature).is_some_and(|draft| !draft.onces.is_empty());
+        &items[..items.len() - usize::from(has_onces)]
     }
 
     pub(super) fn is_ours(&self, system: &System, feature: FeatureId) -> bool {
@@ -105,17 +116,41 @@ impl Drafts {
     /// Makes these drafts the routines' clauses for the next audit.
     pub(super) fn publish(&mut self, job: &Job, features: &BTreeSet<FeatureId>) {
         let frames = job.frames;
-        let worded = features.par_iter().filter_map(|&feature| {
-            let items = self.get(frames.system, feature)?.items(job, feature);
-            Some((feature, frames.resolver.bundled(frames.system.feature(feature).class, &items), items))
-        });
-        for (feature, bundled, items) in worded.collect::<Vec<_>>() {
-            for synonym in frames.system.synonyms(feature) {
-                self.overlay.insert(synonym, items.clone());
-                self.bundled.insert(synonym, bundled.clone());
-            }
+        let worded = features
+            .par_iter()
+            .filter_map(|&feature| Some((feature, self.get(frames.system, feature)?.items(job, feature))));
+        for (feature, (mut items, onces)) in worded.collect::<Vec<_>>() {
+            let (class, place) = (frames.system.feature(feature).class, frames.system.feature_place(feature));
+            items.extend((!onces.is_empty()).then(|| frames.resolver.bundle(class, &onces, place)));
+            self.overlay.extend(frames.system.synonyms(feature).map(|synonym| (synonym, items.clone())));
+            self.of(frames, feature).onces = onces;
         }
     }
+}
+
+/// Takes out what is worded as a once result and `**`, and all else below those. `{ANY}.**` takes them all in.
+fn whole_onces(locations: &[Location]) -> (Onces, Vec<Location>) {
+    let is_any = |write: &Location| write.root == Root::Onces && write.is_unbounded() && write.below_onces().is_none();
+    if locations.iter().any(is_any) {
+        return (Onces::default(), locations.iter().filter(|write| write.below_onces().is_none()).cloned().collect());
+    }
+    let mut onces = Onces::default();
+    for write in locations {
+        let Some((starts, rest)) = write.below_onces() else { continue };
+        if rest.first().map_or(write.field == FieldId::ANY, Step::is_unbounded) {
+            starts.iter().for_each(|&once| onces.insert(once));
+        }
+    }
+    let mut others = Vec::new();
+    for write in locations {
+        let Some((starts, rest)) = write.below_onces() else {
+            others.push(write.clone());
+            continue;
+        };
+        let single = |&once| Location { steps: [&[Step::Field(once)], rest].concat(), ..*write };
+        others.extend(starts.iter().filter(|&&once| !onces.has(once)).map(single));
+    }
+    (onces, others)
 }
 
 /// Where an item goes among the new ones of a list: groups first, then bare names, then paths.
@@ -124,31 +159,34 @@ pub(super) fn rank(item: &str) -> impl Ord + use<> {
 }
 
 impl Draft {
-    fn items(&self, job: &Job, feature: FeatureId) -> Vec<WrittenItem> {
+    fn items(&self, job: &Job, feature: FeatureId) -> (Vec<WrittenItem>, Onces) {
         let (frames, system) = (job.frames, job.frames.system);
         let scope = Scope::new(system, system.feature(feature).class, feature);
-        let worded = |Wants { subjects, locations }: &Wants| -> Vec<String> {
-            let named = match frames.settings.view {
-                View::Full => scope.list(locations.iter()),
-                View::Short | View::Unhidden => frames.fold(&scope, locations, Audience::Clause),
+        let worded = |Wants { subjects, locations }: &Wants| -> (Vec<String>, Onces) {
+            let (onces, named) = match frames.settings.view {
+                View::Full => (Onces::default(), scope.list(locations.iter())),
+                View::Short | View::Unhidden => {
+                    let (onces, others) = whole_onces(locations);
+                    (onces, frames.fold(&scope, &others, Audience::Clause))
+                }
             };
-            subjects.iter().cloned().chain(named.into_iter().map(|item| item.text)).collect()
+            (subjects.iter().cloned().chain(named.into_iter().map(|item| item.text)).collect(), onces)
         };
         let (subjects, locations) = (self.subjects.iter().cloned().collect(), self.locations.iter().cloned().collect());
         let mut wants = Wants { subjects, locations };
-        let mut added = worded(&wants);
+        let (mut added, mut onces) = worded(&wants);
         if frames.dialect(scope.class) == Dialect::Note {
             let groups = job.own_groups.take(frames, &scope, &mut wants, &added);
-            added = if groups.is_empty() { added } else { [groups, worded(&wants)].concat() };
+            if !groups.is_empty() {
+                (added, onces) = worded(&wants);
+                added.splice(..0, groups);
+            }
             added.iter_mut().for_each(|item| *item = frames.note_item(&scope, item));
         }
         added.order_by_key(|item| rank(item));
         let mut seen: Set<&str> = self.kept.iter().map(|item| item.text.as_str()).collect();
         let added = added.iter().filter(|text| seen.insert(text.trim_matches('"')));
-        self.kept
-            .iter()
-            .cloned()
-            .chain(added.map(|text| WrittenItem::read(text, system.feature_place(feature))))
-            .collect()
+        let added = added.map(|text| WrittenItem::read(text, system.feature_place(feature)));
+        (self.kept.iter().cloned().chain(added).collect(), onces)
     }
 }

@@ -39,6 +39,8 @@ struct Row {
     items: Vec<(WrittenItem, Option<Part>)>,
     /// How many of them, at the start, are in the text.
     old: usize,
+    /// The atoms of its whole once results, which are new.
+    onces: Vec<usize>,
     distance: Distance,
 }
 
@@ -55,10 +57,11 @@ pub(super) fn plan(job: &Job, drafts: &Drafts) -> Grouped {
         // Ties go by the atoms' numbers, which must not depend on the groups that are to be made anew.
         for (&feature, items) in drafts.overlay.iter().collect::<BTreeMap<_, _>>() {
             let site = Site { class: job.frames.system.feature(feature).class, feature: Some(feature) };
-            for item in items {
+            for item in drafts.named(job.frames.system, feature, items) {
                 atoms.of(site, item);
             }
         }
+        drafts.with_onces().flat_map(|(_, onces)| onces.iter()).for_each(|once| _ = atoms.of_once(once));
     }
     let kept = Kept::new(job, &mut atoms);
     let mut this = Grouping { job, atoms, kept, rows: Vec::new() };
@@ -108,9 +111,11 @@ impl Grouping<'_> {
                 part.is_none().then(|| self.kept.freeze_named(site, &item));
                 (item, part)
             };
-            let items = items.into_iter().map(&mut read).collect();
+            let items = drafts.named(system, feature, &items).iter().cloned().map(&mut read).collect();
+            let onces =
+                draft.iter().flat_map(|draft| draft.onces.iter()).map(|once| self.atoms.of_once(once)).collect();
             let distance = draft.map(|draft| draft.versions.distance).unwrap_or_default();
-            self.rows.push(Row { feature, class, items, old, distance });
+            self.rows.push(Row { feature, class, items, old, onces, distance });
         }
     }
 
@@ -119,14 +124,16 @@ impl Grouping<'_> {
         let (Job { frames, options, .. }, kept) = (self.job, &self.kept);
         let auditor = Auditor::new(frames, &self.job.bound, &drafts.overlay);
         let user = |row: &Row| {
-            let atoms = |from: usize| row.items[from..].iter().filter_map(|item| item.1?.atom()).collect();
+            let atoms_of = |items: &[(_, Option<Part>)]| Vec::from_iter(items.iter().filter_map(|item| item.1?.atom()));
+            let (old, new) = (atoms_of(&row.items[..row.old]), atoms_of(&row.items[row.old..]));
+            let added: FixedBitSet = new.iter().chain(&row.onces).copied().filter(|atom| !old.contains(atom)).collect();
             let groups: Vec<usize> = row.items.iter().filter_map(|item| item.1?.group()).collect();
             let is_pruned = options.prune && options.item.is_none() && !groups.is_empty();
             let of_each = frames.system.synonyms(row.feature).filter(|_| is_pruned);
             let stale =
                 of_each.map(|synonym| auditor.unnecessary_members(synonym)).reduce(|a, b| &a & &b).unwrap_or_default();
             let stale = stale.iter().filter_map(|place| kept.atoms.get(place)).copied().collect();
-            User { groups, atoms: atoms(0), added: atoms(row.old), stale }
+            User { groups, atoms: added.ones().chain(old).collect(), added, stale }
         };
         self.rows.par_iter().map(user).collect()
     }
@@ -146,11 +153,11 @@ impl Grouping<'_> {
         };
         let (whole, broken): (Vec<Part>, Vec<Part>) =
             user.groups.iter().map(|&group| Part::Group(group)).partition(|part| part.group().is_some_and(is_whole));
-        let (held, mut loose) = (atoms_of(groups, &whole), user.added.clone());
+        let (held, mut loose) = (atoms_of(groups, &whole), Vec::from_iter(user.added.ones()));
         loose.extend(
             atoms_of(groups, &broken)
                 .into_iter()
-                .filter(|atom| !user.stale.contains(atom) && !user.atoms.contains(atom)),
+                .filter(|atom| !user.stale.contains(atom) && !user.atoms.contains(*atom)),
         );
         loose.retain(|atom| held.binary_search(atom).is_err());
         let mut position = 0..;
@@ -163,13 +170,13 @@ impl Grouping<'_> {
         let all = widths(row).into_iter().chain(loose.iter().map(|&atom| self.atoms.list[atom].width));
         // A clause that names a kept group was written by an earlier run, and is regrouped if it has outgrown its room.
         if !loose.is_empty() && !whole.is_empty() && sharing::lines(all) > MAX_LINES_ALONE {
-            loose.extend(held.into_iter().chain(user.atoms.iter().copied()));
+            loose.extend(held.into_iter().chain(user.atoms.ones()));
             row.items.retain(|item| item.1.is_none());
         }
         let width = self.job.frames.system.feature(row.feature).name.name.as_str().len();
         List {
             class: row.class,
-            atoms: loose.into_iter().collect(),
+            atoms: FixedBitSet::from_iter(loose).ones().collect(),
             others: widths(row),
             width,
             distance: row.distance,

@@ -33,8 +33,8 @@ pub(super) struct Kept<'a> {
 pub(super) struct User {
     pub groups: Vec<usize>,
     /// What it has beside them, and what of that is new.
-    pub atoms: BTreeSet<usize>,
-    pub added: BTreeSet<usize>,
+    pub atoms: FixedBitSet,
+    pub added: FixedBitSet,
     /// The members that it is to do without.
     pub stale: BTreeSet<usize>,
 }
@@ -145,25 +145,26 @@ impl<'a> Kept<'a> {
         self.refresh();
         free.retain(|&at| !self.groups[at].parts.is_empty());
         free.order_by_key(|&at| (Reverse(by_group[at].len()), at));
-        let mut unserved: Vec<BTreeSet<usize>> = users.iter().map(|user| user.added.clone()).collect();
+        let mut unserved: Vec<FixedBitSet> = users.iter().map(|user| user.added.clone()).collect();
         for at in free {
             let has = |user: &User, atom: &usize| {
-                user.atoms.contains(atom)
+                user.atoms.contains(*atom)
                     || (!user.stale.contains(atom)
                         && user.groups.iter().any(|&group| self.groups[group].atoms.binary_search(atom).is_ok()))
             };
             let is_due = |atom: &usize| {
                 by_group[at].iter().all(|&user| has(&users[user], atom))
-                    && by_group[at].iter().filter(|&&user| unserved[user].contains(atom)).count() > 1
+                    && by_group[at].iter().filter(|&&user| unserved[user].contains(*atom)).count() > 1
                     && (atoms.list[*atom].is_once || !self.groups[at].is_portable)
                     && atoms.is_valid_in(*atom, self.groups[at].class)
             };
-            let wanted: BTreeSet<usize> = by_group[at].iter().flat_map(|&user| &unserved[user]).copied().collect();
+            let wanted: BTreeSet<usize> = by_group[at].iter().flat_map(|&user| unserved[user].ones()).collect();
             for atom in wanted.into_iter().filter(is_due).collect::<Vec<_>>() {
                 self.groups[at].parts.push(Part::Atom(atom));
                 self.changed.grow_and_insert(at);
                 for &user in &by_group[at] {
-                    unserved[user].remove(&atom);
+                    unserved[user].grow(atom + 1);
+                    unserved[user].remove(atom);
                 }
             }
         }

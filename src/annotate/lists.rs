@@ -46,7 +46,7 @@ pub(super) fn plan(job: &Job, before: &[Finding], adopted: &BTreeSet<FeatureId>)
     }
     planner.adopt(&features, adopted);
     planner.specify_procedures(&features);
-    let cases = Auditor::new(frames, &job.bound, &planner.drafts.bundled).cases(&|_, _| ());
+    let cases = Auditor::new(frames, &job.bound, &planner.drafts.overlay).cases(&|_, _| ());
     let cases = cases.iter().flat_map(|(_, cases)| cases).map(|case| (case.class(), case.member.seed()));
     let cases: Vec<_> = cases.filter_map(|(class, seed)| Some((class, system.version(class, seed)?))).collect();
     let changed = planner.round(&cases);
@@ -142,9 +142,7 @@ impl Planner<'_> {
             let has_default = frames.dialect(class) == Dialect::Note && frames.models.has_model(class);
             if !has_default && frames.declared(class, member, &self.drafts.overlay).is_none() {
                 self.drafts.of(frames, feature);
-                for overlay in [&mut self.drafts.overlay, &mut self.drafts.bundled] {
-                    overlay.extend(system.synonyms(feature).map(|synonym| (synonym, Vec::new())));
-                }
+                self.drafts.overlay.extend(system.synonyms(feature).map(|synonym| (synonym, Vec::new())));
             }
         }
     }
@@ -235,7 +233,11 @@ impl Planner<'_> {
         }
         let parents = widened.par_iter().flat_map_iter(|(&heir, subjects)| auditor.widened_parents(heir, subjects));
         let editable = parents.filter(|&(parent, _)| is_editable(self.job, parent));
-        let additions = editable.map(|(parent, subject)| (parent, Addition::Subject(subject))).collect();
+        let mut additions: Vec<_> = editable.map(|(parent, subject)| (parent, Addition::Subject(subject))).collect();
+        let with_onces: Vec<_> = self.drafts.with_onces().collect();
+        let lacking = with_onces.par_iter().flat_map_iter(|&(heir, onces)| auditor.onces_beyond_parents(heir, onces));
+        let editable = lacking.filter(|&(parent, _)| is_editable(self.job, parent));
+        additions.par_extend(editable.map(|(parent, location)| (parent, Addition::Location(location))));
         self.add(additions)
     }
 }

@@ -236,8 +236,8 @@ impl Job<'_> {
             && !self.refused.contains(&feature)
             && !self.untouched.contains(&system.feature_place(feature).file)
             && system.is_implemented(feature)
-// Its callers rest on its clause, which is a person's word.
-&& !self.frames.program.trust.has(feature)
+            // Its callers rest on its clause, which is a person's word.
+            && !self.frames.program.trust.has(feature)
     }
 }
 

@@ -32,7 +32,7 @@ pub(super) struct Needs<'n> {
 impl Needs<'_> {
     /// What to add, and to whose clause.
     pub(super) fn of(&self, class: ClassId, member: &Member) -> Vec<(FeatureId, Addition)> {
-        let (frames, system, overlay) = (self.job.frames, self.job.frames.system, &self.drafts.bundled);
+        let (frames, system, overlay) = (self.job.frames, self.job.frames.system, &self.drafts.overlay);
         let is_wanted = |declared: &Declared| declared.basis != Basis::Purity || self.job.options.bless_queries;
         let declared = frames
             .declared(class, member, overlay)
@@ -77,7 +77,7 @@ impl Needs<'_> {
         let mut wider = Vec::new();
         for (feature, writes) in again {
             let (class, member) = (system.feature(feature).class, system.member(system.feature(feature).member));
-            let Some(mut declared) = frames.declared(class, member, &self.drafts.bundled) else { continue };
+            let Some(mut declared) = frames.declared(class, member, &self.drafts.overlay) else { continue };
             declared.is_exact &= !system.has_heirs(class);
             let writes = writes.into_iter().flat_map(Location::for_each_once);
             for write in writes.filter(|write| has_cycle(write) && !frames.is_granted(&declared, write)) {
@@ -138,7 +138,7 @@ impl Needs<'_> {
 
     /// The frame that the clause of one routine would give in an heir.
     fn alone<'d>(&self, feature: FeatureId, declared: &Declared<'d>) -> Option<Declared<'d>> {
-        Some(declared.with_clauses(vec![self.job.frames.clause(&declared.scope, feature, &self.drafts.bundled)?]))
+        Some(declared.with_clauses(vec![self.job.frames.clause(&declared.scope, feature, &self.drafts.overlay)?]))
     }
 
     /// For what `check` would report. `declarations` are those that may be edited.
@@ -153,7 +153,7 @@ impl Needs<'_> {
         let is_ours = |feature: &FeatureId| self.drafts.is_ours(system, *feature);
         let binding: Vec<FeatureId> = declared.clauses.iter().map(|clause| clause.feature).collect();
         let is_users =
-            |feature: &FeatureId| !is_ours(feature) && frames.written_items(*feature, &self.drafts.bundled).is_some();
+            |feature: &FeatureId| !is_ours(feature) && frames.written_items(*feature, &self.drafts.overlay).is_some();
         let is_all_ours = !binding.is_empty() && !binding.iter().chain(declarations).any(is_users);
         let mut needs = self.unmet(declared, answers, is_all_ours && !frames.models.has_model(declared.scope.class));
         needs.retain(|need| !need.is_doubtful || binding.iter().any(is_ours));

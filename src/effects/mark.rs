@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::coarse::Assigned;
 use super::sets::FieldSet;
 use super::summary::Summary;
-use super::{Access, Engine, Location, Outcome, Unit};
+use super::{Access, Bias, Engine, Layer, Location, Outcome, Unit};
 use crate::ir::BodyId;
 use crate::project::Role;
 use crate::system::{FeatureId, FieldId};
@@ -109,8 +109,14 @@ impl Engine<'_> {
 
     /// Gives the writes of a unit's new summary the marks that its callers are to see.
     pub(super) fn review(&self, unit: Unit, summary: &mut Summary) {
-        let Some(standing @ (routine, kind)) = self.standing(unit, Some(summary)) else { return };
         let system = self.binder.system;
+        if (self.layer, self.bias) == (Layer::Base, Bias::May) && self.is_reported(unit) {
+            summary.notes.called_back.add_all(&summary.shown_fields());
+        }
+        let Some(standing @ (routine, kind)) = self.standing(unit, Some(summary)) else { return };
+        // Evidence leaves open calls out, and a sketch has run them.
+        let called_back =
+            if summary.notes.is_sketched { summary.notes.called_back.clone() } else { FieldSet::default() };
         let writes: Vec<Option<Access>> = summary.effects.iter().map(|effect| summary.access(effect)).collect();
         let needs_evidence =
             kind == Standing::Trusted && writes.iter().flatten().any(|write| write.mark == Mark::Plain);
@@ -123,17 +129,15 @@ impl Engine<'_> {
             let is_reported = |field: &FieldId| {
                 system.field(*field).owner.is_some_and(|owner| system.class(owner).role == Role::Reported)
             };
-            let is_newly_trusted = kind == Standing::Trusted && trace.mark != effect.witness.mark();
-            let shown: FieldSet = effect
-                .fields
-                .iter()
-                .filter(|_| is_newly_trusted)
-                .flat_map(|fields| fields.shown.iter())
-                .filter(is_reported)
-                .collect();
+            let mut shown = FieldSet::default();
+            if kind == Standing::Trusted && trace.mark != effect.witness.mark() {
+                let assigned = effect.assigned().shown;
+                shown.extend(assigned.iter().filter(is_reported));
+                shown.extend(assigned.among(&called_back).chain(called_back.among(&assigned)));
+            }
             if shown.is_empty() {
                 effect.witness.0 = Some(trace);
-            } else {
+            } else if effect.field == FieldId::ANY {
                 effect.fields = Some(Arc::new(Assigned { shown, ..effect.assigned().under(trace.mark) }));
             }
         }
@@ -147,6 +151,10 @@ impl Engine<'_> {
                 *trace = trace.marked(Mark::Trusted(routine));
             }
         }
+    }
+
+    pub(super) fn is_reported(&self, unit: Unit) -> bool {
+        matches!(unit, Unit::Body { body, .. } if self.binder.system.role_of(body.feature) == Role::Reported)
     }
 
     /// In the engine for evidence: a unit's writes, with its open calls left out.

@@ -2,9 +2,11 @@
 
 use std::sync::{Arc, OnceLock};
 
+use smallvec::SmallVec;
+
 use super::dialect::autoproof;
 use super::footprint::Contact;
-use super::grants::Grants;
+use super::grants::{Grants, Onces, start_of};
 use super::groups::Group;
 use super::location::Symbol;
 use super::model::Holder;
@@ -13,7 +15,7 @@ use super::short::Reading;
 use super::{Dialect, Frames, Location, Scope, WrittenItem};
 use crate::base::{Name, Place};
 use crate::effects::{Root, Step};
-use crate::system::{FeatureId, Member, Seed};
+use crate::system::{FeatureId, FieldId, Member, Seed};
 
 /// The frame clauses in the text of one routine.
 #[derive(Clone, Debug)]
@@ -203,13 +205,15 @@ impl Frames<'_> {
 
     fn is_included(&self, declared: &Declared, write: &Location, reads: &[Pattern<Symbol>]) -> bool {
         // Each once result of a group has items of its own, and one search through them all would cost their square.
-        if let (Root::Onces, [Step::Star(group), rest @ ..]) = (write.root, &write.steps[..]) {
-            return group.fields.iter().all(|&once| {
-                let single = || Location { steps: [&[Step::Field(once)], rest].concat(), ..*write };
-                self.grants(declared).any(|granted| granted.whole_onces.contains(once.index()))
-                    || self.is_included(declared, &single(), reads)
-            });
-        }
+        let Some((onces, rest)) = write.below_onces() else { return self.has_patterns_for(declared, write, reads) };
+        let wholes: SmallVec<[_; 8]> = self.grants(declared).map(|granted| &granted.whole_onces).collect();
+        onces.iter().filter(|&&once| !wholes.iter().any(|whole| whole.has(once))).all(|&once| {
+            let single = Location { steps: [&[Step::Field(once)], rest].concat(), ..*write };
+            self.has_patterns_for(declared, &single, reads)
+        })
+    }
+
+    fn has_patterns_for(&self, declared: &Declared, write: &Location, reads: &[Pattern<Symbol>]) -> bool {
         let write = write.pattern();
         let union: Vec<_> =
             self.grants(declared).flat_map(|granted| granted.patterns.meeting(&write)).chain(reads).collect();
@@ -266,6 +270,11 @@ impl Frames<'_> {
     /// Whether `locations` start at an attribute or argument that the parent has, and go beyond its quoted items.
     pub(super) fn exceeds(&self, parent: &Declared, locations: &Pattern<Symbol>) -> bool {
         let system = self.system;
+        if let Some((Root::Onces, once)) = start_of(locations)
+            && self.grants(parent).any(|granted| granted.whole_onces.has(once))
+        {
+            return false;
+        }
         let Some(locations) = &self.walks.spelt_out(locations) else { return false };
         let is_parents = |symbol: &Symbol| matches!(symbol, Symbol::Field(field) if system.fields_of(parent.scope.class).binary_search(field).is_ok());
         let is_visible = match &locations[..] {
@@ -279,6 +288,15 @@ impl Frames<'_> {
         self.functions(parent).next().is_none()
             && is_visible
             && !pattern::is_included(locations, patterns, &Reading::of(self, parent))
+    }
+
+    /// All below each of these once results that [`Self::exceeds`] a parent's frame.
+    pub(crate) fn onces_beyond(&self, parent: &Declared, onces: &Onces) -> impl Iterator<Item = Location> {
+        let others =
+            onces.iter().filter(move |&once| !self.grants(parent).any(|granted| granted.whole_onces.has(once)));
+        let whole =
+            |once| Location { root: Root::Onces, steps: vec![Step::Field(once), Step::Deep], field: FieldId::ANY };
+        others.map(whole).filter(move |location| self.exceeds(parent, &location.pattern()))
     }
 
     /// Whether a write that does not concern an item by its path may still be what the item is there for.

@@ -12,6 +12,28 @@ use super::{Frames, Item, Location, Meaning};
 use crate::effects::Root;
 use crate::system::{ClassId, FieldId, FieldKind, Member, Seed, System};
 
+/// Once results, each with all that lies below it.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) struct Onces(FixedBitSet);
+
+impl Onces {
+    pub(crate) fn has(&self, once: FieldId) -> bool {
+        self.0.contains(once.index())
+    }
+
+    pub(crate) fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    pub(crate) fn insert(&mut self, once: FieldId) {
+        self.0.grow_and_insert(once.index());
+    }
+
+    pub(crate) fn iter(&self) -> impl Iterator<Item = FieldId> {
+        self.0.ones().map(FieldId::new)
+    }
+}
+
 #[derive(Debug)]
 pub(super) struct Grants {
     /// Those of the attributes and quoted items.
@@ -20,10 +42,14 @@ pub(super) struct Grants {
     pub perhaps: Vec<Pattern<Symbol>>,
     pub functions: Vec<(Holder, Seed)>,
     /// The once results with all below them allowed. A coarse write may start at hundreds.
-    pub whole_onces: FixedBitSet,
+    pub whole_onces: Onces,
 }
 
 impl Grants {
+    pub(super) fn of_onces(whole_onces: Onces) -> Self {
+        Self { patterns: Union::new(Vec::new()), perhaps: Vec::new(), functions: Vec::new(), whole_onces }
+    }
+
     /// A group among the items is left to its own.
     pub(super) fn new<'i>(system: &System, items: impl Iterator<Item = &'i Item>) -> Self {
         let (mut patterns, mut perhaps, mut functions) = (Vec::new(), Vec::new(), Vec::new());
@@ -42,13 +68,12 @@ impl Grants {
                 Meaning::Group(_) | Meaning::Fields(_) | Meaning::Unknown { .. } | Meaning::Malformed(_) => {}
             }
         }
-        let mut whole_onces = FixedBitSet::new();
+        let mut whole_onces = Onces::default();
         for pattern in &patterns {
-            if let [Atom::OneOf(root), Atom::OneOf(first), below, Atom::Any] = &pattern[..]
-                && let ([Symbol::Root(Root::Onces)], [Symbol::Field(once)]) = (&root[..], &first[..])
+            if let (Some((Root::Onces, once)), [_, _, below, Atom::Any]) = (start_of(pattern), &pattern[..])
                 && is_anything(below)
             {
-                whole_onces.grow_and_insert(once.index());
+                whole_onces.insert(once);
             }
         }
         Self { patterns: Union::new(patterns), perhaps, functions, whole_onces }
@@ -71,23 +96,52 @@ fn fields_of(system: &System, class: ClassId, seed: Seed) -> SmallVec<[FieldId; 
 /// The writes of a routine, so that an item finds those that start as it does.
 pub(crate) struct Writes<'w> {
     locations: Vec<&'w Location>,
-    patterns: Union<Symbol>,
+    /// The positions of those that start with one field, sorted by that, and of the others.
+    starting: Vec<((Root, FieldId), usize)>,
+    loose: Vec<usize>,
 }
 
 impl<'w> Writes<'w> {
     pub(crate) fn new(locations: Vec<&'w Location>) -> Self {
-        Self {
-            patterns: Union::new(locations.iter().map(|location| Arc::new(location.pattern())).collect()),
-            locations,
+        let (mut starting, mut loose) = (Vec::new(), Vec::new());
+        for (at, write) in locations.iter().enumerate() {
+            match write.first_field().filter(|&first| first != FieldId::ANY) {
+                Some(first) => starting.push(((write.root, first), at)),
+                None => loose.push(at),
+            }
         }
+        starting.sort_unstable();
+        Self { locations, starting, loose }
     }
 
     /// All that may concern an item, the likeliest first.
     pub(crate) fn near(&self, frames: &Frames, item: &Item) -> impl Iterator<Item = &'w Location> {
-        let Grants { patterns, .. } = Grants::new(frames.system, [item].into_iter());
-        let near: Vec<usize> = patterns.iter().flat_map(|pattern| self.patterns.near(pattern)).collect();
-        let is_all = matches!(&item.meaning, Meaning::Locations(_, perhaps) if perhaps.is_empty());
-        let others = if is_all { &[][..] } else { &self.locations[..] };
-        near.into_iter().map(|at| self.locations[at]).chain(others.iter().copied())
+        let (start, is_all) = match &item.meaning {
+            Meaning::Locations(sure, perhaps) => (start_of(sure), perhaps.is_empty()),
+            Meaning::Query(holder, seed) => {
+                let own = || frames.system.version(frames.system.class_of(&holder.ty)?, *seed)?.field;
+                let first = if let Some(step) = holder.steps.first() { step.fields().first().copied() } else { own() };
+                (first.map(|field| (holder.root, field)), false)
+            }
+            _ => (None, false),
+        };
+        let alike = start.into_iter().flat_map(move |start @ (root, first)| {
+            let from = self.starting.partition_point(|entry| entry.0 < start);
+            let same = self.starting[from..].iter().take_while(move |entry| entry.0 == start).map(|entry| entry.1);
+            let may_start = move |&at: &usize| {
+                let write = self.locations[at];
+                write.root == root && write.below_onces().is_none_or(|(onces, _)| onces.binary_search(&first).is_ok())
+            };
+            same.chain(self.loose.iter().copied().filter(may_start))
+        });
+        let others = if is_all && start.is_some() { &[][..] } else { &self.locations[..] };
+        alike.map(|at| self.locations[at]).chain(others.iter().copied())
     }
+}
+
+/// The root and the first field of all the words of a pattern.
+pub(super) fn start_of(pattern: &Pattern<Symbol>) -> Option<(Root, FieldId)> {
+    let [Atom::OneOf(root), Atom::OneOf(first), ..] = &pattern[..] else { return None };
+    let ([Symbol::Root(root)], [Symbol::Field(first)]) = (&root[..], &first[..]) else { return None };
+    Some((*root, *first))
 }

@@ -4,15 +4,13 @@ use crate::frames::Resolver;
 use std::sync::atomic::Ordering;
 use std::sync::{Arc, OnceLock};
 
-use super::grants::Grants;
+use super::grants::{Grants, Onces};
 use super::place::nearest;
 use super::{Basis, Clause, Declared, Dialect, Frames, Item, Meaning, Scope, WrittenItem};
-use crate::base::{Name, Order, cached};
+use crate::base::{Name, Order, Place, cached};
 use crate::notes::{self, GroupNote, Hop, Instance, Member, Owner, Reference, Resolved, Site, Spelling};
 use crate::syntax::ast;
 use crate::system::{ClassId, FeatureId, Type};
-
-const MIN_BUNDLED: usize = 16;
 
 /// The members of a group, with those of the groups that it holds. Each has its place in a class's note.
 #[derive(Debug)]
@@ -119,25 +117,16 @@ impl<'a> Resolver<'a> {
         Item { subject: format!("{prefix}{text}"), place, meaning }
     }
 
-    /// The items of a note of `class`, with one in place of its once results if they are many. It allows what they do,
-    /// and is no text to show. A planned clause may have hundreds, and is read for each heir in each round.
-    pub(crate) fn bundled(&self, class: ClassId, items: &[WrittenItem]) -> Vec<WrittenItem> {
-        let is_once = |item: &&WrittenItem| item.is_quoted && item.text.starts_with('{') && !item.text.contains('@');
-        let (onces, others): (Vec<&WrittenItem>, Vec<_>) = items.iter().partition(is_once);
-        if onces.len() < MIN_BUNDLED {
-            return items.to_vec();
-        }
-        let site = Site { class, feature: None };
-        let text = cached(&self.bundles, (class, onces.iter().map(|item| item.text).collect()), || {
-            let text = Name::new(&format!("{{}}{}", self.bundled.fetch_add(1, Ordering::Relaxed)));
-            let scope = Scope::of_class(self.system, class);
-            let members: Vec<Item> = onces.iter().map(|&item| self.read_item(&scope, &scope, item.clone())).collect();
-            let grants = Grants::new(self.system, members.iter()).into();
-            self.items
-                .insert((site, text), Meaning::Group(Group { members: Vec::new(), static_count: 0, grants }.into()));
-            text
+    /// An item that allows all below each of these once results, and is no text to show. A planned clause may have
+    /// hundreds, and is read for each heir in each round.
+    pub(crate) fn bundle(&self, class: ClassId, onces: &Onces, place: Place) -> WrittenItem {
+        let (text, meaning) = cached(&self.bundles, onces.clone(), || {
+            let grants = Grants::of_onces(onces.clone()).into();
+            let text = Name::new(&format!("{{}}{}.**", self.bundled.fetch_add(1, Ordering::Relaxed)));
+            (text, Meaning::Group(Group { members: Vec::new(), static_count: 0, grants }.into()))
         });
-        others.into_iter().cloned().chain([WrittenItem { text, ..onces[0].clone() }]).collect()
+        self.items.insert((Site { class, feature: None }, text), meaning);
+        WrittenItem { text, is_quoted: true, place }
     }
 
     /// A group that `holder` lacks, with the nearest that it has.

@@ -35,16 +35,26 @@ pub(super) fn path_pattern(root: Root, steps: &[Step]) -> Pattern<Symbol> {
     pattern
 }
 
+fn field_pattern(root: Root, steps: &[Step], field: FieldId) -> Pattern<Symbol> {
+    let mut pattern = path_pattern(root, steps);
+    pattern.push(one(field));
+    pattern
+}
+
 impl Location {
     pub(super) fn pattern(&self) -> Pattern<Symbol> {
-        let mut pattern = path_pattern(self.root, &self.steps);
-        pattern.push(one(self.field));
-        pattern
+        field_pattern(self.root, &self.steps, self.field)
     }
 
     /// Whether its holder is one of the members of a linked structure or of an array.
     pub(super) fn is_in_structure(&self) -> bool {
         self.steps.iter().any(|step| !matches!(step, Step::Field(field) if *field != FieldId::ITEMS))
+    }
+
+    /// The once results that it starts at, and its path from each.
+    pub(crate) fn below_onces(&self) -> Option<(&[FieldId], &[Step])> {
+        let (first, rest) = self.steps.split_first().filter(|_| self.root == Root::Onces)?;
+        (!first.is_unbounded() && *first != Step::Field(FieldId::ANY)).then(|| (first.fields(), rest))
     }
 
     /// Its steps, and then its field.
@@ -53,13 +63,33 @@ impl Location {
     }
 
     pub(crate) fn overlaps(&self, other: &Location) -> bool {
-        let is_plain = |location: &Location| location.steps.iter().all(|step| matches!(step, Step::Field(_)));
-        match (self.field, other.field) {
-            _ if self.root != other.root => false,
-            (a, b) if a != b && a != FieldId::ANY && b != FieldId::ANY => false,
-            _ if is_plain(self) && is_plain(other) => self.steps == other.steps,
-            _ => pattern::overlap(&self.pattern(), &other.pattern(), &pattern::Free),
+        let is_other_field = self.field != other.field && ![self.field, other.field].contains(&FieldId::ANY);
+        if self.root != other.root || is_other_field {
+            return false;
         }
+        let (root, ours, theirs) = match self.below_onces().zip(other.below_onces()) {
+            // A group may have hundreds, which are sorted.
+            Some(((a, ours), (b, theirs))) => {
+                let (few, many) = if a.len() < b.len() { (a, b) } else { (b, a) };
+                if few.iter().all(|once| many.binary_search(once).is_err()) {
+                    return false;
+                }
+                (Root::Current, ours, theirs)
+            }
+            None => (self.root, &self.steps[..], &other.steps[..]),
+        };
+        let is_all = |steps: &[Step], field| field == FieldId::ANY && matches!(steps, [only] if only.is_unbounded());
+        if is_all(ours, self.field) || is_all(theirs, other.field) {
+            return true;
+        }
+        if ours.iter().chain(theirs).all(|step| matches!(step, Step::Field(_))) {
+            return ours == theirs;
+        }
+        pattern::overlap(
+            &field_pattern(root, ours, self.field),
+            &field_pattern(root, theirs, other.field),
+            &pattern::Free,
+        )
     }
 }
 

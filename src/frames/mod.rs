@@ -41,10 +41,10 @@ pub(crate) use declared::{Among, Basis, Clause, Declared, Item, Meaning, Subject
 pub(crate) use dialect::autoproof::{Proposal, Proposed};
 pub(crate) use dialect::{Dialect, WrittenItem};
 pub(crate) use expressions::{EntryAliasing, Expression, Separation};
-pub(crate) use grants::Writes;
+pub(crate) use grants::{Onces, Writes};
 pub(crate) use hiding::{Flaw, Misdeclared, Reason};
 pub(crate) use inferred::{Frame, Whole, Write};
-pub(crate) use naming::Scope;
+pub(crate) use naming::{Scope, once_name};
 pub(crate) use place::nearest;
 pub(crate) use selection::{Form, Selection};
 pub(crate) use short::{Audience, View};

@@ -49,6 +49,13 @@ pub(super) type Spelled = (Vec<Word>, Vec<usize>);
 pub(super) static CURRENT: LazyLock<Name> = LazyLock::new(|| Name::new("Current"));
 pub(super) static ITEMS: LazyLock<Name> = LazyLock::new(|| Name::new("[]"));
 
+/// `{CLASS}.function`
+pub(crate) fn once_name(system: &System, once: FieldId) -> Name {
+    let description = system.field(once);
+    let FieldKind::Once(feature) = description.kind else { return description.name };
+    Name::new(&format!("{{{}}}.{}", system.class(system.feature(feature).class).name, description.name))
+}
+
 impl<'a> Scope<'a> {
     pub(crate) fn new(system: &'a System, class: ClassId, feature: FeatureId) -> Self {
         let names = system.declaration(feature).arguments.iter().map(|argument| argument.name.name);
@@ -123,12 +130,8 @@ impl<'a> Scope<'a> {
     /// A field as `holder` knows it, or else as its heirs do, or else as the class that introduces it does.
     pub(crate) fn field_name(&self, holder: &Type, field: FieldId) -> Name {
         let (system, description) = (self.system, self.system.field(field));
-        if let FieldKind::Once(feature) = description.kind {
-            return Name::new(&format!(
-                "{{{}}}.{}",
-                system.class(system.feature(feature).class).name,
-                description.name
-            ));
+        if let FieldKind::Once(_) = description.kind {
+            return once_name(system, field);
         }
         let name = |class| match system.member_for_field(class, field) {
             Some(member) => Some(member.name),

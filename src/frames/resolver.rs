@@ -3,12 +3,12 @@
 use std::sync::Arc;
 use std::sync::atomic::AtomicUsize;
 
-use super::Meaning;
 use super::short::Walks;
+use super::{Meaning, Onces};
 use crate::base::{Name, Shared};
 use crate::effects::Engine;
 use crate::notes::{Notes, Site};
-use crate::system::{ClassId, System};
+use crate::system::System;
 
 pub(crate) struct Resolver<'a> {
     pub(super) system: &'a System,
@@ -18,7 +18,7 @@ pub(crate) struct Resolver<'a> {
     pub(super) walks: Arc<Walks>,
     /// The quoted items, which all heirs read alike, and the groups as each class has them.
     pub(super) items: Shared<(Site, Name), Meaning>,
-    /// The texts that stand for lists of once results, and how many there are.
-    pub(super) bundles: Shared<(ClassId, Vec<Name>), Name>,
+    /// The items that stand for sets of once results, and how many there are.
+    pub(super) bundles: Shared<Onces, (Name, Meaning)>,
     pub(super) bundled: AtomicUsize,
 }

@@ -4,9 +4,8 @@ use std::sync::{Arc, OnceLock};
 
 use super::{Declared, Frames, Location, Subject, View};
 use crate::base::{cached, exact};
-use crate::effects::{Access, Code, Evident, Mark, May, Outcome};
+use crate::effects::{Access, Code, Evident, May, Outcome};
 use crate::ir::AssumptionKind;
-use crate::project::Role;
 use crate::system::{ClassId, Member};
 
 pub(super) const TOO_WIDE: &str = "is too wide to compare with the frame";
@@ -105,21 +104,12 @@ impl Frames<'_> {
         }
         let told: Vec<&Location> =
             rulings.iter().filter(|ruling| ruling.1.is_fault()).map(|ruling| &ruling.0.location).collect();
-        // A sketch of a library's query has trusted it with what the client's own code does, when the query calls that.
-        let is_lent = |write: &Access| {
-            matches!(write.mark, Mark::Trusted(_)) && self.judge(declared, &write.location) != Verdict::Allowed
-        };
-        let may_hold_more = !wide.is_empty() || (may.is_sketched && may.accesses.iter().any(is_lent));
-        for write in may_hold_more.then(evident).into_iter().flatten().filter(|write| is_lasting(write)).filter(counts)
-        {
+        let in_wide = (!wide.is_empty()).then(evident).into_iter().flatten();
+        for write in in_wide.filter(|write| is_lasting(write)).filter(counts) {
             let is_among = |others: &[&Location]| others.iter().any(|other| other.overlaps(&write.location));
-            if (may.is_sketched || is_among(&wide)) && !is_among(&told) {
-                // In a library's own field it may be that query's own work, whose undoing the evidence has lost.
-                let owner = self.system.field(write.location.field).owner;
-                let is_clients = owner.is_some_and(|owner| self.system.class(owner).role == Role::Reported);
+            if is_among(&wide) && !is_among(&told) {
                 let verdict = Some(self.judge(declared, &write.location)).filter(Verdict::is_fault);
-                let soften = |fault| if wide.is_empty() && !is_clients { Verdict::Undecided(INTRICATE) } else { fault };
-                rulings.extend(verdict.map(|fault| (write, soften(fault))));
+                rulings.extend(verdict.map(|fault| (write, fault)));
             }
         }
         rulings.extend(answers.implicit.iter().map(|write| (write, self.judge(declared, &write.location))));

@@ -27,7 +27,7 @@
 use super::{Rule, about_item};
 use crate::audit::{Auditor, Fault};
 use crate::base::{Name, Set};
-use crate::frames::{Clause, Declared, Frames, Item, Meaning, Scope};
+use crate::frames::{Clause, Declared, Frames, Item, Location, Meaning, Onces, Scope};
 use crate::system::FeatureId;
 
 /// The frames of the clauses that the clause of `feature` replaces, each in its own class.
@@ -79,6 +79,16 @@ impl Auditor<'_> {
         let clause = || self.frames.clause(&Scope::new(system, origin.class, feature), feature, self.overlay);
         !system.member(origin.member).inherited.is_empty()
             && clause().is_some_and(|clause| !check(self, &clause).is_empty())
+    }
+
+    /// Each clause that a routine's own would widen by these once results, with a location that it lacks.
+    pub(crate) fn onces_beyond_parents(&self, feature: FeatureId, onces: &Onces) -> Vec<(FeatureId, Location)> {
+        let (frames, mut lacking) = (self.frames, Vec::new());
+        for parent in parents(self, feature).iter().filter(|parent| !frames.models.has_model(parent.scope.class)) {
+            let beyond = frames.onces_beyond(parent, onces).map(|location| (parent.clauses[0].feature, location));
+            lacking.extend(beyond);
+        }
+        lacking
     }
 
     /// For the subjects of a routine's findings of this rule: each routine whose clause is widened, with an item as it

@@ -3,7 +3,7 @@
 use std::sync::LazyLock;
 
 use crate::effects::Causes;
-use crate::effects::sets::{Numbered, Register, Registered};
+use crate::effects::sets::{FieldSet, Numbered, Register, Registered};
 use crate::ir::Assumption;
 use crate::project::Role;
 
@@ -28,6 +28,8 @@ pub(in crate::effects) struct Notes {
     pub is_sketched: bool,
     /// Why it has paths that end in [`crate::effects::Step::Deep`].
     pub causes: Causes,
+    /// The fields that reported code assigns when an open call runs it. A library's query is trusted with none of them.
+    pub called_back: FieldSet,
 }
 
 impl Notes {
@@ -64,6 +66,7 @@ impl Notes {
         self.reported.add_all(&other.reported);
         self.is_sketched |= other.is_sketched;
         self.causes.add_all(&other.causes);
+        self.called_back.add_all(&other.called_back);
     }
 
     /// On leaving a library's query that is trusted.
