@@ -5,12 +5,14 @@
 mod edits;
 mod name;
 mod order;
+mod pairs;
 mod problem;
 mod source;
 
 pub(crate) use edits::{edits, hunks};
 pub(crate) use name::Name;
 pub(crate) use order::Order;
+pub(crate) use pairs::Pairs;
 pub(crate) use problem::{Problem, ProblemKind};
 pub(crate) use source::{Encoding, FileId, Place, Source, Span};
 

@@ -9,6 +9,8 @@ pub(crate) trait Order<T> {
     fn order_by(&mut self, compare: impl FnMut(&T, &T) -> Ordering);
     /// Each key is computed once.
     fn order_by_key<K: Ord>(&mut self, key: impl FnMut(&T) -> K);
+    /// The same, and quicker.
+    fn order_by_number(&mut self, key: impl FnMut(&T) -> u64);
 
     fn order(&mut self)
     where
@@ -34,6 +36,12 @@ impl<T> Order<T> for [T] {
             }
         }
     }
+
+    fn order_by_number(&mut self, mut key: impl FnMut(&T) -> u64) {
+        if !self.iter().map(&mut key).is_sorted() {
+            apply(self, &swaps_by_number(self.iter().map(key).zip(0..).collect()));
+        }
+    }
 }
 
 fn apply<T>(items: &mut [T], swaps: &[usize]) {
@@ -45,7 +53,17 @@ fn apply<T>(items: &mut [T], swaps: &[usize]) {
 fn swaps(count: usize, compare: &mut dyn FnMut(usize, usize) -> Ordering) -> SmallVec<[usize; 16]> {
     let mut sources: SmallVec<[usize; 16]> = (0..count).collect();
     sources.sort_by(|&a, &b| compare(a, b));
-    for at in 0..count {
+    as_swaps(sources)
+}
+
+#[inline(never)]
+fn swaps_by_number(mut keys: Vec<(u64, usize)>) -> SmallVec<[usize; 16]> {
+    keys.sort_by_key(|key| key.0);
+    as_swaps(keys.iter().map(|key| key.1).collect())
+}
+
+fn as_swaps(mut sources: SmallVec<[usize; 16]>) -> SmallVec<[usize; 16]> {
+    for at in 0..sources.len() {
         // An item at an earlier position has been swapped away from there.
         while sources[at] < at {
             sources[at] = sources[sources[at]];
@@ -63,11 +81,12 @@ mod tests {
         let mut random = fastrand::Rng::with_seed(1);
         for count in 0..200 {
             let items: Vec<(u8, usize)> = (0..count).map(|at| (random.u8(..20), at)).collect();
-            let [mut expected, mut by_key, mut compared] = [items.clone(), items.clone(), items];
+            let [mut expected, mut by_key, mut by_number, mut compared] = [(); 4].map(|()| items.clone());
             expected.sort_by_key(|item| item.0);
             by_key.order_by_key(|item| item.0);
             compared.order_by(|a, b| a.0.cmp(&b.0));
-            assert_eq!([&by_key, &compared], [&expected; 2]);
+            by_number.order_by_number(|item| item.0.into());
+            assert_eq!([&by_key, &by_number, &compared], [&expected; 3]);
         }
     }
 }

@@ -43,13 +43,17 @@ fn solve_anew(engine: &Engine, component: &Component, threads: Threads) {
     if engine.bias == Bias::Evident {
         return super::evidence::solve(engine, component, threads);
     }
-    let is_beyond = component.is_large() || component.callees().any(|callee| engine.has_no_summary(callee));
-    let callees = || component.callees().filter_map(|callee| engine.solved(callee));
+    let solved: Vec<_> =
+        component.callees().filter_map(|callee| Some(engine.summaries.get(&callee)?.clone())).collect();
+    let is_beyond = component.is_large() || solved.iter().any(Option::is_none);
+    let callees = || solved.iter().flatten();
     let is_overwhelmed =
         callees().any(|callee| callee.is_overwhelming() || (callee.is_vast() && component.is_recursive()));
     let exact = match &component.members[..] {
         _ if is_beyond || is_overwhelmed => None,
-        [(unit, plan)] if !component.is_recursive() => summarize(engine, *unit, plan).map(|summary| vec![summary]),
+        [(unit, plan)] if !component.is_recursive() => {
+            summarize(engine, *unit, plan, callees().cloned()).map(|summary| vec![summary])
+        }
         members => Fixpoint::new(engine, members).solve(),
     };
     // A callee's coarse write is no reason to give up what is exact beside it.
@@ -92,16 +96,16 @@ fn is_worth_keeping(engine: &Engine, summary: &Summary) -> bool {
 }
 
 /// The summary of a unit that is in no cycle, unless it is over budget.
-fn summarize(engine: &Engine, unit: Unit, plan: &Plan) -> Option<Arc<Summary>> {
+fn summarize(
+    engine: &Engine,
+    unit: Unit,
+    plan: &Plan,
+    mut callees: impl Iterator<Item = Arc<Summary>>,
+) -> Option<Arc<Summary>> {
     match unit {
-        Unit::Dispatch(_) => {
-            let targets = plan.callees.iter().map(|&target| engine.solved(target)).collect::<Option<_>>()?;
-            Some(summary::join(engine.binder.system, targets, Size::FULL))
-        }
+        Unit::Dispatch(_) => Some(summary::join(engine.binder.system, callees.collect(), Size::FULL)),
         _ => {
-            let is_vast =
-                plan.callees.iter().any(|&callee| engine.solved(callee).is_some_and(|summary| summary.is_vast()));
-            let grain = if is_vast { Grain::Brief } else { Grain::Detailed };
+            let grain = if callees.any(|callee| callee.is_vast()) { Grain::Brief } else { Grain::Detailed };
             analysis::summarize(engine, unit, plan, Setting { grain, ..Setting::PLAIN })
                 .map(|run| Arc::new(run.summary))
         }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::coarse::Assigned;
 use super::sets::FieldSet;
 use super::summary::Summary;
-use super::{Access, Bias, Engine, Layer, Location, Outcome, Unit};
+use super::{Access, Bias, Engine, Layer, Location, Outcome, Root, Unit};
 use crate::ir::BodyId;
 use crate::project::Role;
 use crate::system::{FeatureId, FieldId};
@@ -16,6 +16,8 @@ use crate::system::{FeatureId, FieldId};
 pub(crate) enum Mark {
     /// They leave the value as it was.
     Same,
+    /// Their field is hidden in every object that has it.
+    Concealed,
     Memo,
     /// They are made within a library's query that is trusted with them, such as this one.
     Trusted(FeatureId),
@@ -29,7 +31,7 @@ pub(crate) enum Mark {
 
 impl Mark {
     pub(crate) fn is_hidden(self) -> bool {
-        matches!(self, Self::Same | Self::Memo | Self::Trusted(_))
+        matches!(self, Self::Same | Self::Concealed | Self::Memo | Self::Trusted(_))
     }
 
     /// Marks of one kind differ only in the routine that they name, so no fixpoint waits for them.
@@ -54,6 +56,8 @@ pub(crate) enum Standing {
     Answers,
     /// A position that it may put back, it does.
     Walks,
+    /// What it restores in an argument, no code sees changed.
+    Borrows,
     /// Unless it may return Current, its doubts go, and so do the writes that [`Marking::trusts`].
     Trusted,
 }
@@ -102,6 +106,9 @@ impl Engine<'_> {
         match standing {
             Standing::Answers => write.mark.answered_by(routine),
             Standing::Walks if write.outcome == Outcome::MayReturn || is_spared() => Mark::Same,
+            Standing::Borrows if write.outcome == Outcome::Restored && write.location.root != Root::Current => {
+                Mark::Same
+            }
             Standing::Trusted if write.mark == Mark::Plain && is_trusted() => Mark::Trusted(routine),
             _ => write.mark,
         }

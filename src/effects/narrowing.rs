@@ -1,6 +1,6 @@
 //! Narrows a coarse write by types: from its root, only some of its ways lead to one of its fields.
 
-use std::sync::{Arc, LazyLock};
+use std::sync::{Arc, LazyLock, OnceLock};
 
 use super::coarse::{Assigned, Ways};
 use super::diagram::{Heirs, Star, TypeId};
@@ -23,6 +23,10 @@ pub(super) struct Narrower {
     references: Shared<TypeId, Arc<[(FieldId, TypeId)]>>,
     graphs: Shared<(TypeId, FieldSet), Option<Arc<Graph>>>,
     narrowed: Shared<(TypeId, FieldSet, FieldSet), Below>,
+    ghosts: OnceLock<FieldSet>,
+    /// The fields that [`FieldId::ANY`] does not stand for, and one copy of each set of them.
+    named: OnceLock<FieldSet>,
+    slimmed: Shared<FieldSet, FieldSet>,
     /// The fields of all that an object of a type may lead to.
     pub reached: Shared<(TypeId, super::Ghosts), FieldSet>,
 }
@@ -30,6 +34,27 @@ pub(super) struct Narrower {
 impl Engine<'_> {
     pub(super) fn possible_fields(&self, class: Option<ClassId>) -> FieldSet {
         cached(&self.binder.narrower.fields, class, || self.binder.system.possible_fields(class).collect())
+    }
+
+    pub(super) fn ghost_fields(&self) -> &FieldSet {
+        let system = self.binder.system;
+        self.binder
+            .narrower
+            .ghosts
+            .get_or_init(|| system.field_ids().filter(|&field| system.is_ghost_field(field)).collect())
+    }
+
+    /// A set without the fields that [`FieldId::ANY`] in it stands for: all but once results and ghost fields.
+    pub(super) fn without_implied(&self, fields: &FieldSet) -> FieldSet {
+        let system = self.binder.system;
+        if !fields.is_all() || fields.len() == 1 {
+            return fields.clone();
+        }
+        let is_named =
+            |&field: &FieldId| field == FieldId::ANY || system.is_memo(field) || system.is_ghost_field(field);
+        let named = self.binder.narrower.named.get_or_init(|| system.field_ids().filter(is_named).collect());
+        let left = fields.intersection(named);
+        cached(&self.binder.narrower.slimmed, left.clone(), || left)
     }
 
     fn references(&self, from: TypeId) -> Arc<[(FieldId, TypeId)]> {

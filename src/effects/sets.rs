@@ -88,8 +88,13 @@ impl Bits {
     }
 
     /// Says whether it grew.
+    #[inline]
     pub(super) fn add_all(&mut self, more: &Self) -> bool {
-        if matches!(more, Self::Empty) || more.is_subset(self) {
+        !matches!(more, Self::Empty) && self.add_some(more)
+    }
+
+    fn add_some(&mut self, more: &Self) -> bool {
+        if more.is_subset(self) {
             // Sets that are shared are quick to compare.
             if matches!(more, Self::Many(_)) && more.len() == self.len() {
                 self.clone_from(more);
@@ -121,6 +126,10 @@ impl Bits {
                 let fewer = std::mem::replace(self, more.clone());
                 self.add_all(&fewer);
             }
+            (Self::Few(ours), Self::One(bit)) if ours.len() < FEW => {
+                let at = ours.partition_point(|other| other < bit);
+                Arc::make_mut(ours).insert(at, *bit);
+            }
             _ => *self = Self::of(self.listed().iter().chain(more.listed()).copied().collect()),
         }
         true
@@ -150,7 +159,10 @@ impl FieldSet {
     }
 
     pub(super) fn is_all(&self) -> bool {
-        self.names(FieldId::ANY)
+        match &self.0 {
+            Bits::Many(many) => many.0.contains(FieldId::ANY.index()),
+            few => few.listed().first() == Some(&FieldId::ANY.0),
+        }
     }
 
     pub(super) fn is_vast(&self) -> bool {
@@ -184,8 +196,31 @@ impl FieldSet {
         self.0.add_all(&more.0)
     }
 
+    /// The same, for a set in which [`FieldId::ANY`] makes the others needless.
+    pub(super) fn widen(&mut self, more: &Self) -> bool {
+        match (self.is_all(), more.is_all()) {
+            (true, _) => false,
+            (false, true) => std::mem::replace(self, Self::of(FieldId::ANY)) != *self,
+            (false, false) => self.add_all(more),
+        }
+    }
+
     pub(super) fn iter(&self) -> impl Iterator<Item = FieldId> {
         self.0.ones().map(FieldId::new)
+    }
+
+    /// The fields that both name.
+    pub(super) fn intersection(&self, other: &Self) -> Self {
+        match (&self.0, &other.0) {
+            _ if self.0.is_subset(&other.0) => self.clone(),
+            (Bits::Many(ours), Bits::Many(theirs)) => {
+                let mut both = ours.0.clone();
+                both.intersect_with(&theirs.0);
+                both.ones().map(FieldId::new).collect()
+            }
+            (Bits::Many(_), _) => other.intersection(self),
+            _ => self.iter().filter(|&field| other.names(field)).collect(),
+        }
     }
 
     /// Those of its fields that `other` has, in order.

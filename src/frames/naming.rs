@@ -53,7 +53,8 @@ pub(super) static ITEMS: LazyLock<Name> = LazyLock::new(|| Name::new("[]"));
 pub(crate) fn once_name(system: &System, once: FieldId) -> Name {
     let description = system.field(once);
     let FieldKind::Once(feature) = description.kind else { return description.name };
-    Name::new(&format!("{{{}}}.{}", system.class(system.feature(feature).class).name, description.name))
+    let class = system.class(system.feature(feature).class).name;
+    *description.spelling.get_or_init(|| Name::new(&format!("{{{class}}}.{}", description.name)))
 }
 
 impl<'a> Scope<'a> {

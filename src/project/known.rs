@@ -14,12 +14,12 @@ pub(crate) enum Kind {
     Block,
     Console,
     Mover,
-
     Outward,
     Reader,
     Maker,
     Positioner,
     Walker,
+    Borrower,
     Emptier,
     Setting,
     String,

@@ -3,6 +3,9 @@
 //! One branch fills the attribute, and the other only copies. Afterwards each variable must hold the same attribute,
 //! whichever branch ran.
 
+use std::cell::LazyCell;
+use std::rc::Rc;
+
 use super::Secrets;
 use super::names::{assigned_in, named, names_in, names_of, variable};
 use super::scratch::{Flow, Subject};
@@ -15,8 +18,8 @@ pub(super) struct Guard<'g> {
     pub secrets: &'g Secrets<'g>,
     pub getter: FeatureId,
     pub field: FieldId,
-    /// The routines that may assign the field.
-    setters: Set<FeatureId>,
+    /// The routines that may assign the field, other than through the getter.
+    setters: Rc<Set<FeatureId>>,
     pub before: &'g [Instruction],
     pub condition: &'g Expr,
     fills_if_true: bool,
@@ -47,7 +50,7 @@ impl<'g> Guard<'g> {
         let routine = secrets.system.routine(getter).filter(|routine| routine.rescue.is_none())?;
         let Body::Do(body) = &routine.body else { return None };
         let assigners = secrets.uses_of(field).iter().filter(|usage| usage.assigns()).map(|usage| usage.routine);
-        let setters = secrets.callers(assigners, |caller| caller != getter);
+        let setters = LazyCell::new(|| Rc::new(secrets.callers(assigners, |caller| caller != getter)));
         let guard = |(at, instruction): (usize, &'g Instruction)| {
             let InstructionKind::If { branches, otherwise } = &instruction.kind else { return None };
             let [(condition, then)] = &branches[..] else { return None };

@@ -52,6 +52,7 @@ pub(crate) struct Secrets<'a> {
     fields: Vec<OnceLock<Option<Box<Secret>>>>,
     uses: Vec<OnceLock<Box<[Use]>>>,
     exposed: Vec<OnceLock<bool>>,
+    callers: Vec<OnceLock<Box<[FeatureId]>>>,
     /// Whether a feature of a class is exported to some text that calls its name.
     befriended: Shared<(ClassId, Seed), bool>,
     real_state: Shared<FieldId, bool>,
@@ -74,6 +75,7 @@ impl<'a> Secrets<'a> {
             fields,
             uses,
             exposed,
+            callers: unknown(system.feature_count()),
             befriended: Shared::default(),
             real_state: Shared::default(),
             calling_out: OnceLock::new(),

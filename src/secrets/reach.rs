@@ -116,6 +116,14 @@ impl Secrets<'_> {
         self.is_exposed(routine) && (!self.is_creator(routine) || is_named())
     }
 
+    fn direct_callers(&self, routine: FeatureId) -> &[FeatureId] {
+        self.callers[routine.index()].get_or_init(|| {
+            let mut callers: Vec<FeatureId> = self.uses(routine).map(|usage| usage.routine).collect();
+            callers.dedup();
+            callers.into()
+        })
+    }
+
     /// These routines and those that call them, as far as `goes_on` says.
     pub(super) fn callers(
         &self,
@@ -126,7 +134,7 @@ impl Secrets<'_> {
         let mut found: Set<FeatureId> = pending.iter().copied().collect();
         while let Some(next) = pending.pop() {
             if goes_on(next) {
-                pending.extend(self.uses(next).map(|usage| usage.routine).filter(|&caller| found.insert(caller)));
+                pending.extend(self.direct_callers(next).iter().copied().filter(|&caller| found.insert(caller)));
             }
         }
         found

@@ -121,7 +121,8 @@ fn class(Candidate { text, input }: Candidate) -> Class {
 
 impl System {
     pub(super) fn add_field(&mut self, name: Name, kind: FieldKind, owner: Option<ClassId>) -> FieldId {
-        self.fields.push(Field { name, kind, owner, is_scalar: kind == FieldKind::Size, is_weak: false });
+        let is_scalar = kind == FieldKind::Size;
+        self.fields.push(Field { name, kind, owner, is_scalar, is_weak: false, spelling: Default::default() });
         FieldId::new(self.fields.len() - 1)
     }
 

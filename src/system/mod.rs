@@ -205,6 +205,8 @@ pub(crate) struct Field {
     pub is_scalar: bool,
     /// Whether a store may leave the old value visible: it stands for many slots, or its object may be a copy.
     pub is_weak: bool,
+    /// For a once result: with its class, once that has been asked for.
+    pub spelling: std::sync::OnceLock<Name>,
 }
 
 impl FieldId {

@@ -60,6 +60,7 @@ impl Type {
     fn map_actuals(&self, map: impl Fn(&Type) -> Type) -> Type {
         let bounded = |actual| Some(map(actual)).filter(|ty| ty.size() <= MAX_TYPE_SIZE).unwrap_or(Type::Any);
         match self {
+            Type::Class(_, Some(actuals)) if matches!(actuals[..], [Type::Class(_, None)]) => self.clone(),
             Type::Class(class, Some(actuals)) => Type::Class(*class, Some(actuals.iter().map(bounded).collect())),
             Type::Tuple(labels, actuals) => Type::Tuple(labels.clone(), actuals.iter().map(bounded).collect()),
             other => other.clone(),

@@ -118,7 +118,7 @@ fn a_librarys_large_query_is_not_trusted_with_its_clients_is_equal() {
     let in_a_string = client.replace("hits: INTEGER", "hits: STRING").replace("hits := hits + 1", "hits.wipe_out");
     let tree = Tree::of(&[("lib/finder.e", &library), ("user.e", &in_a_string)]);
     let findings = tree.run("check --format json --only USER user.e -l lib").findings();
-    assert_eq!(findings, ["missing-modifies USER.run k.hits.*"]);
+    assert_eq!(findings, ["missing-modifies USER.run k.hits.count"]);
 }
 
 #[test]

@@ -79,7 +79,7 @@ impl Analysis<'_> {
             let targets = targets.into_iter().filter(|_| effect.on_return);
             stores.extend(targets.map(|target| (strength, target, effect.field, values, effect.outcome)));
         }
-        stores.order_by_key(|store| store.0 == Strength::Strong);
+        stores.order_by_number(|store| (store.0 == Strength::Strong).into());
         for (strength, target, field, values, outcome) in stores {
             let is_put_back = matches!(outcome, Outcome::SetBack | Outcome::MayReturn);
             let before =

@@ -28,7 +28,7 @@ impl Analysis<'_> {
     }
 
     pub(super) fn draft(&mut self, exit: Option<State>) -> Draft {
-        let mut effects = Vec::new();
+        let mut effects = Vec::with_capacity(exit.as_ref().map_or(0, |state| state.cells.len()));
         for (state, cell) in exit.iter().flat_map(|state| state.cells.iter().map(move |cell| (state, cell))) {
             let is_outside = self.diagram[cell.node].is_outside;
             if !is_outside && !cell.values.has_objects() {
@@ -84,7 +84,7 @@ impl Analysis<'_> {
                 ..Effect::weak(node, field, values, Witness(None))
             });
         }
-        effects.order_by_key(|effect| (effect.field, effect.node));
+        effects.order_by_number(Effect::rank);
         let mut draft = Draft {
             effects,
             result: exit.map(|state| state[Var::RESULT]),

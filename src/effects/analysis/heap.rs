@@ -1,6 +1,7 @@
 //! Loads and stores. This is the one place that defines mutation, and aliasing on entry.
 
 use fixedbitset::FixedBitSet;
+use smallvec::SmallVec;
 
 use super::Analysis;
 use super::state::{Cell, History, State, Strength};
@@ -12,7 +13,7 @@ use crate::effects::trace::Action;
 use crate::effects::{Mark, Mode, Outcome, budget};
 use crate::system::{ClassId, FieldId};
 
-type Found = smallvec::SmallVec<[Values; 8]>;
+type Found = SmallVec<[Values; 8]>;
 
 /// Answers that do not depend on the state.
 #[derive(Default)]
@@ -46,14 +47,19 @@ impl Analysis<'_> {
 
     fn load_each(&mut self, state: &State, holders: Values, field: FieldId) -> Values {
         let mut found = Found::new();
+        let (coarse, alike) = (state.range(FieldId::ANY), state.range(field));
+        let count = coarse.len() + alike.len();
+        let cells = std::cell::OnceCell::new();
         for holder in self.diagram.nodes(holders) {
             self.diagram.work += 1;
             if !self.diagram.may_have(holder, field) {
-                found.extend((holder == NodeId::ASSUMED).then_some(Values::one(holder)));
+                if holder == NodeId::ASSUMED {
+                    found.push(Values::one(holder));
+                }
                 continue;
             }
             let own_cell = state.cell(holder, field);
-            found.extend(own_cell.map(|cell| cell.values));
+            own_cell.into_iter().for_each(|cell| found.push(cell.values));
             let is_outside = self.diagram[holder].is_outside;
             if state.is_opened
                 && (self.fresh.escaped.contains(&holder) || (is_outside && own_cell.is_some_and(|cell| !cell.may_keep)))
@@ -61,7 +67,11 @@ impl Analysis<'_> {
                 found.extend(self.trust(field).map(Values::one));
             }
             if is_outside {
-                self.load_outside(state, holder, field, own_cell, &mut found)
+                let cells = cells.get_or_init(|| {
+                    let coarse = state.cells[coarse.clone()].iter().filter(|cell| self.coarse.concerns(cell, field));
+                    coarse.chain(&state.cells[alike.clone()]).collect::<SmallVec<[&Cell; 16]>>()
+                });
+                self.load_outside(state, (holder, field), own_cell, (cells, count), &mut found)
             } else {
                 self.load_fresh(state, holder, field, own_cell, &mut found)
             }
@@ -87,12 +97,13 @@ impl Analysis<'_> {
     }
 
     /// After a store to `m.f`, a load of `n.f` sees the value too, unless `m` and `n` cannot be one object.
+    /// `cells` may be of the field, and take `steps` to find.
     fn load_outside(
         &mut self,
         state: &State,
-        holder: NodeId,
-        field: FieldId,
+        (holder, field): (NodeId, FieldId),
         own_cell: Option<Cell>,
+        (cells, steps): (&[&Cell], usize),
         found: &mut Found,
     ) {
         // Evidence follows basic values as it does references.
@@ -111,15 +122,15 @@ impl Analysis<'_> {
         }
         let mut may_keep = own_cell.is_none_or(|cell| cell.may_keep);
         if own_cell.is_none_or(|cell| !cell.is_last) {
-            for cell in state.cells[state.range(FieldId::ANY)].iter().chain(&state.cells[state.range(field)]) {
-                self.diagram.work += 1;
-                if self.coarse.concerns(cell, field) && self.is_seen_from(state, cell, holder) {
+            self.diagram.work += steps;
+            for cell in cells {
+                if self.is_seen_from(state, cell, holder) {
                     may_keep |= cell.may_keep;
-                    found.push(if is_scalar && cell.values != Values::EMPTY {
-                        Values::VOID
-                    } else {
-                        self.seen_as(cell, entry)
-                    });
+                    let is_unknown = is_scalar && cell.values != Values::EMPTY;
+                    let values = if is_unknown { Values::VOID } else { self.seen_as(cell, entry) };
+                    if !found.iter().rev().take(8).any(|&known| known == values) {
+                        found.push(values);
+                    }
                 }
             }
         }
@@ -193,12 +204,12 @@ impl Analysis<'_> {
             };
             cell.values.has_objects() && !self.diagram.system.field(cell.field).is_scalar && is_on_way()
         };
-        let (mut edges, mut inner): (Vec<Cell>, Vec<Cell>) =
+        let (mut edges, mut inner): (Vec<&Cell>, Vec<&Cell>) =
             state.cells.iter().filter(follows).partition(|cell| self.diagram[cell.node].is_outside);
         inner.sort_unstable_by_key(|cell| cell.node);
         let mut inner_left = inner.len();
         let mut pending = self.diagram.nodes(from);
-        let (mut found, mut seen) = (Nodes::new(), FixedBitSet::new());
+        let (mut found, mut seen) = (Nodes::new(), FixedBitSet::with_capacity(self.diagram.len()));
         if state.is_opened {
             let certain = edges.iter().filter(|cell| !cell.may_keep);
             pending.extend(certain.filter_map(|cell| self.trust(cell.field)));
@@ -212,7 +223,9 @@ impl Analysis<'_> {
             let is_outside = self.diagram[node].is_outside;
             let reached = if is_outside { self.diagram.extend(node, step) } else { node };
             found.push(reached);
-            pending.extend(self.fresh.scrambled.contains(&node).then_some(self.fresh.unknown));
+            if self.fresh.scrambled.contains(&node) {
+                pending.push(self.fresh.unknown);
+            }
             if state.is_opened && self.fresh.escaped.contains(&node) {
                 let fields = if let Step::Star(star) = step { &star.fields[..] } else { &[FieldId::ANY] };
                 pending.extend(fields.iter().filter_map(|&field| self.trust(field)));
@@ -222,12 +235,12 @@ impl Analysis<'_> {
                 for cell in
                     inner[inner.partition_point(|cell| cell.node < node)..].iter().take_while(|cell| cell.node == node)
                 {
-                    pending.extend(diagram.nodes(cell.values));
+                    diagram.push_nodes(cell.values, &mut pending);
                     inner_left -= 1;
                 }
                 continue;
             }
-            let leaves = |cell: &mut Cell| match step {
+            let leaves = |cell: &mut &Cell| match step {
                 _ if diagram.is_onces(cell.node) => diagram[node].root == cell.node,
                 Step::Inside => {
                     diagram.prefixes(cell.node).any(|prefix| diagram.covers(node, prefix) || prefix == reached)
@@ -235,7 +248,7 @@ impl Analysis<'_> {
                 _ if diagram.is_evident => diagram.covers(reached, cell.node),
                 _ => diagram.may_have(reached, cell.field) && diagram.are_compatible(reached, cell.node),
             };
-            edges.extract_if(.., leaves).for_each(|cell| pending.extend(diagram.nodes(cell.values)));
+            edges.extract_if(.., leaves).for_each(|cell| diagram.push_nodes(cell.values, &mut pending));
         }
         found.push(NodeId::VOID);
         found
@@ -320,15 +333,18 @@ impl Analysis<'_> {
         {
             values = Values::VOID;
         }
+        let position = state.position(node, field);
         if is_outside && (values != Values::EMPTY || own_entry.is_some()) {
-            let range = if field == FieldId::ANY { 0..state.cells.len() } else { state.range(field) };
-            for at in range {
+            let (Ok(middle) | Err(middle)) = position;
+            let is_alike = |cell: &&Cell| cell.field == field || field == FieldId::ANY;
+            let (before, after) = state.cells.split_at(middle);
+            let first = middle - before.iter().rev().take_while(is_alike).count();
+            for at in first..middle + after.iter().take_while(is_alike).count() {
                 if state.cells[at].is_last && state.may_alias(&self.diagram, node, state.cells[at].node) {
                     state.cells[at].is_last = false;
                 }
             }
         }
-        let position = state.position(node, field);
         let history = position.map_or(History::UNCHANGED, |at| state.cells[at].history);
         let history = history.after(self.running.span.start, own_entry.is_some(), values != Values::EMPTY);
         let (may_keep, is_last) = (!is_strong || own_entry.is_some(), is_strong && is_outside);

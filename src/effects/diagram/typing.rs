@@ -1,14 +1,12 @@
 //! What static types say of nodes: which fields they can have, and which can be one object.
 
-use std::sync::atomic::{AtomicU32, Ordering};
-
 use super::{Diagram, NodeId, Star, Step};
-use crate::effects::{Shared, cached};
+use crate::base::{Pairs, Shared, cached};
 use crate::ir::{Origins, Program};
 use crate::system::{Actuals, ClassId, FieldId, FieldKind, System, Type};
 
 /// An interned type, with what is asked of it most. Its number differs between runs, so it has no order.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Eq)]
 pub(in crate::effects) struct TypeId {
     number: u32,
     /// `None` if it may be any class.
@@ -17,10 +15,22 @@ pub(in crate::effects) struct TypeId {
     pub actuals: Actuals,
 }
 
+impl PartialEq for TypeId {
+    fn eq(&self, other: &Self) -> bool {
+        self.number == other.number
+    }
+}
+
+impl std::hash::Hash for TypeId {
+    fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
+        self.number.hash(state);
+    }
+}
+
 impl TypeId {
     pub(in crate::effects) const ANY: Self = Self { number: 0, class: None, is_basic: false, actuals: [None; 2] };
     /// That of the holder of all once results, in a sketch.
-    pub(in crate::effects) const ONCES: Self = Self { number: u32::MAX, ..Self::ANY };
+    pub(in crate::effects) const ONCES: Self = Self { number: 1, ..Self::ANY };
 }
 
 /// The types that nodes have had, shared by all diagrams.
@@ -28,24 +38,24 @@ pub(in crate::effects) struct Types<'a> {
     system: &'a System,
     origins: &'a Origins<'a>,
     ids: Shared<Type, TypeId>,
-    types: Shared<u32, Type>,
-    count: AtomicU32,
-    fields: Shared<(u32, FieldId), TypeId>,
-    inherited: Shared<(u32, FieldId), TypeId>,
+    /// By number.
+    types: boxcar::Vec<(TypeId, Type)>,
+    fields: Pairs,
+    inherited: Pairs,
     stars: Shared<(u32, Star), TypeId>,
-    overlaps: Shared<(u32, u32), bool>,
-    narrowings: Shared<(u32, u32), TypeId>,
+    overlaps: Pairs,
+    narrowings: Pairs,
 }
 
 impl<'a> Types<'a> {
     pub(in crate::effects) fn new(program: &'a Program<'a>) -> Self {
-        let (ids, types, fields, inherited, stars, overlaps, narrowings) = Default::default();
+        let (ids, fields, inherited, stars, overlaps, narrowings) = Default::default();
+        let types = [TypeId::ANY, TypeId::ONCES].into_iter().map(|id| (id, Type::Any)).collect();
         Self {
             system: program.system,
             origins: &program.origins,
             ids,
             types,
-            count: AtomicU32::new(1),
             fields,
             inherited,
             stars,
@@ -64,27 +74,29 @@ impl<'a> Types<'a> {
             return *known;
         }
         *self.ids.entry(ty.clone()).or_insert_with(|| {
-            let number = self.count.fetch_add(1, Ordering::Relaxed);
-            let actuals = self.system.actual_bounds(None, &ty);
-            let id = TypeId { number, class: Some(class), is_basic: self.system.is_basic(&ty), actuals };
-            self.types.insert(number, ty);
-            id
+            let (actuals, is_basic) = (self.system.actual_bounds(None, &ty), self.system.is_basic(&ty));
+            let id = |number: usize| TypeId { number: number as u32, class: Some(class), is_basic, actuals };
+            id(self.types.push_with(|number| (id(number), ty)))
         })
     }
 
-    fn get(&self, id: TypeId) -> Type {
-        self.types.get(&id.number).map_or(Type::Any, |ty| ty.clone())
+    fn get(&self, id: TypeId) -> &Type {
+        &self.types[id.number as usize].1
+    }
+
+    fn cached(&self, cache: &Pairs, (a, b): (u32, u32), compute: impl FnOnce() -> Type) -> TypeId {
+        self.types[cache.get(a, b, || self.id(compute()).number) as usize].0
     }
 
     /// The type of what `step` leads to.
     pub(in crate::effects) fn after(&self, from: TypeId, step: &Step) -> TypeId {
         match step {
             Step::Field(field) => {
-                cached(&self.fields, (from.number, *field), || self.id(self.field_type(&self.get(from), *field)))
+                self.cached(&self.fields, (from.number, field.0), || self.field_type(self.get(from), *field))
             }
             Step::Star(star) => match from.class {
                 Some(class) => cached(&self.stars, (from.number, star.clone()), || {
-                    self.id(self.star_type(self.get(from), class, star))
+                    self.id(self.star_type(self.get(from).clone(), class, star))
                 }),
                 None => TypeId::ANY,
             },
@@ -101,8 +113,8 @@ impl<'a> Types<'a> {
             .zip(from.class)
             .filter(|&(owner, class)| owner != class && system.inherits(owner, class));
         let Some((heir, _)) = heir else { return self.after(from, &Step::Field(field)) };
-        cached(&self.inherited, (from.number, field), || {
-            self.id(self.field_type(&system.seen_as(&self.get(from), heir).unwrap_or(Type::Any), field))
+        self.cached(&self.inherited, (from.number, field.0), || {
+            self.field_type(&system.seen_as(self.get(from), heir).unwrap_or(Type::Any), field)
         })
     }
 
@@ -145,10 +157,13 @@ impl<'a> Types<'a> {
         let (Some(class), Some(bounding)) = (ty.class, bound.class) else {
             return if bound.class.is_some() { (ty != TypeId::ONCES).then_some(bound) } else { Some(ty) };
         };
+        if ty == bound {
+            return Some(ty);
+        }
         let system = self.system;
         let seen_as = |from, class| {
-            cached(&self.narrowings, (ty.number, bound.number), || {
-                self.id(system.seen_as(&self.get(from), class).unwrap_or(Type::Class(class, None)))
+            self.cached(&self.narrowings, (ty.number, bound.number), || {
+                system.seen_as(self.get(from), class).unwrap_or(Type::Class(class, None))
             })
         };
         let is_bare = ty.actuals == [None; 2];
@@ -183,7 +198,7 @@ impl<'a> Types<'a> {
     fn derivations_overlap(&self, a: TypeId, b: TypeId) -> bool {
         let is_trivial = a == b || a.class != b.class || a.actuals == [None; 2] || b.actuals == [None; 2];
         is_trivial
-            || cached(&self.overlaps, (a.number, b.number), || self.system.may_be_both(&self.get(a), &self.get(b)))
+            || self.overlaps.get(a.number, b.number, || self.system.may_be_both(self.get(a), self.get(b)).into()) == 1
     }
 }
 

@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use fixedbitset::FixedBitSet;
 use smallvec::{SmallVec, smallvec};
 
 use super::{Diagram, NodeId, Step};
@@ -25,6 +26,12 @@ impl Values {
 
     pub(in crate::effects) fn only(self) -> Option<NodeId> {
         (self.0 & 1 == 0).then_some(NodeId(self.0 >> 1))
+    }
+
+    /// Whether it has members, and is not among some sets yet. It is then put in.
+    pub(in crate::effects) fn is_new_to(self, seen: &mut FixedBitSet) -> bool {
+        let is_new = self != Self::EMPTY && !seen.contains(self.0 as usize);
+        is_new.then(|| seen.grow_and_insert(self.0 as usize)).is_some()
     }
 
     pub(in crate::effects) fn has_objects(self) -> bool {
@@ -138,7 +145,12 @@ impl Diagram<'_> {
             }
             let mut row = std::mem::take(&mut self.sets.covered[wide.index()]);
             row.resize(self.len(), None);
-            nodes.retain(|node| !*row[node.index()].get_or_insert_with(|| self.subsumes(wide, *node)));
+            let (passes, root) = (self[wide].passes, self[wide].root);
+            nodes.retain(|node| {
+                self[*node].root != root
+                    || self[*node].passes & !passes != 0
+                    || !*row[node.index()].get_or_insert_with(|| self.subsumes(wide, *node))
+            });
             self.sets.covered[wide.index()] = row;
         }
     }
@@ -178,7 +190,7 @@ impl Diagram<'_> {
         }
     }
 
-    fn push_nodes(&self, values: Values, nodes: &mut Nodes) {
+    pub(in crate::effects) fn push_nodes(&self, values: Values, nodes: &mut Nodes) {
         match values.only() {
             Some(node) => nodes.push(node),
             None => nodes.extend_from_slice(self.sets.table.get(values.0 as usize >> 1).map_or(&[], |set| set)),

@@ -32,6 +32,7 @@ pub(super) fn summary(fates: &Fates, member: usize) -> Summary {
     roots.iter().for_each(|used| builder.write(used, &used.fate.quiet));
     builder.leave_open();
     builder.draft.result = Some(builder.values(|_, held| fates.leaves(held, Exit::Result(member))));
+    builder.diagram.ways.fields = net.engine.without_implied(&builder.diagram.ways.fields);
     Summary { is_sketch: true, ..builder.draft.finish(&mut builder.diagram, Size::FULL) }
 }
 
@@ -112,7 +113,8 @@ impl Builder<'_> {
         self.draft.effects.push(Effect::weak(node, field, values, witness));
     }
 
-    fn store_coarsely(&mut self, node: NodeId, assigned: Assigned, witness: Witness) {
+    fn store_coarsely(&mut self, node: NodeId, mut assigned: Assigned, witness: Witness) {
+        assigned.sets_mut().into_iter().for_each(|set| *set = self.engine.without_implied(set));
         if !assigned.is_empty() {
             let values = self.values(|_, held| assigned.sets().iter().any(|set| set.meets(&held.fields)));
             self.draft

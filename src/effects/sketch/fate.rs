@@ -92,6 +92,12 @@ impl Fate {
     pub(super) fn is_vast(&self) -> bool {
         self.shown.ways.is_vast()
     }
+
+    /// Whether all that the objects reach may be changed, and be kept anywhere.
+    fn is_total(&self) -> bool {
+        let sets = [&self.shown.assigned.shown, &self.shown.ways.fields, &self.held.fields, &self.held.ways.fields];
+        sets.iter().all(|set| set.is_all())
+    }
 }
 
 /// The first thing that is done with an object.
@@ -232,8 +238,9 @@ impl<'n> Fates<'n> {
             self.all.push(self.fate_of_act(id));
         }
         let (mut all, mut of_group) = (std::mem::take(&mut self.all), std::mem::take(&mut self.of_group));
-        // In a large component the vast fates are one, or thousands of groups would each have their own sets.
-        let vast = budget::is_large(self.typed.net.members).then_some(all.len() as u32);
+        // The total fates are one, and in a large component so are the vast ones. Else each group would have its own sets.
+        let (vast, is_large) = (all.len() as u32, budget::is_large(self.typed.net.members));
+        let has_ghosts = self.typed.names_ghost_field();
         all.push(Fate::default());
         let (nodes, mut ends) = (&self.typed.nodes, Vec::new());
         let seeds = self.typed.net.seeds.iter().filter_map(|&seed| self.typed.seeded(seed));
@@ -253,22 +260,32 @@ impl<'n> Fates<'n> {
             ends.sort_unstable();
             ends.dedup();
             // The latest fate is the likeliest to have all the others, and is then shared.
-            let mut position = vast.filter(|vast| ends.contains(vast)).or(ends.last().copied()).unwrap_or(0);
+            let mut position = if ends.contains(&vast) { vast } else { ends.last().copied().unwrap_or(0) };
             ends.retain(|&end| end != position);
-            if position != 0 && (!ends.is_empty() || arrows().any(|(_, arrow)| matches!(arrow, Arrow::Load(..)))) {
-                let is_vast = Some(position) == vast;
+            // Only once results and ghost fields count beside any field.
+            let may_name = || has_ghosts || cycle.iter().any(|group| nodes[group.index()].ty == TypeId::ONCES);
+            if position == vast && all[vast as usize].is_total() && !may_name() {
+                for &end in &ends {
+                    let (mark, exits) = (all[end as usize].shown.mark, all[end as usize].held.exits.clone());
+                    let total = &mut all[vast as usize];
+                    total.shown.mark = total.shown.mark.max(mark);
+                    total.held.exits.add_all(&exits);
+                }
+            } else if position != 0 && (!ends.is_empty() || arrows().any(|(_, arrow)| matches!(arrow, Arrow::Load(..))))
+            {
+                let is_vast = position == vast;
                 let mut fate =
                     if is_vast { std::mem::take(&mut all[position as usize]) } else { all[position as usize].clone() };
                 let mut has_grown = ends.iter().rfold(false, |grown, &end| fate.absorb(&all[end as usize]) | grown);
                 for (holder, arrow) in arrows() {
                     let Arrow::Load(label, _) = arrow else { continue };
-                    let is_own = end(arrow) == WITHIN || Some(end(arrow)) == vast;
+                    let is_own = end(arrow) == WITHIN || end(arrow) == vast;
                     let parts = if is_own { &fate } else { &all[end(arrow) as usize] }.parts();
                     has_grown |= fate.lengthen(parts, &self.steps(label, holder));
                 }
                 if is_vast {
                     all[position as usize] = fate;
-                } else if let Some(vast) = vast.filter(|_| fate.is_vast()) {
+                } else if fate.is_total() || (is_large && fate.is_vast()) {
                     all[vast as usize].absorb(&fate);
                     position = vast;
                 } else if has_grown {

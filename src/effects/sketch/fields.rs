@@ -20,6 +20,15 @@ pub(super) struct Fields {
     connected: (usize, usize),
 }
 
+impl Fields {
+    pub(super) fn for_points(count: usize) -> Self {
+        let mut fields = Self::default();
+        fields.outlets.reserve(count / 2);
+        fields.drained.reserve(count);
+        fields
+    }
+}
+
 impl Typed<'_> {
     /// The group of the objects of a type that an act stores.
     pub(super) fn store(&mut self, act: ActId, ty: TypeId) -> Group {
@@ -60,6 +69,17 @@ impl Typed<'_> {
         Some(end)
     }
 
+    /// Whether a ghost field is read or written, which no wildcard stands for.
+    pub(super) fn names_ghost_field(&self) -> bool {
+        let ghosts = self.net.engine.ghost_fields();
+        let has_ghost = |fields: &FieldSet| ghosts.iter().any(|ghost| fields.names(ghost));
+        let is_written =
+            |act: &Act| matches!(act, Act::Write(assigned, _) if assigned.sets().into_iter().any(has_ghost));
+        self.fields.loads.iter().any(|load| matches!(load.0, Label::Field(field) if ghosts.names(field)))
+            || self.net.labels.iter().any(|ways| has_ghost(&ways.fields))
+            || self.net.acts.iter().any(is_written)
+    }
+
     /// Leads each store to the loads that may see it.
     pub(super) fn connect_fields(&mut self) {
         let (stores, loads) =
@@ -85,9 +105,10 @@ impl Typed<'_> {
             };
             let others = wide.iter().filter(|(ways, _)| ways.has_all_onces || ways.fields.meets(&fields));
             for &outlet in loaded.among(&fields).flat_map(|field| &by_field[&field]).chain(others.map(|load| &load.1)) {
-                if self.net.engine.binder.types.overlap(ty, self.net.stations[outlet.index()].bound) {
-                    let end = self.arrive(outlet, ty);
-                    self.nodes[stored.index()].arrows.extend(end.map(|end| (Arrow::Same(end), 0)));
+                if self.net.engine.binder.types.overlap(ty, self.net.stations[outlet.index()].bound)
+                    && let Some(end) = self.arrive(outlet, ty)
+                {
+                    self.nodes[stored.index()].arrows.push((Arrow::Same(end), 0));
                 }
             }
         }

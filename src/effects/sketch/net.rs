@@ -220,6 +220,7 @@ impl<'n> Net<'n> {
             place: None,
             grown: None,
         };
+        net.act_ids.reserve(64);
         net.assumed = net.seed(TypeId::ANY);
         for (position, signature) in members.iter().enumerate() {
             let mut entry = net.entry(signature, budget::operand_types(members.len()));

@@ -27,15 +27,15 @@ impl Stores {
         let effects = summary.effects.iter().map(|effect| (&effect.node, effect.assigned().all(), &effect.values));
         let mut all = Self::default();
         for (_, fields, values) in effects.chain(transients).filter(|store| is_old(store.0)) {
-            all.changed.add_all(&fields);
-            values.iter().any(is_object).then(|| all.redirected.add_all(&fields));
+            all.changed.widen(&fields);
+            values.iter().any(is_object).then(|| all.redirected.widen(&fields));
         }
         all
     }
 
     /// Says whether it grew.
     fn absorb(&mut self, other: &Self) -> bool {
-        self.changed.add_all(&other.changed) | self.redirected.add_all(&other.redirected)
+        self.changed.widen(&other.changed) | self.redirected.widen(&other.redirected)
     }
 }
 
@@ -45,13 +45,16 @@ pub(super) struct Runs {
     pairs: Vec<(Site, usize)>,
     /// What each may store, with the open calls that those make in turn.
     stores: Map<Site, Stores>,
+    of_entry: Map<usize, Stores>,
 }
 
 impl Typed<'_> {
     pub(super) fn note_run(&mut self, site: Site, entry: usize) {
         let solved = self.net.entries[entry].solved.as_ref();
         let stores = self.runs.stores.entry(site).or_default();
-        solved.into_iter().for_each(|solved| _ = stores.absorb(&Stores::of(&solved.summary)));
+        if let Some(solved) = solved {
+            stores.absorb(self.runs.of_entry.entry(entry).or_insert_with(|| Stores::of(&solved.summary)));
+        }
         self.runs.pairs.extend(solved.is_none_or(|solved| !solved.sites.is_empty()).then_some((site, entry)));
     }
 
@@ -87,10 +90,11 @@ impl Typed<'_> {
         // What has no summary here may make any store of the sketch.
         let anything = std::cell::LazyCell::new(|| {
             let mut all = Stores::default();
-            for act in &self.net.acts {
+            // The latest are the likeliest to be those of a gap.
+            for act in self.net.acts.iter().rev() {
                 match act {
-                    Act::Write(assigned, _) => _ = all.changed.add_all(&assigned.all()),
-                    Act::Keep(fields) => _ = all.redirected.add_all(fields),
+                    Act::Write(assigned, _) => assigned.sets().into_iter().for_each(|set| _ = all.changed.widen(set)),
+                    Act::Keep(fields) => _ = all.redirected.widen(fields),
                     Act::Leave(_) => {}
                 }
             }

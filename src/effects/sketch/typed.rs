@@ -53,7 +53,8 @@ pub(super) struct Typed<'n> {
 impl<'n> Typed<'n> {
     pub(super) fn of(mut net: Net<'n>) -> Self {
         (net.grown, net.place) = (Some(Vec::new()), None);
-        let (nodes, fields, opens, runs, at, pending) = Default::default();
+        let (opens, runs, at, pending) = Default::default();
+        let (nodes, fields) = (Vec::with_capacity(2 * net.stations.len()), Fields::for_points(net.stations.len()));
         let mut this = Self { net, nodes, fields, opens, runs, at, pending, seeded: 0 };
         loop {
             this.spread();
@@ -91,6 +92,7 @@ impl<'n> Typed<'n> {
             let Node { point: Some(point), followed, .. } = self.nodes[group.index()] else { continue };
             let count = self.net.stations[point.index()].ways.len() as u32;
             self.nodes[group.index()].followed = count;
+            self.nodes[group.index()].arrows.reserve_exact((count - followed) as usize * usize::from(followed == 0));
             for position in followed..count {
                 self.follow(group, self.net.stations[point.index()].ways[position as usize].0, position);
             }
@@ -111,7 +113,9 @@ impl<'n> Typed<'n> {
     pub(super) fn arrive(&mut self, point: Point, ty: TypeId) -> Option<Group> {
         let station = &self.net.stations[point.index()];
         let mut ty = self.net.engine.binder.types.narrowed(ty, station.bound)?;
-        self.at.resize_with(self.net.stations.len(), Default::default);
+        if self.at.len() <= point.index() {
+            self.at.resize_with(self.net.stations.len(), Default::default);
+        }
         let groups = &self.at[point.index()];
         let find = |ty| groups.iter().copied().find(|group| self.nodes[group.index()].ty == ty);
         let mut known = find(ty);
@@ -157,7 +161,9 @@ impl<'n> Typed<'n> {
                 self.fitting(act, ty).map(Arrow::Act)
             }
         };
-        self.nodes[from.index()].arrows.extend(arrow.map(|arrow| (arrow, position)));
+        if let Some(arrow) = arrow {
+            self.nodes[from.index()].arrows.push((arrow, position));
+        }
     }
 
     /// Whether a load of any of some fields is taken as a load of each.

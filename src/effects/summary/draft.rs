@@ -2,10 +2,12 @@
 
 use std::sync::Arc;
 
+use fixedbitset::FixedBitSet;
+
 use super::{Effect, Notes, OpenCall, Summary, Targets, invariants};
 use crate::base::{Map, Order};
 use crate::effects::budget::Size;
-use crate::effects::diagram::{Anchor, Diagram, NodeId, Root, Shape, Values};
+use crate::effects::diagram::{Anchor, Diagram, NodeId, Nodes, Root, Shape, Values};
 use crate::effects::evidence::Spilled;
 use crate::system::FieldId;
 
@@ -109,7 +111,7 @@ impl Draft {
 
     /// Leaves one effect, and one transient, for each field of each node.
     pub(super) fn merge_effects(&mut self, diagram: &mut Diagram) {
-        self.effects.order_by_key(|effect| (effect.field, effect.node));
+        self.effects.order_by_number(Effect::rank);
         self.effects.dedup_by(|effect, kept| {
             let is_same = (effect.field, effect.node) == (kept.field, kept.node);
             if is_same {
@@ -132,16 +134,20 @@ impl Draft {
         let mut numbers: Vec<Option<NodeId>> = vec![None; diagram.len()];
         let mut used = vec![NodeId::VOID];
         numbers[0] = Some(NodeId::VOID);
+        let mut seen = FixedBitSet::new();
+        let mut add = |values: Values| {
+            let nodes = if values.is_new_to(&mut seen) { diagram.nodes(values) } else { Nodes::new() };
+            for &node in &nodes {
+                let terms = diagram.sum_at(node).into_iter().flat_map(|sum| sum.terms.iter().map(|term| term.0));
+                let mut is_new = |prefix: &NodeId| numbers[prefix.index()].replace(NodeId::VOID).is_none();
+                terms.chain([node]).for_each(|node| used.extend(diagram.prefixes(node).take_while(&mut is_new)));
+            }
+        };
         let holders = self.effects.iter().map(|e| (e.node, e.values)).chain(self.transients.iter().map(|t| (t.0, t.2)));
-        let sets = holders.flat_map(|(node, values)| [Values::one(node), values]).chain(self.roots());
-        let terms = |node| diagram.sum_at(node).into_iter().flat_map(|sum| sum.terms.iter().map(|term| term.0));
-        for node in sets.flat_map(|values| diagram.nodes(values)).flat_map(|node| terms(node).chain([node])) {
-            used.extend(
-                diagram.prefixes(node).take_while(|prefix| numbers[prefix.index()].replace(NodeId::VOID).is_none()),
-            );
-        }
-        let level = |node| (diagram.sum_at(node).is_some(), diagram[node].depth);
-        used.order_by_key(|&node| level(node));
+        holders.for_each(|(node, values)| [Values::one(node), values].into_iter().for_each(&mut add));
+        self.roots().for_each(add);
+        let level = |node| u64::from(diagram.sum_at(node).is_some()) << 8 | u64::from(diagram[node].depth);
+        used.order_by_number(|&node| level(node));
         let mut nodes: Vec<Shape> = Vec::with_capacity(used.len());
         for level in used.chunk_by(|&a, &b| level(a) == level(b)) {
             let renumbered = |&node: &NodeId| {
@@ -155,14 +161,17 @@ impl Draft {
             }
         }
         let number = |node: NodeId| numbers[node.index()].unwrap_or(NodeId::VOID);
-        let targets = |values| {
+        let targets = |values: Values| {
+            if let Some(only) = values.only() {
+                return Targets::from_slice(&[number(only)]);
+            }
             let mut targets: Targets = diagram.nodes(values).into_iter().map(number).collect();
             targets.sort_unstable();
             targets
         };
         let mut effects: Box<[_]> =
-            self.effects.into_iter().map(|e| e.converted(number(e.node), targets(e.values))).collect();
-        effects.sort_unstable_by_key(|effect| (effect.field, effect.node));
+            self.effects.into_iter().map(|e| e.converted(|node, values| (number(node), targets(values)))).collect();
+        effects.order_by_number(Effect::rank);
         let mut transients: Box<[_]> =
             self.transients.iter().map(|&(node, field, values)| (number(node), field, targets(values))).collect();
         transients.sort_unstable();
@@ -188,20 +197,10 @@ impl Draft {
 }
 
 impl<V> Effect<V> {
-    pub(super) fn converted<W>(&self, node: NodeId, values: W) -> Effect<W> {
-        let Self { field, may_keep, is_last, outcome, on_return, guard, .. } = *self;
-        Effect {
-            node,
-            field,
-            values,
-            may_keep,
-            is_last,
-            outcome,
-            on_return,
-            guard,
-            witness: self.witness.clone(),
-            fields: self.fields.clone(),
-        }
+    pub(super) fn converted<W>(self, convert: impl FnOnce(NodeId, V) -> (NodeId, W)) -> Effect<W> {
+        let Self { node, field, values, may_keep, is_last, outcome, on_return, guard, witness, fields } = self;
+        let (node, values) = convert(node, values);
+        Effect { node, field, values, may_keep, is_last, outcome, on_return, guard, witness, fields }
     }
 }
 

@@ -28,6 +28,7 @@ pub(in crate::effects) fn join(system: &System, mut parts: Vec<Arc<Summary>>, si
     diagram.is_evident = size.is_evident;
     // Each effect with the number of parts that have it on return; and how many parts could have had it.
     let mut effects: Map<(NodeId, FieldId), (Effect<Values>, usize)> = Map::default();
+    effects.reserve(parts.iter().map(|part| part.effects.len()).max().unwrap_or(0));
     let mut holders: Map<NodeId, usize> = Map::default();
     for part in &parts {
         let mut nodes: Vec<NodeId> = Vec::with_capacity(part.nodes.len());
@@ -42,7 +43,7 @@ pub(in crate::effects) fn join(system: &System, mut parts: Vec<Arc<Summary>>, si
             diagram.set(targets.iter().map(|node| nodes[node.index()]).collect())
         };
         for effect in &part.effects {
-            let effect = effect.converted(nodes[effect.node.index()], import(&mut diagram, &effect.values));
+            let effect = effect.clone().converted(|node, values| (nodes[node.index()], import(&mut diagram, &values)));
             let (joined, count) = effects.entry((effect.node, effect.field)).or_insert_with(|| (effect.clone(), 0));
             joined.absorb(&effect, &mut diagram);
             *count += usize::from(effect.on_return);

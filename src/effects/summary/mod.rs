@@ -68,6 +68,11 @@ impl<V> Effect<V> {
         }
     }
 
+    /// By field, then node.
+    pub(super) fn rank(&self) -> u64 {
+        u64::from(self.field.0) << 32 | u64::from(self.node.0)
+    }
+
     /// The fields that it stores to, by what becomes of them.
     pub(super) fn assigned(&self) -> Assigned {
         let just_field = || FieldSet::of(self.field);
@@ -209,7 +214,7 @@ impl Summary {
         });
         let transients = self.transients.iter().map(|(node, field, values)| left(*node, *field, values, Witness(None)));
         let mut effects: Box<[_]> = stores.chain(transients).collect();
-        effects.order_by_key(|effect| (effect.field, effect.node));
+        effects.order_by_number(Effect::rank);
         Self { effects, transients: Box::default(), ..self.clone() }
     }
 

@@ -3,6 +3,7 @@
 
 use std::sync::OnceLock;
 
+use super::Reason;
 use super::declared::{Declarations, fields_named};
 use crate::base::{Name, Set};
 use crate::effects::{Access, Location, Mark, Marking, Outcome, Root, Standing, Step};
@@ -13,7 +14,7 @@ use crate::project::known::{self, Fact, Kind};
 use crate::syntax::Node;
 use crate::syntax::ast::{Expr, ExprKind};
 use crate::syntax::notation::MODIFY_TAGS;
-use crate::system::{FeatureId, FieldId, FieldKind, System, Type};
+use crate::system::{ClassId, FeatureId, FieldId, FieldKind, System, Type};
 
 pub(in crate::frames) struct Policy<'a> {
     program: &'a Program<'a>,
@@ -56,11 +57,25 @@ impl<'a> Policy<'a> {
         })
     }
 
-    /// The fact that has a routine trusted, be it a query or not. It holds of no redefinition.
+    /// The fact that has a routine trusted, be it a query or not.
     pub(super) fn fact_to_trust(&self, routine: FeatureId) -> Option<&'static Fact> {
+        [Kind::Console, Kind::Mover].into_iter().find_map(|kind| self.own_fact(routine, kind))
+    }
+
+    /// A fact about a routine's own text, which holds of no redefinition.
+    fn own_fact(&self, routine: FeatureId, kind: Kind) -> Option<&'static Fact> {
         let class = self.program.system.class(self.program.system.feature(routine).class).name;
-        let mut facts = [Kind::Console, Kind::Mover].into_iter().filter_map(|kind| self.fact_about(routine, kind));
-        facts.find(|fact| fact.classes.iter().any(|listed| class == listed.as_str()))
+        self.fact_about(routine, kind).filter(|fact| fact.classes.iter().any(|listed| class == listed.as_str()))
+    }
+
+    /// Whether a write to the field itself is hidden, whatever object has it.
+    fn is_always_hidden(&self, field: FieldId) -> bool {
+        let system = self.program.system;
+        let holds = |&(class, reason): &(ClassId, Reason)| {
+            !matches!(reason, Reason::Known(Fact { kind: Kind::Block, .. }))
+                && system.field(field).owner.is_some_and(|owner| system.inherits(owner, class))
+        };
+        self.declared.fields.get(&field).is_some_and(|reasons| reasons.iter().any(holds))
     }
 
     fn fact_about(&self, routine: FeatureId, kind: Kind) -> Option<&'static Fact> {
@@ -72,6 +87,7 @@ impl<'a> Policy<'a> {
         let system = self.program.system;
         match system.role_of(feature) {
             _ if self.fact_about(feature, Kind::Walker).is_some() => Standing::Walks,
+            _ if self.own_fact(feature, Kind::Borrower).is_some() => Standing::Borrows,
             Role::Reported if system.is_query(feature) && system.is_routine(feature) => {
                 if self.creates_formal(feature) { Standing::Plain } else { Standing::Answers }
             }
@@ -123,7 +139,11 @@ impl Marking for Policy<'_> {
         let system = self.program.system;
         let is_filler = || self.program.secrets.of(field).is_some_and(|secret| secret.fillers.contains(&routine));
         let is_own_body = system.member(system.feature(routine).member).field == Some(field);
-        if is_own_body || is_filler() { Mark::Memo } else { Mark::Plain }
+        match () {
+            _ if is_own_body || is_filler() => Mark::Memo,
+            _ if self.is_trusting && self.is_always_hidden(field) => Mark::Concealed,
+            _ => Mark::Plain,
+        }
     }
 
     fn conceals(&self, field: FieldId) -> bool {

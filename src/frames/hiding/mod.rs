@@ -120,7 +120,8 @@ impl<'a> Hiding<'a> {
             Mark::Trusted(routine) => {
                 Some(self.policy.fact_to_trust(routine).map_or(Reason::Trusted(routine), Reason::Known))
             }
-            Mark::Query { .. } | Mark::Plain => None,
+            // A concealed write has the reason of its field.
+            Mark::Concealed | Mark::Query { .. } | Mark::Plain => None,
         }
     }
 

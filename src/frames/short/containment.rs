@@ -4,7 +4,9 @@
 //! of them, and can come to none once its type no longer mentions any.
 
 use super::Interner;
-use crate::base::{Name, Set, Shared};
+use std::sync::Arc;
+
+use crate::base::{Name, Pairs, Set, Shared, cached};
 use crate::effects::Step;
 use crate::system::{ClassId, FieldId, FieldKind, System, Type};
 
@@ -35,14 +37,17 @@ pub(in crate::frames) struct Extent {
 pub(in crate::frames) struct Containers<'a> {
     system: &'a System,
     types: Interner<Type>,
-    steps: Shared<(Option<u32>, FieldId), Kept>,
+    steps: Pairs,
+    /// Those of the paths that have a cycle.
+    extents: Shared<(Type, Vec<Step>), Arc<Extent>>,
     /// Whether `.*` and `[]` together cover a path from a type, in the clause of a class.
     pub(super) covered: Shared<(Type, Vec<Step>, ClassId), bool>,
 }
 
 impl<'a> Containers<'a> {
     pub(in crate::frames) fn new(system: &'a System) -> Self {
-        Self { system, types: Interner::new(), steps: Default::default(), covered: Default::default() }
+        let (steps, extents, covered) = Default::default();
+        Self { system, types: Interner::new(), steps, extents, covered }
     }
 
     /// A field of the container itself. What an heir adds to a class with no parameters holds no items.
@@ -55,17 +60,14 @@ impl<'a> Containers<'a> {
 
     /// A field of an object of the type `within`, or else of a container of whatever class.
     pub(super) fn step(&self, within: Option<u32>, field: FieldId) -> Kept {
-        if let Some(known) = self.steps.get(&(within, field)) {
-            return *known;
-        }
-        let kept = match self.next_type(within.map(|id| self.types.get(id)), field) {
-            None => Kept::Impossible,
-            Some(Type::Formal(position)) => Kept::Item(position),
-            Some(ty) if ty.has_formal() => Kept::Within(self.types.id(ty)),
-            Some(_) => Kept::Apart,
+        let kept = || match self.next_type(within.map(|id| self.types.get(id)), field) {
+            None => 0,
+            Some(Type::Formal(position)) => 4 * position as u32 + 1,
+            Some(ty) if ty.has_formal() => 4 * self.types.id(ty) + 2,
+            Some(_) => 3,
         };
-        self.steps.insert((within, field), kept);
-        kept
+        let code = self.steps.get(within.map_or(0, |id| id + 1), field.0, kept);
+        [Kept::Impossible, Kept::Item(code as usize / 4), Kept::Within(code / 4), Kept::Apart][code as usize % 4]
     }
 
     fn next_type(&self, holder: Option<Type>, field: FieldId) -> Option<Type> {
@@ -101,7 +103,15 @@ impl<'a> Containers<'a> {
     }
 
     /// Follows `path`, whose last step is the field that is written, from a container of this static type.
-    pub(in crate::frames) fn extent(&self, container: &Type, path: &[Step]) -> Extent {
+    pub(in crate::frames) fn extent(&self, container: &Type, path: &[Step]) -> Arc<Extent> {
+        let follow = || Arc::new(self.follow(container, path));
+        match path.iter().any(|step| matches!(step, Step::Star(_))) {
+            true => cached(&self.extents, (container.clone(), path.to_vec()), follow),
+            false => follow(),
+        }
+    }
+
+    fn follow(&self, container: &Type, path: &[Step]) -> Extent {
         let (class, mut extent) = (self.system.class_of(container), Extent::default());
         // The next step's position; and past the container itself, the path's first field and its type so far.
         let mut pending: Vec<(usize, Option<(FieldId, u32)>)> = vec![(0, None)];

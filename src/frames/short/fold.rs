@@ -140,8 +140,8 @@ impl Folder<'_> {
         }
         items.extend(extent.has_state.then(|| [&words[..], &[Word::State]].concat()));
         words.push(Word::Name(*ITEMS));
-        for (item, at) in extent.items {
-            self.walk(words, &item, &path[at..], items);
+        for (item, at) in &extent.items {
+            self.walk(words, item, &path[*at..], items);
         }
         words.pop();
     }
