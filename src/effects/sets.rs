@@ -232,9 +232,11 @@ impl FieldSet {
 
 impl Extend<FieldId> for FieldSet {
     fn extend<I: IntoIterator<Item = FieldId>>(&mut self, fields: I) {
-        let new = fields.into_iter().filter(|&field| !self.names(field));
-        let new = Bits::of(new.map(|field| field.0).collect());
-        self.0.add_all(&new);
+        let mut new = SmallVec::new();
+        fields.into_iter().filter(|&field| !self.names(field)).for_each(|field| new.push(field.0));
+        if !new.is_empty() {
+            self.0.add_all(&Bits::of(new));
+        }
     }
 }
 

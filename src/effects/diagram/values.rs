@@ -138,19 +138,18 @@ impl Diagram<'_> {
 
     /// Drops the nodes that another one covers.
     pub(in crate::effects) fn reduce(&mut self, nodes: &mut Nodes) {
-        let wide: Nodes = nodes.iter().copied().filter(|&node| self.has_wildcard(node)).collect();
+        let mut wide = Nodes::new();
+        nodes.iter().filter(|&&node| self.has_wildcard(node)).for_each(|&node| wide.push(node));
         for wide in wide {
             if self.sets.covered.len() <= wide.index() {
                 self.sets.covered.resize_with(self.len(), Default::default);
             }
             let mut row = std::mem::take(&mut self.sets.covered[wide.index()]);
             row.resize(self.len(), None);
-            let (passes, root) = (self[wide].passes, self[wide].root);
-            nodes.retain(|node| {
-                self[*node].root != root
-                    || self[*node].passes & !passes != 0
-                    || !*row[node.index()].get_or_insert_with(|| self.subsumes(wide, *node))
-            });
+            let mut is_covered = |node: NodeId| *row[node.index()].get_or_insert_with(|| self.subsumes(wide, node));
+            if nodes.iter().any(|&node| is_covered(node)) {
+                nodes.retain(|node| !is_covered(*node));
+            }
             self.sets.covered[wide.index()] = row;
         }
     }

@@ -25,8 +25,8 @@ pub(super) fn summary(fates: &Fates, member: usize) -> Summary {
         notes.doubt_results(Role::Reported);
     }
     let (roots, draft) = (fates.roots(member), Draft { notes, ..Draft::default() });
-    let mut builder =
-        Builder { fates, engine: net.engine, diagram, draft, kept: Vec::new(), room: budget::SPELT_OUT.get() };
+    let (has_places, room) = (net.entries[member].has_places, budget::SPELT_OUT.get());
+    let mut builder = Builder { fates, engine: net.engine, diagram, draft, kept: Vec::new(), has_places, room };
     builder.keep(&roots);
     roots.iter().for_each(|used| builder.write(used, &used.fate.shown));
     roots.iter().for_each(|used| builder.write(used, &used.fate.quiet));
@@ -43,6 +43,8 @@ struct Builder<'b> {
     draft: Draft,
     /// Each node with where it may be found afterwards.
     kept: Vec<(NodeId, Held)>,
+    /// Whether the member has a text in which to look for a write's first step.
+    has_places: bool,
     /// How many more locations may be spelt out.
     room: usize,
 }
@@ -145,7 +147,7 @@ impl Builder<'_> {
     /// A sketch knows only the first step of a chain. `field` is given if it is the root's own.
     fn witness(&self, used: &Used, writes: &Writes, field: Option<FieldId>) -> Witness {
         Witness(writes.mark.map(|mark| {
-            let found = self.fates.place(used, field);
+            let found = self.has_places.then(|| self.fates.place(used, field)).flatten();
             let is_own = found.is_some_and(|(_, is_own)| is_own);
             let action = field.filter(|_| is_own).map_or(Action::Widened, Action::Access);
             Trace::with_mark(found.map(|(place, _)| place), action, None, None, mark)

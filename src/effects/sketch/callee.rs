@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use smallvec::smallvec;
+use smallvec::{SmallVec, smallvec};
 
-use super::net::{Act, Net, Point, Points, Signature, Solved};
+use super::net::{Act, Net, Point, Points, Signature, Solved, Way};
 use super::walk::walk;
 use crate::base::Map;
 use crate::effects::coarse::{Assigned, Ways};
@@ -106,7 +106,15 @@ impl Net<'_> {
         self.notes.absorb(&summary.notes);
         self.is_rescued |= summary.rescues_opens;
         let mut nodes: Vec<Points> = Vec::with_capacity(summary.nodes.len());
+        let mut is_shared = vec![false; summary.nodes.len()];
         for shape in &summary.nodes {
+            if let Shape::Step(parent, step) = shape
+                && let Some(point) = self.shared_step(&summary, (*parent, is_shared[parent.index()]), &nodes, step)
+            {
+                is_shared[nodes.len()] = true;
+                nodes.push(point);
+                continue;
+            }
             nodes.push(match shape {
                 Shape::Void | Shape::Sum(_) => Points::new(),
                 Shape::Assumed => smallvec![self.assumed],
@@ -119,7 +127,7 @@ impl Net<'_> {
             });
         }
         let points = |set: &[NodeId]| -> Points { set.iter().flat_map(|node| &nodes[node.index()]).copied().collect() };
-        self.add_stores(&summary, &nodes);
+        self.add_stores(&summary, &nodes, &is_shared);
         let mut sites = Vec::new();
         for open in &summary.opens {
             let operands: Vec<Points> = open.operands.iter().map(|operand| points(operand)).collect();
@@ -138,24 +146,38 @@ impl Net<'_> {
         self.entries.len() - 1
     }
 
-    fn add_stores(&mut self, summary: &Summary, nodes: &[Points]) {
-        let mut kept_in = vec![FieldSet::default(); nodes.len()];
-        for effect in &summary.effects {
-            let assigned = effect.assigned();
-            if !self.engine.binder.system.field(effect.field).is_scalar {
-                let fields = assigned.all();
-                effect.values.iter().for_each(|value| _ = kept_in[value.index()].add_all(&fields));
+    fn add_stores(&mut self, summary: &Summary, nodes: &[Points], is_shared: &[bool]) {
+        // For each node, the single fields in which it is kept, and the sets.
+        let mut kept_in = vec![(SmallVec::<[FieldId; 8]>::new(), FieldSet::default()); nodes.len()];
+        let act = |net: &mut Self, node: usize, act: Act| {
+            let (id, on) = (net.number(act), &nodes[node]);
+            if !is_shared[node] || on.iter().any(|&point| net.shared_acts.insert((point, id))) {
+                net.add(on, Way::Act(id));
             }
-            if !matches!(summary.nodes[effect.node.index()], Shape::Fresh { .. }) {
-                let mark = effect.witness.0.as_ref().map(|trace| trace.mark);
-                self.act(&nodes[effect.node.index()], Act::Write(assigned, mark));
+        };
+        for effect in &summary.effects {
+            let is_reference = !self.engine.binder.system.field(effect.field).is_scalar;
+            let values = effect.values.iter().filter(|value| is_reference && !nodes[value.index()].is_empty());
+            match &effect.fields {
+                Some(assigned) => {
+                    let fields = assigned.all();
+                    values.for_each(|value| _ = kept_in[value.index()].1.add_all(&fields));
+                }
+                None => values.for_each(|value| kept_in[value.index()].0.push(effect.field)),
+            }
+            let node = effect.node.index();
+            if !matches!(summary.nodes[node], Shape::Fresh { .. }) && !nodes[node].is_empty() {
+                act(self, node, Act::Write(effect.assigned(), effect.witness.0.as_ref().map(|trace| trace.mark)));
             }
         }
         for (_, field, values) in &summary.transients {
-            values.iter().for_each(|value| kept_in[value.index()].insert(*field));
+            values.iter().for_each(|value| kept_in[value.index()].0.push(*field));
         }
-        for (points, fields) in nodes.iter().zip(kept_in).filter(|(_, fields)| !fields.is_empty()) {
-            self.act(points, Act::Keep(fields));
+        for (node, (single, mut fields)) in kept_in.into_iter().enumerate() {
+            fields.extend(single);
+            if !fields.is_empty() && !nodes[node].is_empty() {
+                act(self, node, Act::Keep(fields));
+            }
         }
     }
 
@@ -185,6 +207,30 @@ impl Net<'_> {
         let text =
             if is_vast || is_large { self.gap(unit, &signature) } else { self.unread_entry(unit, layer, &signature) };
         self.hand_on(callee, text, to);
+    }
+
+    /// A path from a once result means the same in each callee, so they all share its points.
+    fn shared_step(
+        &mut self,
+        summary: &Summary,
+        (parent, is_shared): (NodeId, bool),
+        nodes: &[Points],
+        step: &Step,
+    ) -> Option<Points> {
+        let (from, is_first) = (&nodes[parent.index()], summary.nodes[parent.index()] == Shape::Root(Root::Onces));
+        if step.is_unbounded() || !(is_shared || is_first) || from.is_empty() {
+            return None;
+        }
+        let key = (is_shared.then(|| from[0]), step.clone());
+        let (start, end) = self.shared.get(&key).cloned().unwrap_or_else(|| {
+            let start = if is_first { self.point(TypeId::ONCES) } else { from[0] };
+            let end = self.step(summary, parent, &[start], step);
+            self.shared.entry(key).or_insert((start, end)).clone()
+        });
+        if is_first {
+            self.pass(from, start);
+        }
+        Some(end)
     }
 
     /// Where a step of a summary leads from its node `parent`, which is at these points.

@@ -18,22 +18,26 @@ pub(super) fn each_cycle(
             if let Some(group) = next.take() {
                 stack.push(group);
                 lowest[group.index()] = stack.len() as u32;
-                path.push((group, stack.len(), 0));
+                path.push((group, stack.len(), typed.nodes[group.index()].arrows.as_slice()));
             }
-            let Some((group, height, followed)) = path.last_mut() else { break };
-            match typed.nodes[group.index()].arrows.get(*followed).map(|arrow| end(arrow.0)) {
-                Some(Some(end)) if lowest[end.index()] == 0 => next = Some(end),
-                Some(end) => {
-                    let reached = end.map_or(DONE, |end| lowest[end.index()]);
-                    (lowest[group.index()], *followed) = (lowest[group.index()].min(reached), *followed + 1);
+            let Some((group, height, arrows)) = path.last_mut() else { break };
+            let mut low = lowest[group.index()];
+            // An arrow to a new group is looked at again, once that has been visited.
+            while let [(arrow, _), rest @ ..] = arrows {
+                let reached = end(*arrow).map_or(DONE, |end| lowest[end.index()]);
+                if reached == 0 {
+                    next = end(*arrow);
+                    break;
                 }
-                None => {
-                    if lowest[group.index()] as usize == *height {
-                        visit(&stack[*height - 1..]);
-                        stack.drain(*height - 1..).for_each(|member| lowest[member.index()] = DONE);
-                    }
-                    path.pop();
+                (low, *arrows) = (low.min(reached), rest);
+            }
+            lowest[group.index()] = low;
+            if next.is_none() {
+                if low as usize == *height {
+                    visit(&stack[*height - 1..]);
+                    stack.drain(*height - 1..).for_each(|member| lowest[member.index()] = DONE);
                 }
+                path.pop();
             }
         }
     }

@@ -2,6 +2,8 @@
 
 use std::collections::BTreeMap;
 
+use smallvec::SmallVec;
+
 use super::cycles::each_cycle;
 use super::net::{Act, ActId, Exit, Label, Point};
 use super::typed::{Arrow, Group, Typed};
@@ -77,9 +79,13 @@ impl Fate {
         [&self.shown.ways, &self.quiet.ways, &self.held.ways]
     }
 
+    fn ways_mut(&mut self) -> [&mut Ways; 3] {
+        [&mut self.shown.ways, &mut self.quiet.ways, &mut self.held.ways]
+    }
+
     /// Puts steps in front of some of its parts. Says whether it grew.
     fn lengthen(&mut self, parts: [bool; 3], steps: &Ways) -> bool {
-        let ways = [&mut self.shown.ways, &mut self.quiet.ways, &mut self.held.ways].into_iter().zip(parts);
+        let ways = self.ways_mut().into_iter().zip(parts);
         ways.fold(false, |has_grown, (ways, is_there)| (is_there && ways.absorb(steps)) | has_grown)
     }
 
@@ -172,9 +178,16 @@ impl<'n> Fates<'n> {
         let held = |(kind, seeds): (Tag, Vec<Point>)| {
             let unknown = typed.net.made.get(&Tag::UNKNOWN).filter(|_| kind == Tag::UNKNOWN);
             let mut held = unknown.map(|&seed| self.at(seed).held.clone()).unwrap_or_default();
-            let arrows = typed.passed(seeds.into_iter()).flat_map(|node| &node.arrows);
-            let acts = arrows.filter_map(|arrow| if let Arrow::Act(act) = arrow.0 { Some(act.0) } else { None });
-            Bits::of(acts.collect()).ones().for_each(|act| _ = held.absorb(&self.all[self.of_act[act] as usize].held));
+            let mut is_met = vec![false; self.of_act.len()];
+            for node in typed.passed(seeds.into_iter()) {
+                for arrow in node.arrows.as_slice() {
+                    if let Arrow::Act(act) = arrow.0
+                        && !std::mem::replace(&mut is_met[act.index()], true)
+                    {
+                        held.absorb(&self.all[self.of_act[act.index()] as usize].held);
+                    }
+                }
+            }
             (kind, Held { ways: Ways::default(), ..held })
         };
         self.made = kinds.into_iter().map(held).filter(|(_, held)| !held.is_empty()).collect();
@@ -256,9 +269,18 @@ impl<'n> Fates<'n> {
                 Arrow::Same(end) | Arrow::Load(_, end) => of_group[end.index()],
             };
             ends.clear();
-            ends.extend(arrows().map(|(_, arrow)| end(arrow)).filter(|&end| end != 0 && end != WITHIN));
-            ends.sort_unstable();
-            ends.dedup();
+            let mut has_load = false;
+            for &(arrow, _) in cycle.iter().flat_map(|group| nodes[group.index()].arrows.as_slice()) {
+                let end = end(arrow);
+                has_load |= matches!(arrow, Arrow::Load(..)) && end != 0;
+                if end != 0 && end != WITHIN && ends.last() != Some(&end) {
+                    ends.push(end);
+                }
+            }
+            if ends.len() > 1 {
+                ends.sort_unstable();
+                ends.dedup();
+            }
             // The latest fate is the likeliest to have all the others, and is then shared.
             let mut position = if ends.contains(&vast) { vast } else { ends.last().copied().unwrap_or(0) };
             ends.retain(|&end| end != position);
@@ -271,17 +293,26 @@ impl<'n> Fates<'n> {
                     total.shown.mark = total.shown.mark.max(mark);
                     total.held.exits.add_all(&exits);
                 }
-            } else if position != 0 && (!ends.is_empty() || arrows().any(|(_, arrow)| matches!(arrow, Arrow::Load(..))))
-            {
+            } else if position != 0 && (!ends.is_empty() || has_load) {
                 let is_vast = position == vast;
                 let mut fate =
                     if is_vast { std::mem::take(&mut all[position as usize]) } else { all[position as usize].clone() };
                 let mut has_grown = ends.iter().rfold(false, |grown, &end| fate.absorb(&all[end as usize]) | grown);
+                // The single steps are gathered first, since a set that grows is copied.
+                let (own, mut steps) = (fate.parts(), <[SmallVec<[FieldId; 8]>; 3]>::default());
                 for (holder, arrow) in arrows() {
                     let Arrow::Load(label, _) = arrow else { continue };
                     let is_own = end(arrow) == WITHIN || end(arrow) == vast;
-                    let parts = if is_own { &fate } else { &all[end(arrow) as usize] }.parts();
-                    has_grown |= fate.lengthen(parts, &self.steps(label, holder));
+                    let parts = if is_own { own } else { all[end(arrow) as usize].parts() };
+                    match label {
+                        Label::Field(field) => (0..3).filter(|&at| parts[at]).for_each(|at| steps[at].push(field)),
+                        Label::Among(_) => has_grown |= fate.lengthen(parts, &self.steps(label, holder)),
+                    }
+                }
+                for (ways, steps) in fate.ways_mut().into_iter().zip(steps).filter(|(_, steps)| !steps.is_empty()) {
+                    let count = ways.fields.len();
+                    ways.fields.extend(steps);
+                    has_grown |= ways.fields.len() > count;
                 }
                 if is_vast {
                     all[position as usize] = fate;
@@ -318,7 +349,7 @@ impl<'n> Fates<'n> {
             holders.filter_map(|seed| typed.seeded(seed)).filter(|&group| self.is_split(group)),
             same,
             |cycle| {
-                let (mut all, mut own) = (Bits::default(), smallvec::SmallVec::new());
+                let (mut all, mut own) = (Bits::default(), SmallVec::new());
                 for &(arrow, _) in cycle.iter().flat_map(|group| &typed.nodes[group.index()].arrows) {
                     same(arrow).into_iter().for_each(|end| _ = all.add_all(&of_group[end.index()]));
                     own.extend(self.first(arrow).map(|first| {

@@ -6,13 +6,13 @@ use std::sync::Arc;
 use smallvec::{SmallVec, smallvec};
 
 use super::callee::Passed;
-use crate::base::{Map, id_type};
+use crate::base::{Map, Set, id_type};
 use crate::effects::coarse::{Assigned, Ways};
 use crate::effects::diagram::{Callee, Heirs, Ordinal, Tag, TypeId};
 use crate::effects::sets::FieldSet;
 use crate::effects::summary::{Notes, Summary};
 use crate::effects::trace::Excerpt;
-use crate::effects::{Action, Engine, Layer, Mark, OperandTypes, Trace, Unit, budget};
+use crate::effects::{Action, Engine, Layer, Mark, OperandTypes, Step, Trace, Unit, budget};
 use crate::system::{FieldId, Type};
 
 id_type!(Point);
@@ -113,6 +113,8 @@ pub(super) struct Entry {
     pub result: Points,
     pub result_type: TypeId,
     pub solved: Option<Solved>,
+    /// Whether its ways know their instructions.
+    pub has_places: bool,
 }
 
 /// A callee that has a summary.
@@ -174,6 +176,10 @@ pub(super) struct Net<'n> {
     pub resolved: Vec<Unit>,
     pub acts: Vec<Act>,
     act_ids: Map<Act, ActId>,
+    /// Each step of the callees' paths from once results, by the point before it: where it starts, and where it ends.
+    pub shared: Map<(Option<Point>, Step), (Point, Points)>,
+    /// What is done at those ends.
+    pub shared_acts: Set<(Point, ActId)>,
     pub labels: Vec<Ways>,
     pub calls: Vec<Call>,
     pub opens: BTreeMap<Callee, Open>,
@@ -195,7 +201,7 @@ pub(super) struct Net<'n> {
 impl<'n> Net<'n> {
     pub(super) fn new(engine: &'n Engine<'n>, members: Vec<Signature>, layer: Layer) -> Self {
         let (stations, entries, positions, solved, resolved, acts, act_ids, labels, calls) = Default::default();
-        let (opens, seeds, made, notes) = Default::default();
+        let (opens, seeds, made, notes, shared, shared_acts) = Default::default();
         let mut net = Self {
             engine,
             layer,
@@ -209,6 +215,8 @@ impl<'n> Net<'n> {
             resolved,
             acts,
             act_ids,
+            shared,
+            shared_acts,
             labels,
             calls,
             opens,
@@ -236,7 +244,7 @@ impl<'n> Net<'n> {
         let operands: Vec<Point> = signature.operands.iter().map(|&ty| self.point(ty)).collect();
         operands.iter().for_each(|point| self.stations[point.index()].room = room);
         let (onces, result_type) = (self.point(TypeId::ONCES), signature.result);
-        Entry { operands, onces, result: Points::new(), result_type, solved: None }
+        Entry { operands, onces, result: Points::new(), result_type, solved: None, has_places: false }
     }
 
     pub(super) fn point(&mut self, bound: TypeId) -> Point {

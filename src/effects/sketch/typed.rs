@@ -194,8 +194,13 @@ impl<'n> Typed<'n> {
         let mut seen = FixedBitSet::with_capacity(self.nodes.len());
         std::iter::from_fn(move || {
             let node = &self.nodes[pending.pop()?.index()];
-            let same = node.arrows.iter().filter(|arrow| matches!(arrow.0, Arrow::Same(_)));
-            pending.extend(same.filter_map(|arrow| arrow.0.end()).filter(|end| !seen.put(end.index())));
+            for arrow in node.arrows.as_slice() {
+                if let Arrow::Same(end) = arrow.0
+                    && !seen.put(end.index())
+                {
+                    pending.push(end);
+                }
+            }
             Some(node)
         })
     }

@@ -52,7 +52,8 @@ pub(super) fn walk(net: &mut Net, member: usize, layer: Layer, text: Option<Body
         rescue,
     };
     let Ok(exit) = flow::run(&mut walker, &body.block, state);
-    let Walker { net, events, .. } = walker;
+    let Walker { net, events, text_start, .. } = walker;
+    net.entries[member].has_places = text_start.is_some();
     for (place, event) in events {
         net.place = place;
         event(net);

@@ -23,7 +23,8 @@ impl Lowerer<'_> {
             let mut classes = known::facts(kind).filter(|fact| fact.is_about(name)).flat_map(|fact| &fact.classes);
             classes.any(|class| system.kernel_class(class) == Some(self.typer.class))
         };
-        let is_doubt = kind != AssumptionKind::External || (is_given_any && !is_known(Kind::Outward));
+        let is_doubt =
+            kind != AssumptionKind::External || (is_given_any && !is_known(Kind::Outward) && !is_known(Kind::Reader));
         let returns_reference = self.typer.result.as_ref().is_some_and(|result| is_reference(&result.value));
         let gives_object = returns_reference && !is_known(Kind::Maker);
         self.code.assume(Assumption {
