@@ -118,9 +118,12 @@ pub(super) const TRACE_LENGTH: u8 = 48;
 /// A point of a sketch tells this many types apart. Others count as its own type.
 pub(super) const POINT_TYPES: Limit = Limit(16);
 
-/// The same for the operands of a sketched routine, whose whole body each type goes through.
+/// In a component of this many units, the operands tell none apart.
+const HUGE_COMPONENT: Limit = Limit(512);
+
+/// How many types the operands of a sketched routine tell apart. Each goes through its whole body.
 pub(super) fn operand_types(members: usize) -> usize {
-    if members >= Limit(512).get() { 0 } else { Limit(12).get() }
+    if members >= HUGE_COMPONENT.get() { 0 } else { Limit(12).get() }
 }
 
 /// A deep path with at most this many ways keeps its types in any sketch.

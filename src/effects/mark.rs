@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::coarse::Assigned;
 use super::sets::FieldSet;
 use super::summary::Summary;
-use super::{Access, Bias, Engine, Layer, Location, Outcome, Root, Unit};
+use super::{Access, Engine, Unit};
 use crate::ir::BodyId;
 use crate::project::Role;
 use crate::system::{FeatureId, FieldId};
@@ -16,7 +16,7 @@ use crate::system::{FeatureId, FieldId};
 pub(crate) enum Mark {
     /// They leave the value as it was.
     Same,
-    /// Their field is hidden in every object that has it.
+    /// They do, or their field is hidden in every object that has it.
     Concealed,
     Memo,
     /// They are made within a library's query that is trusted with them, such as this one.
@@ -54,10 +54,8 @@ pub(crate) enum Standing {
     Plain,
     /// It takes the blame for its callers.
     Answers,
-    /// A position that it may put back, it does.
-    Walks,
-    /// What it restores in an argument, no code sees changed.
-    Borrows,
+    /// Nothing, but for those that it [`Marking::puts_back`].
+    PutsBack,
     /// Unless it may return Current, its doubts go, and so do the writes that [`Marking::trusts`].
     Trusted,
 }
@@ -70,8 +68,9 @@ pub(crate) trait Marking: Send + Sync {
     fn conceals(&self, field: FieldId) -> bool;
 
     fn standing(&self, routine: FeatureId) -> Standing;
-    /// Whether a routine that walks is known to make a write in no run, though its text seems to.
-    fn spares(&self, walker: FeatureId, write: &Location) -> bool;
+
+    /// Whether a routine is known to leave a location as it was, even if it is interrupted.
+    fn puts_back(&self, routine: FeatureId, write: &Access) -> bool;
 
     /// `evident` are the query's evident writes, unless `write` is one of them.
     fn trusts(&self, query: FeatureId, write: &Access, evident: Option<&[Access]>) -> bool;
@@ -102,13 +101,9 @@ impl Engine<'_> {
         evident: Option<&[Access]>,
     ) -> Mark {
         let is_trusted = || self.marking.as_ref().is_some_and(|marking| marking.trusts(routine, write, evident));
-        let is_spared = || self.marking.as_ref().is_some_and(|marking| marking.spares(routine, &write.location));
         match standing {
+            _ if self.marking.as_ref().is_some_and(|marking| marking.puts_back(routine, write)) => Mark::Same,
             Standing::Answers => write.mark.answered_by(routine),
-            Standing::Walks if write.outcome == Outcome::MayReturn || is_spared() => Mark::Same,
-            Standing::Borrows if write.outcome == Outcome::Restored && write.location.root != Root::Current => {
-                Mark::Same
-            }
             Standing::Trusted if write.mark == Mark::Plain && is_trusted() => Mark::Trusted(routine),
             _ => write.mark,
         }
@@ -117,13 +112,9 @@ impl Engine<'_> {
     /// Gives the writes of a unit's new summary the marks that its callers are to see.
     pub(super) fn review(&self, unit: Unit, summary: &mut Summary) {
         let system = self.binder.system;
-        if (self.layer, self.bias) == (Layer::Base, Bias::May) && self.is_reported(unit) {
-            summary.notes.called_back.add_all(&summary.shown_fields());
-        }
         let Some(standing @ (routine, kind)) = self.standing(unit, Some(summary)) else { return };
         // Evidence leaves open calls out, and a sketch has run them.
-        let called_back =
-            if summary.notes.is_sketched { summary.notes.called_back.clone() } else { FieldSet::default() };
+        let called_back = summary.notes.called_back.clone();
         let writes: Vec<Option<Access>> = summary.effects.iter().map(|effect| summary.access(effect)).collect();
         let needs_evidence =
             kind == Standing::Trusted && writes.iter().flatten().any(|write| write.mark == Mark::Plain);
@@ -158,10 +149,6 @@ impl Engine<'_> {
                 *trace = trace.marked(Mark::Trusted(routine));
             }
         }
-    }
-
-    pub(super) fn is_reported(&self, unit: Unit) -> bool {
-        matches!(unit, Unit::Body { body, .. } if self.binder.system.role_of(body.feature) == Role::Reported)
     }
 
     /// In the engine for evidence: a unit's writes, with its open calls left out.

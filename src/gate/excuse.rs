@@ -43,13 +43,18 @@ impl<'a> Excuses<'a> {
         let mut keys: Vec<&Key> = exact.iter().filter_map(|key| self.baseline.get(key)).collect();
         if let (Some((class, feature)), Some(frames)) = (finding.routine, self.frames) {
             let system = frames.system;
-            let is_alike = |(key_class, key): &&(ClassId, &Key)| {
-                (finding.spellings.contains(&key.subject) || super::lasting::covers(frames, key, finding))
-                    && (system.inherits(*key_class, class) || system.inherits(class, *key_class))
+            let entries = |rule| {
+                let is_related = |other: ClassId| system.inherits(other, class) || system.inherits(class, other);
+                let all = self.by_text.get(&(feature, rule)).into_iter().flatten();
+                all.filter(move |entry| is_related(entry.0)).map(|entry| entry.1)
             };
-            keys.extend(
-                self.by_text.get(&(feature, finding.rule)).into_iter().flatten().filter(is_alike).map(|entry| entry.1),
-            );
+            let is_alike =
+                |key: &&Key| finding.spellings.contains(&key.subject) || super::lasting::covers(frames, key, finding);
+            keys.extend(entries(finding.rule).filter(is_alike));
+            // An earlier release said of some writes only that a model query may follow them, and named the first.
+            if self.baseline.is_outdated && finding.rule == Rule::PossiblyModifies {
+                keys.extend(entries(Rule::Unproved).filter(|key| super::lasting::names_write(frames, key, finding)));
+            }
         }
         keys
     }

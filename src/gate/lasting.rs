@@ -4,7 +4,7 @@ use super::Key;
 use crate::audit::{Cause, Finding, Rule};
 use crate::base::Set;
 use crate::effects::Outcome;
-use crate::frames::{Frames, Location, Overlay, Verdict};
+use crate::frames::{Declared, Frames, Location, Overlay, Verdict};
 use crate::system::{ClassId, FieldId};
 
 fn is_about_writes(rule: Rule) -> bool {
@@ -41,14 +41,21 @@ pub(super) fn is_still_written(frames: &Frames, class: ClassId, key: &Key) -> bo
 /// Whether the entry's subject is an item that covers all the writes of a finding. With some of them hidden, `table.*`
 /// may have become `table.found_item`; and `{ANY}.**` the names of its once results.
 pub(super) fn covers(frames: &Frames, key: &Key, finding: &Finding) -> bool {
-    let Some((class, _)) = finding.routine.filter(|_| key.subject.ends_with('*') && !finding.causes.is_empty()) else {
-        return false;
-    };
-    let member = frames.system.member_named(class, finding.feature).filter(|_| finding.rule.is_fault());
-    let declared = member.and_then(|member| frames.declared(class, member, &Overlay::default()));
-    declared.is_some_and(|declared| {
+    let is_pattern = key.subject.ends_with('*') && !finding.causes.is_empty();
+    is_pattern.then(|| frame_broken_by(frames, finding)).flatten().is_some_and(|declared| {
         finding.causes.iter().all(|cause| frames.includes(&declared, &key.subject, &cause.location))
     })
+}
+
+/// Whether the entry's subject is one of the writes of a finding.
+pub(super) fn names_write(frames: &Frames, key: &Key, finding: &Finding) -> bool {
+    frame_broken_by(frames, finding)
+        .is_some_and(|declared| finding.causes.iter().any(|cause| declared.scope.name(&cause.location) == key.subject))
+}
+
+fn frame_broken_by<'f>(frames: &'f Frames, finding: &Finding) -> Option<Declared<'f>> {
+    let (class, _) = finding.routine.filter(|_| finding.rule.is_fault())?;
+    frames.declared(class, frames.system.member_named(class, finding.feature)?, &Overlay::default())
 }
 
 /// The fields that baselined steps of commands change. As any baselined query does, a step answers for its callers.

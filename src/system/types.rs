@@ -161,6 +161,12 @@ impl System {
         self.result_from(member.feature, Viewpoint { current: base, base, depth: 0 })
     }
 
+    /// The same, as a text has it that names the member. What a field holds may differ, since copies of a routine may
+    /// store to one another's attributes.
+    pub(crate) fn type_by_name(&self, member: &Member, base: &Type) -> Option<Type> {
+        self.result_from(member.feature, Viewpoint { current: base, base: &self.source_of(base, member), depth: 0 })
+    }
+
     fn result_from(&self, feature: FeatureId, from: Viewpoint) -> Option<Type> {
         let result = self.signature(feature).result.as_ref()?;
         Some(self.view_from(result, feature, Viewpoint { depth: from.depth + 1, ..from }))
@@ -205,6 +211,27 @@ impl System {
         class != feature_data.class
             && self.is_replicated(class, self.member(feature_data.member).seed())
             && self.sole_derivation(ty, feature_data.class).is_none()
+    }
+
+    /// A type, or where it has two such copies, the ancestor through which it has this one.
+    pub(crate) fn source_of(&self, ty: &Type, member: &Member) -> Type {
+        let (mut ty, mut name) = (ty.clone(), member.name);
+        while let Some(class) = self.class_of(&ty).filter(|_| self.has_two_derivations(&ty, member.feature)) {
+            let mut sources = self.class(class).parents.iter().filter_map(|parent| {
+                let renames = parent.clause.map_or(&[][..], |clause| &self.class(class).text.parents[clause].renames);
+                let old = match renames.iter().find(|rename| rename.new.ident.name == name) {
+                    Some(rename) => rename.old.name,
+                    None if renames.iter().any(|rename| rename.old.name == name) => return None,
+                    None => name,
+                };
+                self.member_named(parent.class, old).filter(|inherited| inherited.feature == member.feature)?;
+                let derived = self.parent_type(class, parent).substitute(ty.actuals());
+                (self.class_of(&derived) == Some(parent.class)).then_some((derived, old))
+            });
+            let Some(only) = sources.next().filter(|first| sources.all(|other| other == *first)) else { break };
+            (ty, name) = only;
+        }
+        ty
     }
 
     pub(crate) fn member_or_ghost(&self, class: ClassId, name: Name) -> Option<&Member> {

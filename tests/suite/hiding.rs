@@ -111,3 +111,18 @@ fn a_step_answers_for_a_query_only_once_it_is_baselined() {
     assert!(tree.run("check a.e --format concise").out.contains("warning[impure-query]: LABEL.asked"));
     assert_eq!(tree.run("check a.e --baseline b.toml --fail-on note").code, 0);
 }
+
+#[test]
+fn a_count_that_gobos_string_borrows_is_put_back_even_under_a_rescue_clause() {
+    let string = "class NAME feature count: INTEGER; set_count (n: INTEGER) do count := n end
+        append (other: NAME) local saved: INTEGER do saved := other.count; other.set_count (0); END end end";
+    let user = "class USER feature run (a, b: NAME) do a.append (b) rescue retry end end";
+    let short = |name: &str, end: &str| {
+        let text = [string.replace("END", end), user.to_owned()].join("\n").replace("NAME", name);
+        let frames = Tree::of(&[("a.e", &text)]).run("infer --only USER").out;
+        frames.lines().find_map(|line| line.strip_prefix("  run: ")).unwrap().to_owned()
+    };
+    assert_eq!(short("UC_STRING", "other.set_count (saved)"), "nothing");
+    assert_eq!(short("UC_STRING", "other.set_count (saved + 1)"), "b.count");
+    assert_eq!(short("TEXT", "other.set_count (saved)"), "b.count");
+}

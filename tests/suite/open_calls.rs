@@ -103,22 +103,37 @@ fn an_assumption_elsewhere_excuses_no_store_of_an_agent() {
 }
 
 #[test]
-fn a_librarys_large_query_is_not_trusted_with_its_clients_is_equal() {
+fn a_librarys_large_query_is_not_trusted_with_what_its_open_calls_do() {
     let ring: String = (0..130).map(|at| format!("s{at} do s{} end\n", at + 1)).collect();
-    let library = format!(
-        "class FINDER feature has (x: ANY): BOOLEAN do s0; Result := x ~ x end
-        feature {{NONE}} {ring} s130 do has (Void).do_nothing end end"
-    );
-    let client = "class KEY inherit ANY redefine is_equal end feature hits: INTEGER
-        is_equal (other: like Current): BOOLEAN note modify: hits do hits := hits + 1 end end
-        class USER feature found: BOOLEAN; run (f: FINDER; k: KEY) note modify: found do found := f.has (k) end end";
-    let tree = Tree::of(&[("lib/finder.e", &library), ("user.e", client)]);
-    assert_eq!(tree.run("check --format json user.e -l lib").findings(), ["missing-modifies USER.run k.hits"]);
-
-    let in_a_string = client.replace("hits: INTEGER", "hits: STRING").replace("hits := hits + 1", "hits.wipe_out");
-    let tree = Tree::of(&[("lib/finder.e", &library), ("user.e", &in_a_string)]);
-    let findings = tree.run("check --format json --only USER user.e -l lib").findings();
-    assert_eq!(findings, ["missing-modifies USER.run k.hits.count"]);
+    let findings = |body: &str, key: &str, passed: &str| {
+        let library = format!(
+            "class FINDER feature has (x, y: ANY): BOOLEAN do s0; {body} end
+            feature {{NONE}} n: INTEGER; {ring} s130 do if n > 0 then has (Void, Void).do_nothing end end end
+            class TALLY inherit ANY redefine is_equal end feature c: INTEGER
+            is_equal (other: like Current): BOOLEAN do c := c + 1 end end"
+        );
+        let client = format!(
+            "class KEY inherit ANY redefine {} end feature hits: INTEGER; text: STRING; {key} end
+            class USER feature found: BOOLEAN
+            run (f: FINDER; k, l: {passed}) note modify: found do found := f.has (k, l) end end",
+            if key.starts_with("out") { "out" } else { "is_equal" }
+        );
+        let tree = Tree::of(&[("lib/finder.e", &library), ("user.e", &client)]);
+        tree.run("check --format json --only USER user.e -l lib").findings()
+    };
+    let equal = |body| format!("is_equal (other: like Current): BOOLEAN local a: ANY do {body} end");
+    for (body, key, passed, subject) in [
+        ("Result := x ~ y", equal("hits := hits + 1"), "KEY", "k.hits"),
+        ("Result := x ~ y", equal("text.wipe_out"), "KEY", "k.text."),
+        ("Result := x ~ y", equal("a := text; a.copy (other.text)"), "KEY", "k.text."),
+        ("Result := x ~ y", equal(""), "TALLY", "k.c"),
+        ("x.copy (y)", equal(""), "STRING", "k."),
+        ("x.out.wipe_out", "out: STRING do Result := text end".into(), "KEY", "k.text."),
+    ] {
+        let (findings, expected) = (findings(body, &key, passed), format!("missing-modifies USER.run {subject}"));
+        assert!(findings.iter().any(|finding| finding.starts_with(&expected)), "{body}; {key}: {findings:?}");
+    }
+    assert_eq!(findings("Result := x ~ y", &equal(""), "KEY"), [""; 0]);
 }
 
 #[test]

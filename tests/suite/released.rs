@@ -97,3 +97,18 @@ fn an_old_entry_follows_its_write_to_the_heirs_name() {
     assert_passes(tree.run("check a.e --baseline b.toml --fail-on warning"));
     assert_eq!(tree.run("check a.e --fail-on warning").code, 1);
 }
+
+#[test]
+fn an_old_doubt_about_a_write_excuses_the_warning_that_now_stands_for_it() {
+    let class = "note model: total class PAIR feature total: INTEGER do Result := left + right end
+        shift note modify: nothing__ do left := left * 2 end
+        feature {NONE} left, right: INTEGER end";
+    let tree = Tree::of(&[("a.e", class)]);
+    for (version, subject, is_excused) in [(2, "left", true), (2, "right", false), (3, "left", false)] {
+        let entry = format!(r#"{{ class = "PAIR", feature = "shift", rule = "unproved", subject = "{subject}" }}"#);
+        tree.write("b.toml", format!("version = {version}\nfindings = [{entry}]\n"));
+        let findings = tree.run("check --baseline b.toml --format json").findings();
+        let is_reported = findings.contains(&"possibly-modifies PAIR.shift total".to_owned());
+        assert_eq!(is_reported, !is_excused, "{version} {subject}: {findings:?}");
+    }
+}

@@ -138,3 +138,11 @@ fn unseen_code_beside_such_an_agent_reaches_no_other_once_result() {
         run (c: CHECKER) do fire (agent c.step_0); odd.take (c.other) end end";
     assert_eq!(short(&system(more, user), "USER.run"), ["c.**", "odd.**", "{CHECKER}.log.**"]);
 }
+
+#[test]
+fn a_hidden_field_does_not_expose_what_is_put_back_beside_it() {
+    let more = "text: UC_STRING; inner do text.peek; step_0 end";
+    let string = "class UC_STRING feature count, last_byte_index_input: INTEGER
+        peek local saved: INTEGER do saved := count; count := 0; last_byte_index_input := 1; count := saved end end";
+    assert_eq!(short(&system(more, string), "CHECKER.inner"), ["count", "errors.total"]);
+}

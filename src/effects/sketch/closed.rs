@@ -46,9 +46,6 @@ pub(in crate::effects) fn resolved(engine: &Engine, base: &Engine, unit: Unit) -
         };
         let fates = Fates::of(typed);
         let mut summary = builder::summary(&fates, 0);
-        if fates.typed.net.positions.keys().any(|&read| engine.is_reported(read)) {
-            summary.notes.called_back.add_all(&summary.shown_fields());
-        }
         engine.review(unit, &mut summary);
         Resolved { summary: Ok(summary.into()), units: fates.typed.net.resolved.into() }
     })

@@ -148,6 +148,7 @@ impl<'n> Fates<'n> {
         this.find_firsts();
         this.find_made();
         this.find_trusted();
+        this.find_called_back();
         this
     }
 
@@ -202,6 +203,16 @@ impl<'n> Fates<'n> {
         made.flat_map(|&seed| self.at(seed).ways()).for_each(|ways| _ = read.add_all(&ways.fields));
         self.trusted =
             if read.len() > budget::TRUSTED_FIELDS.get() { vec![FieldId::ANY] } else { read.iter().collect() };
+    }
+
+    fn find_called_back(&mut self) {
+        let (typed, mut all) = (&self.typed, FieldSet::default());
+        let results =
+            typed.net.calls.iter().map(|call| call.result).chain(typed.net.opens.values().map(|open| open.result));
+        let through =
+            results.flat_map(|point| typed.groups_at(point)).map(|&group| &self.of_group(group).shown.assigned.shown);
+        through.chain(typed.runs.shown()).for_each(|fields| _ = all.widen(fields));
+        self.typed.net.notes.called_back.widen(&all);
     }
 
     /// Whether it is worth finding what is done first with the objects of a group.

@@ -15,6 +15,7 @@ struct Stores {
     changed: FieldSet,
     /// Those that may be given an object.
     redirected: FieldSet,
+    shown: FieldSet,
 }
 
 impl Stores {
@@ -26,6 +27,9 @@ impl Stores {
         let transients = summary.transients.iter().map(|(node, field, values)| (node, FieldSet::of(*field), values));
         let effects = summary.effects.iter().map(|effect| (&effect.node, effect.assigned().all(), &effect.values));
         let mut all = Self::default();
+        for effect in summary.effects.iter().filter(|effect| is_old(&effect.node)) {
+            all.shown.widen(&effect.assigned().shown);
+        }
         for (_, fields, values) in effects.chain(transients).filter(|store| is_old(store.0)) {
             all.changed.widen(&fields);
             values.iter().any(is_object).then(|| all.redirected.widen(&fields));
@@ -35,7 +39,7 @@ impl Stores {
 
     /// Says whether it grew.
     fn absorb(&mut self, other: &Self) -> bool {
-        self.changed.widen(&other.changed) | self.redirected.widen(&other.redirected)
+        self.changed.widen(&other.changed) | self.redirected.widen(&other.redirected) | self.shown.widen(&other.shown)
     }
 }
 
@@ -46,6 +50,13 @@ pub(super) struct Runs {
     /// What each may store, with the open calls that those make in turn.
     stores: Map<Site, Stores>,
     of_entry: Map<usize, Stores>,
+}
+
+impl Runs {
+    /// The fields that the open calls write and do not hide.
+    pub(super) fn shown(&self) -> impl Iterator<Item = &FieldSet> {
+        self.stores.values().map(|stores| &stores.shown)
+    }
 }
 
 impl Typed<'_> {
@@ -93,7 +104,10 @@ impl Typed<'_> {
             // The latest are the likeliest to be those of a gap.
             for act in self.net.acts.iter().rev() {
                 match act {
-                    Act::Write(assigned, _) => assigned.sets().into_iter().for_each(|set| _ = all.changed.widen(set)),
+                    Act::Write(assigned, _) => {
+                        assigned.sets().into_iter().for_each(|set| _ = all.changed.widen(set));
+                        all.shown.widen(&assigned.shown);
+                    }
                     Act::Keep(fields) => _ = all.redirected.widen(fields),
                     Act::Leave(_) => {}
                 }

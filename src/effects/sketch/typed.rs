@@ -71,7 +71,11 @@ impl<'n> Typed<'n> {
     /// The objects that come in at a seed.
     pub(super) fn seeded(&self, seed: Point) -> Option<Group> {
         let bound = self.net.stations[seed.index()].bound;
-        self.at.get(seed.index())?.iter().copied().find(|group| self.nodes[group.index()].ty == bound)
+        self.groups_at(seed).iter().copied().find(|group| self.nodes[group.index()].ty == bound)
+    }
+
+    pub(super) fn groups_at(&self, point: Point) -> &[Group] {
+        self.at.get(point.index()).map_or(&[], |groups| groups)
     }
 
     fn spread(&mut self) {

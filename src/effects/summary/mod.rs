@@ -165,14 +165,6 @@ impl Summary {
         writes.map(|write| Spilled { location: write.location.into(), trace: write.trace }).collect()
     }
 
-    /// The fields of old objects that it writes, and does not hide.
-    pub(super) fn shown_fields(&self) -> FieldSet {
-        let mut shown = FieldSet::default();
-        let old = self.effects.iter().filter(|effect| self.start(effect.node).is_some());
-        old.for_each(|effect| _ = shown.add_all(&effect.assigned().shown));
-        shown
-    }
-
     pub(super) fn may_return_current(&self) -> bool {
         self.result.iter().flatten().any(|node| self.nodes[node.index()] == Shape::Root(Root::Current))
     }

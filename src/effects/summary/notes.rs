@@ -28,7 +28,7 @@ pub(in crate::effects) struct Notes {
     pub is_sketched: bool,
     /// Why it has paths that end in [`crate::effects::Step::Deep`].
     pub causes: Causes,
-    /// The fields that reported code assigns when an open call runs it. A library's query is trusted with none of them.
+    /// The fields that a sketch writes in an open call, or through the result of one. No query is trusted with them.
     pub called_back: FieldSet,
 }
 
@@ -66,7 +66,7 @@ impl Notes {
         self.reported.add_all(&other.reported);
         self.is_sketched |= other.is_sketched;
         self.causes.add_all(&other.causes);
-        self.called_back.add_all(&other.called_back);
+        self.called_back.widen(&other.called_back);
     }
 
     /// On leaving a library's query that is trusted.

@@ -24,6 +24,8 @@ pub(in crate::frames) struct Policy<'a> {
     /// The attributes of a container that emptying leaves as they are.
     pub(super) settings: Set<FieldId>,
     standings: Vec<OnceLock<Standing>>,
+    /// For each routine, the fact that says what it puts back.
+    restorers: Vec<OnceLock<Option<&'static Fact>>>,
     concealed: Vec<OnceLock<bool>>,
 }
 
@@ -42,6 +44,7 @@ impl<'a> Policy<'a> {
             declared: Declarations::new(system, &settings.hidden),
             settings: known::facts(Kind::Setting).flat_map(fields).collect(),
             concealed: system.field_ids().map(|_| OnceLock::new()).collect(),
+            restorers: (0..system.feature_count()).map(|_| OnceLock::new()).collect(),
             standings: (0..system.feature_count()).map(|_| OnceLock::new()).collect(),
         }
     }
@@ -83,11 +86,15 @@ impl<'a> Policy<'a> {
         system.known_fact(kind, origin.class, system.member(origin.member))
     }
 
+    fn restorer(&self, routine: FeatureId) -> Option<&'static Fact> {
+        let find = || self.fact_about(routine, Kind::Walker).or_else(|| self.own_fact(routine, Kind::Borrower));
+        *self.restorers[routine.index()].get_or_init(find)
+    }
+
     fn find_standing(&self, feature: FeatureId) -> Standing {
         let system = self.program.system;
         match system.role_of(feature) {
-            _ if self.fact_about(feature, Kind::Walker).is_some() => Standing::Walks,
-            _ if self.own_fact(feature, Kind::Borrower).is_some() => Standing::Borrows,
+            _ if self.fact_about(feature, Kind::Walker).is_some() => Standing::PutsBack,
             Role::Reported if system.is_query(feature) && system.is_routine(feature) => {
                 if self.creates_formal(feature) { Standing::Plain } else { Standing::Answers }
             }
@@ -151,15 +158,24 @@ impl Marking for Policy<'_> {
     }
 
     fn standing(&self, routine: FeatureId) -> Standing {
-        *self.standings[routine.index()].get_or_init(|| self.find_standing(routine))
+        *self.standings[routine.index()].get_or_init(|| match self.find_standing(routine) {
+            Standing::Plain if self.restorer(routine).is_some() => Standing::PutsBack,
+            standing => standing,
+        })
     }
 
-    fn spares(&self, walker: FeatureId, write: &Location) -> bool {
-        let (system, field) = (self.program.system, self.program.system.field(write.field));
-        let is_part = |fact: &Fact| fact.parts.iter().any(|part| field.name == part.as_str());
-        let is_of_cell = !passes_item(system, &write.steps)
-            && field.owner.is_some_and(|owner| system.class(owner).role != Role::Reported);
-        write.root == Root::Argument(0) && self.fact_about(walker, Kind::Walker).is_some_and(is_part) && is_of_cell
+    fn puts_back(&self, routine: FeatureId, Access { location, outcome, .. }: &Access) -> bool {
+        let Some(fact) = self.restorer(routine) else { return false };
+        let (system, field) = (self.program.system, self.program.system.field(location.field));
+        let is_part = fact.parts.iter().any(|part| field.name == part.as_str());
+        let is_of_cell = || {
+            !passes_item(system, &location.steps)
+                && field.owner.is_some_and(|owner| system.class(owner).role != Role::Reported)
+        };
+        match fact.kind {
+            Kind::Borrower => is_part && *outcome == Outcome::Restored,
+            _ => *outcome == Outcome::MayReturn || (is_part && location.root == Root::Argument(0) && is_of_cell()),
+        }
     }
 
     fn trusts(&self, query: FeatureId, write: &Access, evident: Option<&[Access]>) -> bool {

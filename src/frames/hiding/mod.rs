@@ -115,13 +115,13 @@ impl<'a> Hiding<'a> {
         let is_by_hand =
             || self.program.secrets.of(write.location.field).is_some_and(|secret| !secret.fillers.is_empty());
         match write.mark {
-            Mark::Same => Some(Reason::Same),
+            // A concealed field has a reason of its own.
+            Mark::Same | Mark::Concealed => Some(Reason::Same),
             Mark::Memo => (self.has_secrets(scope) || !is_by_hand()).then_some(Reason::Memo),
             Mark::Trusted(routine) => {
                 Some(self.policy.fact_to_trust(routine).map_or(Reason::Trusted(routine), Reason::Known))
             }
-            // A concealed write has the reason of its field.
-            Mark::Concealed | Mark::Query { .. } | Mark::Plain => None,
+            Mark::Query { .. } | Mark::Plain => None,
         }
     }
 

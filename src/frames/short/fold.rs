@@ -167,7 +167,7 @@ impl Folder<'_> {
         let (system, scope) = (self.frames.system, self.scope);
         let name = system.name_in(scope.class, field)?;
         let declared =
-            system.member_for_field(scope.class, field).and_then(|member| system.result_type(member, &scope.current));
+            system.member_for_field(scope.class, field).and_then(|member| system.type_by_name(member, &scope.current));
         Some((Word::Name(name), declared.unwrap_or_else(|| scope.step_type(&scope.current, &Step::Field(field)))))
     }
 
@@ -186,7 +186,7 @@ impl Folder<'_> {
         let query = system.member_for_field(class, field)?;
         let is_named = self.is_model(class, query)
             || (system.is_exported(class, query, self.scope.class) && self.is_worth_naming(class, query));
-        is_named.then(|| (query.name, system.result_type(query, ty).unwrap_or(Type::Any)))
+        is_named.then(|| (query.name, system.type_by_name(query, ty).unwrap_or(Type::Any)))
     }
 
     fn is_model(&self, class: ClassId, query: &Member) -> bool {

@@ -182,7 +182,7 @@ impl<'a> Lowerer<'a> {
             std::mem::replace(&mut self.is_lending, system.is_declared(Kind::Reader, found.class, member));
         let handed = self.typer.handed(target, &actuals).filter(|_| !system.is_query(member.feature));
         let first_text = if let Actuals::Exprs(exprs) = actuals { exprs.first() } else { None };
-        let (arguments, result) = self.pass(member.feature, target, &found.base, actuals);
+        let (arguments, result) = self.pass(member.feature, target, &system.source_of(&found.base, member), actuals);
         self.is_lending = was_lending;
         if Some(found.class) == system.known.special && kernel::ADDRESSES.contains(&member.name.as_str()) {
             self.lend_items(target.var);
