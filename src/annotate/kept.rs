@@ -39,6 +39,13 @@ pub(super) struct User {
     pub stale: BTreeSet<usize>,
 }
 
+impl User {
+    /// Whether a group that it names has an atom, which it needs.
+    fn holds(&self, groups: &[Group], atom: &usize) -> bool {
+        !self.stale.contains(atom) && self.groups.iter().any(|&group| groups[group].atoms.binary_search(atom).is_ok())
+    }
+}
+
 impl<'a> Kept<'a> {
     pub(super) fn new(job: &Job<'a>, atoms: &mut Atoms) -> Self {
         let frames = job.frames;
@@ -145,13 +152,10 @@ impl<'a> Kept<'a> {
         self.refresh();
         free.retain(|&at| !self.groups[at].parts.is_empty());
         free.order_by_key(|&at| (Reverse(by_group[at].len()), at));
-        let mut unserved: Vec<FixedBitSet> = users.iter().map(|user| user.added.clone()).collect();
+        let unheld = |user: &User| user.added.ones().filter(|atom| !user.holds(&self.groups, atom)).collect();
+        let mut unserved: Vec<FixedBitSet> = users.iter().map(unheld).collect();
         for at in free {
-            let has = |user: &User, atom: &usize| {
-                user.atoms.contains(*atom)
-                    || (!user.stale.contains(atom)
-                        && user.groups.iter().any(|&group| self.groups[group].atoms.binary_search(atom).is_ok()))
-            };
+            let has = |user: &User, atom: &usize| user.atoms.contains(*atom) || user.holds(&self.groups, atom);
             let is_due = |atom: &usize| {
                 by_group[at].iter().all(|&user| has(&users[user], atom))
                     && by_group[at].iter().filter(|&&user| unserved[user].contains(*atom)).count() > 1

@@ -110,9 +110,10 @@ impl<'a> Footprints<'a> {
         let (member, scope) = (self.system.version_or_ghost(class, seed)?, super::Scope::of_class(self.system, class));
         let code = if is_exact { Code::Member(class, member) } else { Code::Versions(class, member) };
         let is_computed = member.field.is_none() || self.system.is_irregular(seed);
-        let own_field = member.field.map(|field| Location { root: Root::Current, steps: Vec::new(), field });
-        let (mut reads, mut sure, mut borrowed) =
-            (Vec::from_iter(own_field.clone()), Vec::from_iter(own_field), Vec::new());
+        let own_fields = member.field.into_iter().flat_map(|field| self.system.with_namesakes(field));
+        let mut reads =
+            Vec::from_iter(own_fields.map(|field| Location { root: Root::Current, steps: Vec::new(), field }));
+        let (mut sure, mut borrowed) = (reads.clone(), Vec::new());
         if is_computed && self.system.version(class, seed).is_some() {
             let may = self.reader.may(code);
             if may.is_sketched {

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use fixedbitset::FixedBitSet;
-use smallvec::{SmallVec, smallvec};
+use smallvec::SmallVec;
 
 use super::location::Symbol;
 use super::model::Holder;
@@ -85,7 +85,7 @@ fn fields_of(system: &System, class: ClassId, seed: Seed) -> SmallVec<[FieldId; 
     let Some(Member { field: Some(field), seeds, .. }) = system.version_or_ghost(class, seed) else {
         return SmallVec::new();
     };
-    let mut fields = smallvec![*field];
+    let mut fields: SmallVec<_> = system.with_namesakes(*field).collect();
     if seeds.len() > 1 && seeds.iter().any(|&seed| system.is_irregular(seed)) {
         let is_joined = |candidate: &FieldId| matches!(system.field(*candidate).kind, FieldKind::Attribute(seed) if seeds.contains(&seed));
         fields.extend(system.storage_of(class).into_iter().filter(is_joined).filter(|other| other != field));

@@ -115,6 +115,13 @@ impl System {
         self.field(field).owner.is_some_and(|owner| Some(owner) == self.known.any)
     }
 
+    /// A field, and those that frames show under its name: an agent's closed operands have a field each.
+    pub(crate) fn with_namesakes(&self, field: FieldId) -> impl Iterator<Item = FieldId> + use<> {
+        let [own, operand] = [field, FieldId::operand(0)].map(|field| self.field(field));
+        let count = if (own.name, own.owner) == (operand.name, operand.owner) { FieldId::POSITIONS } else { 0 };
+        std::iter::once(field).chain((0..count).map(FieldId::operand))
+    }
+
     /// Whether it keeps the result of a once function.
     pub(crate) fn is_memo(&self, field: FieldId) -> bool {
         matches!(self.field(field).kind, FieldKind::Once(_) | FieldKind::OncePerObject(_))

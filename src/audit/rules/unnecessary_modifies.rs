@@ -34,11 +34,14 @@ pub(super) fn check(auditor: &Auditor, clause: &Clause) -> Vec<Fault> {
     let frames = auditor.frames;
     let mut unused: Vec<usize> =
         (0..clause.items.len()).filter(|&at| frames.can_be_unnecessary(&clause.items[at])).collect();
-    let is_known = unused.is_empty()
-        || auditor.each_implementation(clause.feature, |seen, is_needed| {
-            unused.retain(|&at| seen.items.get(at).is_some_and(|item| !item.members().iter().any(is_needed)));
-            !unused.is_empty()
-        });
+    // Synonyms share the clause, so what one of them needs must stay.
+    let is_known = frames.system.synonyms(clause.feature).all(|synonym| {
+        unused.is_empty()
+            || auditor.each_implementation(synonym, |seen, is_needed| {
+                unused.retain(|&at| seen.items.get(at).is_some_and(|item| !item.members().iter().any(is_needed)));
+                !unused.is_empty()
+            })
+    });
     let fault = |at: usize| {
         let item = &clause.items[at];
         let which = if matches!(item.meaning, Meaning::Group(_)) { "none of whose members any" } else { "which no" };
@@ -79,12 +82,12 @@ impl Auditor<'_> {
         let origin = system.feature(feature);
         let seed = system.member(origin.member).seed();
         let speaks_for_heirs = self.speaks_for_heirs(feature);
-        let mut effective =
-            system.descend(origin.class, |_| !speaks_for_heirs).filter(|&class| !system.is_deferred(class));
-        let first = effective.next();
-        let has_own_body = system.is_deferred(origin.class) && !system.member(origin.member).is_deferred;
-        let classes =
-            first.into_iter().chain(effective).chain((first.is_none() || has_own_body).then_some(origin.class));
+        let bound = || system.descend(origin.class, |_| !speaks_for_heirs);
+        // A deferred class's bodies are held to the clause too.
+        let has_body = |class| system.versions(class, seed).any(|version| !version.is_deferred);
+        let effective = bound().filter(|&class| !system.is_deferred(class));
+        let mut classes = effective.chain(bound().filter(|&class| system.is_deferred(class) && has_body(class)));
+        let classes = [classes.next().unwrap_or(origin.class)].into_iter().chain(classes);
         for (class, member) in
             classes.flat_map(|class| system.versions(class, seed).map(move |version| (class, version)))
         {
