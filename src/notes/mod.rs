@@ -107,11 +107,14 @@ pub(crate) struct Notes<'a> {
     entries: Shared<(Site, Spelling, Box<str>), Resolved>,
     groups: groups::Table<'a>,
     fields_by_name: OnceLock<Map<Name, Vec<FieldId>>>,
+    /// Whether a reported class names one that the system lacks.
+    lacks_classes: OnceLock<bool>,
 }
 
 impl<'a> Notes<'a> {
     pub(crate) fn new(system: &'a System) -> Self {
-        Self { system, entries: Shared::default(), groups: groups::Table::new(system), fields_by_name: OnceLock::new() }
+        let (entries, fields_by_name, lacks_classes) = Default::default();
+        Self { system, entries, groups: groups::Table::new(system), fields_by_name, lacks_classes }
     }
 
     /// A text that cannot start with an argument means the same in each routine of its class, and is resolved just once.

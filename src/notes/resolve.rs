@@ -51,6 +51,11 @@ fn stored(fields: Vec<FieldId>) -> Hop {
     Hop::Name { fields, query: None }
 }
 
+/// An entry about what cannot be seen. It allows no write that can, and is neither wrong nor unnecessary.
+fn unseen(start: Start, way: Vec<Hop>) -> Resolved {
+    Item::Locations(start, way.into_iter().chain([stored(Vec::new())]).collect()).into()
+}
+
 pub(super) struct Resolver<'r, 'a> {
     notes: &'r Notes<'a>,
     system: &'r System,
@@ -127,6 +132,7 @@ impl<'r, 'a> Resolver<'r, 'a> {
             ([Part::Class(_), Part::Deep], _) => return Item::Locations(Start::Onces, vec![Hop::Deep]).into(),
             ([Part::Class(class), Part::Name(name), rest @ ..], _) => match self.onces_named(*class, *name) {
                 Ok(memos) => (Start::Onces, Some(stored(memos.clone())), self.field_type(&Type::Any, memos[0]), rest),
+                Err(_) if self.may_be_unseen(*class) => return unseen(Start::Onces, Vec::new()),
                 Err((name, holder)) => return Item::Unknown(name, holder, Start::Onces).into(),
             },
             _ => (Start::Current, None, self.current.clone(), &parts[..]),
@@ -143,6 +149,14 @@ impl<'r, 'a> Resolver<'r, 'a> {
         self.reference(owner, &at.statics, name, start)
     }
 
+    /// Whether a class may have features that the system lacks. A library that is missing has classes that no text names.
+    fn may_be_unseen(&self, class: Name) -> bool {
+        match self.system.class_named(self.class, class) {
+            Some(class) => self.system.class(class).unknown_ancestor.is_some(),
+            None => *self.notes.lacks_classes.get_or_init(|| !self.system.unknown_classes().is_empty()),
+        }
+    }
+
     /// As with a once function, the clause's library may know the class by another name.
     fn group_of_class(&self, class: Name, name: Name) -> Resolved {
         let (system, has) = (self.system, |&class: &ClassId| self.notes.group_of(class, name).next().is_some());
@@ -154,6 +168,7 @@ impl<'r, 'a> Resolver<'r, 'a> {
             .or(seen);
         match found {
             Some(class) => self.reference(Owner::Class, &[system.closed_type(class)], name, Start::Onces),
+            None if self.may_be_unseen(class) => unseen(Start::Onces, Vec::new()),
             None => Resolved::UnknownGroup(Name::new(&format!("{{{class}}}.@{name}")), Type::Any, Start::Onces),
         }
     }
@@ -171,8 +186,7 @@ impl<'r, 'a> Resolver<'r, 'a> {
         match () {
             _ if !classes.is_empty() => Resolved::Group(Arc::new(Reference { owner, classes, name })),
             _ if holders.iter().any(is_unseen) => {
-                let way = if let Owner::Path(path) = owner { path.hops } else { Vec::new() };
-                Item::Locations(start, way.into_iter().chain([stored(Vec::new())]).collect()).into()
+                unseen(start, if let Owner::Path(path) = owner { path.hops } else { Vec::new() })
             }
             _ => {
                 let holder = holders.first().cloned().unwrap_or(Type::Any);

@@ -2,7 +2,8 @@
 //!
 //! Such an entry allows nothing, so the frame is narrower than it looks. The notes are `eiframe_ignore`,
 //! `eiframe_hidden` and those of groups; the configuration's `hidden` and `[trusted]` are too. A group that holds
-//! itself gets this finding as well, at the entry that closes the cycle.
+//! itself gets this finding as well, at the entry that closes the cycle. While the system lacks some class,
+//! `{CLASS}.name` is no error for a class that it lacks.
 //!
 //! ```eiffel
 //! class ACCOUNT feature

@@ -1,7 +1,7 @@
 //! A clause names an entry that no implementation bound by it can change.
 //!
 //! Clients must assume that the entry changes, and so can prove less. Every redefinition in the
-//! system counts as an implementation. A routine that calls unseen code is given the benefit of
+//! system counts as an implementation, as does a synonym that shares the clause. A routine that calls unseen code is given the benefit of
 //! the doubt. An entry that names a hidden write is not unnecessary. A group is unnecessary only if
 //! none of its members can change.
 //!

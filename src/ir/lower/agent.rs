@@ -3,7 +3,7 @@
 use super::call::Actuals;
 use super::{CallKind, Lowerer, Value};
 use crate::base::Name;
-use crate::ir::{Body, Link, Var};
+use crate::ir::{Body, Dynamic, Link, Op, Part, Var};
 use crate::syntax::ast::{self, AgentCallee};
 use crate::system::{FieldId, Type};
 
@@ -85,6 +85,33 @@ impl Lowerer<'_> {
             self.code.store(var, FieldId::operand(position), operand);
         }
         Value { var, ty: Type::of(Some(class), actuals) }
+    }
+
+    /// Unseen code may call the agents among its arguments, any number of times, with what its other operands reach.
+    pub(super) fn may_call_agents(&mut self, target: &Value, arguments: &[Value]) {
+        let system = self.system;
+        let caller = |agent: &Value| {
+            let class = self
+                .typer
+                .class_of(&agent.ty)
+                .filter(|&class| system.known.routine.is_some_and(|routine| system.inherits(class, routine)))?;
+            let member = ["item", "call"].into_iter().find_map(|name| system.member_named(class, Name::new(name)))?;
+            Some((agent.var, Dynamic::new(class, member.seed()), member.name))
+        };
+        let calls: Vec<_> = arguments.iter().filter_map(caller).collect();
+        if calls.is_empty() {
+            return;
+        }
+        let others = arguments.iter().filter(|argument| caller(argument).is_none());
+        let operands: Vec<Var> = others.chain([target]).map(|value| value.var).collect();
+        let (live, tuple) = (Var(self.code.next), self.code.var());
+        let call = |this: &mut Self, &(agent, call, name)| {
+            this.conjecture(Op::Unseen { to: tuple, operands: operands.clone(), is_assumed: false });
+            this.code.invoke(None, agent, Link::Dynamic(call, Part::default()), vec![tuple], name);
+        };
+        let branches = calls.iter().map(|agent| self.branch(|this| call(this, agent))).collect();
+        let body = self.branch(|this| this.code.choice(branches));
+        self.code.emit(Op::Loop { head: Box::default(), body, live });
     }
 
     /// The callee's argument and result types. A qualified callee's target becomes the first operand.

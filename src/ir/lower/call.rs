@@ -356,7 +356,8 @@ impl<'a> Lowerer<'a> {
 
     /// A call to code that cannot be seen: a command may change `target.**`, and a query nothing.
     pub(super) fn unresolved(&mut self, target: &Value, name: Name, actuals: Actuals, kind: CallKind) -> Value {
-        let mut operands: Vec<Var> = self.values(actuals, &[]).iter().map(|value| value.var).collect();
+        let values = self.values(actuals, &[]);
+        let mut operands: Vec<Var> = values.iter().map(|value| value.var).collect();
         [target.var].iter().chain(&operands).for_each(|&operand| self.reread(operand));
         self.lowered.calls += 1;
         self.lowered.unresolved += 1;
@@ -371,6 +372,7 @@ impl<'a> Lowerer<'a> {
         };
         self.code.assume(Assumption::doubtful(unknown, Name::new(&format!("{owner}.{name}"))));
         self.code.emit(Op::Read { operands: [&operands[..], &[target.var]].concat(), extent: Extent::Reached });
+        self.may_call_agents(target, &values);
         if kind == CallKind::Command {
             self.code.emit(Op::Havoc { target: target.var, operands });
             return Value::plain(Type::None);

@@ -172,7 +172,7 @@ impl Lowerer<'_> {
         to
     }
 
-    fn conjecture(&mut self, op: Op) {
+    pub(super) fn conjecture(&mut self, op: Op) {
         let link = self.code.link(Link::Conjecture);
         self.code.emit(Op::Provided(link));
         self.code.emit(op);
