@@ -7,7 +7,7 @@ use super::{How, Secrets};
 use crate::base::{Name, Set};
 use crate::syntax::Node;
 use crate::syntax::ast::{Expr, ExprKind, Instruction, InstructionKind, LoopBody};
-use crate::system::{FeatureId, FieldId};
+use crate::system::{ClassId, FeatureId, FieldId};
 
 /// A filling that runs through more routines than this is not followed.
 const MAX_ROUTINES: usize = 64;
@@ -19,17 +19,43 @@ pub(super) fn fillers(secrets: &Secrets, field: FieldId) -> Vec<FeatureId> {
     };
     let mut users = Vec::from_iter(secrets.users(field).filter(is_getter));
     users.dedup();
-    users.into_iter().find_map(|getter| Guard::find(secrets, getter, field)?.fillers()).unwrap_or_default()
+    let with_versions = |&getter: &FeatureId| {
+        let (guard, others) = (Guard::find(secrets, getter, field)?, rivals(secrets, getter, &users));
+        let getters = [&others[..], &[getter]].concat();
+        let mut fillers = guard.fillers(&getters)?;
+        for other in others {
+            fillers.extend(Guard::find(secrets, other, field)?.fillers(&getters)?);
+        }
+        Some(fillers)
+    };
+    users.iter().find_map(with_versions).unwrap_or_default()
+}
+
+/// The other versions of a getter among some routines, if no object runs two of them. Each must then fill the memo alone.
+fn rivals(secrets: &Secrets, getter: FeatureId, routines: &[FeatureId]) -> Vec<FeatureId> {
+    let system = secrets.system;
+    let seed = |routine: FeatureId| system.member(system.feature(routine).member).seed();
+    let mut versions = Vec::from_iter(routines.iter().copied().filter(|&routine| seed(routine) == seed(getter)));
+    let is_apart = |&version: &FeatureId| {
+        let class = system.feature(version).class;
+        let is_replicated = |&heir: &ClassId| system.versions(heir, seed(version)).nth(1).is_some();
+        secrets.uses(version).all(|call| call.how != How::Extends)
+            && !system.descendants(class).iter().any(is_replicated)
+    };
+    let are_apart = versions.len() > 1 && versions.iter().all(is_apart);
+    versions.retain(|&version| are_apart && version != getter);
+    versions
 }
 
 impl Guard<'_> {
-    fn fillers(&self) -> Option<Vec<FeatureId>> {
+    /// `getters` are the versions that may read the field as this one does.
+    fn fillers(&self, getters: &[FeatureId]) -> Option<Vec<FeatureId>> {
         let (tested, reached) = (self.tested()?, self.reached()?);
         let (helpers, filling) = (self.helpers(&reached), self.flow(self.field).of_block(self.getter, self.filling));
         let fillers = || helpers.iter().copied().chain([self.getter]);
         let holds = !filling.reads_first
             && (tested == self.field || (filling.sets && self.has_sound_flag()))
-            && self.flow(self.field).set_by(fillers()).is_set_first(None)
+            && self.flow(self.field).set_by(fillers().chain(getters.iter().copied())).is_set_first(None)
             && !self.shows_in_scratch(&reached)
             && !self.is_stale(&reached, &helpers, tested);
         holds.then(|| fillers().filter(|&routine| self.secrets.users(self.field).any(|user| user == routine)).collect())
@@ -42,7 +68,7 @@ impl Guard<'_> {
             |&(flag, _): &(FieldId, bool)| !secrets.holders(flag).into_iter().any(|holder| secrets.is_exposed(holder));
         let Some((flag, asking)) = self.flag().filter(is_secret) else { return false };
         let guard = Guard::find(secrets, self.getter, flag).filter(|guard| std::ptr::eq(guard.filling, self.filling));
-        let Some(fillers) = guard.and_then(|guard| guard.fillers()) else { return false };
+        let Some(fillers) = guard.and_then(|guard| guard.fillers(&[])) else { return false };
         let mut is_sound = true;
         for routine in secrets.users(flag).filter(|user| !fillers.contains(user)) {
             let mut visit = |node: Node| {
