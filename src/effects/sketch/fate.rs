@@ -2,8 +2,6 @@
 
 use std::collections::BTreeMap;
 
-use smallvec::SmallVec;
-
 use super::cycles::each_cycle;
 use super::net::{Act, ActId, Exit, Label, Point};
 use super::typed::{Arrow, Group, Typed};
@@ -71,7 +69,7 @@ impl Fate {
     }
 
     /// Which of its three parts have anything.
-    fn parts(&self) -> [bool; 3] {
+    pub(super) fn parts(&self) -> [bool; 3] {
         [!self.shown.assigned.is_empty(), !self.quiet.assigned.is_empty(), !self.held.is_empty()]
     }
 
@@ -79,12 +77,12 @@ impl Fate {
         [&self.shown.ways, &self.quiet.ways, &self.held.ways]
     }
 
-    fn ways_mut(&mut self) -> [&mut Ways; 3] {
+    pub(super) fn ways_mut(&mut self) -> [&mut Ways; 3] {
         [&mut self.shown.ways, &mut self.quiet.ways, &mut self.held.ways]
     }
 
     /// Puts steps in front of some of its parts. Says whether it grew.
-    fn lengthen(&mut self, parts: [bool; 3], steps: &Ways) -> bool {
+    pub(super) fn lengthen(&mut self, parts: [bool; 3], steps: &Ways) -> bool {
         let ways = self.ways_mut().into_iter().zip(parts);
         ways.fold(false, |has_grown, (ways, is_there)| (is_there && ways.absorb(steps)) | has_grown)
     }
@@ -100,7 +98,7 @@ impl Fate {
     }
 
     /// Whether all that the objects reach may be changed, and be kept anywhere.
-    fn is_total(&self) -> bool {
+    pub(super) fn is_total(&self) -> bool {
         let sets = [&self.shown.assigned.shown, &self.shown.ways.fields, &self.held.fields, &self.held.ways.fields];
         sets.iter().all(|set| set.is_all())
     }
@@ -261,83 +259,8 @@ impl<'n> Fates<'n> {
             self.of_act.push(self.all.len() as u32);
             self.all.push(self.fate_of_act(id));
         }
-        let (mut all, mut of_group) = (std::mem::take(&mut self.all), std::mem::take(&mut self.of_group));
-        // The total fates are one, and in a large component so are the vast ones. Else each group would have its own sets.
-        let (vast, is_large) = (all.len() as u32, budget::is_large(self.typed.net.members));
-        let has_ghosts = self.typed.names_ghost_field();
-        all.push(Fate::default());
-        let (nodes, mut ends) = (&self.typed.nodes, Vec::new());
-        let seeds = self.typed.net.seeds.iter().filter_map(|&seed| self.typed.seeded(seed));
-        const WITHIN: u32 = u32::MAX;
-        each_cycle(&self.typed, seeds, Arrow::end, |cycle| {
-            cycle.iter().for_each(|group| of_group[group.index()] = WITHIN);
-            let arrows = || {
-                let nodes = cycle.iter().map(|group| &nodes[group.index()]);
-                nodes.flat_map(|node| node.arrows.iter().map(|arrow| (node.ty, arrow.0)))
-            };
-            let end = |arrow| match arrow {
-                Arrow::Act(act) => self.of_act[act.index()],
-                Arrow::Same(end) | Arrow::Load(_, end) => of_group[end.index()],
-            };
-            ends.clear();
-            let mut has_load = false;
-            for &(arrow, _) in cycle.iter().flat_map(|group| nodes[group.index()].arrows.as_slice()) {
-                let end = end(arrow);
-                has_load |= matches!(arrow, Arrow::Load(..)) && end != 0;
-                if end != 0 && end != WITHIN && ends.last() != Some(&end) {
-                    ends.push(end);
-                }
-            }
-            if ends.len() > 1 {
-                ends.sort_unstable();
-                ends.dedup();
-            }
-            // The latest fate is the likeliest to have all the others, and is then shared.
-            let mut position = if ends.contains(&vast) { vast } else { ends.last().copied().unwrap_or(0) };
-            ends.retain(|&end| end != position);
-            // Only once results and ghost fields count beside any field.
-            let may_name = || has_ghosts || cycle.iter().any(|group| nodes[group.index()].ty == TypeId::ONCES);
-            if position == vast && all[vast as usize].is_total() && !may_name() {
-                for &end in &ends {
-                    let (mark, exits) = (all[end as usize].shown.mark, all[end as usize].held.exits.clone());
-                    let total = &mut all[vast as usize];
-                    total.shown.mark = total.shown.mark.max(mark);
-                    total.held.exits.add_all(&exits);
-                }
-            } else if position != 0 && (!ends.is_empty() || has_load) {
-                let is_vast = position == vast;
-                let mut fate =
-                    if is_vast { std::mem::take(&mut all[position as usize]) } else { all[position as usize].clone() };
-                let mut has_grown = ends.iter().rfold(false, |grown, &end| fate.absorb(&all[end as usize]) | grown);
-                // The single steps are gathered first, since a set that grows is copied.
-                let (own, mut steps) = (fate.parts(), <[SmallVec<[FieldId; 8]>; 3]>::default());
-                for (holder, arrow) in arrows() {
-                    let Arrow::Load(label, _) = arrow else { continue };
-                    let is_own = end(arrow) == WITHIN || end(arrow) == vast;
-                    let parts = if is_own { own } else { all[end(arrow) as usize].parts() };
-                    match label {
-                        Label::Field(field) => (0..3).filter(|&at| parts[at]).for_each(|at| steps[at].push(field)),
-                        Label::Among(_) => has_grown |= fate.lengthen(parts, &self.steps(label, holder)),
-                    }
-                }
-                for (ways, steps) in fate.ways_mut().into_iter().zip(steps).filter(|(_, steps)| !steps.is_empty()) {
-                    let count = ways.fields.len();
-                    ways.fields.extend(steps);
-                    has_grown |= ways.fields.len() > count;
-                }
-                if is_vast {
-                    all[position as usize] = fate;
-                } else if fate.is_total() || (is_large && fate.is_vast()) {
-                    all[vast as usize].absorb(&fate);
-                    position = vast;
-                } else if has_grown {
-                    position = all.len() as u32;
-                    all.push(fate);
-                }
-            }
-            cycle.iter().for_each(|group| of_group[group.index()] = position);
-        });
-        (self.all, self.of_group) = (all, of_group);
+        let (all, of_group) = (std::mem::take(&mut self.all), std::mem::take(&mut self.of_group));
+        (self.all, self.of_group) = super::solver::solve(self, all, of_group);
     }
 
     pub(super) fn first(&self, arrow: Arrow) -> Option<First> {
@@ -360,7 +283,7 @@ impl<'n> Fates<'n> {
             holders.filter_map(|seed| typed.seeded(seed)).filter(|&group| self.is_split(group)),
             same,
             |cycle| {
-                let (mut all, mut own) = (Bits::default(), SmallVec::new());
+                let (mut all, mut own) = (Bits::default(), smallvec::SmallVec::new());
                 for &(arrow, _) in cycle.iter().flat_map(|group| &typed.nodes[group.index()].arrows) {
                     same(arrow).into_iter().for_each(|end| _ = all.add_all(&of_group[end.index()]));
                     own.extend(self.first(arrow).map(|first| {

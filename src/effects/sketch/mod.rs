@@ -16,6 +16,7 @@ mod net;
 mod opens;
 mod reliance;
 mod roots;
+mod solver;
 mod typed;
 mod walk;
 

@@ -96,7 +96,9 @@ impl<'n> Typed<'n> {
             let Node { point: Some(point), followed, .. } = self.nodes[group.index()] else { continue };
             let count = self.net.stations[point.index()].ways.len() as u32;
             self.nodes[group.index()].followed = count;
-            self.nodes[group.index()].arrows.reserve_exact((count - followed) as usize * usize::from(followed == 0));
+            if followed == 0 {
+                self.nodes[group.index()].arrows.reserve_exact(count as usize);
+            }
             for position in followed..count {
                 self.follow(group, self.net.stations[point.index()].ways[position as usize].0, position);
             }
